@@ -1,0 +1,1 @@
+"""Design a compressed-air system for the least cost over its life."""

@@ -1,0 +1,1 @@
+"""A design's operation, rules and cost: the only source of a reported figure."""

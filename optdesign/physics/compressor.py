@@ -1,0 +1,108 @@
+"""A compressor's power, by pressure, load and storage."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from optdesign.physics.air import HEAT_CAPACITY_RATIO, Array
+from optdesign.physics.storage import usable_air_m3
+
+_EXPONENT = (HEAT_CAPACITY_RATIO - 1) / HEAT_CAPACITY_RATIO
+BLOWDOWN_TIME_CONSTANTS = 4.4
+"""Time constants of the power's decay in a stated blowdown time. Fitted to DOE MEASUR's curves."""
+FLOW_TOLERANCE = 1e-9
+"""Flows this close, relatively, are equal: a unit rated at the demand must not cycle for rounding's sake."""
+
+
+def isentropic_power_w(flow_m3_s: Any, discharge_pag: Any, ambient_paa: float) -> Any:
+    """Power to compress free air in one loss-free, uncooled stage.
+
+    >>> round(isentropic_power_w(0.05, 600e3, 101_325) / 1e3, 1)
+    13.1
+    """
+    return ambient_paa * flow_m3_s * ((1 + discharge_pag / ambient_paa) ** _EXPONENT - 1) / _EXPONENT
+
+
+def isothermal_power_w(flow_m3_s: float, discharge_pag: float, ambient_paa: float) -> float:
+    """The least power that any compressor could need, however well cooled."""
+    return ambient_paa * flow_m3_s * float(np.log1p(discharge_pag / ambient_paa))
+
+
+def pressure_factor(discharge_pag: Any, rated_pag: Any, ambient_paa: float) -> Any:
+    """Power at one discharge pressure over that at another: about 7 % a bar.
+
+    >>> round(200 * pressure_factor(620_528, 689_476, 101_353), 1)
+    188.4
+    """
+    return isentropic_power_w(1.0, discharge_pag, ambient_paa) / isentropic_power_w(
+        1.0, rated_pag, ambient_paa
+    )
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Power against flow at the rated pressure, for any type of control.
+
+    From its first point to its last the unit follows the demand and holds the pressure. Below the first
+    it cycles between that point and `idle_w`. A load/unload unit thus has a single point.
+    """
+
+    flows_m3_s: tuple[float, ...]
+    powers_w: tuple[float, ...]
+    rated_pag: float
+    idle_w: float = 0.0
+    blowdown_s: float = 0.0
+
+
+class Fleet:
+    """Many curves at one pressure setting, as arrays indexed by model."""
+
+    def __init__(
+        self, curves: Sequence[Curve], cut_in_pag: float, band_pa: float, ambient_paa: float
+    ) -> None:
+        width = max(2, *(len(curve.flows_m3_s) for curve in curves))
+
+        def padded(rows: list[tuple[float, ...]]) -> Array:
+            return np.array([row + row[-1:] * (width - len(row)) for row in rows])
+
+        rated_pag = np.array([curve.rated_pag for curve in curves])
+        self.flows_m3_s = padded([curve.flows_m3_s for curve in curves])
+        self.powers_w = padded([curve.powers_w for curve in curves])
+        self.powers_w = self.powers_w * pressure_factor(cut_in_pag, rated_pag, ambient_paa)[:, None]
+        self.capacity_m3_s, self.min_flow_m3_s = self.flows_m3_s[:, -1], self.flows_m3_s[:, 0]
+        self.full_power_w = self.powers_w[:, -1]
+        """At cut-in, as all of `powers_w` is."""
+        self.mid_band_factor = pressure_factor(cut_in_pag + band_pa / 2, cut_in_pag, ambient_paa)
+        self._cut_out_factor = pressure_factor(cut_in_pag + band_pa, cut_in_pag, ambient_paa)
+        self._idle_w = np.array([curve.idle_w for curve in curves])
+        self._decay_s = np.array([curve.blowdown_s for curve in curves]) / BLOWDOWN_TIME_CONSTANTS
+        self._usable_share = usable_air_m3(1.0, band_pa, ambient_paa)
+        runs = np.diff(self.flows_m3_s)
+        self._slopes = np.diff(self.powers_w) / np.where(runs > 0, runs, np.inf)
+
+    def cycles(self, model: Array, flow_m3_s: Array) -> Array:
+        """Whether a unit must cycle to deliver this flow."""
+        return flow_m3_s < self.min_flow_m3_s[model] * (1 - FLOW_TOLERANCE)
+
+    def power_w(self, model: Array, flow_m3_s: Array, volume_m3: Any) -> Array:
+        """Mean power of a unit that delivers a flow above zero and up to its capacity. Arguments broadcast.
+
+        It never rises with the volume, and it is concave in the flow between the points of the curve.
+        The optimiser's bounds rest on both.
+        """
+        lowest_w, lowest_m3_s = self.powers_w[model, 0], self.min_flow_m3_s[model]
+        holding_w = lowest_w
+        for segment in range(self._slopes.shape[1]):
+            start, end = self.flows_m3_s[model, segment], self.flows_m3_s[model, segment + 1]
+            holding_w = holding_w + self._slopes[model, segment] * (np.clip(flow_m3_s, start, end) - start)
+
+        loaded = flow_m3_s / np.maximum(lowest_m3_s, flow_m3_s)
+        idle_w, decay_s = self._idle_w[model], self._decay_s[model]
+        # After unloading, power decays from its value at cut-out, so short cycles save little.
+        decays = np.maximum(volume_m3 * self._usable_share / (flow_m3_s * np.maximum(decay_s, 1e-30)), 1e-12)
+        undecayed = -np.expm1(-decays) / decays * (decay_s > 0)
+        unloaded_w = idle_w + np.maximum(lowest_w * self._cut_out_factor - idle_w, 0) * undecayed
+        cycling_w = loaded * lowest_w * self.mid_band_factor + (1 - loaded) * unloaded_w
+        return np.where(self.cycles(model, flow_m3_s), cycling_w, holding_w)

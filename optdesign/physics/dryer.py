@@ -1,0 +1,26 @@
+"""What dryers and filters can pass away from their rating point."""
+
+from optdesign.physics.moisture import humidity_ratio
+
+RATING_PRESSURE_PAA = 790_801.0
+"""100 psig at sea level."""
+RATING_TEMPERATURE_K = 310.928
+"""100 °F."""
+
+
+def dryer_capacity_factor(inlet_paa: float, inlet_k: float, intake_humidity_ratio: float) -> float:
+    """The share of its rated flow that a dryer can treat: inversely with the water in its inlet air.
+
+    Dry or cool air earns no credit above what `vessel_capacity_factor` allows.
+
+    >>> round(dryer_capacity_factor(RATING_PRESSURE_PAA, 322.04, 1.0), 2)
+    0.56
+    """
+    water = min(intake_humidity_ratio, humidity_ratio(inlet_paa, inlet_k))
+    rated_water = humidity_ratio(RATING_PRESSURE_PAA, RATING_TEMPERATURE_K)
+    return min(vessel_capacity_factor(inlet_paa), rated_water / max(water, 1e-12))
+
+
+def vessel_capacity_factor(inlet_paa: float) -> float:
+    """The share of its rated flow that a filter or dryer passes within its rated velocity and drop."""
+    return min(1.0, inlet_paa / RATING_PRESSURE_PAA)

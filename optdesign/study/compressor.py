@@ -1,0 +1,136 @@
+"""A compressor model, and the part-load curve that its data give."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from optdesign.physics.compressor import Curve
+from optdesign.study.equipment import Equipment
+from optdesign.study.fields import declare
+from optdesign.study.units import Kind
+
+KINDS = ("screw", "oil-free screw", "reciprocating", "scroll", "centrifugal")
+CONTROLS = ("load/unload", "vsd", "modulating", "start/stop", "blow-off")
+
+# What stands in for missing part-load data, as shares of full flow and power: medians of makers' data
+# sheets for screws, and handbook values for the rest.
+_UNLOADED_POWER = 0.26
+_MIN_FLOW = {"vsd": 0.3, "modulating": 0.0, "blow-off": 0.8}
+_POWER_AT_NO_FLOW = {"vsd": 0.04, "modulating": 0.65, "blow-off": 0.1}
+_BLOWDOWN_S = 40.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compressor(Equipment):
+    kind: str = declare("kind", Kind.TEXT, 'A "screw" is oil-injected', "screw", choices=KINDS)
+    control: str = declare("control", Kind.TEXT, "How it follows the load", choices=CONTROLS)
+    motor_power_w: float | None = declare(
+        "motor power", Kind.POWER, "Nameplate; by default the package power", None, above=0
+    )
+    capacity_m3_s: float = declare("capacity", Kind.FLOW, "Free air delivered at full load", above=0)
+    pressure_pag: float = declare(
+        "pressure", Kind.GAUGE_PRESSURE, "At which capacity and power are rated", at_least=1e4, at_most=5e6
+    )
+    min_pressure_pag: float = declare(
+        "min pressure", Kind.GAUGE_PRESSURE, "The lowest cut-in", 0.0, at_least=0
+    )
+    max_pressure_pag: float | None = declare(
+        "max pressure",
+        Kind.GAUGE_PRESSURE,
+        "The highest cut-out; by default the rated pressure",
+        None,
+        above=0,
+        at_most=5e6,
+    )
+    power_w: float = declare("power", Kind.POWER, "Whole package, at full load", above=0)
+    unloaded_power_w: float | None = declare(
+        "unloaded power",
+        Kind.POWER,
+        "Between load cycles; by default 26 % of full power for a unit that "
+        "unloads, and none for one that stops",
+        None,
+        at_least=0,
+    )
+    min_flow_m3_s: float | None = declare(
+        "min flow",
+        Kind.FLOW,
+        "Below this it cycles, or blows off; by default 30 % (vsd), 0 (modulating) or 80 % (blow-off)",
+        None,
+        at_least=0,
+    )
+    min_flow_power_w: float | None = declare(
+        "min flow power", Kind.POWER, "Power at the min flow", None, above=0
+    )
+    part_load: tuple[tuple[float, float], ...] = ()
+    """Further points, as (flow in m³/s, power in W), strictly between the min flow and the capacity."""
+    blowdown_s: float | None = declare(
+        "blowdown time",
+        Kind.TIME,
+        "For the sump to vent after unloading; by default 40 s for an oil-injected "
+        "screw, and none for other kinds",
+        None,
+        at_least=0,
+    )
+    oil_free: bool | None = declare(
+        "oil free", Kind.FLAG, "By default true of oil-free screws, scrolls and centrifugals", None
+    )
+
+    @property
+    def highest_cut_out_pag(self) -> float:
+        return self.pressure_pag if self.max_pressure_pag is None else self.max_pressure_pag
+
+    @property
+    def nameplate_w(self) -> float:
+        return self.power_w if self.motor_power_w is None else self.motor_power_w
+
+    @property
+    def is_oil_free(self) -> bool:
+        return self.kind not in ("screw", "reciprocating") if self.oil_free is None else self.oil_free
+
+    @cached_property
+    def curve(self) -> Curve:
+        """Power against flow at the rated pressure, with `assumptions` where data are missing."""
+        points = [(self.capacity_m3_s, self.power_w)]
+        if self.control in _MIN_FLOW:
+            points = sorted(dict([self._min_point(), *self.part_load, *points]).items())
+        if self.control == "blow-off" and points[0][0] > 0:
+            points.insert(0, (0.0, points[0][1]))
+        idle_w, blowdown_s = 0.0, 0.0
+        if self._unloads:
+            idle_w = (
+                _UNLOADED_POWER * self.power_w if self.unloaded_power_w is None else self.unloaded_power_w
+            )
+            usual_blowdown_s = _BLOWDOWN_S if self.kind == "screw" else 0.0
+            blowdown_s = usual_blowdown_s if self.blowdown_s is None else self.blowdown_s
+        elif self.control == "vsd":
+            idle_w = self.unloaded_power_w or 0.0
+        flows_m3_s, powers_w = zip(*points, strict=True)
+        return Curve(flows_m3_s, powers_w, self.pressure_pag, idle_w, blowdown_s)
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What `curve` assumes for want of the maker's data."""
+        assumed = []
+        if self._unloads and self.unloaded_power_w is None:
+            assumed.append(f"unloaded power of {_UNLOADED_POWER * 100:.0f} % of full power")
+        if self.control in _MIN_FLOW:
+            flow_m3_s, power_w = self._min_point()
+            if self.min_flow_m3_s is None and flow_m3_s:
+                assumed.append(f"min flow of {100 * flow_m3_s / self.capacity_m3_s:.0f} % of capacity")
+            if self.min_flow_power_w is None and not (self.part_load and flow_m3_s == self.part_load[0][0]):
+                assumed.append(f"min flow power of {100 * power_w / self.power_w:.0f} % of full power")
+        return tuple(assumed)
+
+    @property
+    def _unloads(self) -> bool:
+        return self.control == "load/unload" or (self.control == "modulating" and bool(self.min_flow_m3_s))
+
+    def _min_point(self) -> tuple[float, float]:
+        flow_m3_s = self.min_flow_m3_s
+        if flow_m3_s is None:
+            if self.part_load and self.control != "modulating":
+                return self.part_load[0]
+            flow_m3_s = _MIN_FLOW[self.control] * self.capacity_m3_s
+        if self.min_flow_power_w is not None:
+            return flow_m3_s, self.min_flow_power_w
+        floor = _POWER_AT_NO_FLOW[self.control]
+        return flow_m3_s, self.power_w * (floor + (1 - floor) * flow_m3_s / self.capacity_m3_s)

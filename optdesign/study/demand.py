@@ -1,0 +1,83 @@
+"""Who uses air, how much, and when."""
+
+from dataclasses import dataclass
+
+from optdesign.study.fields import declare
+from optdesign.study.units import Kind
+
+_FACTOR = {"at_least": 0, "at_most": 2}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Consumer:
+    """`count` like users at one node. `flow_m3_s` is the free air that one draws while it works."""
+
+    name: str
+    flow_m3_s: float
+    pressure_pag: float
+    node: str = ""
+    count: int = 1
+    load_factor: float = 1.0
+    """The share of the time that each works. For an intermittent user it is duration × repeat rate."""
+    event_s: float | None = None
+    """How long an intermittent user draws at a time. Such a user may get a receiver of its own."""
+    regulated: bool = True
+
+    @property
+    def connected_m3_s(self) -> float:
+        return self.count * self.flow_m3_s
+
+    @property
+    def mean_m3_s(self) -> float:
+        return self.connected_m3_s * self.load_factor
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load:
+    """One row of the profile: a `share` of the coincident demand, or the whole plant's `flow_m3_s`."""
+
+    hours: float
+    name: str = ""
+    share: float | None = None
+    flow_m3_s: float | None = None
+    electricity_price_per_j: float | None = None
+    """The time-of-use price in year 1, where it differs from the study's."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demand:
+    """`[demand]`."""
+
+    consumers: tuple[Consumer, ...] = declare("consumers", Kind.TABLE, "The users of air")
+    profile: tuple[Load, ...] = declare(
+        "profile",
+        Kind.TABLE,
+        "Hours a year at each load, or a logger file; by default 4,000 h at 100 %",
+        (Load(name="Working hours", hours=4000, share=1.0),),
+    )
+    leakage: float = declare(
+        "leakage",
+        Kind.RATIO,
+        "Share of the coincident demand, lost in every hour of the profile",
+        0.05,
+        **_FACTOR,
+    )
+    omission: float = declare("omission", Kind.RATIO, "Allowance for users left off the list", 0.0, **_FACTOR)
+    expansion: float = declare("expansion", Kind.RATIO, "Allowance for users to come", 0.0, **_FACTOR)
+    condensation: float = declare(
+        "condensation", Kind.RATIO, "Allowance for intake vapour that condenses", 0.0, **_FACTOR
+    )
+    test_tolerance: float = declare(
+        "test_tolerance", Kind.RATIO, "Allowance for a compressor's tolerance on flow", 0.0, **_FACTOR
+    )
+    growth: float = declare(
+        "growth", Kind.RATIO, "Yearly growth of every flow after year 1", 0.0, at_least=-0.5, at_most=0.5
+    )
+    reference_pressure_pag: float | None = declare(
+        "reference_pressure",
+        Kind.GAUGE_PRESSURE,
+        "Mean header pressure at which leaks and unregulated users "
+        "draw the flows stated; by default that of the existing plant",
+        None,
+        above=0,
+    )

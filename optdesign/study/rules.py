@@ -1,0 +1,118 @@
+"""The limits that a design must keep."""
+
+from dataclasses import dataclass
+
+from optdesign.study.fields import Amount, declare
+from optdesign.study.units import Kind
+
+LARGEST_COMPRESSOR = "largest compressor"
+_USUAL_START_DELAY_S = 30.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """`[rules]`."""
+
+    max_pressure_drop: Amount = declare(
+        "max_pressure_drop",
+        Kind.RATIO,
+        "Header to any consumer: a share of the header's gauge pressure, or a pressure difference",
+        Amount(0.1, Kind.RATIO),
+        above=0,
+        other_kind=Kind.PRESSURE_DIFFERENCE,
+    )
+    max_velocity_m_s: float = declare(
+        "max_velocity", Kind.VELOCITY, "Actual velocity at the low-pressure end of every pipe", 6.0, above=0
+    )
+    spare_compressors: int = declare(
+        "spare_compressors",
+        Kind.COUNT,
+        "The design flow is met with this many of the largest units out",
+        1,
+        at_least=0,
+        at_most=11,
+    )
+    hold_time_s: float = declare(
+        "hold_time",
+        Kind.TIME,
+        "Storage covers `hold_flow` for this long within `hold_drop`",
+        30.0,
+        at_least=0,
+    )
+    hold_flow: Amount | str = declare(
+        "hold_flow",
+        Kind.RATIO,
+        'A share of the design flow, a flow, or "largest compressor"',
+        LARGEST_COMPRESSOR,
+        above=0,
+        other_kind=Kind.FLOW,
+        choices=(LARGEST_COMPRESSOR,),
+    )
+    hold_drop_pa: float | None = declare(
+        "hold_drop",
+        Kind.PRESSURE_DIFFERENCE,
+        "The fall allowed meanwhile; by default the control band",
+        None,
+        above=0,
+    )
+    ride_through: bool = declare(
+        "ride_through",
+        Kind.FLAG,
+        "The fall in that event, or in a trip, starting from cut-in, must leave every consumer its pressure",
+        False,
+    )
+    start_delay_s: float | None = declare(
+        "start_delay",
+        Kind.TIME,
+        "From a trip until the spare delivers; by default `hold_time` when "
+        '`hold_flow` is "largest compressor", and otherwise 30 s',
+        None,
+        at_least=0,
+    )
+    ring_outage: bool = declare(
+        "ring_outage",
+        Kind.FLAG,
+        "With any one pipe of a ring shut, every consumer still has its pressure",
+        False,
+    )
+    capacity_time_s: float = declare(
+        "capacity_time",
+        Kind.TIME,
+        "Storage volume is at least this much of the duty compressors' free-air delivery",
+        10.0,
+        at_least=0,
+    )
+    max_cycles_per_hour: float = declare(
+        "max_cycles_per_hour",
+        Kind.NUMBER,
+        "Load cycles of the trimming compressor at its worst load",
+        120.0,
+        above=0,
+    )
+    control_band_pa: float = declare(
+        "control_band", Kind.PRESSURE_DIFFERENCE, "Cut-out minus cut-in", 0.7e5, above=0, at_most=1e6
+    )
+    pressure_step_pa: float = declare(
+        "pressure_step",
+        Kind.PRESSURE_DIFFERENCE,
+        "Set pressures are multiples of this, gauge",
+        1e4,
+        at_least=100,
+    )
+    max_compressors: int = declare(
+        "max_compressors", Kind.COUNT, "Spares included", 5, at_least=1, at_most=12
+    )
+    max_dryers: int = declare("max_dryers", Kind.COUNT, "Side by side", 2, at_least=1, at_most=12)
+    max_receivers: int = declare(
+        "max_receivers", Kind.COUNT, "At the station; local receivers come on top", 4, at_least=0, at_most=20
+    )
+    max_motor_power_w: float | None = declare(
+        "max_motor_power", Kind.POWER, "The largest motor", None, above=0
+    )
+
+    @property
+    def trip_delay_s(self) -> float:
+        """How long storage must stand in for a tripped compressor."""
+        if self.start_delay_s is not None:
+            return self.start_delay_s
+        return self.hold_time_s if self.hold_flow == LARGEST_COMPRESSOR else _USUAL_START_DELAY_S

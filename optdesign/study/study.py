@@ -1,0 +1,80 @@
+"""The whole question."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from optdesign.study.compressor import Compressor
+from optdesign.study.demand import Demand
+from optdesign.study.design import Design
+from optdesign.study.economics import Economics, Extra
+from optdesign.study.equipment import Dryer, Filter, PipeSize, Receiver
+from optdesign.study.network import Network, Pipe
+from optdesign.study.rules import Rules
+from optdesign.study.site import Air, Site
+
+
+@dataclass(frozen=True, kw_only=True)
+class Catalogs:
+    """What can be bought, by id. Pipe sizes are by material and then size, narrowest first."""
+
+    compressors: Mapping[str, Compressor] = field(default_factory=dict)
+    dryers: Mapping[str, Dryer] = field(default_factory=dict)
+    filters: Mapping[str, Filter] = field(default_factory=dict)
+    receivers: Mapping[str, Receiver] = field(default_factory=dict)
+    pipes: Mapping[str, Mapping[str, PipeSize]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """Where a study came from, so that it can be read again with other values, and cited."""
+
+    path: str = ""
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    files: tuple[str, ...] = ()
+    """Every file that was read. None of them may be overwritten."""
+    stated_keys: frozenset[str] = frozenset()
+    """The keys given, as "section.key". The rest have their defaults."""
+    digest: str = ""
+    """SHA-256 of the inputs."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Study:
+    """A plant, its economics, its rules and its catalogs. Make one with `load_study`.
+
+    Every table is in a fixed order, so that nothing depends on the order of a file's rows.
+    """
+
+    name: str = "Study"
+    units: str = "si"
+    site: Site = field(default_factory=Site)
+    economics: Economics
+    demand: Demand
+    air: Air = field(default_factory=Air)
+    network: Network | None = None
+    rules: Rules = field(default_factory=Rules)
+    catalogs: Catalogs
+    existing: Design | None = None
+    extras: tuple[Extra, ...] = ()
+    warnings: tuple[str, ...] = ()
+    origin: Origin = field(default_factory=Origin)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r}: {len(self.demand.consumers)} consumers, {len(self.pipes)} pipes>"
+
+    @property
+    def pipes(self) -> tuple[Pipe, ...]:
+        return self.network.pipes if self.network else ()
+
+    @property
+    def air_temperature_k(self) -> float:
+        return self.air.temperature_k or self.site.temperature_k
+
+    def control_band_pa(self, design: Design) -> float:
+        return design.control_band_pa or self.rules.control_band_pa
+
+    def size_in(self, design: Design, pipe: Pipe) -> PipeSize | None:
+        """The size that a design gives a pipe: by its id, else as the study fixes it, else by its group."""
+        name = design.pipes.get(pipe.id) or pipe.size or design.pipes.get(pipe.group or "")
+        return self.catalogs.pipes[pipe.material][name] if name else None
