@@ -1,0 +1,165 @@
+"""The built-in catalogs, read as plain CSV and held against outside figures."""
+
+import csv
+from collections import defaultdict
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+from fluids.compressible import isentropic_work_compression
+from fluids.piping import nearest_pipe, schedule_lookup
+
+from optdesign.study.compressor import CONTROLS, KINDS, Compressor
+from optdesign.study.equipment import FILTER_KINDS, Dryer, Filter, PipeSize, Receiver
+from optdesign.study.fields import specs
+
+FOLDER = Path(__file__).parents[1] / "catalogs"
+TYPES = {
+    "compressors": Compressor,
+    "dryers": Dryer,
+    "filters": Filter,
+    "receivers": Receiver,
+    "pipes": PipeSize,
+}
+
+
+def rows(name):
+    """Rows keyed by column name without its unit, with numbers as numbers and blanks left out."""
+
+    def value(key, cell):
+        try:
+            return cell if key == "size" else float(cell)
+        except ValueError:
+            return cell
+
+    with (FOLDER / f"{name}.csv").open(encoding="ascii", newline="") as file:
+        return [
+            {key.split(" (")[0]: value(key, cell) for key, cell in row.items() if cell}
+            for row in csv.DictReader(file)
+        ]
+
+
+def families(name, *keys):
+    grouped = defaultdict(list)
+    for row in rows(name):
+        grouped[tuple(row[key] for key in keys)].append(row)
+    return grouped
+
+
+def kw_per_100_cfm(row, psig):
+    def work(pag):
+        return isentropic_work_compression(T1=293.15, k=1.4, P1=1e5, P2=1e5 + pag, eta=1)
+
+    return row["power"] / (row["capacity"] * 0.353147) * work(psig * 6894.76) / work(row["pressure"] * 1e5)
+
+
+@pytest.mark.parametrize("name", TYPES)
+def test_rows_have_declared_columns_and_unique_names_and_say_indicative(name):
+    declared = {spec.key: spec for _, spec in specs(TYPES[name])}
+    required = {key for key, spec in declared.items() if spec.required}
+    table = rows(name)
+    for row in table:
+        assert required <= set(row) <= {*declared, "flow 1", "power 1", "flow 2", "power 2"}
+        assert row["indicative"] == "yes"
+    assert len({(row.get("id"), row.get("material"), row.get("size")) for row in table}) == len(table)
+
+
+@pytest.mark.parametrize("name", [*TYPES, "tools"])
+def test_the_readme_counts_the_rows(name):
+    assert f"| `{name}.csv` | {len(rows(name))} |" in (FOLDER / "README.md").read_text(encoding="utf-8")
+
+
+def test_every_kind_and_control_is_offered():
+    compressors = rows("compressors")
+    assert {row["kind"] for row in compressors} == set(KINDS)
+    assert {row["control"] for row in compressors} == set(CONTROLS)
+    assert {row["kind"] for row in rows("dryers")} == {"refrigerated", "heatless", "heated", "blower purge"}
+    assert {row["kind"] for row in rows("filters")} == set(FILTER_KINDS)
+
+
+def test_compressors_are_physically_plausible():
+    for row in rows("compressors"):
+        assert row["min pressure"] < row["pressure"] < row["max pressure"]
+        assert 0 <= row["unloaded power"] < 0.3 * row["power"]
+        # Loss-free compression to 100 psig takes 13.3 kW per 100 cfm.
+        assert 0.43 < 13.3 / kw_per_100_cfm(row, 100) < 0.83, row["id"]
+
+
+def test_part_load_points_rise_and_match_the_data_sheets_at_half_flow():
+    for row in rows("compressors"):
+        if row["control"] == "vsd":
+            flows = [row[key] for key in ("min flow", "flow 1", "flow 2", "capacity")]
+            powers = [row[key] for key in ("min flow power", "power 1", "power 2", "power")]
+            assert min(np.diff(flows)) > 0 and min(np.diff(powers)) > 0
+            assert 0.21 <= flows[0] / flows[-1] <= 0.46
+            assert np.interp(flows[-1] / 2, flows, powers) / powers[-1] == pytest.approx(0.49, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("model", "psig", "sheet_kw", "sheet_cfm"),
+    [
+        ("screw-18.5-8", 100, 23.71, 124),  # Quincy QGD 25
+        ("screw-110-8", 108.8, 124.3, 701),  # Atlas Copco G110-7.5
+        ("vsd-22-8", 100, 31, 154.5),  # Quincy QGDV-30
+        ("vsd-110-8", 100, 132.3, 775),  # Ingersoll Rand RS110n
+        ("oilfree-75-8", 100, 85.6, 424),  # Ingersoll Rand L100A
+        ("oilfree-vsd-75-8", 100, 92.4, 435),  # Ingersoll Rand IRN100H
+    ],
+)
+def test_specific_power_is_within_acceptance_tolerance_of_a_data_sheet(model, psig, sheet_kw, sheet_cfm):
+    (row,) = families("compressors", "id")[model,]
+    assert kw_per_100_cfm(row, psig) == pytest.approx(100 * sheet_kw / sheet_cfm, rel=0.06)
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "keys"),
+    [
+        ("compressors", "capacity", ("kind", "control", "pressure")),
+        ("dryers", "capacity", ("kind",)),
+        ("filters", "capacity", ("kind",)),
+        ("receivers", "volume", ("max pressure",)),
+    ],
+)
+def test_larger_units_cost_more_but_less_for_their_size(name, size, keys):
+    for family in families(name, *keys).values():
+        for small, large in pairwise(family):
+            assert 1 < large["price"] / small["price"] < large[size] / small[size], large["id"]
+
+
+def test_desiccant_beds_keep_the_handbook_limits_at_rated_flow():
+    for row in rows("dryers"):
+        if row["kind"] != "refrigerated":
+            line_cfm = row["capacity"] * 14.504 / 114.696 * 559.67 / 527.67
+            ft_min = line_cfm / (np.pi / 4 * (row["bed diameter"] / 304.8) ** 2)
+            assert 40 < ft_min <= 60
+            assert row["bed depth"] / 0.3048 / ft_min * 60 >= 3
+
+
+@pytest.mark.parametrize(
+    ("material", "schedule"),
+    [("steel-sch40", "40"), ("steel-sch80", "80"), ("stainless-sch10", "10S"), ("stainless-sch80", "80S")],
+)
+def test_scheduled_bores_agree_with_fluids(material, schedule):
+    sizes = families("pipes", "material")[material,]
+    assert (sizes[0]["size"], sizes[-1]["size"]) == ("1/2", "12")
+    for row in sizes:
+        inches = float(sum(map(Fraction, row["size"].split("-"))))
+        # fluids has the standard's metric table, which rounds the inch one.
+        assert row["inner diameter"] == pytest.approx(
+            1e3 * nearest_pipe(NPS=inches, schedule=schedule)[1], abs=0.1
+        )
+
+
+def test_en_10255_bores_agree_with_fluids():
+    sizes, bores_mm, *_ = schedule_lookup["BS1387MEDIUM"]
+    for row in families("pipes", "material")["steel-en10255",]:
+        # fluids takes the largest outside diameter that the standard allows, and the catalog the nominal one.
+        assert 0 < bores_mm[sizes.index(int(row["size"][2:]))] - row["inner diameter"] < 1.05
+
+
+def test_pipe_price_rises_with_the_bore():
+    for family in families("pipes", "material").values():
+        for small, large in pairwise(family):
+            assert small["inner diameter"] < large["inner diameter"] and small["price"] < large["price"]
