@@ -6,6 +6,9 @@ RATING_PRESSURE_PAA = 790_801.0
 """100 psig at sea level."""
 RATING_TEMPERATURE_K = 310.928
 """100 °F."""
+MAX_BED_VELOCITY_M_S = 0.3048
+"""60 ft/min through the empty tower. Faster air lifts the desiccant and grinds it to dust."""
+MIN_BED_CONTACT_S = 3.0
 
 
 def dryer_capacity_factor(inlet_paa: float, inlet_k: float, intake_humidity_ratio: float) -> float:
