@@ -1,1 +1,31 @@
-"""Design a compressed-air system for the least cost over its life."""
+"""Design a compressed-air system for the least cost over its life.
+
+The names exported here are the whole public API. Everything else in the package is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from optdesign.api import evaluate, solve
+    from optdesign.evaluation.result import Result
+    from optdesign.inputs.study_file import load_study
+    from optdesign.study.design import Design
+    from optdesign.study.errors import InputError
+    from optdesign.study.study import Study
+
+__version__ = "1.0.0"
+__all__ = ["Design", "InputError", "Result", "Study", "evaluate", "load_study", "solve"]
+
+_TYPE_HOMES = {"InputError": "study.errors"}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the command line starts without numpy.
+    if name not in __all__:
+        raise AttributeError(f"module 'optdesign' has no attribute {name!r}")
+    return getattr(import_module(f"optdesign.{_TYPE_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -36,9 +36,7 @@ def pressure_factor(discharge_pag: Any, rated_pag: Any, ambient_paa: float) -> A
     >>> round(200 * pressure_factor(620_528, 689_476, 101_353), 1)
     188.4
     """
-    return isentropic_power_w(1.0, discharge_pag, ambient_paa) / isentropic_power_w(
-        1.0, rated_pag, ambient_paa
-    )
+    return isentropic_power_w(1.0, discharge_pag, ambient_paa) / isentropic_power_w(1.0, rated_pag, ambient_paa)
 
 
 @dataclass(frozen=True)
@@ -59,9 +57,7 @@ class Curve:
 class Fleet:
     """Many curves at one pressure setting, as arrays indexed by model."""
 
-    def __init__(
-        self, curves: Sequence[Curve], cut_in_pag: float, band_pa: float, ambient_paa: float
-    ) -> None:
+    def __init__(self, curves: Sequence[Curve], cut_in_pag: float, band_pa: float, ambient_paa: float) -> None:
         width = max(2, *(len(curve.flows_m3_s) for curve in curves))
 
         def padded(rows: list[tuple[float, ...]]) -> Array:
@@ -78,7 +74,7 @@ class Fleet:
         self._cut_out_factor = pressure_factor(cut_in_pag + band_pa, cut_in_pag, ambient_paa)
         self._idle_w = np.array([curve.idle_w for curve in curves])
         self._decay_s = np.array([curve.blowdown_s for curve in curves]) / BLOWDOWN_TIME_CONSTANTS
-        self._usable_share = usable_air_m3(1.0, band_pa, ambient_paa)
+        self.usable_share = usable_air_m3(1.0, band_pa, ambient_paa)
         runs = np.diff(self.flows_m3_s)
         self._slopes = np.diff(self.powers_w) / np.where(runs > 0, runs, np.inf)
 
@@ -101,7 +97,7 @@ class Fleet:
         loaded = flow_m3_s / np.maximum(lowest_m3_s, flow_m3_s)
         idle_w, decay_s = self._idle_w[model], self._decay_s[model]
         # After unloading, power decays from its value at cut-out, so short cycles save little.
-        decays = np.maximum(volume_m3 * self._usable_share / (flow_m3_s * np.maximum(decay_s, 1e-30)), 1e-12)
+        decays = np.maximum(volume_m3 * self.usable_share / (flow_m3_s * np.maximum(decay_s, 1e-30)), 1e-12)
         undecayed = -np.expm1(-decays) / decays * (decay_s > 0)
         unloaded_w = idle_w + np.maximum(lowest_w * self._cut_out_factor - idle_w, 0) * undecayed
         cycling_w = loaded * lowest_w * self.mid_band_factor + (1 - loaded) * unloaded_w

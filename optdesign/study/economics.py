@@ -23,7 +23,7 @@ class Economics:
     life_years: int = declare(
         "life_years", Kind.COUNT, "Years that the study covers", 15, at_least=1, at_most=100
     )
-    discount_rate: float = declare("discount_rate", Kind.RATIO, "Yearly", 0.08, at_least=-0.2, at_most=1)
+    discount_rate: float = declare("discount_rate", Kind.RATIO, "Yearly", 0.08, at_least=0, at_most=1)
     electricity_price_per_j: float = declare("electricity_price", Kind.ENERGY_PRICE, "In year 1", at_least=0)
     electricity_escalation: float = declare(
         "electricity_escalation",

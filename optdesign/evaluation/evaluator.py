@@ -1,0 +1,225 @@
+"""The physics, rules and cost of one design."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from optdesign.evaluation.checks import Check, at_least, at_most, worst_of
+from optdesign.evaluation.cost import Cost
+from optdesign.evaluation.operation import Operation, operate
+from optdesign.evaluation.pipework import Pipework
+from optdesign.evaluation.plant import plant_of
+from optdesign.evaluation.station import StorageDuty, firm_capacity_m3_s, purchase_years
+from optdesign.evaluation.treatment import Treatment, dryer_derating
+from optdesign.physics.air import Array
+from optdesign.physics.compressor import Fleet
+from optdesign.physics.storage import pressure_fall_pa
+from optdesign.study.compressor import Compressor
+from optdesign.study.design import Design
+from optdesign.study.equipment import Equipment
+from optdesign.study.study import Study
+from optdesign.study.units import HOUR_S, Kind
+
+
+@dataclass(frozen=True)
+class Item:
+    """`count` like pieces of equipment that are already owned, or are bought after `year` years."""
+
+    table: str
+    """The design's table: "compressors", "dryers", "filters", "receivers" or "local_receivers"."""
+    equipment: Equipment
+    count: int
+    owned: bool = False
+    year: int = 0
+    consumer: str = ""
+
+
+class Evaluation:
+    """Everything that is known about a design. Flows are free air, and those that size it are the last year's."""
+
+    def __init__(self, study: Study, design: Design) -> None:
+        self.study, self.design = study, design
+        self.plant = plant = plant_of(study)
+        self.band_pa = study.control_band_pa(design)
+        self.cut_out_pag = design.set_pressure_pag + self.band_pa
+        self.treatment = Treatment(study, design.dryers, design.filters)
+        self.header_pag = design.set_pressure_pag - self.treatment.drop_pa
+        """At cut-in."""
+        self.mean_header_pag = self.header_pag + self.band_pa / 2
+        design_by_year_m3_s = plant.flows.design_by_year_m3_s(design.local_receivers, self.mean_header_pag)
+        self.design_m3_s = float(design_by_year_m3_s[-1])
+        self.purge_m3_s = self.treatment.peak_purge_m3_s
+
+        bought = _bought(study, design, design_by_year_m3_s + self.purge_m3_s)
+        self.units = [unit for unit, _ in bought]
+        """Every compressor, largest first."""
+        self.unit_years = np.array([year for _, year in bought])
+        curves = [unit.curve for unit in self.units]
+        self.fleet = Fleet(curves, design.set_pressure_pag, self.band_pa, study.site.pressure_paa)
+        """Indexed as `units` is."""
+        self.firm_m3_s = float(firm_capacity_m3_s(self.fleet.capacity_m3_s, study.rules.spare_compressors))
+
+        self.pipework = Pipework(plant, design, self.header_pag)
+        receivers = study.catalogs.receivers
+        self.receivers_m3 = math.fsum(receivers[name].volume_m3 * n for name, n in design.receivers.items())
+        self.storage_m3 = self.receivers_m3 + self.pipework.volume_m3
+        self.storage_duty = StorageDuty.of(
+            study,
+            self.fleet.capacity_m3_s,
+            self.fleet.min_flow_m3_s,
+            self.band_pa,
+            self.design_m3_s,
+            self.purge_m3_s,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Evaluation {'passes' if self.ok else 'fails'}: {self.cost.total:,.0f}>"
+
+    def __reduce__(self) -> tuple[type, tuple[Study, Design]]:
+        return Evaluation, (self.study, self.design)
+
+    def run_at(self, flows_m3_s: Array, years: Array | int = 0) -> Operation:
+        """How the station runs at any flows that the plant may draw, in years counted from 0."""
+        derating = dryer_derating(self.study, self.design.set_pressure_pag) if self.treatment.dryers else 1.0
+        purge_m3_s, dryers_w = self.treatment.consumption(flows_m3_s, derating)
+        first_like = np.array([self.units.index(unit) for unit in self.units])
+        ready = self.unit_years <= np.broadcast_to(years, flows_m3_s.shape)[:, None]
+        return operate(self.fleet, first_like, ready, flows_m3_s, purge_m3_s, dryers_w, self.storage_m3)
+
+    @cached_property
+    def operation(self) -> Operation:
+        """At each level of `plant.flows`. The first levels are the profile's rows in year 1."""
+        flows = self.plant.flows
+        return self.run_at(flows.levels_m3_s(self.mean_header_pag), flows.level_year)
+
+    def yearly(self, rate_at_levels: Array) -> Array:
+        """What a rate per second adds up to in each year."""
+        flows = self.plant.flows
+        return (rate_at_levels * flows.level_hours * HOUR_S) @ flows.level_in_year
+
+    @cached_property
+    def items(self) -> list[Item]:
+        return list(self._items())
+
+    @cached_property
+    def pipes_kept(self) -> list[bool]:
+        """Which pipes are already there at their size."""
+        return [size is old for size, old in zip(self.pipework.sizes, self.plant.existing_sizes, strict=True)]
+
+    @cached_property
+    def pipe_prices(self) -> Array:
+        return np.array([size.price_per_m for size in self.pipework.sizes]) * self.plant.layout.length_m
+
+    @cached_property
+    def cash_by_part(self) -> dict[str, Array]:
+        """The cash flow of each of the design's tables, of "pipes", of "power" and of "other" costs."""
+        ledger, kept = self.plant.ledger, np.array(self.pipes_kept, dtype=bool)
+        parts: dict[str, Array] = {}
+        for item in self.items:
+            cash = item.count * ledger.equipment(item.equipment, item.owned, item.year)
+            parts[item.table] = parts.get(item.table, 0) + cash
+        if len(kept):
+            new, old = self.pipe_prices[~kept].sum(), self.pipe_prices[kept].sum()
+            parts["pipes"] = ledger.pipes(new) + ledger.pipes(old, owned=True)
+        for extra in self.study.extras:
+            parts["other"] = parts.get("other", 0) + ledger.extra(extra.once, extra.yearly)
+        return parts | {"power": ledger.power(self.operation.compressors_w, self.operation.dryers_w)}
+
+    @cached_property
+    def cost(self) -> Cost:
+        return Cost(np.sum([*self.cash_by_part.values()], axis=0), self.plant.ledger.discount)
+
+    @cached_property
+    def dip_pa(self) -> float:
+        """How far the pressure falls in the hold event or in a trip, whichever takes more air."""
+        drawn_m3 = float(self.storage_duty.dip_m3)
+        if not self.storage_m3:
+            return math.inf if drawn_m3 else 0.0
+        return pressure_fall_pa(drawn_m3, self.storage_m3, self.study.site.pressure_paa)
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        return [
+            *self.pipework.checks(self.dip_pa),
+            *self._station_checks(),
+            *self.treatment.checks(self.design_m3_s, self.design.set_pressure_pag),
+            *self._equipment_checks(),
+        ]
+
+    @property
+    def ok(self) -> bool:
+        return all(check.ok for check in self.checks)
+
+    def _items(self) -> Iterator[Item]:
+        design, catalogs = self.design, self.study.catalogs
+        for (unit, year), alike in groupby(zip(self.units, self.unit_years.tolist(), strict=True)):
+            yield from self._split("compressors", unit, len(list(alike)), year)
+        for table in ("dryers", "filters", "receivers"):
+            for name, count in getattr(design, table).items():
+                yield from self._split(table, getattr(catalogs, table)[name], count, 0)
+        for consumer, name in design.local_receivers.items():
+            owned = self.plant.owns_local(consumer, name)
+            yield Item("local_receivers", catalogs.receivers[name], 1, owned, consumer=consumer)
+
+    def _split(self, table: str, equipment: Equipment, count: int, year: int) -> Iterator[Item]:
+        owned = 0 if year else min(count, self.plant.owned(table, equipment.id))
+        if owned:
+            yield Item(table, equipment, owned, owned=True)
+        if count > owned:
+            yield Item(table, equipment, count - owned, year=year)
+
+    def _station_checks(self) -> Iterator[Check]:
+        rules, duty, volume_m3 = self.study.rules, self.storage_duty, self.storage_m3
+        out = ", ".join(unit.id for unit in self.units[: rules.spare_compressors])
+        needed_m3_s = self.design_m3_s + self.purge_m3_s
+        yield at_least(
+            "redundancy",
+            f"station without {out}" if out else "station",
+            self.firm_m3_s,
+            needed_m3_s,
+            Kind.FLOW,
+        )
+        yield at_least("hold_time", "storage", volume_m3 / duty.hold_m3_per_s, rules.hold_time_s, Kind.TIME)
+        yield at_least("capacity_time", "storage", volume_m3 / duty.duty_m3_s, rules.capacity_time_s, Kind.TIME)
+        per_hour = duty.cycles_m3_per_h / volume_m3 if volume_m3 else np.where(duty.cycles_m3_per_h, np.inf, 0)
+        names = [unit.id for unit in self.units]
+        yield worst_of("cycling", names, per_hour / HOUR_S, rules.max_cycles_per_hour / HOUR_S, Kind.RATE, True)
+
+    def _equipment_checks(self) -> Iterator[Check]:
+        study, units, design = self.study, self.units, self.design
+        rules, names = study.rules, [unit.id for unit in units]
+        ratings = [(unit.id, unit.highest_cut_out_pag) for unit in units]
+        ratings += [(i.equipment.id, getattr(i.equipment, "max_pressure_pag", None) or math.inf) for i in self.items]
+        ratings += [(p.id, s.max_pressure_pag) for p, s in zip(study.pipes, self.pipework.sizes, strict=True)]
+        places, limits_pag = zip(*(rating for rating in ratings if math.isfinite(rating[1])), strict=True)
+        yield worst_of("max_pressure", places, self.cut_out_pag, limits_pag, Kind.GAUGE_PRESSURE, True)
+        if any(floors_pag := [unit.min_pressure_pag for unit in units]):
+            yield worst_of("min_pressure", names, design.set_pressure_pag, floors_pag, Kind.GAUGE_PRESSURE, False)
+        if study.air.oil_free:
+            yield worst_of("oil_free", names, [not unit.is_oil_free for unit in units], 0, Kind.COUNT, True)
+        if rules.max_motor_power_w is not None:
+            motors_w = [unit.nameplate_w for unit in units]
+            yield worst_of("motor_power", names, motors_w, rules.max_motor_power_w, Kind.POWER, True)
+        yield at_most("compressor_count", "station", len(units), rules.max_compressors, Kind.COUNT)
+        yield at_most("receiver_count", "station", sum(design.receivers.values()), rules.max_receivers, Kind.COUNT)
+        if study.economics.budget is not None:
+            yield at_most("budget", "investment", self.cost.investment, study.economics.budget, Kind.MONEY)
+
+
+def _bought(study: Study, design: Design, needed_by_year_m3_s: Array) -> list[tuple[Compressor, int]]:
+    """Each compressor with the year of its purchase: largest first, and like ones together, earliest first."""
+    catalog = study.catalogs.compressors
+    now = [catalog[name] for name, count in design.compressors.items() for _ in range(count)]
+    later = [catalog[name] for name in design.later_compressors]
+    years = purchase_years(
+        [unit.capacity_m3_s for unit in now],
+        [unit.capacity_m3_s for unit in later],
+        needed_by_year_m3_s,
+        study.rules.spare_compressors,
+    )
+    bought = [(unit, 0) for unit in now] + list(zip(later, years, strict=False))
+    return sorted(bought, key=lambda each: (-each[0].capacity_m3_s, each[0].id, each[1]))

@@ -1,0 +1,67 @@
+"""What every design of one study has in common, worked out once."""
+
+from collections.abc import Collection
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from optdesign.evaluation.cost import Ledger
+from optdesign.evaluation.demand import Flows
+from optdesign.evaluation.layout import Layout
+from optdesign.evaluation.treatment import Treatment
+from optdesign.physics.air import Array
+from optdesign.study.equipment import PipeSize
+from optdesign.study.study import Study
+
+
+class Plant:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.layout = Layout(study)
+        self.flows = Flows(study, _reference_pressure_pag(study))
+        self.ledger = Ledger(study, self.flows)
+        self._draws: dict[frozenset[str], dict[str, Array]] = {}
+
+    @cached_property
+    def existing_sizes(self) -> list[PipeSize | None]:
+        """The size that each pipe has already, if it is built."""
+        study = self.study
+        return [study.size_in(study.existing, pipe) if study.existing else None for pipe in study.pipes]
+
+    def owned(self, table: str, name: str) -> int:
+        """How many of an item the existing plant has in a table of its design."""
+        return getattr(self.study.existing, table, {}).get(name, 0)
+
+    def owns_local(self, consumer: str, receiver: str) -> bool:
+        return getattr(self.study.existing, "local_receivers", {}).get(consumer) == receiver
+
+    def draws_kg_s(self, buffered: Collection[str]) -> dict[str, Array]:
+        """The nodes' draws in each case that sizes the pipes: "design" and, if it differs, "peak"."""
+        key = frozenset(buffered)
+        if key not in self._draws:
+            layout, density = self.layout, self.study.site.density_kg_m3
+            design, surges = np.zeros((2, len(layout.node_ids)))
+            np.add.at(design, layout.consumer_nodes, self.flows.pipe_draws_m3_s(key) * density)
+            np.maximum.at(surges, layout.consumer_nodes, self.flows.surges_m3_s() * density)
+            self._draws[key] = {"design": design}
+            if surges.any() and layout.pipes:
+                self._draws[key]["peak"] = layout.with_surges(design, surges)
+        return self._draws[key]
+
+
+@lru_cache(maxsize=4)
+def plant_of(study: Study) -> Plant:
+    return Plant(study)
+
+
+def _reference_pressure_pag(study: Study) -> float | None:
+    """The mean header pressure at which the stated flows hold, where anything says what it is."""
+    demand, existing = study.demand, study.existing
+    if demand.reference_pressure_pag is not None:
+        return demand.reference_pressure_pag
+    if existing:
+        drop_pa = Treatment(study, existing.dryers, existing.filters).drop_pa
+        return max(existing.set_pressure_pag + study.control_band_pa(existing) / 2 - drop_pa, 0.0)
+    if not all(user.regulated for user in demand.consumers):
+        return max(user.pressure_pag for user in demand.consumers)
+    return None

@@ -1,0 +1,164 @@
+"""The answer of `solve` and of `evaluate`."""
+
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from optdesign.evaluation import record
+from optdesign.evaluation.comparison import Comparison
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.savings import Change, Savings, changes
+from optdesign.evaluation.warnings import design_warnings
+from optdesign.study.design import FORMAT, Design
+from optdesign.study.study import Study
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """One reason that no design is feasible."""
+
+    rule: str
+    where: str
+    text: str
+    """What cannot be met, and the smallest change that would help."""
+    change: dict[str, Any] = field(default_factory=dict)
+    """That change as overrides of the study's keys, where it is one."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """A design with its physics, rules and cost, or the reasons that there is none.
+
+    `status` is "optimal", "feasible", "infeasible" or "timeout" from `solve`, and "pass" or "fail" from
+    `evaluate`. The tables are pandas data frames with the columns of the JSON, and are empty without a design.
+    """
+
+    study: Study
+    status: str
+    evaluation: Evaluation | None = None
+    """Internal: its attributes may change between releases."""
+    lower_bound: float | None = None
+    pipework_gap: float | None = None
+    """How much of the pipes' cost is not proven necessary at this design's pressure."""
+    conflicts: tuple[Conflict, ...] = ()
+    comparison: Comparison = field(default_factory=Comparison)
+    notes: tuple[str, ...] = ()
+    """Warnings about the search."""
+
+    @classmethod
+    def of_check(cls, study: Study, design: Design) -> "Result":
+        evaluation = Evaluation(study, design)
+        return cls(study=study, status="pass" if evaluation.ok else "fail", evaluation=evaluation)
+
+    @property
+    def ok(self) -> bool:
+        """Whether there is a design, and it keeps every rule."""
+        return self.status in ("optimal", "feasible", "pass")
+
+    @property
+    def design(self) -> Design | None:
+        return self.evaluation.design if self.evaluation else None
+
+    @property
+    def cost(self) -> dict[str, float]:
+        """Present values, by line, and their "total"."""
+        return self.evaluation.cost.to_dict() if self.evaluation else {}
+
+    @property
+    def gap(self) -> float | None:
+        """The most that a better design could save, as a share of this one's cost."""
+        if self.lower_bound is None or self.evaluation is None:
+            return None
+        total = self.evaluation.cost.total
+        return max(total - self.lower_bound, 0.0) / (total or 1.0)
+
+    @property
+    def reasons(self) -> list[str]:
+        return [f"{conflict.rule}: {conflict.text}" for conflict in self.conflicts]
+
+    @cached_property
+    def savings(self) -> Savings | None:
+        """Against the existing plant, if there is one and it has every pipe."""
+        evaluation, existing = self.evaluation, self.study.existing
+        if evaluation is None or existing is None or not all(evaluation.plant.existing_sizes):
+            return None
+        return Savings.of(evaluation, Evaluation(self.study, existing))
+
+    @property
+    def changes(self) -> list[Change]:
+        return changes(self.evaluation) if self.evaluation else []
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        found = [*self.notes, *self.study.warnings]
+        if self.evaluation:
+            found += design_warnings(self.evaluation)
+            if self.study.existing and not self.savings:
+                found.append("The existing plant lacks some of the study's pipes, so no savings are worked out.")
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON result."""
+        evaluation, savings = self.evaluation, self.savings
+        keys: dict[str, Any] = {"format": FORMAT, "status": self.status}
+        if self.status not in ("pass", "fail"):
+            keys |= {"lower_bound": self.lower_bound, "gap": self.gap, "pipework_gap": self.pipework_gap}
+        keys |= {"name": self.study.name, "currency": self.study.economics.currency}
+        if self.conflicts:
+            keys |= {"reasons": self.reasons, "conflicts": [asdict(conflict) for conflict in self.conflicts]}
+        keys |= {"design": self.design and self.design.to_dict(), "cost": self.cost or None}
+        keys |= {part.__name__: part(evaluation) if evaluation else None for part in record.SUMMARIES}
+        keys |= {part.__name__: part(evaluation) if evaluation else [] for part in record.TABLES}
+        if self.study.existing:
+            keys["changes"] = [asdict(change) for change in self.changes]
+        if savings:
+            baseline = savings.baseline
+            keys["baseline"] = {"cost": baseline.cost.to_dict(), "rules": record.rules(baseline)}
+            keys["savings"] = savings.to_dict()
+        keys |= {name: rivals for name, rivals in self.comparison.to_dict().items() if rivals}
+        return keys | {"warnings": self.warnings}
+
+    def table(self, name: str) -> "pandas.DataFrame":
+        """Any list of the JSON result, such as "cash_flow" or "consumers", as a data frame."""
+        import pandas
+
+        parts = {part.__name__: part for part in record.TABLES}
+        if name in parts:
+            return pandas.DataFrame(parts[name](self.evaluation) if self.evaluation else [])
+        return pandas.json_normalize(self.to_dict()[name])
+
+    @property
+    def rules(self) -> "pandas.DataFrame":
+        return self.table("rules")
+
+    @property
+    def nodes(self) -> "pandas.DataFrame":
+        return self.table("nodes")
+
+    @property
+    def pipes(self) -> "pandas.DataFrame":
+        return self.table("pipes")
+
+    @property
+    def operation(self) -> "pandas.DataFrame":
+        return self.table("operation")
+
+    def __repr__(self) -> str:
+        return f"<Result {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><b>{escape(self._headline())}</b></p>"]
+        if self.evaluation:
+            tables = self.table("equipment").dropna(axis=1, how="all"), self.rules.drop(columns="failing")
+            parts += [table.to_html(index=False, float_format="{:,.2f}".format) for table in tables]
+        return "".join(parts + [f"<p>{escape(line)}</p>" for line in (*self.reasons, *self.warnings)])
+
+    def _headline(self) -> str:
+        text = f"{self.study.name}: {self.status}"
+        if self.evaluation:
+            text += f", {self.cost['total']:,.0f} {self.study.economics.currency} over its life"
+        return text if self.gap is None else f"{text}, gap {self.gap * 100:.2f} %"

@@ -1,0 +1,97 @@
+"""A design against the existing plant."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.physics.air import Array
+
+
+@dataclass(frozen=True)
+class Change:
+    """What becomes of existing equipment, or is added to it."""
+
+    table: str
+    id: str
+    count: int
+    action: str
+    """"keep", "standby" (kept, but runs at no load of the profile), "retire", "add" or "replace" (a pipe)."""
+
+
+@dataclass(frozen=True)
+class Savings:
+    """The baseline need not keep the rules, so a design that does may cost more than it."""
+
+    baseline: Evaluation
+    investment: float
+    yearly_saving: float
+    """In running costs, in year 1."""
+    npv: float
+    irr: float | None
+    payback_years: float | None
+    """Undiscounted. `None` if the investment is not repaid for good within the study's life."""
+
+    @classmethod
+    def of(cls, evaluation: Evaluation, baseline: Evaluation) -> "Savings":
+        new, old = evaluation.cost, baseline.cost
+        gains = (old.cash - new.cash).sum(axis=0)
+        yearly_saving = float(old.running_by_year[0] - new.running_by_year[0])
+        investment = new.investment - old.investment
+        return cls(baseline, investment, yearly_saving, old.total - new.total, irr(gains), payback_years(gains))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "baseline"}
+
+
+def irr(gains: Array) -> float | None:
+    """The rate at which yearly gains, from year 0, are worth nothing; `None` unless there is exactly one.
+
+    >>> round(irr(np.array([-100.0, 60, 60])), 4)
+    0.1307
+    """
+    if gains[0] >= 0:
+        return None
+    roots = np.roots(gains)
+    growths = roots[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)].real
+    return float(growths[0] - 1) if len(growths) == 1 else None
+
+
+def payback_years(gains: Array) -> float | None:
+    """
+    >>> payback_years(np.array([-100.0, 40, 40, 40]))
+    2.5
+    """
+    balance = np.cumsum(gains)
+    if balance[-1] < 0:
+        return None
+    if not (owing := np.flatnonzero(balance < 0)).size:
+        return 0.0
+    return float(owing[-1] - balance[owing[-1]] / gains[owing[-1] + 1])
+
+
+def changes(evaluation: Evaluation) -> list[Change]:
+    """What a design does with each piece of the existing plant, and what it adds."""
+    existing = evaluation.study.existing
+    if existing is None:
+        return []
+    runs = evaluation.operation.unit_flow_m3_s.any(axis=0)
+    found = []
+    for item in evaluation.items:
+        name, idle = item.equipment.id, 0
+        if item.owned and item.table == "compressors":
+            idle = max(item.count - sum(unit.id == name for unit in np.array(evaluation.units)[runs]), 0)
+        found.append(Change(item.table, name, item.count - idle, "keep" if item.owned else "add"))
+        found.append(Change(item.table, name, idle, "standby"))
+    for table in ("compressors", "dryers", "filters", "receivers"):
+        kept = getattr(evaluation.design, table)
+        found += [Change(table, name, n - kept.get(name, 0), "retire") for name, n in getattr(existing, table).items()]
+    for consumer, name in existing.local_receivers.items():
+        if evaluation.design.local_receivers.get(consumer) != name:
+            found.append(Change("local_receivers", name, 1, "retire"))
+    for pipe, old, is_kept in zip(
+        evaluation.study.pipes, evaluation.plant.existing_sizes, evaluation.pipes_kept, strict=True
+    ):
+        found.append(Change("pipes", pipe.id, 1, "keep" if is_kept else "replace" if old else "add"))
+    return [change for change in found if change.count > 0]

@@ -1,0 +1,105 @@
+"""Dryers and filters: what they cost in pressure, air and power, and whether they suffice."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from optdesign.evaluation.checks import Check, at_least, at_most, worst_of
+from optdesign.physics.air import Array
+from optdesign.physics.dryer import dryer_capacity_factor, vessel_capacity_factor
+from optdesign.physics.moisture import humidity_ratio
+from optdesign.study.equipment import FILTER_KINDS
+from optdesign.study.study import Study
+from optdesign.study.units import Kind
+
+
+def dryer_inlet_k(study: Study) -> float:
+    """The aftercooler's outlet on the hottest day."""
+    return _hottest_intake_k(study) + study.air.aftercooler_approach_k
+
+
+def dryer_derating(study: Study, set_pressure_pag: float) -> float:
+    """The share of its rated flow that a dryer can treat on the hottest day, at cut-in."""
+    site = study.site
+    intake_water = humidity_ratio(site.pressure_paa, _hottest_intake_k(study), site.humidity)
+    return dryer_capacity_factor(set_pressure_pag + site.pressure_paa, dryer_inlet_k(study), intake_water)
+
+
+def filter_derating(study: Study, set_pressure_pag: float) -> float:
+    return vessel_capacity_factor(set_pressure_pag + study.site.pressure_paa)
+
+
+def needed_filters(study: Study, desiccant: bool) -> tuple[str, ...]:
+    """The kinds of filter that `air.quality` calls for, in the order that the air meets them."""
+    purity = study.air.quality
+    if purity is None:
+        return ()
+    particles, oil = purity.particles or 99, purity.oil or 99
+    needed = {
+        "general": particles < 99 or oil < 99,
+        "coalescing": particles <= 2 or oil <= 2 or desiccant,
+        "dust": desiccant,
+        "carbon": oil == 1,
+    }
+    return tuple(kind for kind in FILTER_KINDS if needed[kind])
+
+
+class Treatment:
+    """A design's dryers, side by side, and its filters: those of one kind side by side, the kinds in series.
+
+    Each keeps its catalog's pressure drop at any flow, which errs on the safe side.
+    """
+
+    def __init__(self, study: Study, dryers: Mapping[str, int], filters: Mapping[str, int]) -> None:
+        self._study = study
+        self.dryers = [(study.catalogs.dryers[name], count) for name, count in dryers.items()]
+        self.filters = [(study.catalogs.filters[name], count) for name, count in filters.items()]
+        self.has_desiccant = any(dryer.is_desiccant for dryer, _ in self.dryers)
+        self.rated_m3_s = sum(dryer.capacity_m3_s * count for dryer, count in self.dryers)
+        self.peak_purge_m3_s = sum(d.peak_purge * d.capacity_m3_s * count for d, count in self.dryers)
+        self.dew_point_k = max((dryer.dew_point_k for dryer, _ in self.dryers), default=dryer_inlet_k(study))
+        self.dryer_drop_pa = max((dryer.pressure_drop_pa for dryer, _ in self.dryers), default=0.0)
+        self.filter_drop_pa = sum(
+            max((item.pressure_drop_pa for item, _ in self.filters if item.kind == kind), default=0.0)
+            for kind in FILTER_KINDS
+        )
+        if study.air.quality is None:
+            self.filter_drop_pa = max(self.filter_drop_pa, study.air.filter_drop_pa)
+        self.drop_pa = self.dryer_drop_pa + self.filter_drop_pa
+
+    def consumption(self, flows_m3_s: Array, derating: float) -> tuple[Array, Array]:
+        """Purge in m³/s and power in W at each of the plant's flows. With no flow the dryers are off."""
+        running = (flows_m3_s > 0).astype(float)
+        duty = running
+        if self._study.air.dew_point_control and self.dryers:
+            duty = np.minimum(flows_m3_s / (self.rated_m3_s * derating), 1.0)
+        purge_m3_s, power_w = np.zeros((2, len(flows_m3_s)))
+        for dryer, count in self.dryers:
+            share = count * (duty if dryer.is_desiccant else running)
+            purge_m3_s += share * dryer.purge * dryer.capacity_m3_s
+            power_w += share * dryer.power_w
+        return purge_m3_s, power_w
+
+    def checks(self, design_m3_s: float, set_pressure_pag: float) -> list[Check]:
+        study, checks = self._study, []
+        inlet_m3_s = design_m3_s + self.peak_purge_m3_s
+        where = ", ".join(dryer.id for dryer, _ in self.dryers) or "no dryer"
+        if (required_k := study.air.required_dew_point_k) is not None:
+            checks.append(at_most("dew_point", where, self.dew_point_k, required_k, Kind.TEMPERATURE))
+        if self.dryers:
+            capacity_m3_s = self.rated_m3_s * dryer_derating(study, set_pressure_pag)
+            checks.append(at_least("dryer_capacity", where, capacity_m3_s, inlet_m3_s, Kind.FLOW))
+            count = sum(count for _, count in self.dryers)
+            checks.append(at_most("dryer_count", "station", count, study.rules.max_dryers, Kind.COUNT))
+        stages = dict.fromkeys(needed_filters(study, self.has_desiccant), 0.0)
+        for item, count in self.filters:
+            stages[item.kind] = stages.get(item.kind, 0.0) + item.capacity_m3_s * count
+        if stages:
+            places = [f"{kind} filter" for kind in stages]
+            capacities_m3_s = np.array([*stages.values()]) * filter_derating(study, set_pressure_pag)
+            checks.append(worst_of("filtration", places, capacities_m3_s, inlet_m3_s, Kind.FLOW, False))
+        return checks
+
+
+def _hottest_intake_k(study: Study) -> float:
+    return max(study.site.temperature_k, study.site.max_temperature_k or 0.0)

@@ -1,0 +1,55 @@
+"""What a reader should know before trusting a result."""
+
+from collections.abc import Iterator
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.study.units import Kind, quantity_text
+
+_MEDIUM_VOLTAGE_FROM_W = 300e3
+_OWN_RECEIVER_FROM = 0.2
+
+
+def design_warnings(evaluation: Evaluation) -> Iterator[str]:
+    study, design = evaluation.study, evaluation.design
+    if share := indicative_share(evaluation):
+        yield (
+            f"Indicative prices make up {share * 100:.0f} % of what is bought, and built-in performance is generic, "
+            "not a maker's data. Put quotes in the catalogs before you commit money."
+        )
+    elif any(item.equipment.indicative for item in evaluation.items):
+        yield "Nothing indicative is bought, but the upkeep and performance of some equipment are generic."
+    for equipment in {item.equipment.id: item.equipment for item in evaluation.items}.values():
+        if assumed := getattr(equipment, "assumptions", ()):
+            yield f'For want of data, "{equipment.id}" is assumed to have a {" and a ".join(assumed)}.'
+    if evaluation.operation.overloaded.any():
+        yield (
+            "The compressors cannot meet every load of the profile. Energy is priced with all of them flat out, "
+            "so the cost is that of less air than the plant needs."
+        )
+    if evaluation.pipework.choked.any():
+        yield "A pipe cannot pass its flow. Pressures beyond it are shown as atmospheric and mean nothing more."
+    if unneeded := sum(design.compressors.values()) + len(design.later_compressors) - len(evaluation.units):
+        yield f"The last {unneeded} of the later compressors are never needed, so they are not bought."
+    for unit in {unit.id: unit for unit in evaluation.units if unit.nameplate_w > _MEDIUM_VOLTAGE_FROM_W}.values():
+        yield f'The {quantity_text(unit.nameplate_w, Kind.POWER)} motor of "{unit.id}" usually needs medium voltage.'
+    for table in ("dryers", "filters"):
+        if getattr(study.existing, table, None) and not getattr(design, table):
+            yield (
+                f"The existing {table} are retired, since nothing in [air] calls for them. "
+                "If the plant needs them, set air.dew_point or air.quality."
+            )
+    duty_m3_s = float(evaluation.storage_duty.duty_m3_s)
+    for user in study.demand.consumers:
+        if not user.event_s and user.flow_m3_s * (1 - user.load_factor) > _OWN_RECEIVER_FROM * duty_m3_s:
+            yield (
+                f'"{user.name}" draws {user.flow_m3_s / duty_m3_s * 100:.0f} % of the duty capacity when it works, '
+                "but the station is sized for its mean. Give it a duration and a repeat rate to size for its bursts."
+            )
+
+
+def indicative_share(evaluation: Evaluation) -> float:
+    """The share of the prices of all that is bought that rests on generic estimates."""
+    bought = [(i.equipment.price * i.count, i.equipment.indicative) for i in evaluation.items if not i.owned]
+    pipes = zip(evaluation.pipe_prices.tolist(), evaluation.pipework.sizes, evaluation.pipes_kept, strict=True)
+    bought += [(price, size.indicative) for price, size, kept in pipes if not kept]
+    return sum(price for price, indicative in bought if indicative) / (sum(price for price, _ in bought) or 1.0)
