@@ -1,0 +1,100 @@
+"""Intake pipes, and the receivers beside the rules of thumb."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.schedule.line import Line, Part
+from optdesign.physics.handbook import WET_STORAGE_SHARE, intake_pipe_dn, receiver_rules_m3
+from optdesign.study.units import Kind
+
+
+@dataclass(frozen=True)
+class IntakePipes(Part):
+    dn_by_compressor: Mapping[str, int]
+
+    @classmethod
+    def of(cls, evaluation: Evaluation) -> "IntakePipes":
+        return cls({unit.id: intake_pipe_dn(unit.capacity_m3_s) for unit in evaluation.units})
+
+    def to_json(self) -> list[dict[str, str]]:
+        return [{"compressor": name, "size": f"DN{size}"} for name, size in self.dn_by_compressor.items()]
+
+    def lines(self, units: str) -> Iterator[Line]:
+        for name, size in self.dn_by_compressor.items():
+            yield Line("Intake pipe", f"Least DN for {name}", size, Kind.COUNT, "Where its intake is piped")
+
+
+@dataclass(frozen=True)
+class Receivers(Part):
+    wet: Mapping[str, int]
+    dry: Mapping[str, int]
+    wet_m3: float
+    dry_m3: float
+    pipes_m3: float
+    dried: bool
+    rules_of_thumb_m3: Mapping[str, float]
+
+    @classmethod
+    def of(cls, evaluation: Evaluation) -> "Receivers":
+        study, counts = evaluation.study, evaluation.design.receivers
+        volumes_m3 = {name: study.catalogs.receivers[name].volume_m3 for name in counts}
+        dried = bool(evaluation.treatment.dryers)
+        wet = _wet_vessels(counts, volumes_m3) if dried else dict(counts)
+        dry = {name: count - wet[name] for name, count in counts.items()}
+        duty = max(
+            evaluation.units[study.rules.spare_compressors :],
+            evaluation.units[:1],
+            key=lambda units: sum(unit.capacity_m3_s for unit in units),
+        )
+        rules_m3 = receiver_rules_m3(
+            sum(unit.capacity_m3_s for unit in duty),
+            sum(unit.nameplate_w for unit in duty),
+            evaluation.design.set_pressure_pag,
+            study.site.pressure_paa,
+        )
+        wet, dry = ({name: count for name, count in side.items() if count} for side in (wet, dry))
+        wet_m3, dry_m3 = (math.fsum(volumes_m3[name] * n for name, n in side.items()) for side in (wet, dry))
+        return cls(wet, dry, wet_m3, dry_m3, evaluation.pipework.volume_m3, dried, rules_m3)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "wet": dict(self.wet),
+            "dry": dict(self.dry),
+            "wet_m3": self.wet_m3,
+            "dry_m3": self.dry_m3,
+            "rules_of_thumb": [{"rule": rule, "volume_m3": m3} for rule, m3 in self.rules_of_thumb_m3.items()],
+        }
+
+    def lines(self, units: str) -> Iterator[Line]:
+        line = partial(Line, "Storage")
+        if self.wet:
+            place = "Before the dryer, to shed water and steady the compressors" if self.dried else "With no dryer"
+            yield line("Wet receivers", self.wet_m3, Kind.VOLUME, f"{_listed(self.wet)}. {place}")
+        if self.dry:
+            note = f"{_listed(self.dry)}. After the dryer, to shield it from surges in demand"
+            if not self.wet:
+                note += ". As two vessels, about a third could stand before it and shed water"
+            yield line("Dry receivers", self.dry_m3, Kind.VOLUME, note)
+        if self.pipes_m3:
+            yield line("Pipes", self.pipes_m3, Kind.VOLUME)
+        yield line("In all", self.wet_m3 + self.dry_m3 + self.pipes_m3, Kind.VOLUME)
+        for rule, volume_m3 in self.rules_of_thumb_m3.items():
+            yield Line("Storage by rule of thumb, for the duty compressors", rule, volume_m3, Kind.VOLUME)
+
+
+def _wet_vessels(counts: Mapping[str, int], volumes_m3: Mapping[str, float]) -> dict[str, int]:
+    """Whole vessels that come near the usual wet share. One alone stays dry; of more, each side gets some."""
+    wanted_m3 = WET_STORAGE_SHARE * sum(volumes_m3[name] * count for name, count in counts.items())
+    wet = {}
+    for name in sorted(counts, key=lambda name: (-volumes_m3[name], name)):
+        wet[name] = min(counts[name], max(math.ceil(wanted_m3 / volumes_m3[name] - 0.5 - 1e-9), 0))
+        wanted_m3 -= wet[name] * volumes_m3[name]
+    return wet
+
+
+def _listed(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{count} × {name}" for name, count in counts.items())
