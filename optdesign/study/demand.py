@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from optdesign.physics.air import Array
 from optdesign.study.fields import declare
 from optdesign.study.units import Kind
 
@@ -45,6 +46,31 @@ class Load:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Event:
+    """A timed draw of air, for the simulation."""
+
+    name: str = declare("name", Kind.TEXT, "What draws the air", "")
+    start_s: float = declare("start", Kind.TIME, "From the start of the simulation", at_least=0)
+    duration_s: float = declare("duration", Kind.TIME, "How long it draws", above=0)
+    flow_m3_s: float = declare("flow", Kind.FLOW, "Free air drawn meanwhile", at_least=0)
+    period_s: float | None = declare(
+        "repeat period", Kind.TIME, "From one start to the next; by default it happens once", None, above=0
+    )
+    node: str = declare("node", Kind.TEXT, "Where it draws; by default the source", "")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A logger's readings in time order, without its gaps: all that the plant drew, step by step.
+
+    It stands for a year of 8,760 h. Steps at zero flow are here, but not in the profile: the plant is off.
+    """
+
+    durations_s: Array
+    flows_m3_s: Array
+
+
+@dataclass(frozen=True, kw_only=True)
 class Demand:
     """`[demand]`."""
 
@@ -55,6 +81,9 @@ class Demand:
         "Hours a year at each load, or a logger file; by default 4,000 h at 100 %",
         (Load(name="Working hours", hours=4000, share=1.0),),
     )
+    series: Series | None = None
+    """The readings that `profile` was reduced from, when it is a logger file."""
+    events: tuple[Event, ...] = declare("events", Kind.TABLE, "Timed draws of air, for the simulation", ())
     leakage: float = declare(
         "leakage",
         Kind.RATIO,

@@ -9,9 +9,11 @@ from optdesign.study.demand import Demand
 from optdesign.study.design import Design
 from optdesign.study.economics import Economics, Extra
 from optdesign.study.equipment import Dryer, Filter, PipeSize, Receiver
+from optdesign.study.fields import declare
 from optdesign.study.network import Network, Pipe
 from optdesign.study.rules import Rules
 from optdesign.study.site import Air, Site
+from optdesign.study.units import Kind
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +25,17 @@ class Catalogs:
     filters: Mapping[str, Filter] = field(default_factory=dict)
     receivers: Mapping[str, Receiver] = field(default_factory=dict)
     pipes: Mapping[str, Mapping[str, PipeSize]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Specification:
+    """`[specification]`: free text for the document that is sent to vendors."""
+
+    owner: str = declare("owner", Kind.TEXT, "Who is buying", "")
+    project: str = declare("project", Kind.TEXT, "The project's name or number", "")
+    power_supply: str = declare("power_supply", Kind.TEXT, "Voltage, phases and frequency", "")
+    motor_enclosure: str = declare("motor_enclosure", Kind.TEXT, "Such as TEFC or IP55", "")
+    bid_due: str = declare("bid_due", Kind.TEXT, "When bids must be in", "")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +70,11 @@ class Study:
     catalogs: Catalogs
     existing: Design | None = None
     extras: tuple[Extra, ...] = ()
+    specification: Specification = field(default_factory=Specification)
+    scenarios: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """`[scenarios.NAME]`: the overrides of each, by "section.key", in the order written."""
+    uncertainty: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    """`[uncertainty]`: (low, high) or (low, likeliest, high) by "section.key", as written."""
     warnings: tuple[str, ...] = ()
     origin: Origin = field(default_factory=Origin)
 

@@ -44,6 +44,8 @@ class Kind(Enum):
     TEMPERATURE = "temperature"
     TEMPERATURE_DIFFERENCE = "temperature difference"
     POWER = "power"
+    VOLTAGE = "voltage"
+    CURRENT = "current"
     ENERGY = "energy"
     SPECIFIC_POWER = "specific power"
     MASS = "mass"
@@ -103,6 +105,8 @@ UNITS: dict[Kind, dict[str, Unit]] = {
     },
     Kind.TEMPERATURE_DIFFERENCE: _scaled({"K": 1, "degC": 1, "degF": 5 / 9}),
     Kind.POWER: _scaled({"W": 1, "kW": 1e3, "MW": 1e6, "hp": HORSEPOWER_W}),
+    Kind.VOLTAGE: _scaled({"V": 1, "kV": 1e3}),
+    Kind.CURRENT: _scaled({"A": 1}),
     Kind.ENERGY: _scaled({"kWh": KWH_J, "MWh": 1e3 * KWH_J}),
     Kind.SPECIFIC_POWER: _scaled({"kW/(m3/min)": 6e4, "kW/100 cfm": 10 / CFM_M3_S}),
     Kind.MASS: _scaled({"kg": 1, "t": 1e3, "lb": POUND_KG}),
@@ -136,6 +140,8 @@ _SHOWN: dict[Kind, tuple[str, str]] = {
     Kind.TEMPERATURE: ("degC", "degF"),
     Kind.TEMPERATURE_DIFFERENCE: ("K", "degF"),
     Kind.POWER: ("kW", "kW"),
+    Kind.VOLTAGE: ("V", "V"),
+    Kind.CURRENT: ("A", "A"),
     Kind.ENERGY: ("MWh", "MWh"),
     Kind.SPECIFIC_POWER: ("kW/(m3/min)", "kW/100 cfm"),
     Kind.MASS: ("t", "t"),

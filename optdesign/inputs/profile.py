@@ -1,0 +1,55 @@
+"""The profile as a table of hours and loads."""
+
+import math
+from dataclasses import dataclass
+
+from optdesign.inputs import limits
+from optdesign.inputs.files import File
+from optdesign.inputs.findings import Findings
+from optdesign.inputs.names import natural
+from optdesign.inputs.tables import form_of, read_table
+from optdesign.inputs.values import Basis
+from optdesign.study.demand import Load
+from optdesign.study.fields import declare
+from optdesign.study.units import Kind
+
+_LEAP_YEAR_H = 8784
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProfileRow:
+    name: str = declare("name", Kind.TEXT, "Such as a shift", "")
+    hours: float = declare("hours", Kind.HOURS, "A year, with the system under pressure", at_least=0)
+    share: float | None = declare(
+        "load",
+        Kind.RATIO,
+        "Share of the consumers' coincident demand; leakage comes on top. Give this or the flow",
+        None,
+        at_least=0,
+        at_most=10,
+    )
+    flow_m3_s: float | None = declare("flow", Kind.FLOW, "All that the plant draws", None, at_least=0, at_most=1e4)
+    electricity_price_per_j: float | None = declare(
+        "electricity price", Kind.ENERGY_PRICE, "In these hours, in year 1; by default the study's", None, at_least=0
+    )
+
+
+PROFILE = form_of("profile", ProfileRow)
+
+
+def read_profile(file: File, basis: Basis, findings: Findings) -> tuple[Load, ...]:
+    loads = []
+    rows = read_table(file, PROFILE, basis, findings).rows
+    with findings.at(file.label):
+        limits.refuse_above(len(rows), limits.PROFILE_ROWS, "loads", "Merge like ones, or give a logger file.")
+        for row in rows:
+            if ("load" in row.cells) == ("flow" in row.cells):
+                row.error("", 'give either a "load" or a "flow".')
+            if written := row.read(ProfileRow):
+                loads.append(Load(**vars(written)))
+    hours = math.fsum(load.hours for load in loads)
+    if hours > _LEAP_YEAR_H + 1e-6:
+        findings.error(file.label, f"the hours add up to {hours:,.6g}, but a year has at most 8,784. Reduce them.")
+    elif not hours and not findings.errors:
+        findings.error(file.label, "no hours. Give the hours a year at each load.")
+    return tuple(sorted(loads, key=lambda load: (natural(load.name), -(load.share or load.flow_m3_s or 0), repr(load))))

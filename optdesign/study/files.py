@@ -1,0 +1,35 @@
+"""Writing a file whole or not at all, and never over an input."""
+
+import os
+import uuid
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from optdesign.study.errors import InputError
+
+
+def write_whole(path: str | Path, content: str | bytes, inputs: Iterable[str | Path] = ()) -> Path:
+    """Write `content` (text as UTF-8) beside `path`, then move it into place. Folders are made as needed.
+
+    Raises `InputError` if `path` is one of `inputs`, such as `study.origin.files`, or cannot be written.
+    """
+    path = Path(path)
+    draft = path.parent / f".{uuid.uuid4().hex[:12]}.part"
+    try:
+        if path.exists() and any(Path(other).exists() and path.samefile(other) for other in inputs):
+            raise InputError(f"{path}: this is an input, and is never overwritten. Write to another folder.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Close it if it is open, or write to another folder."
+        ) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    return path
