@@ -1,0 +1,82 @@
+"""The command line: arguments in, exit status out.
+
+Command modules import nothing heavy until they run, so that `--help` is quick.
+"""
+
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from optdesign import __version__
+from optdesign.cli import streams
+from optdesign.cli.output import BAD_INPUT, INTERRUPTED
+from optdesign.study.errors import InputError
+
+_COMMANDS = ("new", "solve", "check", "simulate", "sweep", "risk", "spec", "bids", "catalog", "keys", "calc")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    streams.prepare()
+    try:
+        build_app()(arguments, prog_name="optdesign")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except InputError as error:
+        streams.complain(error.problems)
+        return BAD_INPUT
+    except OSError as error:
+        streams.complain([f"{error.filename}: {error.strerror}." if error.filename else str(error)])
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in _COMMANDS:
+        if find_spec(f"optdesign.cli.{name}"):
+            module = import_module(f"optdesign.cli.{name}")
+            if hasattr(module, "app"):
+                app.add_typer(module.app, name=name)
+            else:
+                app.command(name)(module.command)
+    return app
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        streams.say(f"optdesign {__version__}\n")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Design a factory's compressed-air system for the least cost over its life.
+
+    \b
+    To start:
+      optdesign new my-plant
+      optdesign solve my-plant --out results
+
+    \b
+    Exit status:
+      0  done, and every rule holds
+      1  no feasible design, or a rule fails
+      2  bad input or usage
+      3  the time limit passed before any design was found
+    """

@@ -1,0 +1,90 @@
+"""The arguments that several commands share.
+
+def command(study: StudyPath, settings: Settings = None, gap: Gap = DEFAULT_GAP,
+            time_limit: TimeLimit = DEFAULT_TIME_LIMIT, as_json: AsJson = False, out: Out = None) -> None:
+"""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from optdesign.study.errors import InputError
+
+if TYPE_CHECKING:
+    from optdesign.study.study import Study
+
+DEFAULT_GAP = 0.001
+DEFAULT_TIME_LIMIT = 60.0
+
+
+def _gap(given: str | float) -> float:
+    text = str(given).strip()
+    share = _number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    if not 0 <= share < 1:
+        raise typer.BadParameter(f'"{text}" is not a share from 0 up to 100 %. Write it as 0.1% or as 0.001.')
+    return share
+
+
+def _seconds(given: str | float) -> float:
+    seconds = _number(str(given).strip().removesuffix("s"))
+    if not 0 <= seconds < math.inf:
+        raise typer.BadParameter(f'"{given}" is not a number of seconds, such as 60.')
+    return seconds
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
+StudyPath = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="A .toml file, a folder that holds study.toml, or a workbook.")
+]
+DesignPath = Annotated[Path, typer.Argument(metavar="DESIGN", help="A design file, such as the one that solve writes.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help='Override a study key, as in --set "rules.max_velocity=9 m/s". Repeatable. `optdesign keys` lists them.',
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Write the result and its reports into this folder.")
+]
+Gap = Annotated[
+    float,
+    typer.Option(
+        "--gap",
+        metavar="SHARE",
+        parser=_gap,
+        show_default=False,
+        help="Stop when no design can be cheaper by more than this: 0.1% or 0.001.  [default: 0.1%]",
+    ),
+]
+TimeLimit = Annotated[
+    float,
+    typer.Option(
+        "--time-limit", metavar="SECONDS", parser=_seconds, help="Stop a search after this long, with its best design."
+    ),
+]
+
+
+def overrides(settings: Sequence[str] | None) -> dict[str, str]:
+    """The `--set` options by key. Values stay as typed, for the study's reader to make sense of."""
+    parts = [setting.partition("=") for setting in settings or ()]
+    if bad := ["".join(part) for part in parts if not (part[0].strip() and part[1])]:
+        raise InputError(*(f'--set {text}: write it as section.key=value, as in "units=us".' for text in bad))
+    return {key.strip(): value.strip() for key, _, value in parts}
+
+
+def read_study(path: Path, settings: Sequence[str] | None) -> "Study":
+    from optdesign.inputs.study_file import load_study
+
+    return load_study(path, overrides(settings))

@@ -1,0 +1,173 @@
+"""Numbers as people read them: in the study's units, and to no more figures than they deserve."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from optdesign.reports.document import Cell, Column, Marked, Table, Tone, Value
+from optdesign.study.study import Study
+from optdesign.study.units import UNITS, Kind, in_unit, shown_unit
+
+NO_VALUE = "–"
+_TYPESET = {"m3": "m³", "ft3": "ft³", "degC": "°C", "degF": "°F", "1/h": "/h", "1/min": "/min"}
+_PRICES = (Kind.ENERGY_PRICE, Kind.POWER_PRICE, Kind.LENGTH_PRICE, Kind.MASS_PRICE)
+_WORDS = (Kind.TEXT, Kind.FLAG, Kind.TABLE)
+_CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_MOST_DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A cell, ready for any renderer."""
+
+    text: str
+    number: float | None = None
+    """In the unit shown, unrounded."""
+    decimals: int = 0
+    unit: str = ""
+    """Only where the column's heading does not give it."""
+    tone: Tone = ""
+
+
+@dataclass(frozen=True)
+class ShownTable:
+    titles: list[str]
+    units: list[str]
+    numeric: list[bool]
+    rows: list[list[Shown]]
+    total: list[Shown] | None
+
+    @property
+    def headings(self) -> list[str]:
+        return [f"{title} ({unit})" if unit else title for title, unit in zip(self.titles, self.units, strict=True)]
+
+    @property
+    def least_characters(self) -> int:
+        """About how narrow it can be set and still read well."""
+        rows, width = [*self.rows, *([self.total] if self.total else [])], 0
+        for index, (title, unit) in enumerate(zip(self.titles, self.units, strict=True)):
+            longest = max((len(row[index].text) for row in rows), default=0)
+            width += 1 + max(min(longest, 16 + longest // 8), len(unit), *map(len, title.split()), 0)
+        return width
+
+
+@dataclass(frozen=True)
+class Display:
+    units: str = "si"
+    currency: str = "USD"
+
+    @classmethod
+    def of(cls, study: Study) -> "Display":
+        return cls(study.units, study.economics.currency)
+
+    def unit(self, kind: Kind, unit: str | None = None) -> str:
+        """
+        >>> Display().unit(Kind.FLOW), Display("us", "EUR").unit(Kind.LENGTH_PRICE)
+        ('m³/min', 'EUR/ft')
+        """
+        text = shown_unit(kind, self.units) if unit is None else unit
+        for plain, typeset in _TYPESET.items():
+            text = text.replace(plain, typeset)
+        return self.currency + text if kind is Kind.MONEY or kind in _PRICES else text
+
+    def number(self, value: Any, kind: Kind, unit: str | None = None) -> Any:
+        """An SI number or array in the unit shown."""
+        return in_unit(value, kind, unit or shown_unit(kind, self.units)) if kind in UNITS else value
+
+    def text(self, value: float | None, kind: Kind, digits: int = 3, unit: str | None = None) -> str:
+        """A quantity for a sentence.
+
+        >>> Display("us").text(689_476, Kind.GAUGE_PRESSURE), Display().text(12345.6, Kind.MONEY)
+        ('100 psig', '12,346 USD')
+        """
+        return self.value(Value(value, kind, digits, unit)).text
+
+    def about(self, value: float | None, kind: Kind, digits: int = 3, unit: str | None = None) -> str:
+        """Likewise, with large numbers rounded too.
+
+        >>> Display().about(12345.6, Kind.MONEY)
+        '12,300 USD'
+        """
+        return self.value(Value(value, kind, digits, unit), rounded=True).text
+
+    def value(self, value: Value, rounded: bool = False) -> Shown:
+        if value.number is None or not math.isfinite(value.number):
+            return Shown(NO_VALUE)
+        number, unit = float(self.number(value.number, value.kind, value.unit)), self.unit(value.kind, value.unit)
+        decimals = _decimals(number, value.digits)
+        is_exact = value.kind in (Kind.COUNT, Kind.HOURS)
+        short = float(f"{number:.{value.digits}g}") if rounded and not is_exact else round(number, decimals)
+        while decimals and round(short, decimals - 1) == round(short, decimals):
+            decimals -= 1
+        if value.kind is Kind.MONEY and decimals == 1:
+            decimals = 2 if abs(number) < 10 else 0
+        return Shown(f"{fixed(short, decimals)} {unit}".strip(), number, decimals, unit)
+
+    def table(self, table: Table) -> ShownTable:
+        rows = [*table.rows, *([table.total] if table.total else [])]
+        cells = zip(table.columns, zip(*rows, strict=True) if rows else [()] * len(table.columns), strict=True)
+        shown = [list(row) for row in zip(*(self._column(column, each) for column, each in cells), strict=True)]
+        total = shown.pop() if table.total else None
+        return ShownTable(
+            [printable(column.title) for column in table.columns],
+            [printable(self.unit(column.kind, column.unit)) for column in table.columns],
+            [column.kind not in _WORDS for column in table.columns],
+            shown,
+            total,
+        )
+
+    def _column(self, column: Column, cells: Iterable[Cell]) -> list[Shown]:
+        numbers = [float(self.number(cell, column.kind, column.unit)) if _is_number(cell) else None for cell in cells]
+        decimals = column.decimals
+        if decimals is None:
+            decimals = _column_decimals([number for number in numbers if number is not None], column.kind)
+        return [
+            self._cell(cell) if number is None else Shown(fixed(number, decimals), number, decimals)
+            for cell, number in zip(cells, numbers, strict=True)
+        ]
+
+    def _cell(self, cell: Cell) -> Shown:
+        if isinstance(cell, Value):
+            return self.value(cell)
+        if isinstance(cell, Marked):
+            return Shown(printable(cell.text), tone=cell.tone)
+        if isinstance(cell, str):
+            return Shown(printable(cell))
+        if cell is None or not math.isfinite(cell):
+            return Shown(NO_VALUE, tone="muted")
+        return Shown("yes" if cell else "no")
+
+
+def fixed(number: float, decimals: int) -> str:
+    """
+    >>> fixed(-0.001, 2), fixed(-1234.5, 1)
+    ('0.00', '-1,234.5')
+    """
+    return f"{round(number, decimals) + 0.0:,.{decimals}f}"
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, without the codes that would steer a terminal."""
+    return _CONTROL_CHARACTERS.sub(" ", text)
+
+
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, Real) and not isinstance(cell, bool) and math.isfinite(cell)
+
+
+def _decimals(number: float, digits: int) -> int:
+    if abs(number) < 10**-_MOST_DECIMALS:
+        return 0
+    return min(max(digits - 1 - math.floor(math.log10(abs(number)) + 1e-9), 0), _MOST_DECIMALS)
+
+
+def _column_decimals(numbers: list[float], kind: Kind) -> int:
+    largest = max(map(abs, numbers), default=0.0)
+    if kind is Kind.COUNT or (kind is Kind.MONEY and largest >= 10):
+        return 0
+    if kind in (Kind.NUMBER, Kind.YEARS, Kind.HOURS) and all(number.is_integer() for number in numbers):
+        return 0
+    return _decimals(largest, 3)

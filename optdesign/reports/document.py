@@ -1,0 +1,145 @@
+"""What a report says, apart from how it is shown: in the terminal, as a page or as a workbook.
+
+Every number is in SI and carries its `Kind`. Every string is plain text, which the renderers escape.
+A block is in the files only, unless its `terminal` is true.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from optdesign.reports.charts import Chart
+from optdesign.study.study import Study
+from optdesign.study.units import Kind
+
+Tone = Literal["", "good", "warn", "bad", "muted", "strong"]
+
+
+@dataclass(frozen=True)
+class Value:
+    """A number with a kind of its own, for a fact or for a column of mixed kinds."""
+
+    number: float | None
+    kind: Kind = Kind.NUMBER
+    digits: int = 3
+    """Significant figures. Whole numbers keep all their digits, except in a headline fact."""
+    unit: str | None = None
+    """A unit of `study.units.UNITS` to show in place of the usual one. For a plain number or money, a suffix."""
+
+
+@dataclass(frozen=True)
+class Marked:
+    """Text in a tone, such as a verdict."""
+
+    text: str
+    tone: Tone
+
+
+Cell = str | float | bool | Value | Marked | None
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    kind: Kind = Kind.TEXT
+    _: KW_ONLY
+    unit: str | None = None
+    """As in `Value`."""
+    decimals: int | None = None
+    """By default, enough to give the column's largest number three figures."""
+    terminal: bool = True
+    """False leaves it out of the terminal, which has 80 columns."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """In the workbook it has a sheet of its own, named by its title."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    _: KW_ONLY
+    total: Sequence[Cell] | None = None
+    note: str = ""
+    terminal: bool = False
+    terminal_rows: int | None = None
+    """The most rows that the terminal shows. It says how many more there are."""
+    page: bool = True
+    """False keeps a long table out of the page."""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    _: KW_ONLY
+    tone: Tone = ""
+    terminal: bool = False
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+    _: KW_ONLY
+    title: str = ""
+    terminal: bool = False
+
+
+@dataclass(frozen=True)
+class Fact:
+    label: str
+    value: str | Value
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Facts:
+    items: Sequence[Fact]
+    _: KW_ONLY
+    terminal: bool = False
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A picture of its own kind. `draw` gives its SVG, made with `reports.svg.Canvas`, only when a page needs it."""
+
+    title: str
+    draw: Callable[[], str]
+    _: KW_ONLY
+    note: str = ""
+
+
+Block = Paragraph | Bullets | Facts | Table | Chart | Drawing
+
+
+@dataclass(frozen=True)
+class Section:
+    """One with no blocks is left out, as is a table with no rows."""
+
+    title: str
+    blocks: Sequence[Block]
+
+    @property
+    def filled(self) -> list[Block]:
+        return [block for block in self.blocks if not _is_empty(block)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Document:
+    """The study gives it its name, units, currency and the digest of the inputs."""
+
+    study: Study
+    title: str
+    """What kind of report it is, such as "Design of least life-cycle cost"."""
+    verdict: str = ""
+    """The answer, in a sentence or two."""
+    tone: Tone = ""
+    facts: Sequence[Fact] = ()
+    """The three to six headline figures."""
+    sections: Sequence[Section] = ()
+    warnings: Sequence[str] = ()
+
+
+def _is_empty(block: Block) -> bool:
+    if isinstance(block, Table):
+        return not len(block.rows)
+    return isinstance(block, Bullets | Facts) and not block.items
