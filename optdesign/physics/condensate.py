@@ -9,7 +9,6 @@ from optdesign.physics.moisture import humidity_ratio, saturation_pressure_pa
 WATER_DENSITY_KG_M3 = 1000.0
 OIL_CARRY_OVER_KG_M3 = (2.002e-6, 5.006e-6)
 """The usual range for a lubricated compressor: 0.002–0.005 oz per 1,000 ft³ of free air."""
-WORN_OIL_CARRY_OVER_KG_M3 = 20.02e-6
 OIL_DISCHARGE_LIMIT_KG_M3 = 0.015
 """15 mg/l: condensate with more needs treating before it goes to surface water."""
 

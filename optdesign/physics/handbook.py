@@ -4,8 +4,6 @@ import math
 
 RELIEF_MARGIN = 1.2
 """A relief valve passes this much of the greatest delivery."""
-OWN_RECEIVER_SHARE = 0.2
-"""A user that draws more than this much of the compressors' output may deserve a receiver of its own."""
 WET_STORAGE_SHARE = 1 / 3
 """The usual share of the receivers' volume ahead of the dryer."""
 

@@ -19,8 +19,8 @@ class Line:
     note: str = ""
 
     def text(self, units: str) -> str:
-        """The value with its unit."""
-        return quantity_text(self.value, self.kind, units)
+        """The value with its unit. Pressure levels get a further digit, so that a budget is seen to add up."""
+        return quantity_text(self.value, self.kind, units, 4 if self.kind is Kind.GAUGE_PRESSURE else 3)
 
 
 class Part(ABC):
