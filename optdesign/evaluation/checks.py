@@ -27,6 +27,8 @@ class Check:
     is_ceiling: bool
     failing: tuple[str, ...] = ()
     """Every place that breaks a rule which holds at many, worst first."""
+    index: int = 0
+    """The worst place's position among the consumers or pipes."""
 
     @property
     def margin(self) -> float:
@@ -79,8 +81,8 @@ def worst_of(rule: str, places: Sequence[str], values: Any, limits: Any, kind: K
     order = np.argsort(margins, kind="stable")
     broken = order[: np.count_nonzero(margins < -RULE_TOLERANCE)]
     failing = tuple(dict.fromkeys(places[place] for place in broken))
-    worst = order[0]
-    return Check(rule, places[worst], float(values[worst]), float(limits[worst]), kind, is_ceiling, failing)
+    worst = int(order[0])
+    return Check(rule, places[worst], float(values[worst]), float(limits[worst]), kind, is_ceiling, failing, worst)
 
 
 def _margin(value: Any, limit: Any, is_ceiling: bool) -> Array:

@@ -10,7 +10,7 @@ from optdesign.evaluation.demand import Flows
 from optdesign.evaluation.layout import Layout
 from optdesign.evaluation.treatment import Treatment
 from optdesign.physics.air import Array
-from optdesign.study.equipment import PipeSize
+from optdesign.study.equipment import Equipment, PipeSize
 from optdesign.study.study import Study
 
 
@@ -21,12 +21,33 @@ class Plant:
         self.flows = Flows(study, _reference_pressure_pag(study))
         self.ledger = Ledger(study, self.flows)
         self._draws: dict[frozenset[str], dict[str, Array]] = {}
+        self._prices: dict[tuple[int, bool, int], Array] = {}
 
     @cached_property
     def existing_sizes(self) -> list[PipeSize | None]:
         """The size that each pipe has already, if it is built."""
         study = self.study
         return [study.size_in(study.existing, pipe) if study.existing else None for pipe in study.pipes]
+
+    @cached_property
+    def pipe_price_factors(self) -> Array:
+        """The `Price` of pipe worth one unit of money: new, and already built."""
+        return np.array([self.ledger.price(self.ledger.pipes(1.0, owned)) for owned in (False, True)])
+
+    @cached_property
+    def lowest_need_pag(self) -> float:
+        return min(user.pressure_pag for user in self.study.demand.consumers)
+
+    def price(self, table: str, item: Equipment, count: int) -> Array:
+        """The `Price` of `count` of an item, those that the existing plant has coming first."""
+        owned = min(count, self.owned(table, item.id))
+        return (count - owned) * self.unit_price(item) + (owned and owned * self.unit_price(item, owned=True))
+
+    def unit_price(self, item: Equipment, owned: bool = False, year: int = 0) -> Array:
+        key = id(item), owned, year
+        if key not in self._prices:
+            self._prices[key] = np.array(self.ledger.price(self.ledger.equipment(item, owned, year)))
+        return self._prices[key]
 
     def owned(self, table: str, name: str) -> int:
         """How many of an item the existing plant has in a table of its design."""

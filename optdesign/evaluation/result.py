@@ -46,8 +46,8 @@ class Result:
     """How much of the pipes' cost is not proven necessary at this design's pressure."""
     conflicts: tuple[Conflict, ...] = ()
     comparison: Comparison = field(default_factory=Comparison)
-    notes: tuple[str, ...] = ()
-    """Warnings about the search."""
+    stopped_by: str | None = None
+    """What cut the search short, if anything did: "time limit" or "interrupt"."""
 
     @classmethod
     def of_check(cls, study: Study, design: Design) -> "Result":
@@ -94,7 +94,10 @@ class Result:
 
     @cached_property
     def warnings(self) -> list[str]:
-        found = [*self.notes, *self.study.warnings]
+        found = list(self.study.warnings)
+        if self.stopped_by and self.status in ("feasible", "timeout"):
+            outcome = "This is the best design so far" if self.evaluation else "No design had been found"
+            found.insert(0, f"The search was stopped by the {self.stopped_by}. {outcome}; allow it more time.")
         if self.evaluation:
             found += design_warnings(self.evaluation)
             if self.study.existing and not self.savings:

@@ -66,6 +66,11 @@ class Treatment:
         if study.air.quality is None:
             self.filter_drop_pa = max(self.filter_drop_pa, study.air.filter_drop_pa)
         self.drop_pa = self.dryer_drop_pa + self.filter_drop_pa
+        self.filter_capacities_m3_s: dict[str, float] = {}
+        """The rated flow of each kind that is there."""
+        for item, count in self.filters:
+            self.filter_capacities_m3_s.setdefault(item.kind, 0.0)
+            self.filter_capacities_m3_s[item.kind] += item.capacity_m3_s * count
 
     def consumption(self, flows_m3_s: Array, derating: float) -> tuple[Array, Array]:
         """Purge in m³/s and power in W at each of the plant's flows. With no flow the dryers are off."""
@@ -91,10 +96,7 @@ class Treatment:
             checks.append(at_least("dryer_capacity", where, capacity_m3_s, inlet_m3_s, Kind.FLOW))
             count = sum(count for _, count in self.dryers)
             checks.append(at_most("dryer_count", "station", count, study.rules.max_dryers, Kind.COUNT))
-        stages = dict.fromkeys(needed_filters(study, self.has_desiccant), 0.0)
-        for item, count in self.filters:
-            stages[item.kind] = stages.get(item.kind, 0.0) + item.capacity_m3_s * count
-        if stages:
+        if stages := dict.fromkeys(needed_filters(study, self.has_desiccant), 0.0) | self.filter_capacities_m3_s:
             places = [f"{kind} filter" for kind in stages]
             capacities_m3_s = np.array([*stages.values()]) * filter_derating(study, set_pressure_pag)
             checks.append(worst_of("filtration", places, capacities_m3_s, inlet_m3_s, Kind.FLOW, False))

@@ -1,0 +1,196 @@
+"""Branch and bound over operating points, and the result that it proves."""
+
+import math
+import time
+from dataclasses import replace
+from itertools import combinations
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.plant import plant_of
+from optdesign.evaluation.result import Result
+from optdesign.optimisation.distribution import Distribution, Piping
+from optdesign.optimisation.effort import LEEWAY, Effort, Progress, Stopped
+from optdesign.optimisation.groups import size_groups
+from optdesign.optimisation.lineup import Lineup, allowed_models
+from optdesign.optimisation.point import Point, solve_pipes
+from optdesign.optimisation.regions import Conditions, Region, pressure_steps
+from optdesign.optimisation.scope import Scope
+from optdesign.optimisation.stations import StationSearch
+from optdesign.optimisation.storage import ReceiverSets, StorageFloor, receiver_sets
+from optdesign.optimisation.treatments import treatment_options
+from optdesign.study.errors import InputError
+from optdesign.study.study import Study
+
+_LARGE_CATALOG = 300
+_ROUGH_TOLERANCES = (0.1, 0.03, 0.01, 0.003)
+
+
+def optimise(
+    study: Study,
+    gap: float = 0.001,
+    time_limit: float = 60,
+    progress: Progress | None = None,
+    scope: Scope | None = None,
+    diagnose: bool = True,
+) -> Result:
+    """The design of least life-cycle cost within `scope`. If there is none, `diagnose` asks for the reasons."""
+    if not 0 <= gap < 1:
+        raise InputError(f"The gap is {gap}. Give a share from 0 to under 1, such as 0.001 for 0.1 %.")
+    if not time_limit > 0:
+        raise InputError(f"The time limit is {time_limit}. Give a number of seconds above 0.")
+    effort = Effort(gap, time_limit)
+    with effort.stopping_on_interrupt():
+        result = Search(study, scope or Scope(), effort, progress).run()
+        if diagnose and result.status == "infeasible":
+            from optdesign.optimisation.diagnosis import conflicts
+
+            result = replace(result, conflicts=conflicts(study, scope or Scope(), effort))
+    return result
+
+
+class Search:
+    """Regions of operating points are taken depth first: dropped on a bound, halved, or at last solved."""
+
+    def __init__(self, study: Study, scope: Scope, effort: Effort, progress: Progress | None = None) -> None:
+        self._study, self._scope, self._effort, self._progress = study, scope, effort, progress
+        self._plant = plant_of(study)
+        self._pipings: dict[frozenset[str], Piping] = {}
+        self._distributions: dict[tuple[object, ...], Distribution] = {}
+        self._lineups: dict[tuple[str, ...], Lineup] = {}
+        self._receivers: dict[tuple[str, ...], ReceiverSets] = {}
+        self._open: list[tuple[float, Region]] = []
+        self._current: Point | StationSearch | None = None
+        self._closed_bound = math.inf
+        self._earlier_bound = 0.0
+        self._pipe_slack = 0.0
+        self._has_failed = False
+        self._told_at = time.monotonic()
+
+    @property
+    def bound(self) -> float:
+        """No design costs less."""
+        bounds = [bound for bound, _ in self._open]
+        if self._current and bounds:
+            bounds[-1] = max(bounds[-1], self._current.bound)
+        return min(max(min([self._closed_bound, *bounds]), self._earlier_bound), self._effort.best_cost)
+
+    def run(self, first_only: bool = False) -> Result:
+        """With `first_only`, any feasible design will do."""
+        effort, study = self._effort, self._study
+        if self._scope == Scope() and study.existing and all(self._plant.existing_sizes):
+            effort.offer(Evaluation(study, study.existing))  # to change nothing is always a candidate
+        # A large catalog is searched to ever finer tolerances, so that a time limit still leaves a good bound.
+        rough = _ROUGH_TOLERANCES if len(study.catalogs.compressors) > _LARGE_CATALOG else ()
+        tolerances = [0.999] if first_only else [each for each in rough if each > 2 * effort.gap] + [0.99 * effort.gap]
+        effort.on_tick = self._tell
+        try:
+            for tolerance in tolerances:
+                self._sweep(tolerance)
+        except Stopped:
+            pass
+        finally:
+            effort.on_tick = None
+        return self._result()
+
+    def _sweep(self, tolerance: float) -> None:
+        plant = self._plant
+        options = treatment_options(plant, self._scope)
+        steps = pressure_steps(plant, options)
+        intermittent = [user.name for user in self._study.demand.consumers if user.event_s]
+        subsets = [frozenset(each) for n in range(len(intermittent) + 1) for each in combinations(intermittent, n)]
+        self._open = [(self._earlier_bound, Region(steps, tuple(options), buffered)) for buffered in subsets]
+        self._closed_bound = math.inf
+        while self._open:
+            self._effort.check_time()
+            inherited, region = self._open[-1]
+            bound, parts = inherited, []
+            if inherited < self._effort.best_cost * (1 - tolerance):
+                bound, parts = self._explore(region, tolerance)
+            bound = max(bound, inherited)
+            self._open[-1:], self._current = [(bound, part) for part in reversed(parts)], None
+            if not parts:
+                self._closed_bound = min(self._closed_bound, bound)
+        self._earlier_bound = self.bound
+
+    def _explore(self, region: Region, tolerance: float) -> tuple[float, list[Region]]:
+        """A bound on a region, and the parts that it must still be searched in."""
+        plant, effort, scope = self._plant, self._effort, self._scope
+        if not (region.steps and region.options):
+            return math.inf, []
+        conditions = Conditions(plant, region)
+        region = conditions.region
+        if not region.options:
+            return math.inf, []
+        if conditions.is_loose:
+            return 0.0, [region]
+        models = allowed_models(self._study, scope, conditions.cut_out_pag, conditions.highest_set_pag)
+        receivers = self._receiver_sets(conditions.cut_out_pag)
+        if not models or not len(receivers.cost) or not (distribution := self._distribution(conditions)).feasible:
+            return math.inf, []
+        if not region.is_point and effort.best is None and not self._has_failed and self._open[-1][0]:
+            return 0.0, region.parts(plant)  # with nothing to beat, go straight down to a first design
+
+        key = tuple(unit.id for unit in models)
+        if key not in self._lineups:
+            self._lineups[key] = Lineup(plant, models, conditions)
+
+        def stations() -> StationSearch:
+            storage = StorageFloor(receivers, distribution)
+            self._current = StationSearch(plant, conditions, self._lineups[key], storage, distribution.most_dip_pa)
+            return self._current
+
+        if not region.is_point:
+            search = stations()
+            hopeful = next(search.survivors(scope, effort, tolerance), None) is not None
+            return search.bound, region.parts(plant) if hopeful else []
+
+        solve_pipes(distribution, effort)
+        if math.isinf(distribution.cost_floor):
+            return math.inf, []
+        self._current = point = Point(stations(), distribution, receivers, scope, effort)
+        try:
+            point.solve(tolerance)
+        finally:
+            self._pipe_slack = self._pipe_slack if point.best_pipe_slack is None else point.best_pipe_slack
+        self._has_failed = effort.best is None
+        return point.bound, []
+
+    def _distribution(self, conditions: Conditions) -> Distribution:
+        buffered = conditions.region.buffered
+        if buffered not in self._pipings:
+            self._distributions.clear()
+            self._pipings = {buffered: Piping(self._plant, size_groups(self._plant), buffered, self._effort)}
+        key = conditions.lowest_header_pag, conditions.header_pag, conditions.cut_out_pag
+        if key not in self._distributions:
+            self._distributions[key] = Distribution(self._pipings[buffered], *key)
+        return self._distributions[key]
+
+    def _receiver_sets(self, cut_out_pag: float) -> ReceiverSets:
+        models = [
+            item for item in self._study.catalogs.receivers.values() if item.max_pressure_pag >= cut_out_pag * LEEWAY
+        ]
+        key = tuple(item.id for item in models)
+        if key not in self._receivers:
+            self._receivers[key] = receiver_sets(self._plant, models, self._scope.receivers)
+        return self._receivers[key]
+
+    def _tell(self) -> None:
+        if self._progress and time.monotonic() > self._told_at + 0.2:
+            self._told_at = time.monotonic()
+            self._progress(self._effort.best_cost if self._effort.best else None, self.bound)
+
+    def _result(self) -> Result:
+        effort, bound = self._effort, self.bound
+        if effort.best is None:
+            if math.isinf(bound):
+                return Result(study=self._study, status="infeasible")
+            return Result(study=self._study, status="timeout", lower_bound=bound, stopped_by=effort.stopped_by)
+        pipe_cost = float(effort.best.pipe_prices.sum())
+        return Result(
+            study=self._study,
+            status="optimal" if bound >= effort.best_cost * (1 - effort.gap) else "feasible",
+            evaluation=effort.best,
+            lower_bound=bound,
+            pipework_gap=min(max(self._pipe_slack, 0.0) / pipe_cost, 1.0) if pipe_cost else None,
+            stopped_by=effort.stopped_by,
+        )

@@ -1,0 +1,163 @@
+"""Branch and bound over sets of compressors.
+
+A node is a station whose units are each known only by their family. Its bound takes every family at its
+best, and branching halves the widest one, so whole swathes of a catalog fall together.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from optdesign.evaluation.plant import Plant
+from optdesign.evaluation.station import StorageDuty, firm_capacity_m3_s
+from optdesign.optimisation.deferral import least_deferred_price
+from optdesign.optimisation.effort import LEEWAY, Effort
+from optdesign.optimisation.energy_bound import EnergyBound, open_patterns
+from optdesign.optimisation.families import copy_numbers
+from optdesign.optimisation.lineup import Lineup
+from optdesign.optimisation.regions import Conditions
+from optdesign.optimisation.scope import Scope
+from optdesign.optimisation.storage import StorageFloor
+from optdesign.physics.air import Array
+from optdesign.physics.storage import storage_for_event
+
+_BATCH_CELLS = 100_000
+_DIVE_WIDTH = 48
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Stations of one size, as sorted families, with bounds on the whole design's cost and on its excess energy."""
+
+    stations: Array
+    bound: Array
+    excess: Array
+
+    def __getitem__(self, index: Array | slice) -> "Nodes":
+        return Nodes(self.stations[index], self.bound[index], self.excess[index])
+
+    def __len__(self) -> int:
+        return len(self.bound)
+
+
+class StationSearch:
+    def __init__(
+        self, plant: Plant, conditions: Conditions, lineup: Lineup, storage: StorageFloor, most_dip_pa: float
+    ) -> None:
+        self.plant, self.conditions, self.lineup, self.storage = plant, conditions, lineup, storage
+        self.fleet = lineup.fleet_at(conditions.lowest_set_pag)
+        self._most_dip_pa = most_dip_pa
+        self._energy = EnergyBound(lineup, self.fleet, conditions.most_load_m3_s.max())
+        self._value_per_w = plant.ledger.compressor_value_per_w
+        ideal = self._energy.best_j_m3 * conditions.option_load_m3_s @ self._value_per_w
+        self._common_cost = float((conditions.option_cost + ideal).min())
+        weight = self._value_per_w * conditions.least_load_m3_s
+        self._levels = np.argsort(-weight, kind="stable")[: np.count_nonzero(weight > 0)]
+        self.may_defer = plant.study.demand.growth > 0
+        self._stack: list[Nodes] = []
+        self._pruned_bound = math.inf
+        self._started = False
+
+    @property
+    def bound(self) -> float:
+        """No design is cheaper, among the stations that have not been handed out."""
+        if not self._started:
+            return self._common_cost
+        return min([self._pruned_bound, *(float(nodes.bound.min()) for nodes in self._stack)])
+
+    def survivors(self, scope: Scope, effort: Effort, tolerance: float) -> Iterator[Nodes]:
+        """Batches of stations of single models that might beat the best design, which may improve meanwhile.
+
+        A family is dropped if it cannot gain more than the share `tolerance`. A batch counts toward `bound` until
+        the next is asked for.
+        """
+        families = self.lineup.families
+        self.may_defer &= scope.compressors is None
+        roots = [self._bounded(stations, np.zeros(1), math.inf) for stations in self._roots(scope)]
+        self._stack, self._started = [nodes for nodes in reversed(roots) if len(nodes)], True
+        while self._stack:
+            effort.check_time()
+            cutoff, nodes = effort.best_cost * (1 - tolerance), self._stack[-1]
+            width = max(_BATCH_CELLS // len(open_patterns(nodes.stations.shape[1]).base), 1)
+            if effort.best is None:
+                width = min(width, _DIVE_WIDTH)
+            batch, rest = nodes[:width], nodes[width:]
+            is_single = (batch.stations < families.model_count).all(axis=1)
+            if len(singles := batch[is_single & (batch.bound < effort.best_cost)]):
+                yield singles
+            wide = self._below(batch[~is_single], cutoff)
+            stations, parent = families.split(wide.stations)
+            children = self._bounded(stations, wide.excess[parent], cutoff) if len(wide) else wide
+            self._stack[-1:] = [each for each in (self._below(rest, cutoff), children) if len(each)]
+
+    def storage_needs(self, capacity_m3_s: Array, min_flow_m3_s: Array) -> tuple[dict[str, Array], Array]:
+        """The volume that each rule takes, and the free air that storage gives up in a dip."""
+        study, conditions = self.plant.study, self.conditions
+        duty = StorageDuty.of(
+            study,
+            capacity_m3_s,
+            min_flow_m3_s,
+            study.rules.control_band_pa,
+            conditions.design_m3_s,
+            conditions.purge_m3_s,
+        )
+        volumes_m3 = duty.least_volumes_m3(study)
+        if study.rules.ride_through:
+            fall_pa = max(self._most_dip_pa, 1e-9)
+            volumes_m3["ride_through"] = storage_for_event(duty.dip_m3, 1.0, fall_pa, study.site.pressure_paa)
+        return {rule: volume_m3 * LEEWAY for rule, volume_m3 in volumes_m3.items()}, duty.dip_m3
+
+    def within_budget(self, investment: Array, volume_m3: Array) -> Array:
+        budget = self.plant.study.economics.budget
+        total = investment + self.conditions.investment + self.storage.investment(volume_m3)
+        return total * LEEWAY <= (math.inf if budget is None else budget)
+
+    def _roots(self, scope: Scope) -> list[Array]:
+        rules = self.plant.study.rules
+        sizes = range(rules.spare_compressors + 1, rules.max_compressors + 1)
+        if scope.compressors is None:
+            return [np.full((1, size), self.lineup.families.root) for size in sizes]
+        given = [index for index, unit in enumerate(self.lineup.models) for _ in range(scope.compressors[unit.id])]
+        return [np.array([given])] if len(given) == sum(scope.compressors.values()) and len(given) in sizes else []
+
+    def _below(self, nodes: Nodes, cutoff: float) -> Nodes:
+        below = nodes.bound < cutoff
+        self._pruned_bound = nodes.bound[~below].min(initial=self._pruned_bound)
+        return nodes[below]
+
+    def _bounded(self, stations: Array, parent_excess: Array, cutoff: float) -> Nodes:
+        """The stations that could cost less than `cutoff`, most promising first."""
+        lineup, conditions, study = self.lineup, self.conditions, self.plant.study
+        spares, needed_m3_s = study.rules.spare_compressors, conditions.needed_by_year_m3_s * LEEWAY
+        enough = firm_capacity_m3_s(lineup.most_m3_s[stations], spares) >= needed_m3_s[-1]
+        stations, parent_excess = stations[enough], parent_excess[enough]
+        needs_m3, _ = self.storage_needs(lineup.least_m3_s[stations], lineup.least_min_flow_m3_s[stations])
+        volume_m3 = np.max([*needs_m3.values()], axis=0)
+        prices = lineup.least_prices[stations, copy_numbers(stations)]
+        cost, investment = prices.sum(axis=1).T
+        if self.may_defer:
+            new = lineup.later_prices
+            worth = np.divide(new, new[:, :1], out=np.ones_like(new), where=new[:, :1] > 0).min(axis=0)
+            most_m3_s, only_now = lineup.most_m3_s[stations], np.arange(len(worth)) == 0
+            cost = least_deferred_price(prices[..., 0], most_m3_s, needed_m3_s, spares, worth)
+            if study.economics.budget is not None:
+                investment = least_deferred_price(prices[..., 1], most_m3_s, needed_m3_s, spares, only_now * 1.0)
+        fixed = np.where(self.within_budget(investment, volume_m3), cost, np.inf)
+        fixed += self._common_cost + self.storage.cost(volume_m3)
+
+        # Level by level, dearest first, so that most stations drop out before all are priced.
+        hopeful = fixed + parent_excess < cutoff
+        self._pruned_bound = (fixed + parent_excess)[~hopeful].min(initial=self._pruned_bound)
+        nodes, done = Nodes(stations, fixed, np.zeros(len(stations)))[hopeful], 0
+        while len(nodes) and done < len(self._levels):
+            ways = len(open_patterns(stations.shape[1]).base)
+            levels = self._levels[done : done + max(_BATCH_CELLS // (3 * ways * len(nodes)), 1)]
+            excess_w = self._energy.excess_w(
+                nodes.stations, conditions.least_load_m3_s[levels], conditions.most_load_m3_s[levels]
+            )
+            excess = excess_w @ self._value_per_w[levels]
+            nodes = self._below(Nodes(nodes.stations, nodes.bound + excess, nodes.excess + excess), cutoff)
+            done += len(levels)
+        return nodes[np.argsort(nodes.bound, kind="stable")]
