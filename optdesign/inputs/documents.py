@@ -8,19 +8,27 @@ from typing import Any
 
 from optdesign.inputs.files import File, read_text
 from optdesign.inputs.findings import quoted
-from optdesign.inputs.names import tidy
-from optdesign.inputs.workbooks import read_sheet
+from optdesign.inputs.names import Names, tidy
+from optdesign.inputs.numerals import Percent
+from optdesign.inputs.workbooks import read_sheet, sheet_names
 from optdesign.study.errors import InputError
 
 STUDY_SHEET = "Study"
 DESIGN_SHEET = "Design"
+_OWN_SHEETS = ("demand.consumers", "demand.profile", "demand.events", "network.pipes", "network.nodes")
 
 
 @lru_cache(maxsize=64)
 def read_document(file: File, usual_sheet: str) -> dict[str, Any]:
     """The keys as nested mappings, or a sheet's as dotted keys. Do not change what it gives."""
     if file.is_workbook:
-        return _sheet_keys(read_sheet(file.path, file.sheet, [usual_sheet]))
+        keys = _sheet_keys(read_sheet(file.path, file.sheet, [usual_sheet]))
+        if usual_sheet == STUDY_SHEET:
+            # A sheet that is named like a table is that table, unless a key says otherwise.
+            sheets, stated = Names("sheet", sheet_names(file.path)), Names("key", keys)
+            unstated = (key for key in _OWN_SHEETS if not stated.get(key))
+            keys |= {key: f"#{sheet}" for key in unstated if (sheet := sheets.get(key.partition(".")[2]))}
+        return keys
     text = read_text(file)
     try:
         if text.lstrip().startswith("{"):
@@ -69,5 +77,7 @@ def _sheet_keys(rows: list[list[Any]]) -> dict[str, Any]:
             raise InputError(f"row {number} has the value {quoted(tidy(value))} but no key. Add it.")
         if key in keys:
             raise InputError(f"row {number} gives {quoted(key)} a second time. Keep one.")
+        if isinstance(value, Percent):
+            value = f"{100 * value:.15g} %"
         keys[key] = f"{tidy(value)} {unit}" if unit and re.fullmatch(r"[-+\d.,/ e]+", tidy(value)) else value
     return keys

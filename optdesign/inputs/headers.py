@@ -83,6 +83,10 @@ class Form:
     def spec(self, key: str) -> Spec:
         return self.specs.get(key) or self.specs[re.sub(r"\d+$", "1", key)]
 
+    def synonyms(self, key: str) -> list[str]:
+        names = filter(None, SYNONYMS.get(key, "").split(", "))
+        return [name for name in names if self._names[_letters(name)][0] == key]
+
     def heading(self, cell: object) -> Heading | None:
         """What a header cell names: `Flow [CFM]`, `Pressure, psig`, `length_m`, `Length in ft`."""
         if not isinstance(cell, str) or len(cell) > 200:

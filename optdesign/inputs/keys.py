@@ -8,6 +8,7 @@ from typing import Any
 
 from optdesign.inputs.catalogs import CatalogKeys
 from optdesign.inputs.findings import quoted
+from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.names import tidy
 from optdesign.study.demand import Demand
 from optdesign.study.design import FORMAT
@@ -32,25 +33,6 @@ class TopKeys:
     existing: str | None = declare(
         "existing", Kind.TABLE, "A design file: what is already owned, and the baseline for savings", None
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Logger:
-    """`[logger]`: what a logger file given as `demand.profile` does not say for itself."""
-
-    column: str | None = declare("column", Kind.TEXT, "Header of the readings, where several could be", None)
-    date_order: str | None = declare(
-        "date_order",
-        Kind.TEXT,
-        "How to read 03/04/25, where the steps between rows do not show it",
-        None,
-        choices=("day first", "month first", "year first"),
-    )
-    compressor: str | None = declare(
-        "compressor", Kind.TEXT, "Catalog id of the unit whose kW or amps were logged", None
-    )
-    voltage_v: float | None = declare("voltage", Kind.VOLTAGE, "Three-phase, line to line, for amps", None, above=0)
-    power_factor: float = declare("power_factor", Kind.RATIO, "For amps", 0.85, above=0, at_most=1)
 
 
 SECTIONS: dict[str, type] = {

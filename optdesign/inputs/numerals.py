@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from optdesign.inputs.findings import quoted
 from optdesign.inputs.names import TYPED_MARKS, tidy
@@ -20,6 +21,10 @@ _DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?!\d)(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
 NUMBER = re.compile(rf"(?P<sign>[-+]?) ?(?:{_FRACTION}|(?P<digits>{_DIGITS})(?P<power>[eE][-+]?\d+)?)", re.ASCII)
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{2,3})*[.,]\d{3}")
+
+
+class Percent(float):
+    """A workbook's number that is formatted as a percentage: 0.85, shown as 85 %."""
 
 
 def plain(cell: object) -> str:
@@ -47,6 +52,23 @@ def decimal_mark(digits: str) -> str | None:
     if len(marks) > 1 and len(set(marks)) == 1:
         return POINT if marks[0] == COMMA else COMMA
     return marks[-1]
+
+
+def marks_in(cells: Iterable[object]) -> set[str]:
+    """The decimal marks that these cells prove."""
+    numbers = (NUMBER.search(plain(cell)) for cell in set(cells) if isinstance(cell, str))
+    return {mark for number in numbers if number and (mark := decimal_mark(number["digits"] or ""))}
+
+
+def decimal_of(in_column: set[str], in_table: set[str], delimiter: str) -> str:
+    """What is known of a column's decimal mark, from the marks proved in it, or else elsewhere in its table."""
+    marks = in_column or in_table
+    if not marks:
+        # Semicolons part the cells mostly where the comma is the decimal mark.
+        return UNKNOWN if delimiter == ";" else PROBABLY_POINT
+    if len(marks) > 1 or (not in_column and delimiter == COMMA and POINT not in marks):
+        return UNKNOWN
+    return min(marks)
 
 
 def number_of(match: re.Match[str], decimal: str = PROBABLY_POINT) -> float:

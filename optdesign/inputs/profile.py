@@ -1,15 +1,20 @@
 """The profile as a table of hours and loads."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
 
 from optdesign.inputs import limits
-from optdesign.inputs.files import File
+from optdesign.inputs.files import File, read_grid
 from optdesign.inputs.findings import Findings
+from optdesign.inputs.logs import layout
 from optdesign.inputs.names import natural
 from optdesign.inputs.tables import form_of, read_table
 from optdesign.inputs.values import Basis
 from optdesign.study.demand import Load
+from optdesign.study.errors import InputError
 from optdesign.study.fields import declare
 from optdesign.study.units import Kind
 
@@ -35,6 +40,20 @@ class ProfileRow:
 
 
 PROFILE = form_of("profile", ProfileRow)
+
+
+@lru_cache(maxsize=32)
+def is_log(file: File) -> bool:
+    """Whether a profile is a logger file: it has times, where a table has hours."""
+    with suppress(InputError):
+        for cells in islice(read_grid(file, PROFILE.score, [PROFILE.name]).rows(), limits.TITLE_ROWS):
+            keys = {heading.key for heading in map(PROFILE.heading, cells[: limits.COLUMNS]) if heading}
+            if "hours" in keys and len(keys) > 1 and not layout.score(cells):
+                return False
+    with suppress(InputError):
+        grid = read_grid(file, layout.score, [PROFILE.name, "log"])
+        return any(map(layout.score, islice(grid.rows(), limits.TITLE_ROWS)))
+    return False
 
 
 def read_profile(file: File, basis: Basis, findings: Findings) -> tuple[Load, ...]:

@@ -5,8 +5,8 @@ import re
 from typing import NamedTuple
 
 from optdesign.inputs.findings import quoted
-from optdesign.inputs.numerals import NUMBER, PROBABLY_POINT, number_of, plain
-from optdesign.inputs.unit_names import MONEY_KINDS, Meaning, find_unit, meanings, split_currency
+from optdesign.inputs.numerals import NUMBER, PROBABLY_POINT, Percent, number_of, plain
+from optdesign.inputs.unit_names import MONEY_KINDS, Meaning, find_unit, split_currency
 from optdesign.physics.air import restated_volume
 from optdesign.study.errors import InputError
 from optdesign.study.site import Site
@@ -62,7 +62,7 @@ def read_quantity(
         in_header, header_unit = split_currency(header_unit, currency)
         named, text = named or in_header, re.sub(r"[.,]-+$", "", text)
     if isinstance(written, float) and math.isfinite(written):
-        number, unit = written, ""
+        number, unit = (100 * written, "%") if isinstance(written, Percent) and kind is Kind.RATIO else (written, "")
     else:
         number, unit = _number_and_unit(text, kind, decimal)
     if number and not _SMALLEST < abs(number) < _LARGEST:
@@ -118,8 +118,3 @@ def _unit_problem(text: str, unit: str, kind: Kind) -> str:
     if kind is Kind.PRESSURE_DIFFERENCE and find_unit(unit, Kind.GAUGE_PRESSURE):
         return f"{quoted(unit)} is a pressure level, but this is a difference. {mend}"
     return f"{quoted(unit)} is not a unit of {kind.value}. {mend}"
-
-
-def unit_names(kind: Kind) -> list[str]:
-    """The usual spelling of every unit that `kind` may be written in."""
-    return list(dict.fromkeys(meaning.name for meaning in meanings(kind).values() if meaning.name))

@@ -14,8 +14,12 @@ from optdesign.inputs.equipment import ITEMS
 from optdesign.inputs.files import File
 from optdesign.inputs.findings import Findings
 from optdesign.inputs.keys import check_format, key_spec
+from optdesign.inputs.logs.keys import Logger
+from optdesign.inputs.logs.log_file import read_log
+from optdesign.inputs.logs.power import Logged
+from optdesign.inputs.names import Names
 from optdesign.inputs.network import read_network
-from optdesign.inputs.profile import read_profile
+from optdesign.inputs.profile import is_log, read_profile
 from optdesign.inputs.sections import Sections
 from optdesign.inputs.settings import Setting, plain_value, read_settings
 from optdesign.study.demand import Demand
@@ -65,8 +69,9 @@ def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> 
     )
     if (existing := sections.file("existing")) and can_read_design:
         study = replace(study, existing=read_design_file(existing, study, True, findings))
+    logger = sections.read("logger")
     if profile := sections.file("demand.profile"):
-        study = replace(study, demand=_with_profile(study, profile, sections))
+        study = replace(study, demand=_with_profile(study, profile, logger, sections))
     _check_what_ifs(sections)
     _check_whole(study, sections)
     findings.raise_errors()
@@ -113,8 +118,19 @@ def _demand(sections: Sections, nodes: Nodes) -> Demand:
     return sections.read("demand", **tables)
 
 
-def _with_profile(study: Study, file: File, sections: Sections) -> Demand:
-    return replace(study.demand, profile=cached(read_profile, file, sections.basis, findings=sections.findings))
+def _with_profile(study: Study, file: File, logger: Logger, sections: Sections) -> Demand:
+    basis, findings = sections.basis, sections.findings
+    if not is_log(file):
+        return replace(study.demand, profile=cached(read_profile, file, basis, findings=findings))
+    logged = None
+    if logger.compressor:
+        with findings.at(sections.settings.stated["logger.compressor"].place):
+            compressors = study.catalogs.compressors
+            logged = Logged.of(compressors[Names("compressor", compressors).find(logger.compressor)], study)
+        if logged is None:
+            return study.demand
+    profile, series = cached(read_log, file, logger, logged, basis, findings=findings)
+    return replace(study.demand, profile=profile, series=series)
 
 
 def _check_what_ifs(sections: Sections) -> None:

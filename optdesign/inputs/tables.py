@@ -13,7 +13,7 @@ from optdesign.inputs.files import Cells, File, read_grid
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.headers import Form, Heading, unbracketed
 from optdesign.inputs.names import folded, tidy
-from optdesign.inputs.numerals import NUMBER, POINT, PROBABLY_POINT, UNKNOWN, decimal_mark, plain
+from optdesign.inputs.numerals import NUMBER, Percent, decimal_of, marks_in, plain
 from optdesign.inputs.quantities import Quantity, UnitError
 from optdesign.inputs.unit_names import is_unit
 from optdesign.inputs.values import Basis, read_value
@@ -43,28 +43,13 @@ class Table:
     rows: list["Row"] = field(default_factory=list)
     delimiter: str = ""
 
-    def decimal(self, key: str) -> str:
-        """What the column's other numbers say of the decimal mark, or else the table's."""
-        marks = self._marks[key] or set().union(*self._marks.values())
-        if not marks:
-            # Semicolons part the cells where the comma is the decimal mark.
-            return UNKNOWN if self.delimiter == ";" else PROBABLY_POINT
-        if len(marks) > 1 or (not self._marks[key] and self.delimiter == "," and POINT not in marks):
-            return UNKNOWN
-        return min(marks)
-
     @cached_property
-    def _marks(self) -> dict[str, set[str]]:
-        marks: dict[str, set[str]] = {key: set() for key in self.headings}
-        for key in (key for key in marks if self.form.spec(key).kind not in _WORDS):
-            marks[key] = marks_in(row.cells.get(key) for row in self.rows)
-        return marks
-
-
-def marks_in(cells: Iterable[object]) -> set[str]:
-    """The decimal marks that these cells prove."""
-    numbers = (NUMBER.search(plain(cell)) for cell in set(cells) if isinstance(cell, str))
-    return {mark for number in numbers if number and (mark := decimal_mark(number["digits"] or ""))}
+    def decimals(self) -> dict[str, str]:
+        """What is known of each column's decimal mark."""
+        numeric = [key for key in self.headings if self.form.spec(key).kind not in _WORDS]
+        marks = {key: marks_in(row.cells.get(key) for row in self.rows) for key in numeric}
+        in_table = set().union(*marks.values())
+        return {key: decimal_of(marks.get(key, set()), in_table, self.delimiter) for key in self.headings}
 
 
 @dataclass
@@ -100,7 +85,7 @@ class Row:
             return None
         heading = table.headings[key]
         try:
-            value, quantity = read_value(self.cells[key], spec, table.basis, heading.unit, table.decimal(key))
+            value, quantity = read_value(self.cells[key], spec, table.basis, heading.unit, table.decimals[key])
         except UnitError as error:
             self.ok = False
             example = f"{key} ({shown_unit(spec.kind)})"
@@ -205,6 +190,8 @@ def _is_figure(text: str) -> bool:
 
 def _take_units(table: Table, cells: dict[str, Any]) -> bool:
     """If these cells are a row of units, put them in the headings."""
+    # A header merged down over the row of units is in both rows.
+    cells = {key: cell for key, cell in cells.items() if plain(cell).strip("*: ") != table.headings[key].text}
     kinds = {key: table.form.spec(key).kind for key in cells}
     units = {key: unbracketed(plain(cell)) for key, cell in cells.items() if kinds[key] not in _WORDS}
     if any(NUMBER.match(unit) and not unit.startswith("1/") for unit in units.values()):
@@ -245,7 +232,8 @@ def _settle_percentages(table: Table) -> None:
     for key, heading in table.headings.items():
         if table.form.spec(key).kind is not Kind.RATIO or "%" not in heading.unit:
             continue
-        bare = [tidy(row.cells.get(key, "")).replace(",", ".") for row in table.rows]
+        cells = [row.cells.get(key, "") for row in table.rows]
+        bare = ["%" if isinstance(cell, Percent) else tidy(cell).replace(",", ".") for cell in cells]
         numbers = [float(text) for text in bare if re.fullmatch(r"\d*\.?\d+", text, re.ASCII)]
         if numbers and 0 < max(numbers) <= 1 and not any("%" in text for text in bare):
             table.findings.error(

@@ -18,6 +18,7 @@ from optdesign.study.units import Kind, figure, quantity_text
 
 _FLAGS = dict.fromkeys(["true", "yes", "y", "1", "x", "on", "ja", "wahr", "oui", "vrai"], True)
 _FLAGS |= dict.fromkeys(["false", "no", "n", "0", "off", "nein", "falsch", "non", "faux"], False)
+_FORMULA_ERROR = re.compile(r"#(?:[A-Z/0]+[!?]|N/A|NOT CALCULATED)")
 _OTHER_WORDS = {
     "vsd": "vfd variablespeed variablespeeddrive variablefrequency inverter",
     "load/unload": "loadnoload fixedspeed onlineoffline",
@@ -75,6 +76,8 @@ def read_value(
     """The value that a field holds, and for a quantity what its text said. Prices are not yet exchanged."""
     if isinstance(written, list | tuple | Mapping) or written is None:
         raise InputError("one value is needed here, not a list or a section.")
+    if isinstance(written, str) and (error := _FORMULA_ERROR.fullmatch(written.strip())):
+        raise InputError(f"the cell's formula gives {error[0]}. Mend it, and save the file from the spreadsheet.")
     if spec.choices and (choice := _choice(tidy(written), spec.choices)):
         return choice, None
     if spec.kind is Kind.TEXT:

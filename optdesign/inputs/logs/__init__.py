@@ -1,0 +1,1 @@
+"""A logger's export as the load profile."""

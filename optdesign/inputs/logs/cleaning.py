@@ -1,0 +1,152 @@
+"""Raw readings as steps of known length, with a note of all that was mended or left out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from optdesign.inputs.logs.readings import Readings
+from optdesign.inputs.logs.times import could_change_clocks
+from optdesign.physics.air import Array
+from optdesign.study.errors import InputError
+from optdesign.study.units import HOUR_S, figure
+
+_MISSING_CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 6999, 7999, 32767, 65535)
+_ABSURD = 1e15
+_DRIFT = 0.02
+"""A reading below zero by less than this share of the usual peak is a meter's drift, and not a code."""
+_GAP_STEPS = 4
+_IRREGULAR_GAP_STEPS = 10
+_NEIGHBOURS = 5
+_COUNTS_PER_STEP = 20
+
+
+def rows_text(rows: Sequence[int] | Array) -> str:
+    """
+    >>> rows_text([7]), rows_text([7, 9, 12])
+    ('row 7', '3 rows, from row 7')
+    """
+    return f"row {rows[0]}" if len(rows) == 1 else f"{len(rows):,} rows, from row {min(rows)}"
+
+
+def clean(readings: Readings, is_total: bool, notes: list[str]) -> tuple[Array, Array]:
+    """The length of each step, and the mean rate in it, in SI. `is_total` means a running total."""
+    times_s, numbers, rows = readings.times_s, readings.numbers, readings.rows
+    if np.count_nonzero(np.diff(times_s) < 0) > np.count_nonzero(np.diff(times_s) > 0):
+        times_s, numbers, rows = times_s[::-1], numbers[::-1], rows[::-1]
+    times_s = _without_clock_changes(times_s, numbers, rows, notes)
+    missing = _missing(numbers, is_total)
+    if missing.any():
+        notes.append(f"readings that are missing or an error code are left out ({rows_text(rows[missing])}).")
+    times_s, numbers = _in_order(times_s[~missing], np.maximum(numbers[~missing], 0), rows[~missing], notes)
+    if len(times_s) < 2:
+        raise InputError("fewer than two readings can be used. Check the column, and export a longer time.")
+    durations_s, rates = (_from_total if is_total else _held)(times_s, numbers, notes)
+    return durations_s, rates * readings.si_per_unit
+
+
+def averaged(durations_s: Array, rates: Array, window_s: float) -> tuple[Array, Array]:
+    """Steps merged until each is about `window_s` long."""
+    starts_s = np.cumsum(durations_s) - durations_s
+    _, window = np.unique((starts_s + 1e-6) // window_s, return_inverse=True)
+    merged_s = np.bincount(window, durations_s)
+    return merged_s, np.bincount(window, durations_s * rates) / merged_s
+
+
+def _without_clock_changes(times_s: Array, numbers: Array, rows: Array, notes: list[str]) -> Array:
+    """Where a regular log jumps by an hour on a night when clocks change, no time was lost or repeated."""
+    steps_s = np.diff(times_s)
+    if len(steps_s) < 3 or not 0 < (usual_s := float(np.median(steps_s))) <= HOUR_S:
+        return times_s
+    shifts_s = np.zeros_like(times_s)
+    last_s = -np.inf
+    for index in np.flatnonzero(np.abs(np.abs(steps_s - usual_s) - HOUR_S) <= 0.25 * usual_s):
+        # In an hourly log the repeated hour looks like a repeated row, unless its reading differs.
+        repeated_row = steps_s[index] == 0 and numbers[index] == numbers[index + 1]
+        if could_change_clocks(times_s[index]) and not repeated_row and times_s[index] > last_s + 24 * HOUR_S:
+            shifts_s[index + 1], last_s = HOUR_S * np.sign(usual_s - steps_s[index]), times_s[index]
+            way = "back" if shifts_s[index + 1] > 0 else "forward"
+            notes.append(f"the clock went {way} an hour at row {rows[index + 1]}, which is allowed for.")
+    return times_s + np.cumsum(shifts_s)
+
+
+def _missing(numbers: Array, is_total: bool) -> Array:
+    missing = ~(np.abs(numbers) < _ABSURD)
+    coded = np.isin(numbers, _MISSING_CODES)
+    others = numbers[~missing & ~coded & (numbers > 0)]
+    usual_peak = float(np.quantile(others, 0.99)) if len(others) else 0.0
+    if len(others):
+        missing |= coded & (numbers > 1.5 * usual_peak)
+    return missing | (numbers < (0 if is_total else -_DRIFT * usual_peak)) | np.isin(-numbers, _MISSING_CODES)
+
+
+def _in_order(times_s: Array, numbers: Array, rows: Array, notes: list[str]) -> tuple[Array, Array]:
+    """Sorted, with one reading for each time."""
+    if np.all(np.diff(times_s) > 0):
+        return times_s, numbers
+    unique_s, first, which, counts = np.unique(times_s, return_index=True, return_inverse=True, return_counts=True)
+    if np.any(np.diff(first) < 0):
+        notes.append("the rows are not in order of time, and are sorted.")
+    repeats = first[which] != np.arange(len(times_s))
+    differing = numbers != numbers[first][which]
+    if np.any(repeats & ~differing):
+        notes.append(f"repeated readings are left out ({rows_text(rows[repeats & ~differing])}).")
+    if differing.any():
+        notes.append(f"different readings for one time are averaged ({rows_text(rows[differing])}).")
+    return unique_s, numbers[first] + np.bincount(which, numbers - numbers[first][which]) / counts
+
+
+def _held(times_s: Array, rates: Array, notes: list[str]) -> tuple[Array, Array]:
+    """Each reading holds until the next, but not across a gap."""
+    steps_s = np.diff(times_s)
+    regular = np.mean(np.abs(np.diff(steps_s)) <= 0.1 * steps_s[1:]) > 0.6 if len(steps_s) > 1 else True
+    if regular:
+        # The step may change within a log, so a gap is judged against its neighbours on both sides.
+        long = np.flatnonzero(steps_s > _GAP_STEPS * steps_s.min())
+        windows = sliding_window_view(np.pad(steps_s, _NEIGHBOURS, mode="reflect"), _NEIGHBOURS)
+        usual_s = np.maximum(np.median(windows[long], axis=1), np.median(windows[long + _NEIGHBOURS + 1], axis=1))
+        is_gap = steps_s[long] > _GAP_STEPS * usual_s
+        gaps, usual_s = long[is_gap], usual_s[is_gap]
+    else:
+        # A log that records only changes has long steps that are no gaps.
+        longest_s = _IRREGULAR_GAP_STEPS * np.quantile(steps_s, 0.9, method="lower")
+        gaps, usual_s = np.flatnonzero(steps_s > longest_s), np.median(steps_s)
+        notes.append(f"the steps are uneven, so each reading holds until the next, for up to {_hours(longest_s)}.")
+    if len(gaps):
+        notes.append(
+            f"{_hours((steps_s[gaps] - usual_s).sum())} without readings (gaps: {len(gaps):,}) are taken to be "
+            "like the rest. If the plant was off then, the year's air is overstated."
+        )
+        steps_s[gaps] = usual_s
+    return np.append(steps_s, np.median(steps_s[-_NEIGHBOURS:])), rates
+
+
+def _from_total(times_s: Array, totals: Array, notes: list[str]) -> tuple[Array, Array]:
+    falls = np.flatnonzero(np.diff(totals) < 0)
+    if len(falls) > 0.1 * len(totals) or (len(falls) and not np.any(np.diff(totals) > 0)):
+        raise InputError("the readings fall too often to be a running total. If they are rates, give logger.unit.")
+    # A total that drops out and comes back in one leap was misread meanwhile, and not reset.
+    sound = np.ones(len(totals), dtype=bool)
+    for fall, end in zip(falls, [*falls[1:], len(totals)], strict=False):
+        back = fall + 1 + int(np.searchsorted(totals[fall + 1 : end + 1], totals[fall]))
+        if fall > 0 and totals[fall - 1] <= totals[fall + 1] < totals[fall] and totals[fall + 1] > 0:
+            sound[fall] = False
+        elif back <= min(end, len(totals) - 1) and totals[back - 1] == totals[fall + 1]:
+            sound[fall + 1 : back] = False
+    if not sound.all():
+        notes.append(f"readings out of line with the running total ({np.count_nonzero(~sound):,}) are left out.")
+    steps_s, rises = np.diff(times_s[sound]), np.diff(totals[sound])
+    if resets := np.count_nonzero(rises < 0):
+        notes.append(f"steps in which the running total starts again ({resets:,}) are left out.")
+    steps_s, rises = steps_s[rises >= 0], rises[rises >= 0]
+    # A coarse counter ticks 0, 1, 0, 1 under a steady flow, which is no true peak and no true stop.
+    tick = next((size for size in (1, 0.1, 0.01) if np.allclose(rises / size, np.round(rises / size), 0, 1e-4)), 0)
+    if rises.any() and (usual_rise := float(rises[rises > 0].mean())) < _COUNTS_PER_STEP * tick:
+        window_s = float(np.median(steps_s)) * np.ceil(_COUNTS_PER_STEP * tick / usual_rise)
+        notes.append(f"the running total is too coarse for its steps, which are merged into {_hours(window_s)}.")
+        return averaged(steps_s, rises / steps_s, window_s)
+    return steps_s, rises / steps_s
+
+
+def _hours(time_s: float) -> str:
+    return f"{figure(time_s / HOUR_S)} h" if time_s >= HOUR_S else f"{figure(time_s / 60)} min"

@@ -1,0 +1,35 @@
+"""What a logger file does not say for itself."""
+
+from dataclasses import dataclass
+
+from optdesign.study.fields import declare
+from optdesign.study.units import Kind
+
+DATE_ORDERS = {"day first": "dmy", "month first": "mdy", "year first": "ymd"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Logger:
+    """`[logger]`: how to read a logger file given as `demand.profile`. Most files need none of it."""
+
+    column: str | None = declare("column", Kind.TEXT, "Header of the readings, where several columns could be", None)
+    unit: str | None = declare("unit", Kind.TEXT, "Unit of the readings, in place of the header's", None)
+    date_order: str | None = declare(
+        "date_order",
+        Kind.TEXT,
+        "How to read 03/04/25, where the steps between rows do not show it",
+        None,
+        choices=tuple(DATE_ORDERS),
+    )
+    decimal_mark: str | None = declare(
+        "decimal_mark",
+        Kind.TEXT,
+        "How to read 1,200, where no other reading shows it",
+        None,
+        choices=("point", "comma"),
+    )
+    compressor: str | None = declare(
+        "compressor", Kind.TEXT, "Catalog id of the unit whose power or current was logged", None
+    )
+    voltage_v: float | None = declare("voltage", Kind.VOLTAGE, "Three-phase, line to line, for amps", None, above=0)
+    power_factor: float = declare("power_factor", Kind.RATIO, "For amps", 0.85, above=0, at_most=1)

@@ -1,0 +1,131 @@
+"""A logger file's rows as arrays of times and readings. It is read as a stream, since it may be very long."""
+
+import math
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from optdesign.inputs import limits
+from optdesign.inputs.files import Grid
+from optdesign.inputs.findings import quoted
+from optdesign.inputs.logs.keys import Logger
+from optdesign.inputs.logs.layout import Layout
+from optdesign.inputs.logs.times import Stamps, counted_seconds
+from optdesign.inputs.names import tidy
+from optdesign.inputs.numerals import COMMA, NUMBER, POINT, decimal_of, marks_in, number_of, plain
+from optdesign.inputs.quantities import to_si
+from optdesign.inputs.unit_names import find_unit
+from optdesign.physics.air import Array
+from optdesign.study.errors import InputError
+from optdesign.study.site import Site
+
+_SAMPLE_ROWS = 20_000
+_BAD_STATUS = ("bad", "fault", "err", "invalid", "fail", "offline", "down", "missing", "no data", "{fault", "{down")
+_MOST_UNREAD = 0.2
+
+
+@dataclass(frozen=True)
+class Readings:
+    """In the file's order."""
+
+    times_s: Array
+    numbers: Array
+    """In the layout's unit; NaN where there is no number."""
+    si_per_unit: float
+    rows: Array
+    """The row of each, counted from 1."""
+    unread_rows: list[int]
+    """Those with no time in them."""
+
+
+def read_readings(grid: Grid, layout: Layout, logger: Logger, site: Site) -> Readings:
+    decimal = {"point": POINT, "comma": COMMA}.get(logger.decimal_mark or "") or _decimal(grid, layout)
+    si_per_unit = _si_per(layout.unit, layout, site)
+    number = _number_reader(decimal, lambda unit: _si_per(unit, layout, site) / si_per_unit)
+    stamps, counted = Stamps(layout.stamps == "dated"), array("d")
+    numbers, rows, unread = array("d"), array("i"), []
+    first, *rest = layout.times
+    width = max(layout.column, *layout.times) + 1
+    for row, cells in enumerate(islice(grid.rows(), layout.first_row, None), layout.first_row + 1):
+        if row > limits.LOG_ROWS:
+            limits.refuse_above(row, limits.LOG_ROWS, "rows", "Export a shorter time, or longer steps.")
+        if len(cells) < width:
+            cells = [*cells, *[""] * width][:width]
+        try:
+            if layout.stamps != "number":
+                timed = stamps.add(f"{tidy(cells[first])} {cells[rest[0]]}" if rest else str(cells[first]))
+            elif timed := math.isfinite(time := number(cells[first])):
+                counted.append(time)
+            if timed:
+                numbers.append(number(_reading(cells, layout, grid.delimiter)))
+                rows.append(row)
+            elif any(map(tidy, cells)):
+                unread.append(row)
+        except InputError as error:
+            raise InputError(f"in row {row}, {error}") from None
+    if not rows or len(unread) > max(_MOST_UNREAD * len(rows), 10):
+        raise InputError(f"{len(unread):,} rows have no time that can be read. Write it like 2025-03-03 06:00.")
+    if layout.stamps == "number":
+        times_s = counted_seconds(np.asarray(counted), layout.time_unit_s)
+    else:
+        times_s = stamps.seconds(logger.date_order)
+    return Readings(times_s, np.asarray(numbers), si_per_unit, np.asarray(rows), unread)
+
+
+def _reading(cells: Any, layout: Layout, delimiter: str) -> Any:
+    cell = cells[layout.column]
+    if (
+        delimiter == COMMA
+        and len(cells) > layout.named_columns == layout.column + 1
+        and cells[layout.named_columns].isdigit()
+    ):
+        raise InputError("there are more cells than the header has. Is the comma the decimal mark as well?")
+    status, unit = layout.status_column, layout.unit_column
+    if status is not None and status < len(cells) and str(cells[status]).casefold().startswith(_BAD_STATUS):
+        return ""
+    return f"{cell} {cells[unit]}" if unit is not None and unit < len(cells) else cell
+
+
+def _decimal(grid: Grid, layout: Layout) -> str:
+    sample = list(islice(grid.rows(), layout.first_row, layout.first_row + _SAMPLE_ROWS))
+    own = marks_in(cells[layout.column] for cells in sample if len(cells) > layout.column)
+    beside = (cell for cells in sample[:200] for index, cell in enumerate(cells) if index not in layout.times)
+    return decimal_of(own, marks_in(cell for cell in beside if NUMBER.fullmatch(tidy(cell))), grid.delimiter)
+
+
+def _si_per(unit: str, layout: Layout, site: Site) -> float:
+    meaning = find_unit(unit, layout.kind)
+    if meaning is None:
+        raise InputError(f"{quoted(unit)} is not a unit of {layout.kind.value}. Export one measurement alone.")
+    if meaning.name == "acfm":
+        raise InputError('acfm may be free air or a volume at line pressure. If free air, set logger.unit to "cfm".')
+    return to_si(1.0, meaning, layout.kind, site)
+
+
+def _number_reader(decimal: str, scale_of: Callable[[str], float]) -> Callable[[Any], float]:
+    """A function from a cell to its number, which is NaN for a word such as "n/a"."""
+    scale_of = lru_cache(maxsize=64)(scale_of)
+
+    @lru_cache(maxsize=1 << 16)
+    def number(cell: Any) -> float:
+        if isinstance(cell, int | float):
+            return cell
+        text = plain(cell)
+        if decimal in (POINT, COMMA) and text.isascii() and text.replace(decimal, "", 1).isdigit():
+            return float(text.replace(decimal, "."))
+        match = NUMBER.match(text)
+        if not match or match["over"] or text[match.end() :].startswith("#"):
+            return math.nan
+        try:
+            value = number_of(match, decimal)
+        except InputError as error:
+            raise InputError(f'{error} Or set logger.decimal_mark to "point" or "comma".') from None
+        unit = text[match.end() :].strip()
+        return value * scale_of(unit) if unit else value
+
+    return number

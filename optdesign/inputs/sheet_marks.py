@@ -1,0 +1,100 @@
+"""What a workbook shows in a cell but the library that reads its values does not tell."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+from xml.etree import ElementTree
+
+from optdesign.inputs import limits
+
+Mark = tuple[int, int, str]
+"""A row and a column, from 0, and either `PERCENT` or the error that the cell holds."""
+
+PERCENT = "%"
+UNCALCULATED = "#NOT CALCULATED"
+
+_BUILT_IN_PERCENT_FORMATS = {"9", "10"}
+_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*[^/>])>(.*?)</(?:\w+:)?c>", re.DOTALL)
+_PLACE = re.compile(rb'\br="([A-Z]+)(\d+)"')
+_VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+
+
+def sheet_marks(archive: zipfile.ZipFile, sheet: str) -> list[Mark]:
+    """Raises `InputError` for a sheet too large to read, which would otherwise exhaust the memory."""
+    names = archive.namelist()
+    if "xl/workbook.xml" in names:
+        return list(_xlsx_marks(archive, sheet))
+    return list(_ods_marks(archive, sheet)) if "content.xml" in names else []
+
+
+def _attribute(element: Any, name: str) -> str:
+    return next((value for key, value in element.items() if key.rpartition("}")[2] == name), "")
+
+
+def _refuse_sprawl(rows: int, columns: int) -> None:
+    mend = "Delete any stray cell far from the table, or save the table as CSV."
+    limits.refuse_above(rows * columns, limits.SHEET_CELLS, "cells between A1 and the last one in use", mend)
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+
+
+def _xlsx_marks(archive: zipfile.ZipFile, sheet: str) -> Iterator[Mark]:
+    def part(name: str) -> Any:
+        return ElementTree.fromstring(archive.read(name))
+
+    entry = next(entry for entry in part("xl/workbook.xml").iterfind(".//{*}sheet") if entry.get("name") == sheet)
+    links = {link.get("Id"): link.get("Target") for link in part("xl/_rels/workbook.xml.rels")}
+    content = archive.read("xl/" + links[_attribute(entry, "id")].removeprefix("/").removeprefix("xl/"))
+    percent_styles = []
+    if "xl/styles.xml" in archive.namelist():
+        styles = part("xl/styles.xml")
+        formats = _BUILT_IN_PERCENT_FORMATS | {
+            each.get("numFmtId")
+            for each in styles.iterfind("{*}numFmts/{*}numFmt")
+            if "%" in re.sub(r'"[^"]*"|\\.', "", each.get("formatCode"))
+        }
+        cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        percent_styles = [b' s="%d"' % index for index, style in cell_styles if style.get("numFmtId") in formats]
+    last_row, last_letters = 0, b""
+    for cell in _CELL.finditer(content):
+        attributes, inside = b" " + cell[1], cell[2]
+        if not (place := _PLACE.search(attributes)):
+            continue
+        last_row = int(place[2])
+        if (len(place[1]), place[1]) > (len(last_letters), last_letters):
+            last_letters = place[1]
+        if b' t="e"' in attributes:
+            error = _VALUE.search(inside)
+            yield last_row - 1, _column(place[1]), error[1].decode() if error else "#N/A"
+        elif _FORMULA.search(inside) and b' t="str"' not in attributes and not _VALUE.search(inside):
+            yield last_row - 1, _column(place[1]), UNCALCULATED
+        elif any(style in attributes for style in percent_styles):
+            yield last_row - 1, _column(place[1]), PERCENT
+    _refuse_sprawl(last_row, _column(last_letters) + 1)
+
+
+def _ods_marks(archive: zipfile.ZipFile, sheet: str) -> Iterator[Mark]:
+    row, width, wanted = 0, 0, False
+    with archive.open("content.xml") as content:
+        for event, element in ElementTree.iterparse(content, ("start", "end")):
+            if event == "start" and element.tag.endswith("}table"):
+                row, width, wanted = 0, 0, _attribute(element, "name") == sheet
+            if event == "start" or not element.tag.endswith("}table-row"):
+                continue
+            rows, column = int(_attribute(element, "number-rows-repeated") or 1), 0
+            for cell in element:
+                columns = int(_attribute(cell, "number-columns-repeated") or 1)
+                types = {value for key, value in cell.items() if key.endswith("}value-type")}
+                if types:
+                    # Every sheet is unpacked on opening, whichever is wanted.
+                    _refuse_sprawl(row + rows, width := max(width, column + columns))
+                if wanted and types & {"percentage", "error"}:
+                    mark = "".join(cell.itertext()) if "error" in types else PERCENT
+                    yield from ((row + down, column + on, mark) for down in range(rows) for on in range(columns))
+                column += columns
+            row += rows
+            element.clear()
