@@ -36,8 +36,7 @@ def rows(name):
 
     with (FOLDER / f"{name}.csv").open(encoding="ascii", newline="") as file:
         return [
-            {key.split(" (")[0]: value(key, cell) for key, cell in row.items() if cell}
-            for row in csv.DictReader(file)
+            {key.split(" (")[0]: value(key, cell) for key, cell in row.items() if cell} for row in csv.DictReader(file)
         ]
 
 
@@ -147,9 +146,7 @@ def test_scheduled_bores_agree_with_fluids(material, schedule):
     for row in sizes:
         inches = float(sum(map(Fraction, row["size"].split("-"))))
         # fluids has the standard's metric table, which rounds the inch one.
-        assert row["inner diameter"] == pytest.approx(
-            1e3 * nearest_pipe(NPS=inches, schedule=schedule)[1], abs=0.1
-        )
+        assert row["inner diameter"] == pytest.approx(1e3 * nearest_pipe(NPS=inches, schedule=schedule)[1], abs=0.1)
 
 
 def test_en_10255_bores_agree_with_fluids():

@@ -26,9 +26,7 @@ def orifice_flow_kg_s(
     return coefficient * area_m2(diameter_m) * flux
 
 
-def decay_leak_m3_s(
-    volume_m3: float, start_pag: float, end_pag: float, duration_s: float, ambient_paa: float
-) -> float:
+def decay_leak_m3_s(volume_m3: float, start_pag: float, end_pag: float, duration_s: float, ambient_paa: float) -> float:
     """Free air lost at the starting pressure by an idle system whose pressure falls through choked leaks.
 
     The leaks slow as the pressure falls, so this is more than the mean over the test.

@@ -56,9 +56,7 @@ def test_a_unit_that_is_flat_out_stays_at_cut_in(case):
     assert power_share(1.0, **case) == pytest.approx(1.0)
 
 
-@pytest.mark.parametrize(
-    "case", [LOAD_UNLOAD, MODULATING_TO_HALF, {"control": "vsd"}, {"control": "blow-off"}]
-)
+@pytest.mark.parametrize("case", [LOAD_UNLOAD, MODULATING_TO_HALF, {"control": "vsd"}, {"control": "blow-off"}])
 def test_more_storage_never_takes_more_power(case):
     shares = power_share(np.linspace(0.01, 1, 50)[:, None], np.geomspace(0.01, 100, 30), **case)
     assert np.diff(shares, axis=1).max() <= 1e-12

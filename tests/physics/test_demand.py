@@ -15,9 +15,7 @@ def test_free_air_goes_with_absolute_pressure():
     assert free_air(2, 6e5, 0.75e5) == 18
 
 
-@pytest.mark.parametrize(
-    ("outlets", "factor"), [(2, 1), (5, 0.8), (10, 0.66), (20, 0.4), (50, 0.3), (200, 0.2)]
-)
+@pytest.mark.parametrize(("outlets", "factor"), [(2, 1), (5, 0.8), (10, 0.66), (20, 0.4), (50, 0.3), (200, 0.2)])
 def test_outlets_follow_the_handbook_at_the_top_of_each_step(outlets, factor):
     assert outlets_in_use(outlets) == pytest.approx(outlets * factor)
 
