@@ -1,0 +1,110 @@
+"""The answer of `simulate`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.simulation import record
+from optdesign.evaluation.simulation.outcome import Outcome
+from optdesign.study.design import FORMAT, Design
+from optdesign.study.study import Study
+from optdesign.study.units import Kind, quantity_text
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def simulate(study: Study, design: Design, trip: bool = False) -> "Simulation":
+    """Pressure and power through time in year 1, or with `trip` when the largest running compressor drops out."""
+    return Simulation(study, design, Outcome(Evaluation(study, design), trip))
+
+
+@dataclass(frozen=True, repr=False)
+class Simulation:
+    """A design's behaviour through time.
+
+    `status` is "pass" or "fail", and `reasons` says why it fails. The tables are pandas data frames with the
+    columns of the JSON, and are empty for a design that cannot be run at all.
+    """
+
+    study: Study
+    design: Design
+    outcome: Outcome
+    """Internal: its attributes may change between releases."""
+
+    @property
+    def ok(self) -> bool:
+        return not self.reasons
+
+    @property
+    def status(self) -> str:
+        return "pass" if self.ok else "fail"
+
+    @property
+    def reasons(self) -> list[str]:
+        return self.outcome.reasons
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return [*self.outcome.warnings(), *self.study.warnings]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON result."""
+        outcome = self.outcome
+        keys = {"format": FORMAT, "status": self.status, "name": self.study.name, "reasons": list(self.reasons)}
+        keys["design"] = self.design.to_dict()
+        keys |= {part.__name__: part(outcome) if outcome.runs else None for part in record.SUMMARIES}
+        keys |= {part.__name__: part(outcome) if outcome.runs else [] for part in record.TABLES}
+        return keys | {"warnings": list(self.warnings)}
+
+    @property
+    def rules(self) -> "pandas.DataFrame":
+        return self._table(record.rules)
+
+    @property
+    def runs(self) -> "pandas.DataFrame":
+        return self._table(record.runs)
+
+    @property
+    def compressors(self) -> "pandas.DataFrame":
+        return self._table(record.compressors)
+
+    @property
+    def consumers(self) -> "pandas.DataFrame":
+        return self._table(record.consumers)
+
+    @property
+    def traces(self) -> "pandas.DataFrame":
+        """One row for each instant, with two columns for each compressor, such as "screw-45 state"."""
+        import pandas
+
+        frames = []
+        for trace in record.traces(self.outcome) if self.outcome.runs else ():
+            units = trace.pop("compressors")
+            trace |= {f"{unit['name']} {key}": unit[key] for unit in units for key in ("state", "power_kw")}
+            frames.append(pandas.DataFrame(trace))
+        return pandas.concat(frames, ignore_index=True) if frames else pandas.DataFrame()
+
+    def __repr__(self) -> str:
+        return f"<Simulation {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><b>{escape(self._headline())}</b></p>"]
+        if self.outcome.runs:
+            detail = self.consumers if self.outcome.trip else self.runs.loc[:, :"highest_barg"]
+            tables = self.rules.drop(columns="failing"), detail
+            parts += [table.to_html(index=False, float_format="{:,.2f}".format, max_rows=40) for table in tables]
+        return "".join(parts + [f"<p>{escape(line)}</p>" for line in (*self.reasons, *self.warnings)])
+
+    def _table(self, part: Any) -> "pandas.DataFrame":
+        import pandas
+
+        return pandas.DataFrame(part(self.outcome) if self.outcome.runs else [])
+
+    def _headline(self) -> str:
+        text, outcome = f"{self.study.name}: {self.status}", self.outcome
+        if outcome.runs:
+            text += f", lowest pressure {quantity_text(outcome.lowest_pag, Kind.GAUGE_PRESSURE, self.study.units)}"
+        return f"{text}, mean power {quantity_text(outcome.mean_power_w, Kind.POWER)}" if outcome.hours else text
