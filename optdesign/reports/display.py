@@ -14,6 +14,7 @@ from optdesign.study.units import UNITS, Kind, in_unit, shown_unit
 NO_VALUE = "–"
 _TYPESET = {"m3": "m³", "ft3": "ft³", "degC": "°C", "degF": "°F", "1/h": "/h", "1/min": "/min"}
 _PRICES = (Kind.ENERGY_PRICE, Kind.POWER_PRICE, Kind.LENGTH_PRICE, Kind.MASS_PRICE)
+_LEVELS = (Kind.GAUGE_PRESSURE, Kind.ABSOLUTE_PRESSURE)
 _WORDS = (Kind.TEXT, Kind.FLAG, Kind.TABLE)
 _CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _MOST_DECIMALS = 6
@@ -97,13 +98,15 @@ class Display:
         if value.number is None or not math.isfinite(value.number):
             return Shown(NO_VALUE)
         number, unit = float(self.number(value.number, value.kind, value.unit)), self.unit(value.kind, value.unit)
-        decimals = _decimals(number, value.digits)
-        is_exact = value.kind in (Kind.COUNT, Kind.HOURS)
+        if value.decimals is not None:
+            return Shown(f"{fixed(number, value.decimals)} {unit}".strip(), number, value.decimals, unit)
+        decimals = max(_decimals(number, value.digits), _level_decimals(value.kind, unit))
+        is_exact = value.kind in (Kind.COUNT, Kind.HOURS, *_LEVELS)
         short = float(f"{number:.{value.digits}g}") if rounded and not is_exact else round(number, decimals)
         while decimals and round(short, decimals - 1) == round(short, decimals):
             decimals -= 1
         if value.kind is Kind.MONEY and decimals == 1:
-            decimals = 2 if abs(number) < 10 else 0
+            decimals = 2 if abs(short) < 10 else 0
         return Shown(f"{fixed(short, decimals)} {unit}".strip(), number, decimals, unit)
 
     def table(self, table: Table) -> ShownTable:
@@ -124,6 +127,7 @@ class Display:
         decimals = column.decimals
         if decimals is None:
             decimals = _column_decimals([number for number in numbers if number is not None], column.kind)
+            decimals = max(decimals, _level_decimals(column.kind, self.unit(column.kind, column.unit)))
         return [
             self._cell(cell) if number is None else Shown(fixed(number, decimals), number, decimals)
             for cell, number in zip(cells, numbers, strict=True)
@@ -162,6 +166,11 @@ def _decimals(number: float, digits: int) -> int:
     if abs(number) < 10**-_MOST_DECIMALS:
         return 0
     return min(max(digits - 1 - math.floor(math.log10(abs(number)) + 1e-9), 0), _MOST_DECIMALS)
+
+
+def _level_decimals(kind: Kind, unit: str) -> int:
+    """A tenth of a psi matters, though it is a fourth figure."""
+    return {"psi": 1, "bar": 2}.get(unit[:-1], 0) if kind in _LEVELS else 0
 
 
 def _column_decimals(numbers: list[float], kind: Kind) -> int:

@@ -25,6 +25,8 @@ class Value:
     """Significant figures. Whole numbers keep all their digits, except in a headline fact."""
     unit: str | None = None
     """A unit of `study.units.UNITS` to show in place of the usual one. For a plain number or money, a suffix."""
+    decimals: int | None = None
+    """In place of `digits`, for figures that must be seen to add up."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class Table:
     terminal: bool = False
     terminal_rows: int | None = None
     """The most rows that the terminal shows. It says how many more there are."""
+    terminal_note: bool = False
     page: bool = True
     """False keeps a long table out of the page."""
 
@@ -100,10 +103,10 @@ class Facts:
 
 @dataclass(frozen=True)
 class Drawing:
-    """A picture of its own kind. `draw` gives its SVG, made with `reports.svg.Canvas`, only when a page needs it."""
+    """A picture of its own kind. `draw` gives its SVG, made with `reports.svg.Canvas`, at a width in pixels."""
 
     title: str
-    draw: Callable[[], str]
+    draw: Callable[[int], str]
     _: KW_ONLY
     note: str = ""
 

@@ -14,6 +14,7 @@ from optdesign.reports.display import Display, Shown, printable
 from optdesign.reports.document import Block, Bullets, Document, Fact, Facts, Paragraph, Table
 
 _STYLES = {"": "", "good": "green", "warn": "yellow", "bad": "bold red", "muted": "dim", "strong": "bold"}
+_ROOMY = 80
 _RULE_UNDER_HEADINGS = box.Box("    \n    \n ── \n    \n    \n ── \n    \n    \n")
 
 
@@ -75,6 +76,8 @@ def _blocks(blocks: Sequence[Block], display: Display, heading: str) -> Iterator
             yield _table(replace(block, rows=block.rows[: block.terminal_rows]), display)
             if more := len(block.rows) - len(block.rows[: block.terminal_rows]):
                 yield _text(f"and {more:,} more, in the report that --out writes", "muted")
+            if block.terminal_note and block.note:
+                yield _text(block.note, "muted")
 
 
 def _table(table: Table, display: Display) -> Grid:
@@ -82,6 +85,9 @@ def _table(table: Table, display: Display) -> Grid:
     kept = [index for index, column in enumerate(table.columns) if column.terminal]
     grid = Grid(box=_RULE_UNDER_HEADINGS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), header_style="dim")
     grid.show_footer = shown.total is not None
+    # Headings stay on one line while the whole table has room to.
+    lengths = [max(len(shown.titles[i]), len(shown.units[i]), *(len(row[i].text) for row in shown.rows)) for i in kept]
+    is_roomy = sum(lengths) + 2 * len(kept) <= _ROOMY
     for index in kept:
         title, unit = shown.titles[index], shown.units[index]
         cells = [row[index].text for row in (*shown.rows, *([shown.total] if shown.total else []))]
@@ -92,7 +98,7 @@ def _table(table: Table, display: Display) -> Grid:
             justify="right" if shown.numeric[index] else "left",
             overflow="fold",
             # Words may wrap to make room, but a number never does.
-            width=max(widest, min(len(title), 10)) if shown.numeric[index] else None,
+            width=max(widest, len(title) if is_roomy else 0) if shown.numeric[index] else None,
         )
     for row in shown.rows:
         grid.add_row(*(_cell(row[index]) for index in kept))
@@ -101,11 +107,11 @@ def _table(table: Table, display: Display) -> Grid:
 
 def _facts(facts: Sequence[Fact], display: Display) -> Grid:
     grid = Grid.grid(padding=(0, 2))
-    grid.add_column(overflow="fold")
-    grid.add_column(overflow="fold")
+    for _ in range(3):
+        grid.add_column(overflow="fold")
     for fact in facts:
         value = fact.value if isinstance(fact.value, str) else display.value(fact.value, rounded=True).text
-        grid.add_row(_text(fact.label), Text.assemble(_text(value, "strong"), "  ", _text(fact.note, "muted")))
+        grid.add_row(_text(fact.label), _text(value, "strong"), _text(fact.note, "muted"))
     return grid
 
 
@@ -127,5 +133,5 @@ def _text(text: str, tone: str = "") -> Text:
     return Text(printable(text), _STYLES[tone])
 
 
-def _indented(part: RenderableType) -> Padding:
-    return Padding(part, (0, 0, 0, 2), expand=False)
+def _indented(part: RenderableType) -> RenderableType:
+    return Padding(part, (0, 0, 0, 2), expand=False) if part else ""

@@ -1,0 +1,98 @@
+"""`optdesign catalog`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from optdesign.cli import streams
+from optdesign.cli.options import AsJson
+from optdesign.cli.output import claim, json_text
+from optdesign.inputs import bundled
+from optdesign.study.errors import InputError, suggestion
+
+# The columns that fit in a terminal. The files have them all.
+_SHOWN = {
+    "compressors": ("id", "control", "capacity", "pressure", "power", "price"),
+    "dryers": ("id", "capacity", "dew point", "pressure drop", "purge", "power", "price"),
+    "filters": ("id", "capacity", "pressure drop", "price", "maintenance"),
+    "receivers": ("id", "volume", "max pressure", "price"),
+    "pipes": ("material", "size", "inner diameter", "max pressure", "price"),
+    "tools": ("tool", "flow"),
+}
+_WORDS = ("id", "kind", "control", "material", "size", "tool")
+_CAVEAT = (
+    f"Prices are indicative, in {bundled.BUILTIN_CURRENCY}, and performance is generic: neither is a maker's data. "
+    "--out DIR writes every column as CSV, to edit and to name under [catalogs] in a study."
+)
+
+
+def command(
+    kind: Annotated[
+        str | None, typer.Argument(metavar="[KIND]", help=f"One of {', '.join(_SHOWN)}. By default all of them.")
+    ] = None,
+    as_json: AsJson = False,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="DIR", help="Export as CSV into this folder, to edit.")
+    ] = None,
+) -> None:
+    """Show or export a built-in catalog."""
+    from optdesign.inputs.examples import builtin_catalog
+
+    catalogs = {name: builtin_catalog(name) for name in ([_known(kind)] if kind else _SHOWN)}
+    if out:
+        _export(list(catalogs), out)
+    if as_json:
+        records = {
+            name: [dict(zip(header, map(_typed, header, row), strict=True)) for row in rows]
+            for name, (header, rows) in catalogs.items()
+        }
+        streams.say(json_text(records))
+    elif not out:
+        _show(catalogs)
+
+
+def _known(kind: str) -> str:
+    name = kind.strip().casefold().removesuffix("s") + "s"
+    if name not in _SHOWN:
+        raise InputError(f'no catalog "{kind}".{suggestion(kind, _SHOWN)}')
+    return name
+
+
+def _typed(heading: str, cell: str) -> Any:
+    if heading in _WORDS or not cell:
+        return cell or None
+    return cell == "yes" if cell in ("yes", "no") else float(cell)
+
+
+def _export(kinds: list[str], folder: Path) -> None:
+    from optdesign.study.files import write_whole
+
+    contents = {folder / f"{kind}.csv": (bundled.CATALOGS / f"{kind}.csv").read_bytes() for kind in kinds}
+    claim(folder, [])
+    # A file that differs is most likely an earlier export, with the user's own prices in it.
+    if edited := [path for path, content in contents.items() if path.exists() and path.read_bytes() != content]:
+        raise InputError(*(f"{path}: already there, and not overwritten. Choose another folder." for path in edited))
+    for path, content in contents.items():
+        if not path.exists():
+            write_whole(path, content)
+        streams.note(f"Wrote {path}\n")
+
+
+def _show(catalogs: dict[str, tuple[list[str], list[list[str]]]]) -> None:
+    from optdesign.reports.display import Display
+    from optdesign.reports.document import Column, Paragraph, Table
+    from optdesign.reports.terminal import blocks_text
+    from optdesign.study.units import Kind
+
+    if len(catalogs) > 1:
+        columns = [Column("Catalog"), Column("Rows", Kind.COUNT), Column("To see it")]
+        table = Table("", columns, [(k, len(rows), f"optdesign catalog {k}") for k, (_, rows) in catalogs.items()])
+    else:
+        ((kind, (header, rows)),) = catalogs.items()
+        parts = [heading.removesuffix(")").partition(" (") for heading in header]
+        shown = [(index, name, unit) for index, (name, _, unit) in enumerate(parts) if name in _SHOWN[kind]]
+        columns = [Column(name, Kind.TEXT if name in _WORDS else Kind.NUMBER, unit=unit) for _, name, unit in shown]
+        table = Table("", columns, [[row[index] for index, _, _ in shown] for row in rows])
+    caveat = [] if list(catalogs) == ["tools"] else [Paragraph(_CAVEAT, tone="muted")]
+    streams.say(blocks_text([table, *caveat], Display(), streams.width(), streams.has_colour()))

@@ -1,0 +1,24 @@
+"""`optdesign check`."""
+
+from functools import partial
+
+from optdesign.cli.options import AsJson, DesignPath, Out, Settings, StudyPath, read_study
+from optdesign.cli.output import Output, exit_status
+
+
+def command(
+    study_path: StudyPath, design_path: DesignPath, settings: Settings = None, as_json: AsJson = False, out: Out = None
+) -> None:
+    """Check a design's physics, rules and cost.
+
+    It explains what fails, what is wasted, and where the pressure goes on its way to each consumer.
+    """
+    from optdesign.evaluation.result import Result
+    from optdesign.inputs.design_file import read_design
+    from optdesign.reports.design import result_document
+
+    study = read_study(study_path, settings)
+    design = read_design(design_path, study)
+    output = Output(as_json, out, [*study.origin.files, design_path])
+    result = Result.of_check(study, design)
+    output.emit(result.to_dict(), partial(result_document, result), status=exit_status(result.status))

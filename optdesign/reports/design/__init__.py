@@ -1,0 +1,40 @@
+"""The report of `solve` and of `check`. The decision comes first, and the evidence after it."""
+
+from optdesign.evaluation.result import Result
+from optdesign.evaluation.schedule import schedule
+from optdesign.reports.design import assumptions, costs, headline, piping, purchases, rivals, rules, station
+from optdesign.reports.display import Display
+from optdesign.reports.document import Document
+
+
+def result_document(result: Result) -> Document:
+    study, evaluation, display = result.study, result.evaluation, Display.of(result.study)
+    is_check = result.status in ("pass", "fail")
+    warnings = list(result.warnings)
+    if evaluation is None:
+        sections = [rules.conflicts(result), assumptions.demand(study, None)]
+    else:
+        scheduled = schedule(evaluation)
+        warnings += scheduled.warnings
+        bought, ruled = purchases.section(result, display), rules.section(evaluation, display)
+        sections = [
+            *((ruled, bought) if is_check else (bought, ruled)),
+            costs.savings(result, display),
+            costs.section(evaluation, display),
+            rivals.section(result, display),
+            piping.network(evaluation, display),
+            station.section(evaluation, display),
+            station.waste(evaluation, in_terminal=is_check),
+            piping.pressure(evaluation, scheduled, display, in_terminal=is_check),
+            station.fittings(scheduled),
+            assumptions.demand(study, evaluation),
+        ]
+    return Document(
+        study=study,
+        title="Compressed air: " + ("check of a design" if is_check else "design of least life-cycle cost"),
+        verdict=headline.verdict(result, display),
+        tone="bad" if not result.ok else "warn" if result.status == "feasible" else "good",
+        facts=headline.facts(result, display),
+        sections=[*sections, assumptions.section(study)],
+        warnings=list(dict.fromkeys(warnings)),
+    )

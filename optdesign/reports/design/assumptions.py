@@ -1,0 +1,79 @@
+"""What the result rests on: the demand, and every key of the study."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.reports.document import Block, Cell, Column, Fact, Facts, Marked, Paragraph, Section, Table, Value
+from optdesign.study.fields import Amount, Spec, specs
+from optdesign.study.site import Purity
+from optdesign.study.study import Study
+from optdesign.study.units import Kind
+
+_SECTIONS = ("site", "economics", "demand", "air", "network", "rules")
+_MOST_PAGE_ROWS = 300
+_STATED_DIGITS = 4
+
+
+def demand(study: Study, evaluation: Evaluation | None) -> Section:
+    users, blocks = study.demand.consumers, list[Block]()
+    if evaluation:
+        flows = evaluation.plant.flows
+        facts = [
+            Fact("Connected", Value(flows.connected_m3_s, Kind.FLOW), "every consumer at once"),
+            Fact("Coincident", Value(flows.coincident_m3_s, Kind.FLOW), "with load factors"),
+            Fact("Design flow", Value(evaluation.design_m3_s, Kind.FLOW), "with allowances and peaks"),
+        ]
+        if evaluation.purge_m3_s:
+            facts.append(Fact("Dryer purge", Value(evaluation.purge_m3_s, Kind.FLOW), "on top of that"))
+        blocks.append(Facts(facts))
+    table = Table(
+        "Consumers",
+        [
+            Column("Consumer"),
+            Column("Node"),
+            Column("Count", Kind.COUNT),
+            Column("Pressure", Kind.GAUGE_PRESSURE),
+            Column("Flow, each", Kind.FLOW),
+            Column("Load factor", Kind.RATIO),
+            Column("Mean flow", Kind.FLOW),
+        ],
+        [(u.name, u.node, u.count, u.pressure_pag, u.flow_m3_s, u.load_factor, u.mean_m3_s) for u in users],
+        total=("Total", "", sum(user.count for user in users), "", "", "", sum(user.mean_m3_s for user in users)),
+        note="Flows are free air, at the site's pressure and temperature.",
+        page=len(users) <= _MOST_PAGE_ROWS,
+    )
+    elsewhere = [] if table.page else [Paragraph(f"The workbook lists all {len(users):,} consumers.")]
+    return Section("Demand", [*blocks, table, *elsewhere])
+
+
+def section(study: Study) -> Section:
+    rows = [row for name in _SECTIONS if getattr(study, name) for row in _rows(study, name)]
+    columns = [Column("Key"), Column("Value", Kind.NUMBER), Column("Source"), Column("Meaning")]
+    note = "A default is a value that the study does not state. Check each against the plant."
+    return Section("Assumptions", [Table("Assumptions", columns, rows, note=note)])
+
+
+def _rows(study: Study, name: str) -> Iterator[tuple[Cell, ...]]:
+    part, origin = getattr(study, name), study.origin
+    for attribute, spec in specs(part):
+        key, value = f"{name}.{spec.key}", getattr(part, attribute)
+        source: Cell = "override" if key in origin.overrides else "stated"
+        if key not in origin.stated_keys:
+            source = Marked("default", "warn") if value == spec.default else "derived"
+        if spec.kind is not Kind.TABLE or (key == "demand.profile" and key not in origin.stated_keys):
+            yield key, _cell(value, spec), source, spec.meaning.replace("`", "")
+    for currency, rate in getattr(part, "exchange_rates", {}).items():
+        yield f"{name}.exchange_rates.{currency}", Value(rate, digits=6), "stated", f"In {part.currency}"
+
+
+def _cell(value: Any, spec: Spec) -> Cell:
+    if spec.kind is Kind.TABLE:
+        return Value(sum(load.hours for load in value), Kind.HOURS)
+    if isinstance(value, Amount):
+        return Value(value.value, value.kind, _STATED_DIGITS)
+    if isinstance(value, Purity):
+        return ":".join(str("-" if grade is None else grade) for grade in vars(value).values())
+    if value is None or isinstance(value, str | bool):
+        return value
+    return Value(value, spec.kind, _STATED_DIGITS)

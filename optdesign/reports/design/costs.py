@@ -1,0 +1,120 @@
+"""What a design costs, by line, part and year, and what it saves."""
+
+import numpy as np
+
+from optdesign.evaluation import record
+from optdesign.evaluation.cost import LINES
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.result import Result
+from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
+from optdesign.reports.design.wording import listed, rule_title, title_of
+from optdesign.reports.display import Display
+from optdesign.reports.document import Block, Column, Fact, Facts, Paragraph, Section, Table, Value
+from optdesign.study.units import FOOT_M, KWH_J, Kind
+
+_PRESENT_VALUE = Axis("Present value", Kind.MONEY)
+
+
+def section(evaluation: Evaluation, display: Display) -> Section:
+    cost = evaluation.cost
+    used = [index for index in range(len(LINES)) if cost.cash[index].any()] or [0]
+    titles = [title_of(LINES[index]) for index in used]
+    values = list(cost.lines.values())
+    by_line = Table(
+        "Life-cycle cost",
+        [Column("Line"), Column("Present value", Kind.MONEY), Column("Share", Kind.RATIO, decimals=0)],
+        [(title, values[line], values[line] / (cost.total or 1)) for title, line in zip(titles, used, strict=True)],
+        total=("Total", cost.total, ""),
+        terminal=True,
+    )
+    parts = ["Electricity" if part == "power" else title_of(part) for part in evaluation.cash_by_part]
+    by_part = np.array([cash[used] @ cost.discount for cash in evaluation.cash_by_part.values()])
+    order = np.argsort(-by_part.sum(axis=1), kind="stable")
+    part_bars = [Bars(title, column) for title, column in zip(titles, by_part[order].T, strict=True)]
+    year_bars = [Bars(title, row) for title, row in zip(titles, cost.cash[used], strict=True)]
+    years = [str(year) for year in range(len(cost.discount))]
+    money = [Column(title, Kind.MONEY) for title in titles]
+    return Section(
+        "What it costs",
+        [
+            by_line,
+            Facts(_indicators(evaluation, display), terminal=True),
+            BarChart("Cost by part", _PRESENT_VALUE, [parts[index] for index in order], part_bars),
+            Table(
+                "Cost by part",
+                [Column("Part"), *money, Column("Total", Kind.MONEY)],
+                [(parts[index], *by_part[index], by_part[index].sum()) for index in order],
+                total=("Present value", *by_part.sum(axis=0), cost.total),
+                page=False,
+            ),
+            BarChart("Cost by year", Axis("As paid", Kind.MONEY), years, year_bars, upright=True),
+            Table(
+                "Cash flow",
+                [Column("Year", Kind.COUNT), *money, Column("Total", Kind.MONEY), Column("Present value", Kind.MONEY)],
+                [
+                    (row["year"], *(row[LINES[line]] or None for line in used), row["total"], row["present_value"])
+                    for row in record.cash_flow(evaluation)
+                ],
+                total=("Total", *cost.cash[used].sum(axis=1), cost.cash.sum(), cost.total),
+                note="Year 0 is the start. Running costs fall at the end of each year. Credits are negative.",
+            ),
+        ],
+    )
+
+
+def savings(result: Result, display: Display) -> Section:
+    title = "Against the existing plant"
+    if not (result.savings and result.evaluation) or result.design == result.study.existing:
+        return Section(title, [])
+    old, new = result.savings.baseline, result.evaluation
+    blocks: list[Block] = []
+    if broken := list(dict.fromkeys(rule_title(check.rule).lower() for check in old.checks if not check.ok)):
+        text = f"The existing plant fails on {listed(broken, 6)}."
+        if result.ok:
+            text += " Part of the investment is the price of mending that, and earns no saving."
+        blocks.append(Paragraph(text, terminal=True))
+    rows = [
+        (label, Value(before, kind), Value(after, kind), Value(after - before, change))
+        for (label, before, kind, change), (_, after, _, _) in zip(_measures(old), _measures(new), strict=True)
+    ]
+    columns = [Column(""), *(Column(name, Kind.NUMBER) for name in ("Existing", "This design", "Change"))]
+    gains = (old.cost.cash - new.cost.cash).sum(axis=0)
+    years = np.arange(len(gains))
+    payback = [Limit("Payback", years_, "x")] if (years_ := result.savings.payback_years) else []
+    balance = LineChart(
+        "What the change has earned, year by year",
+        Axis("Year", Kind.COUNT),
+        Axis("Savings less investment", Kind.MONEY, from_zero=True),
+        [Series("As paid", years, gains.cumsum()), Series("Discounted", years, (gains * new.cost.discount).cumsum())],
+        payback,
+        height=220,
+    )
+    return Section(title, [*blocks, Table("Before and after", columns, rows, terminal=True), balance])
+
+
+def _measures(evaluation: Evaluation) -> list[tuple[str, float, Kind, Kind]]:
+    energy_j = float(evaluation.yearly(evaluation.operation.power_w)[0])
+    return [
+        ("Set pressure", evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE, Kind.PRESSURE_DIFFERENCE),
+        ("Electricity in year 1", energy_j, Kind.ENERGY, Kind.ENERGY),
+        ("Running cost in year 1", float(evaluation.cost.running_by_year[0]), Kind.MONEY, Kind.MONEY),
+        ("Life-cycle cost", evaluation.cost.total, Kind.MONEY, Kind.MONEY),
+    ]
+
+
+def _indicators(evaluation: Evaluation, display: Display) -> list[Fact]:
+    figures = record.indicators(evaluation)
+
+    def value(key: str, scale: float, kind: Kind, unit: str | None = None) -> Value:
+        return Value(None if (number := figures[key]) is None else number * scale, kind, unit=unit)
+
+    volume_m3, per_volume = (1000 * FOOT_M**3, "/1000 ft3") if display.units == "us" else (1.0, "/m3")
+    found = [
+        Fact("Equivalent annual cost", value("equivalent_annual_cost", 1, Kind.MONEY), "each year"),
+        Fact("Cost of air", value("cost_per_m3", volume_m3, Kind.MONEY, per_volume), "over the whole life"),
+        Fact("Specific power", value("specific_power_kw_m3_min", 6e4, Kind.SPECIFIC_POWER), "mean, with dryers"),
+        Fact("Electricity", value("annual_kwh", KWH_J, Kind.ENERGY), "in year 1"),
+    ]
+    if figures["annual_co2_kg"]:
+        found.append(Fact("CO₂", value("annual_co2_kg", 1, Kind.MASS), "in year 1"))
+    return found

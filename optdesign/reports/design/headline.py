@@ -1,0 +1,77 @@
+"""The answer in a sentence, and the figures that a client asks for first."""
+
+from optdesign.evaluation.result import Result
+from optdesign.evaluation.savings import Savings
+from optdesign.reports.design.wording import compressors_of, gap_text, listed, rule_title
+from optdesign.reports.display import Display
+from optdesign.reports.document import Fact, Value
+from optdesign.study.units import Kind
+
+
+def verdict(result: Result, display: Display) -> str:
+    evaluation = result.evaluation
+    if evaluation is None:
+        if result.status == "timeout":
+            return "The search stopped before it found any design. One may still exist: give it a longer --time-limit."
+        return "No design from the catalogs keeps every rule."
+    pressure = display.text(evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE)
+    station = f"{compressors_of(evaluation.design)}, cutting in at {pressure}"
+    if result.status == "fail":
+        broken = list(dict.fromkeys(rule_title(check.rule).lower() for check in evaluation.checks if not check.ok))
+        rules = "1 rule" if len(broken) == 1 else f"{len(broken)} rules"
+        return f"This design fails {rules}: {listed(broken, 6)}. It has {station}."
+    if result.status == "pass":
+        return f"This design passes every rule. It has {station}."
+    opening = "The optimal design" if result.status == "optimal" else "The best design found"
+    return f"{opening} has {station}. It keeps every rule, {_proof(result)}."
+
+
+def facts(result: Result, display: Display) -> list[Fact]:
+    evaluation, economics = result.evaluation, result.study.economics
+    if evaluation is None:
+        return []
+    cost = evaluation.cost
+    basis = f"{economics.life_years} years, discounted at {display.text(economics.discount_rate, Kind.RATIO)}"
+    total = Fact("Life-cycle cost", Value(cost.total, Kind.MONEY), basis)
+    if result.savings and result.design != result.study.existing:
+        return [total, *_savings(result.savings, economics.life_years)]
+    cut_out = display.text(evaluation.cut_out_pag, Kind.GAUGE_PRESSURE)
+    found = [
+        total,
+        Fact("Investment", Value(cost.investment, Kind.MONEY), "installed"),
+        Fact("Running cost", Value(float(cost.running_by_year[0]), Kind.MONEY), "in year 1"),
+        Fact("Set pressure", Value(evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE), f"cut-out at {cut_out}"),
+        Fact(
+            "Design flow",
+            Value(evaluation.design_m3_s, Kind.FLOW),
+            f"firm capacity {display.text(evaluation.firm_m3_s, Kind.FLOW)}",
+        ),
+    ]
+    if result.gap is None:
+        receivers = display.about(evaluation.receivers_m3, Kind.VOLUME)
+        return [*found, Fact("Storage", Value(evaluation.storage_m3, Kind.VOLUME), f"{receivers} in receivers")]
+    return [*found, Fact("Gap", gap_text(result.gap), "the most that another design saves")]
+
+
+def _proof(result: Result) -> str:
+    if result.gap is None or result.gap >= 1:
+        return "but the search stopped before it could tell how far from the best it is"
+    gap = gap_text(result.gap)
+    if result.status != "optimal":
+        return f"but the search stopped with a gap of {gap}: another may be that much cheaper"
+    return "and nothing from the catalogs " + ("costs less" if gap == "0 %" else f"is cheaper by more than {gap}")
+
+
+def _savings(savings: Savings, life_years: int) -> list[Fact]:
+    payback: str | Value = Value(savings.payback_years, Kind.YEARS, 2)
+    if savings.payback_years is None:
+        payback = f"not in {life_years} years"
+    elif savings.payback_years == 0:
+        payback = "at once"
+    return [
+        Fact("Investment", Value(savings.investment, Kind.MONEY), "installed"),
+        Fact("Yearly saving", Value(savings.yearly_saving, Kind.MONEY), "against the existing plant"),
+        Fact("Net present value", Value(savings.npv, Kind.MONEY), "of making the change"),
+        Fact("Rate of return", "none" if savings.irr is None else Value(savings.irr, Kind.RATIO, 2), "IRR"),
+        Fact("Payback", payback, "undiscounted"),
+    ]

@@ -1,0 +1,191 @@
+"""The network, drawn with its sizes, velocities and pressures."""
+
+from collections import Counter
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from optdesign.evaluation.checks import RULE_TOLERANCE
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.physics.air import Array
+from optdesign.reports.design.labels import Sheet, around
+from optdesign.reports.design.network_layout import positions
+from optdesign.reports.display import Display, fixed
+from optdesign.reports.svg import BAD, INK, MUTED, PALETTE, PAPER, Canvas, text_width, wrapped
+from optdesign.study.units import Kind
+
+MOST_NODES = 1200
+_SPEEDS = (
+    (0.5, PALETTE[4], "under half the velocity limit"),
+    (0.9, PALETTE[0], "50 to 90 %"),
+    (1 + RULE_TOLERANCE, PALETTE[1], "90 to 100 %"),
+    (np.inf, BAD, "over the limit"),
+)
+_TEXT_PX, _LINE_PX = 10.5, 12.5
+_NARROW = 500
+_LONGEST_PIPE_PX, _TALLEST_PX = 230, 860
+
+
+class NetworkDrawing:
+    """Labels that would collide are shortened or left out, those that matter least first."""
+
+    def __init__(self, evaluation: Evaluation, display: Display) -> None:
+        assert evaluation.study.network
+        self._display, self._layout, self._pipework = display, evaluation.plant.layout, evaluation.pipework
+        self._links = list(zip(self._layout.starts, self._layout.ends, strict=True))
+        self._pressures_pag = self._pipework.lowest_pressure_paa - evaluation.study.site.pressure_paa
+        self._speeds = self._pipework.highest_velocity_m_s / self._layout.max_velocity_m_s
+        self._spare_pa = np.full(len(self._pressures_pag), np.inf)
+        spare_pa = self._pressures_pag[self._layout.consumer_nodes] - self._pipework.needed_pag * (1 - RULE_TOLERANCE)
+        np.minimum.at(self._spare_pa, self._layout.consumer_nodes, spare_pa)
+        nodes = evaluation.study.network.nodes
+        surveyed = np.array(
+            [np.nan if n.x_m is None or n.y_m is None else complex(n.x_m, n.y_m) for n in nodes], complex
+        )
+        known = surveyed[~np.isnan(surveyed)]
+        self._surveyed = surveyed if 2 * len(known) >= len(nodes) and len(set(known)) > 1 else None
+
+    @property
+    def note(self) -> str:
+        velocity, pressure = self._display.unit(Kind.VELOCITY), self._display.unit(Kind.GAUGE_PRESSURE)
+        return (
+            f"Each pipe shows its size and its highest velocity in {velocity}, and each node its lowest pressure in "
+            f"{pressure}. The square is the station, and solid dots are consumers. "
+            + ("Laid out automatically, and not to scale." if self._surveyed is None else "Drawn from the coordinates.")
+            + " A label with no room is left to the tables."
+        )
+
+    def svg(self, width: int) -> str:
+        points, height = self._fitted(width)
+        canvas, sheet = Canvas(width, height), Sheet(width, height)
+        routes = self._draw_pipes(canvas, sheet, points)
+        self._draw_nodes(canvas, sheet, points)
+        nodes = sorted(range(len(points)), key=lambda node: (node != self._layout.source, self._spare_pa[node]))
+        pipes = np.argsort(-self._speeds, kind="stable").tolist()
+        outwards = np.zeros(len(points), dtype=complex)
+        for start, end in self._links:
+            outwards[[end, start]] += np.exp(1j * np.angle(points[end] - points[start])) * np.array([1, -1])
+        is_crowded = len(pipes) * 3500 > width * height
+        for node in nodes[:2]:
+            self._label_node(canvas, sheet, node, points[node], outwards[node], briefly=False)
+        for rank, pipe in enumerate(pipes):
+            self._label_pipe(canvas, sheet, pipe, *routes[pipe], briefly=is_crowded and rank > 0)
+        for node in nodes[2:]:
+            self._label_node(canvas, sheet, node, points[node], outwards[node], briefly=is_crowded)
+        self._draw_legend(canvas)
+        return canvas.svg("The network")
+
+    @cached_property
+    def _places(self) -> Array:
+        return positions(len(self._pressures_pag), self._links, self._layout.source, self._surveyed)
+
+    def _fitted(self, width: int) -> tuple[Array, float]:
+        """The nodes in pixels, and the drawing's height."""
+        places, is_free = self._places.conjugate(), self._surveyed is None
+        if width < _NARROW and is_free:
+            places = places * 1j
+        margin = complex(min(90, 0.17 * width) if len(places) < 80 else 40, 50)
+        spans = max(np.ptp(places.real), 1e-9), max(np.ptp(places.imag), 1e-9)
+        across, down = (width - 2 * margin.real) / spans[0], (_TALLEST_PX - 2 * margin.imag) / spans[1]
+        if is_free:
+            # A made-up layout may be stretched, to give crowded labels room.
+            across = min(across, _LONGEST_PIPE_PX)
+            down = min(down, float(np.clip(110, 0.55 * across, 1.7 * across)))
+        else:
+            across = down = min(across, down)
+        x = (places.real - places.real.min() - spans[0] / 2) * across + width / 2
+        y = (places.imag - places.imag.min()) * down + margin.imag
+        return x + 1j * y, float(y.max() + margin.imag)
+
+    def _draw_pipes(self, canvas: Canvas, sheet: Sheet, points: Array) -> list[tuple[complex, complex]]:
+        """Returns the stretch of each pipe that may bear its label."""
+        bores_m = np.array([size.inner_diameter_m for size in self._pipework.sizes])
+        weights = 1.2 + (4.5 if len(bores_m) < 80 else 2.5) * bores_m / bores_m.max()
+        parallel, drawn, routes = Counter(map(frozenset, self._links)), Counter[frozenset[int]](), []
+        for pipe, link in enumerate(self._links):
+            start, end, pair = points[min(link)], points[max(link)], frozenset(link)
+            aside = (
+                20j * np.exp(1j * np.angle(end - start)) * np.clip(drawn[pair] - (parallel[pair] - 1) / 2, -1.9, 1.9)
+            )
+            drawn[pair] += 1
+            bends = [start + share * (end - start) + aside for share in (0.15, 0.85)] if aside else []
+            route = [start, *bends, end]
+            stroke = next(stroke for below, stroke, _ in _SPEEDS if not self._speeds[pipe] > below)
+            speed = self._display.text(self._pipework.highest_velocity_m_s[pipe], Kind.VELOCITY)
+            tip = f"{self._layout.pipes[pipe].id}: size {self._pipework.sizes[pipe].size}, {speed}"
+            canvas.path([(p.real, p.imag) for p in route], stroke, stroke_width=weights[pipe], tip=tip)
+            for one, other in pairwise(route):
+                sheet.add_line(one, other, pipe)
+            routes.append((bends[0], bends[1]) if bends else (start, end))
+        return routes
+
+    def _draw_nodes(self, canvas: Canvas, sheet: Sheet, points: Array) -> None:
+        radius = 4.5 if len(points) < 80 else 3.0
+        for node, point in enumerate(points):
+            pressure = self._display.text(self._pressures_pag[node], Kind.GAUGE_PRESSURE)
+            tip = f"{self._layout.node_ids[node]}: {pressure}"
+            if node == self._layout.source:
+                canvas.rect(point.real - 7, point.imag - 7, 14, 14, INK, stroke=PAPER, tip=tip)
+            elif np.isfinite(self._spare_pa[node]):
+                canvas.circle(point.real, point.imag, radius, self._ink(node), stroke=PAPER, tip=tip)
+            else:
+                canvas.circle(point.real, point.imag, radius - 1.2, PAPER, stroke=MUTED, stroke_width=1.2, tip=tip)
+            sheet.take(point, (1 + 1j) * (12 if node == self._layout.source else 2 * radius - 2))
+
+    def _label_pipe(self, canvas: Canvas, sheet: Sheet, pipe: int, start: complex, end: complex, briefly: bool) -> None:
+        size = self._pipework.sizes[pipe].size
+        speed = fixed(self._display.number(self._pipework.highest_velocity_m_s[pipe], Kind.VELOCITY), 1)
+        fails = self._speeds[pipe] > 1 + RULE_TOLERANCE
+        for lines in [[f"{size} · {speed}"], [size, speed], [size]][2 * (briefly and not fails) :]:
+            box = complex(max(text_width(line, _TEXT_PX) for line in lines) + 4, _LINE_PX * len(lines))
+            on_it = [start + share * (end - start) for share in (0.5, 0.42, 0.58)]
+            beside = [
+                centre for centre in around(on_it[0], box, 1j * (end - start), 5) if _is_abreast(centre, start, end)
+            ]
+            # A label must leave enough of its pipe to be seen.
+            along = np.exp(1j * np.angle(end - start))
+            covered = min(box.real / (abs(along.real) + 1e-9), box.imag / (abs(along.imag) + 1e-9))
+            choices = on_it * bool(covered < 0.5 * abs(end - start)) + beside
+            if (centre := sheet.place(choices, box, over=[pipe])) is not None:
+                corner = centre - box / 2
+                canvas.rect(corner.real, corner.imag, box.real, box.imag, PAPER, rx=3)
+                _write(canvas, centre, [(line, BAD if fails else PALETTE[0]) for line in lines])
+                return
+
+    def _label_node(
+        self, canvas: Canvas, sheet: Sheet, node: int, point: complex, outwards: complex, briefly: bool
+    ) -> None:
+        number = self._display.number(self._pressures_pag[node], Kind.GAUGE_PRESSURE)
+        pressure = fixed(number, 1 if self._display.units == "us" else 2), BAD if self._spare_pa[node] < 0 else MUTED
+        names = [] if briefly else [wrapped(self._layout.node_ids[node], room, 3, _TEXT_PX) for room in (110, 72)]
+        for name in [*names, []]:
+            lines = [*((line, self._ink(node)) for line in name), pressure]
+            box = complex(max(text_width(text, _TEXT_PX) for text, _ in lines) + 2, _LINE_PX * len(lines))
+            choices = around(point, box, outwards, 12 if node == self._layout.source else 8)
+            if (centre := sheet.place(choices, box)) is not None:
+                _write(canvas, centre, lines)
+                return
+
+    def _ink(self, node: int) -> str:
+        return BAD if self._spare_pa[node] < 0 else INK
+
+    def _draw_legend(self, canvas: Canvas) -> None:
+        x, y = 0.0, canvas.height + 10
+        for _, stroke, label in _SPEEDS:
+            if x + 24 + text_width(label) > canvas.width:
+                x, y = 0.0, y + 18
+            canvas.line(x, y, x + 18, y, stroke, stroke_width=4)
+            canvas.text(x + 24, y, label, fill=MUTED)
+            x += text_width(label) + 42
+        canvas.height = y + 10
+
+
+def _is_abreast(centre: complex, start: complex, end: complex) -> bool:
+    return abs(((centre - start) / ((end - start) or 1)).real - 0.5) < 0.2
+
+
+def _write(canvas: Canvas, centre: complex, lines: list[tuple[str, str]]) -> None:
+    for index, (text, fill) in enumerate(lines):
+        y = centre.imag + _LINE_PX * (index - (len(lines) - 1) / 2)
+        canvas.text(centre.real, y, text, "middle", fill, font_size=_TEXT_PX)

@@ -1,0 +1,136 @@
+"""The network, and where the pressure goes."""
+
+from collections import Counter
+
+from optdesign.evaluation.audit import DROP_CAUSES, Supply, supplies
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.schedule import Schedule
+from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
+from optdesign.reports.design.network_drawing import MOST_NODES, NetworkDrawing
+from optdesign.reports.design.station import PRESSURE_BUDGET
+from optdesign.reports.design.wording import title_of
+from optdesign.reports.display import Display
+from optdesign.reports.document import Block, Column, Drawing, Paragraph, Section, Table, Value
+from optdesign.study.units import Kind
+
+_MOST_PAGE_ROWS = 300
+_MOST_BARS = 10
+
+
+def network(evaluation: Evaluation, display: Display) -> Section:
+    study, pipework = evaluation.study, evaluation.pipework
+    if not study.pipes:
+        return Section("The network", [])
+    state, node_ids = pipework.design_state, evaluation.plant.layout.node_ids
+    blocks: list[Block] = [Paragraph(f"With {len(node_ids):,} nodes, the network is too large to draw.")]
+    if len(node_ids) <= MOST_NODES:
+        drawing = NetworkDrawing(evaluation, display)
+        blocks = [Drawing("Sizes, velocities and pressures", drawing.svg, note=drawing.note)]
+    density, ambient_paa = study.site.density_kg_m3, study.site.pressure_paa
+    pipes = Table(
+        "Pipes",
+        [
+            *(Column(title) for title in ("Pipe", "From", "To", "Size")),
+            Column("Bore", Kind.DIAMETER),
+            Column("Length", Kind.LENGTH),
+            Column("Flow", Kind.FLOW),
+            Column("Velocity", Kind.VELOCITY, decimals=1),
+            Column("Highest", Kind.VELOCITY, decimals=1),
+        ],
+        [
+            (
+                *(pipe.id, pipe.from_node, pipe.to_node, size.size, size.inner_diameter_m, pipe.length_m),
+                *(state.flow_kg_s[index] / density, state.velocity_m_s[index], pipework.highest_velocity_m_s[index]),
+            )
+            for index, (pipe, size) in enumerate(zip(study.pipes, pipework.sizes, strict=True))
+        ],
+        note="Flow and velocity are at the design flow and cut-in; a negative flow runs against the pipe's direction. "
+        "The highest velocity, to which the rule applies, is with the largest consumer downstream flat out.",
+        page=len(study.pipes) <= _MOST_PAGE_ROWS,
+    )
+    if not pipes.page:
+        blocks.append(Paragraph(f"The workbook lists all {len(study.pipes):,} pipes."))
+    nodes = Table(
+        "Nodes",
+        [Column("Node"), Column("Draw", Kind.FLOW), *(Column(t, Kind.GAUGE_PRESSURE) for t in ("Pressure", "Lowest"))],
+        [
+            (name, draw_kg_s / density, pressure_paa - ambient_paa, lowest_paa - ambient_paa)
+            for name, draw_kg_s, pressure_paa, lowest_paa in zip(
+                node_ids, pipework.draws_kg_s, state.pressure_paa, pipework.lowest_pressure_paa, strict=True
+            )
+        ],
+        page=False,
+    )
+    return Section("The network", [*blocks, pipes, nodes])
+
+
+def pressure(evaluation: Evaluation, scheduled: Schedule, display: Display, in_terminal: bool) -> Section:
+    supplied = sorted(supplies(evaluation), key=lambda supply: supply.lowest_pressure_pag - supply.needed_pag)
+    causes = [cause for cause in DROP_CAUSES if any(supply.drops_pa[cause] for supply in supplied)]
+    names = _names(supplied)
+    decimals = 2 if display.units == "us" else 3
+    drops = Table(
+        "Drop to each consumer",
+        [
+            Column("Consumer"),
+            Column("Needs", Kind.GAUGE_PRESSURE),
+            Column("Gets", Kind.GAUGE_PRESSURE),
+            Column("Lowest", Kind.GAUGE_PRESSURE, terminal=False),
+            *(Column(_cause(cause), Kind.PRESSURE_DIFFERENCE, decimals=decimals) for cause in causes),
+            Column("Costs", Kind.POWER, decimals=2 if max(s.drop_power_w for s in supplied) < 1e4 else 1),
+        ],
+        [
+            (name, s.needed_pag, s.pressure_pag, s.lowest_pressure_pag, *map(s.drops_pa.get, causes), s.drop_power_w)
+            for name, s in zip(names, supplied, strict=True)
+        ],
+        note="At the design flow and cut-in, the least to spare first. The lowest pressure is with the largest "
+        "consumer on the branch flat out. The cost is the compressors' mean power that goes to overcome the drop, "
+        "were that consumer to set the pressure.",
+        terminal=in_terminal,
+        terminal_rows=8,
+        page=len(supplied) <= _MOST_PAGE_ROWS,
+    )
+    budget = Table(
+        PRESSURE_BUDGET,
+        [Column("From the consumer to the compressors"), Column("Pressure", Kind.NUMBER), Column("Note")],
+        [
+            (line.label, Value(line.value, line.kind, decimals=decimals - 1), line.note)
+            for line in scheduled.lines
+            if line.section == PRESSURE_BUDGET
+        ],
+    )
+    blocks: list[Block] = [_profile(scheduled), budget]
+    if not drops.page and causes:
+        worst = sorted(zip(names, supplied, strict=True), key=lambda pair: pair[1].pressure_pag)[:_MOST_BARS]
+        bars = [Bars(_cause(cause), [supply.drops_pa[cause] for _, supply in worst]) for cause in causes]
+        axis, note = Axis("Drop", Kind.PRESSURE_DIFFERENCE), f"The workbook lists all {len(supplied):,} consumers."
+        blocks.append(BarChart("The largest drops", axis, [name for name, _ in worst], bars, note=note))
+    return Section("Where the pressure goes", [*blocks, drops])
+
+
+def _cause(cause: str) -> str:
+    return "Height" if cause == "elevation" else title_of(cause)
+
+
+def _names(supplied: list[Supply]) -> list[str]:
+    """With the node, where the name alone would not tell two apart."""
+    users = [supply.consumer for supply in supplied]
+    counts = Counter(user.name for user in users)
+    return [f"{user.name} ({user.node})" if counts[user.name] > 1 and user.node else user.name for user in users]
+
+
+def _profile(scheduled: Schedule) -> LineChart:
+    budget = scheduled.pressure_budget
+    places = {"Cut-out": budget.cut_in_pag + budget.band_pa, "Cut-in": budget.cut_in_pag}
+    if budget.dryer_pa:
+        places["After the dryer"] = budget.cut_in_pag - budget.dryer_pa
+    places["Header"] = budget.cut_in_pag - budget.dryer_pa - budget.filters_pa
+    places["At the consumer"] = places["Header"] - budget.pipes_pa
+    return LineChart(
+        f"From the compressors to {budget.consumer}",
+        Axis("", categories=list(places)),
+        Axis("Pressure", Kind.GAUGE_PRESSURE),
+        [Series("", range(len(places)), list(places.values()), "marked")],
+        [Limit("What it needs", budget.needed_pag + budget.local_receiver_pa)],
+        height=200,
+    )

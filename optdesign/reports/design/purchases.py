@@ -1,0 +1,109 @@
+"""The bill of materials, and what becomes of an existing plant."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.result import Result
+from optdesign.reports.design.wording import description, listed
+from optdesign.reports.display import Display
+from optdesign.reports.document import Cell, Column, Marked, Section, Table, Tone, Value
+from optdesign.study.equipment import PipeSize
+from optdesign.study.units import Kind
+
+_ACTION_TONES: dict[str, Tone] = {"add": "good", "replace": "good", "standby": "", "keep": "", "retire": "warn"}
+_INDICATIVE = " *"
+
+
+def section(result: Result, display: Display) -> Section:
+    assert result.evaluation
+    title = "Equipment" if result.status in ("pass", "fail") else "What to do" if result.changes else "What to buy"
+    return Section(title, [_changes(result, display), _bill(result.evaluation, display)])
+
+
+def _changes(result: Result, display: Display) -> Table:
+    evaluation, study = result.evaluation, result.study
+    assert evaluation
+    sizes = zip(study.pipes, evaluation.plant.existing_sizes, evaluation.pipework.sizes, strict=True)
+    old_and_new = {pipe.id: (old, new) for pipe, old, new in sizes}
+    rows: list[tuple[str, int, str, str]] = []
+    pipes: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for change in result.changes:
+        if change.table != "pipes":
+            equipment = getattr(study.catalogs, change.table.removeprefix("local_"))[change.id]
+            rows.append((change.action, change.count, change.id, description(equipment, display)))
+            continue
+        old, new = old_and_new[change.id]
+        resized = f"Size {old.size} becomes {new.size}" if old else f"Size {new.size}"
+        pipes[change.action, "At their present sizes" if change.action == "keep" else resized].append(change.id)
+    for (action, what), names in pipes.items():
+        rows.append((action, len(names), "pipes" if action == "keep" else listed(names, 3), what))
+    rows.sort(key=lambda row: list(_ACTION_TONES).index(row[0]))
+    return Table(
+        "Changes to the existing plant",
+        [Column("Action"), Column("Count", Kind.COUNT), Column("Item"), Column("Description")],
+        [(Marked(action, _ACTION_TONES[action]), *rest) for action, *rest in rows],
+        note="A unit on standby is kept as a spare, and runs at no load of the profile."
+        * any(row[0] == "standby" for row in rows),
+        terminal=True,
+        terminal_rows=20,
+    )
+
+
+def _bill(evaluation: Evaluation, display: Display) -> Table:
+    rows = [*_equipment_rows(evaluation, display)]
+    prices = sum(item.count * item.equipment.price for item in evaluation.items if not (item.owned or item.year))
+    installed = sum(
+        float(cash[:, 0].sum()) for part, cash in evaluation.cash_by_part.items() if part not in ("pipes", "other")
+    )
+    if prices and (share := evaluation.study.economics.installation):
+        rows.append(("Installation", f"{display.text(share, Kind.RATIO)} of the above", "", "", installed - prices))
+    rows += _pipe_rows(evaluation, display)
+    rows += [(extra.name, "", "", "", extra.once) for extra in evaluation.study.extras if extra.once]
+    notes = ["* An indicative price: a generic estimate, not a quote."] * any(
+        str(row[0]).endswith(_INDICATIVE) for row in rows
+    )
+    if any(item.year for item in evaluation.items):
+        notes.append("Units bought later are in the cash flow, and not in the investment.")
+    return Table(
+        "Bill of materials",
+        [
+            Column("Item"),
+            Column("Description"),
+            Column("Quantity", Kind.COUNT),
+            Column("Each", Kind.MONEY, terminal=False),
+            Column("Price", Kind.MONEY),
+        ],
+        rows,
+        total=("Investment", "", "", "", evaluation.cost.investment),
+        note=" ".join(notes),
+        terminal=True,
+        terminal_note=True,
+    )
+
+
+def _equipment_rows(evaluation: Evaluation, display: Display) -> Iterator[tuple[Cell, ...]]:
+    for item in evaluation.items:
+        if not item.owned:
+            equipment = item.equipment
+            words = description(equipment, display) + (f", at {item.consumer}" if item.consumer else "")
+            words += f", bought after year {item.year}" if item.year else ""
+            price = None if item.year else item.count * equipment.price
+            yield equipment.id + _INDICATIVE * equipment.indicative, words, item.count, equipment.price, price
+
+
+def _pipe_rows(evaluation: Evaluation, display: Display) -> Iterator[tuple[Cell, ...]]:
+    pipes, bought = evaluation.study.pipes, defaultdict[PipeSize, list[int]](list)
+    for index, size in enumerate(evaluation.pipework.sizes):
+        if not evaluation.pipes_kept[index]:
+            bought[size].append(index)
+    for size in sorted(bought, key=lambda size: (size.material, -size.inner_diameter_m)):
+        indices = bought[size]
+        runs = pipes[indices[0]].id if len(indices) == 1 else f"{len(indices):,} runs"
+        yield (
+            f"Pipe {size.size}" + _INDICATIVE * size.indicative,
+            f"{size.material}, {runs}",
+            Value(sum(pipes[index].length_m for index in indices), Kind.LENGTH),
+            Value(size.price_per_m, Kind.LENGTH_PRICE),
+            float(evaluation.pipe_prices[indices].sum()),
+        )

@@ -1,0 +1,110 @@
+"""Why this design and no other: the price of each rule, a design by hand, and the runners-up."""
+
+from collections.abc import Iterator, Sequence
+
+from optdesign.evaluation.comparison import Rival
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.result import Result
+from optdesign.reports.charts import Axis, LineChart, Series
+from optdesign.reports.design.wording import compressors_of, listed, rule_title
+from optdesign.reports.display import Display
+from optdesign.reports.document import Block, Column, Paragraph, Section, Table
+from optdesign.study.units import Kind
+
+_UNPROVEN = "† The search for this design stopped early, so a cheaper one may exist."
+
+
+def section(result: Result, display: Display) -> Section:
+    return Section("Why this design", list(_blocks(result, display)))
+
+
+def _blocks(result: Result, display: Display) -> Iterator[Block]:
+    chosen, comparison = result.evaluation, result.comparison
+    assert chosen
+    if comparison.conventional:
+        yield Paragraph(_conventional(comparison.conventional, display), terminal=True)
+    yield Table(
+        "The price of each rule",
+        [Column("Rule"), Column("Adds", Kind.MONEY), Column("Share", Kind.RATIO, decimals=1), Column("Without it")],
+        [
+            (_flagged(rule_title(r.name), r), -r.extra_cost, -r.extra_cost / (chosen.cost.total or 1), r.why)
+            for r in sorted(comparison.rule_prices, key=lambda rival: rival.extra_cost)
+        ],
+        note=_note(
+            "What the life-cycle cost would fall by without that one rule. These do not add up.", comparison.rule_prices
+        ),
+        terminal=True,
+        terminal_note=True,
+    )
+    yield Table(
+        "Alternatives",
+        [
+            Column("Compressors"),
+            Column("Investment", Kind.MONEY, terminal=False),
+            Column("Life-cycle cost", Kind.MONEY, terminal=False),
+            Column("Costs more", Kind.MONEY),
+            Column("Why"),
+        ],
+        [
+            (_flagged(compressors_of(r.evaluation.design), r), *_costs(r.evaluation)[::2], r.extra_cost, r.why)
+            for r in comparison.alternatives
+        ],
+        note=_note("", comparison.alternatives),
+        terminal=True,
+        terminal_note=True,
+    )
+    if comparison.capital_curve:
+        yield _curve(result)
+    money = [Column(title, Kind.MONEY) for title in ("Investment", "Running cost in year 1", "Life-cycle cost")]
+    yield Table(
+        "Investment against running cost",
+        [Column("Compressors"), *money],
+        [(_flagged(compressors_of(r.evaluation.design), r), *_costs(r.evaluation)) for r in comparison.capital_curve],
+        note=_note("", comparison.capital_curve),
+        terminal=True,
+        terminal_note=True,
+        terminal_rows=8,
+    )
+
+
+def _conventional(rival: Rival, display: Display) -> str:
+    amount = display.about(abs(rival.extra_cost), Kind.MONEY)
+    text = (
+        f"A conventional design by hand, with {compressors_of(rival.evaluation.design)}, "
+        f"costs {amount} {'more' if rival.extra_cost >= 0 else 'less'} over its life. {rival.why}"
+    )
+    broken = list(dict.fromkeys(rule_title(check.rule).lower() for check in rival.evaluation.checks if not check.ok))
+    return f"{text} It fails on {listed(broken)}." if broken else text
+
+
+def _curve(result: Result) -> LineChart:
+    comparison = result.comparison
+    assert result.evaluation
+    groups = {
+        "Least running cost for the investment": [rival.evaluation for rival in comparison.capital_curve],
+        "Alternatives": [rival.evaluation for rival in comparison.alternatives],
+        "Conventional design": [comparison.conventional.evaluation] if comparison.conventional else [],
+        "This design": [result.evaluation],
+    }
+    series = [
+        Series(
+            label, [_costs(e)[0] for e in group], [_costs(e)[1] for e in group], "points" if index else "marked", colour
+        )
+        for index, ((label, group), colour) in enumerate(zip(groups.items(), (0, 7, 3, 1), strict=True))
+        if group
+    ]
+    axes = Axis("Investment", Kind.MONEY), Axis("Running cost in year 1", Kind.MONEY)
+    return LineChart("What more investment buys", *axes, series)
+
+
+def _costs(evaluation: Evaluation) -> tuple[float, float, float]:
+    cost = evaluation.cost
+    return cost.investment, float(cost.running_by_year[0]), cost.total
+
+
+def _flagged(text: str, rival: Rival) -> str:
+    return text if rival.proven else f"{text} †"
+
+
+def _note(text: str, rivals: Sequence[Rival]) -> str:
+    return text if all(rival.proven for rival in rivals) else f"{text} {_UNPROVEN}".strip()

@@ -1,0 +1,106 @@
+"""What fails, what binds, and the margin on every rule."""
+
+import math
+
+from optdesign.evaluation.checks import Check
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.result import Conflict, Result
+from optdesign.reports.design.wording import listed, rule_title
+from optdesign.reports.display import Display
+from optdesign.reports.document import Bullets, Cell, Column, Marked, Paragraph, Section, Table, Value
+from optdesign.study.units import Kind
+
+_WITHOUT_MARGIN = (Kind.COUNT, Kind.TEMPERATURE)
+_WHOLE_PLANT = ("station", "storage", "investment")
+_MENDS = {
+    "pressure_drop": "Widen the pipes on the way, or close a ring.",
+    "consumer_pressure": "Raise the set pressure, or cut the drop on the way.",
+    "velocity": "A wider pipe slows the air.",
+    "choked_flow": "The pipe cannot pass its flow at all. Widen it.",
+    "ride_through": "Add storage, or raise the set pressure.",
+    "ring_outage": "Widen the ring, or raise the set pressure.",
+    "max_pressure": "Lower the cut-out, or choose a higher rating.",
+    "min_pressure": "Raise the set pressure.",
+    "oil_free": "The study allows only oil-free compressors.",
+}
+
+
+def section(evaluation: Evaluation, display: Display) -> Section:
+    checks = sorted(evaluation.checks, key=lambda check: (check.ok, check.kind in _WITHOUT_MARGIN, check.margin))
+    failures = [_failure(check, evaluation, display) for check in checks if not check.ok]
+    tight = list(dict.fromkeys(rule_title(check.rule).lower() for check in checks if check.is_tight))
+    columns = [
+        Column("Rule"),
+        Column("Worst place"),
+        Column("Value", Kind.NUMBER),
+        Column("Limit", Kind.NUMBER),
+        Column("Margin", Kind.RATIO, decimals=0),
+        Column("Verdict"),
+    ]
+    # Counts and dew points that hold have no margin to show, so the terminal leaves them to the files.
+    worth_a_line = sum(not check.ok or check.kind not in _WITHOUT_MARGIN for check in checks)
+    margins = Table(
+        "Rule margins",
+        columns,
+        [_row(check, display) for check in checks],
+        note="The margin is the room to spare, as a share of the limit. Firm capacity is what the compressors "
+        "deliver with the spares out, against the design flow and the dryers' purge. Hold time and capacity time "
+        "are how long the storage lasts.",
+        terminal=True,
+        terminal_rows=worth_a_line,
+    )
+    binding = [Paragraph(f"With less than 5 % to spare: {listed(tight, 9)}.")] if tight and not failures else []
+    return Section("What fails" if failures else "What binds", [Bullets(failures, terminal=True), *binding, margins])
+
+
+def conflicts(result: Result) -> Section:
+    return Section("Why", [Bullets([_conflict(conflict) for conflict in result.conflicts], terminal=True)])
+
+
+def _conflict(conflict: Conflict) -> str:
+    change = " ".join(f'--set "{key}={_as_typed(value)}"' for key, value in conflict.change.items())
+    return f"{rule_title(conflict.rule)}: {conflict.text}" + (f" To try it: {change}" if change else "")
+
+
+def _as_typed(value: object) -> str:
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def _row(check: Check, display: Display) -> tuple[Cell, ...]:
+    value, limit = _value_and_limit(check, display)
+    has_margin = check.kind not in _WITHOUT_MARGIN and check.limit
+    verdict = Marked("fails", "bad") if not check.ok else Marked("tight", "warn") if check.is_tight else "holds"
+    return rule_title(check.rule), check.where, value, limit, check.margin if has_margin else None, verdict
+
+
+def _value_and_limit(check: Check, display: Display) -> tuple[Value, Value]:
+    """With as many figures as it takes to see that a broken rule is broken."""
+    for digits in range(3, 9):
+        value, limit = Value(check.value, check.kind, digits), Value(check.limit, check.kind, digits)
+        if check.ok or display.value(value).text != display.value(limit).text:
+            break
+    return value, limit
+
+
+def _failure(check: Check, evaluation: Evaluation, display: Display) -> str:
+    value, limit = (display.value(each).text for each in _value_and_limit(check, display))
+    value = value if math.isfinite(check.value) else "without end"
+    bound = f"at most {limit} is allowed" if check.is_ceiling else f"at least {limit} is needed"
+    place = "" if check.where in _WHOLE_PLANT else f" at {check.where}"
+    if check.rule == "redundancy":
+        place = check.where.removeprefix("station")
+    others = [name for name in check.failing if name != check.where]
+    also = f"It also fails at {listed(others, 3)}." if others else ""
+    sentences = f"{rule_title(check.rule)}: {value}{place}, where {bound}.", also, _mend(check, evaluation, display)
+    return " ".join(filter(None, sentences))
+
+
+def _mend(check: Check, evaluation: Evaluation, display: Display) -> str:
+    volumes_m3 = evaluation.storage_duty.least_volumes_m3(evaluation.study)
+    if check.rule in volumes_m3:
+        needed, there = (display.text(float(m3), Kind.VOLUME) for m3 in (volumes_m3[check.rule], evaluation.storage_m3))
+        return f"That takes {needed} of storage, and receivers and pipes hold {there}."
+    if check.rule == "redundancy":
+        spares = evaluation.study.rules.spare_compressors
+        return "Add a spare compressor." if 0 < len(evaluation.units) <= spares else "Add compressor capacity."
+    return _MENDS.get(check.rule, "")

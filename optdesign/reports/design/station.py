@@ -1,0 +1,154 @@
+"""The station: what it is, how it runs, what it wastes, and what else it needs."""
+
+from collections import Counter
+from functools import partial
+from itertools import groupby
+
+import numpy as np
+
+from optdesign.evaluation.audit import wastes
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.schedule import Schedule
+from optdesign.reports.charts import Axis, Limit, LineChart, Series
+from optdesign.reports.design.schematic import schematic
+from optdesign.reports.design.wording import title_of
+from optdesign.reports.display import Display
+from optdesign.reports.document import Cell, Column, Drawing, Section, Table, Value
+from optdesign.study.units import Kind
+
+PRESSURE_BUDGET = "Pressure budget"
+_WASTES = {
+    "part load": "Unloaded, throttled or slowed running",
+    "leaks": "Air that does no work",
+    "dryer purge": "Air that regenerates the desiccant",
+    "pressure drop": "In the dryer, filters and pipes",
+    "surplus pressure": "Above what the neediest consumer asks",
+}
+
+
+def section(evaluation: Evaluation, display: Display) -> Section:
+    drawing = Drawing(
+        "Schematic",
+        partial(schematic, evaluation, display),
+        note="The order of the equipment only. Valves, drains and bypasses are not shown.",
+    )
+    charts = [_load_duration(evaluation), _operation(evaluation), _part_load(evaluation)]
+    return Section("The station", [drawing, _compressors(evaluation), *charts])
+
+
+def waste(evaluation: Evaluation, in_terminal: bool) -> Section:
+    used_j = float(evaluation.yearly(evaluation.operation.power_w)[0]) or 1.0
+    table = Table(
+        "Waste",
+        [
+            Column("Cause"),
+            Column("What it is", terminal=False),
+            Column("Energy a year", Kind.ENERGY),
+            Column("Share of all", Kind.RATIO, decimals=0),
+            Column("Cost a year", Kind.MONEY),
+        ],
+        [
+            (title_of(lost.cause), _WASTES.get(lost.cause, ""), lost.energy_j, lost.energy_j / used_j, lost.cost)
+            for lost in wastes(evaluation)
+        ],
+        note="The causes overlap, so they are not to be added.",
+        terminal=in_terminal,
+    )
+    return Section("What it wastes", [table])
+
+
+def fittings(scheduled: Schedule) -> Section:
+    lines = [line for line in scheduled.lines if line.section != PRESSURE_BUDGET]
+    columns = [Column("Part"), Column("Figure"), Column("Value", Kind.NUMBER), Column("Note")]
+    rows = [
+        ("" if index else part, line.label, Value(line.value, line.kind), line.note)
+        for part, group in groupby(lines, key=lambda line: line.section)
+        for index, line in enumerate(group)
+    ]
+    return Section("Air treatment and ancillaries", [Table("Schedule", columns, rows)])
+
+
+def _compressors(evaluation: Evaluation) -> Table:
+    return Table(
+        "Compressors",
+        [
+            Column("Model"),
+            Column("Count", Kind.COUNT),
+            Column("Control"),
+            Column("Capacity", Kind.FLOW),
+            Column("Rated at", Kind.GAUGE_PRESSURE),
+            Column("Motor", Kind.POWER),
+            Column("Package, rated", Kind.POWER),
+            Column("Package, at cut-in", Kind.POWER),
+        ],
+        [
+            (
+                *(unit.id, count, unit.control, unit.capacity_m3_s, unit.pressure_pag, unit.motor_power_w),
+                *(unit.power_w, evaluation.fleet.full_power_w[evaluation.units.index(unit)]),
+            )
+            for unit, count in Counter(evaluation.units).items()
+        ],
+    )
+
+
+def _by_load(evaluation: Evaluation) -> list[int]:
+    """The profile's rows, heaviest first."""
+    return np.argsort(-evaluation.operation.flow_m3_s[: len(evaluation.study.demand.profile)], kind="stable").tolist()
+
+
+def _load_duration(evaluation: Evaluation) -> LineChart:
+    units, rows = evaluation.units, _by_load(evaluation)
+    hours = np.cumsum([0, *(evaluation.study.demand.profile[row].hours for row in rows)])
+    flows = evaluation.operation.unit_flow_m3_s[[*rows, rows[-1]]]
+    names = [u.id + (f", no. {units[: n + 1].count(u)}" if units.count(u) > 1 else "") for n, u in enumerate(units)]
+    series = [Series(name, hours, flows[:, index], "area") for index, name in enumerate(names) if flows[:, index].any()]
+    purge = " and purge" if evaluation.purge_m3_s else ""
+    limits = [Limit(f"Design flow{purge}", evaluation.design_m3_s + evaluation.purge_m3_s)]
+    limits += [Limit("Firm capacity", evaluation.firm_m3_s)] if evaluation.firm_m3_s else []
+    axes = Axis("Hours a year", Kind.HOURS), Axis("Free air delivered", Kind.FLOW, from_zero=True)
+    return LineChart("Load duration, and which machine runs", *axes, series, limits, note="In year 1.")
+
+
+def _operation(evaluation: Evaluation) -> Table:
+    run, profile = evaluation.operation, evaluation.study.demand.profile
+    rows: list[tuple[Cell, ...]] = []
+    for row in _by_load(evaluation):
+        shares = Counter(
+            f"{unit.id} at {100 * flow_m3_s / unit.capacity_m3_s:.0f} %"
+            for unit, flow_m3_s in zip(evaluation.units, run.unit_flow_m3_s[row], strict=True)
+            if flow_m3_s > 0
+        )
+        running = ", ".join(name if count == 1 else f"{count} × {name}" for name, count in shares.items())
+        flow_m3_s, power_w = run.flow_m3_s[row], run.power_w[row]
+        specific = power_w / flow_m3_s if flow_m3_s else None
+        name = profile[row].name or f"Load {len(rows) + 1}"
+        rows.append((name, profile[row].hours, flow_m3_s, power_w, specific, run.cycle_rate_hz[row] or None, running))
+    columns = [
+        Column("Load"),
+        Column("Time", Kind.HOURS, decimals=0),
+        Column("Flow", Kind.FLOW),
+        Column("Power", Kind.POWER),
+        Column("Specific power", Kind.SPECIFIC_POWER),
+        Column("Cycles", Kind.RATE, decimals=0),
+        Column("Running"),
+    ]
+    return Table("Operation", columns, rows, note="The flow is what the plant draws. The power includes the dryers'.")
+
+
+def _part_load(evaluation: Evaluation) -> LineChart:
+    run, units, rows = evaluation.operation, evaluation.units, _by_load(evaluation)
+    series = []
+    for colour, unit in enumerate(dict.fromkeys(units)):
+        model, alike = units.index(unit), [other == unit for other in units]
+        flows_m3_s = unit.capacity_m3_s * np.linspace(0.002, 1, 200)
+        power_w = evaluation.fleet.power_w(np.full(len(flows_m3_s), model), flows_m3_s, evaluation.storage_m3)
+        at_m3_s, at_w = run.unit_flow_m3_s[rows][:, alike], run.unit_power_w[rows][:, alike]
+        series.append(Series(unit.id, flows_m3_s, power_w, colour=colour))
+        series.append(Series("", at_m3_s[at_m3_s > 0], at_w[at_m3_s > 0], "points", colour))
+    return LineChart(
+        "Part-load curves",
+        Axis("Free air delivered", Kind.FLOW, from_zero=True),
+        Axis("Package power", Kind.POWER, from_zero=True),
+        series,
+        note="At this design's pressure and storage. The dots are where each machine runs.",
+    )

@@ -1,0 +1,69 @@
+"""Names and phrases that several sections share."""
+
+import math
+from collections.abc import Sequence
+
+from optdesign.reports.display import Display
+from optdesign.study.compressor import Compressor
+from optdesign.study.design import Design
+from optdesign.study.equipment import Dryer, Equipment, Filter, Receiver
+from optdesign.study.units import Kind, figure
+
+_RULE_TITLES = {
+    "pressure_drop": "Pressure drop",
+    "consumer_pressure": "Consumer pressure",
+    "velocity": "Air velocity",
+    "redundancy": "Firm capacity",
+    "cycling": "Load cycles",
+    "max_pressure": "Pressure rating",
+    "min_pressure": "Lowest cut-in",
+    "ride_through": "Ride-through",
+    "oil_free": "Oil-injected units",
+    "compressor_count": "Compressors",
+    "receiver_count": "Receivers",
+    "dryer_count": "Dryers",
+}
+_CONTROLS = {"vsd": "variable-speed"}
+
+
+def rule_title(rule: str) -> str:
+    return _RULE_TITLES.get(rule) or title_of(rule)
+
+
+def title_of(key: str) -> str:
+    return key.replace("_", " ").capitalize()
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    """
+    >>> listed(["a", "b", "c"]), listed(list("abcdef"), 2)
+    ('a, b and c', 'a, b and 4 more')
+    """
+    names = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else list(names)
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def compressors_of(design: Design) -> str:
+    counted = [f"{count} × {name}" for name, count in design.compressors.items()]
+    return listed(counted + [f"{name} later" for name in design.later_compressors], 12)
+
+
+def description(equipment: Equipment, display: Display) -> str:
+    if isinstance(equipment, Receiver):
+        return f"Receiver, {display.text(equipment.volume_m3, Kind.VOLUME)}"
+    assert isinstance(equipment, Compressor | Dryer | Filter)
+    flow = display.text(equipment.capacity_m3_s, Kind.FLOW)
+    if isinstance(equipment, Compressor):
+        control = _CONTROLS.get(equipment.control, equipment.control)
+        return f"{control.capitalize()} {equipment.kind}, {flow}"
+    return f"{equipment.kind.capitalize()} {type(equipment).__name__.lower()}, {flow}"
+
+
+def gap_text(gap: float) -> str:
+    """Rounded up, since it is a promise.
+
+    >>> gap_text(0.000312), gap_text(0.1234), gap_text(1e-13)
+    ('0.04 %', '12.4 %', '0 %')
+    """
+    scale = 100 if gap < 0.01 else 10
+    return f"{figure(math.ceil(gap * 100 * scale - 1e-6) / scale, 4)} %"
