@@ -4,7 +4,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import MISSING
+from dataclasses import MISSING, replace
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +52,8 @@ def read_design(design: str | Path | Mapping[str, Any] | Design, study: Study, p
         raise InputError(f"a design is a path, a mapping or a Design, not {type(design).__name__}.")
     findings.raise_errors()
     assert read
+    if isinstance(design, Design):
+        return replace(read, set_pressure_pag=design.set_pressure_pag, control_band_pa=design.control_band_pa)
     return read
 
 

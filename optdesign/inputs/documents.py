@@ -29,7 +29,7 @@ def read_document(file: File, usual_sheet: str) -> dict[str, Any]:
             unstated = (key for key in _OWN_SHEETS if not stated.get(key))
             keys |= {key: f"#{sheet}" for key in unstated if (sheet := sheets.get(key.partition(".")[2]))}
         return keys
-    text = read_text(file)
+    text = read_text(file).replace("\xa0", " ")
     try:
         if text.lstrip().startswith("{"):
             return json.loads(text)

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from optdesign.inputs import limits, workbooks
-from optdesign.inputs.findings import quoted
+from optdesign.inputs.findings import Findings, quoted
 from optdesign.study.errors import InputError, suggestion
 
 Cells = Sequence[Any]
@@ -26,7 +26,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
+_CODE_PAGES = ["cp1252", "cp1251", "cp932", "gbk", "cp949", "cp950", "cp1253", "cp1255", "cp1256"]
+_DAMAGED_UTF8 = "utf-8"
 _HEAD_BYTES = 1 << 18
 _ALWAYS_HASHED_BYTES = 1 << 21
 
@@ -122,13 +123,26 @@ def encoding_of(path: Path) -> str:
 
 
 def _code_page(sample: bytes) -> str:
+    as_utf8 = sample.decode(errors="replace")
+    if (broken := as_utf8.count("\ufffd")) < len(re.findall(r"[^\x00-\x7f]", as_utf8)) - 2 * broken:
+        return _DAMAGED_UTF8
     # Western text has an accent here and there, too little to judge by. Other scripts fill whole words.
-    if not re.search(rb"[\x80-\xff]{4}", sample):
+    if not re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f].){3}", sample):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
+    best = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=1).best()
     return best.encoding if best else "cp1252"
+
+
+def note_encoding(file: File, findings: Findings) -> None:
+    """Warn if names may have been read with the wrong letters. Numbers are the same in every code page."""
+    encoding = "" if file.is_workbook else encoding_of(file.path)
+    if encoding == _DAMAGED_UTF8 or encoding in _CODE_PAGES[1:]:
+        findings.warn(
+            file.label, f"this is not valid UTF-8, and is read as {encoding}. If names look wrong, save it as UTF-8."
+        )
 
 
 def read_text(file: File) -> str:

@@ -25,7 +25,7 @@ SYNONYMS = {
     "stroke": "stroke length",
     "cycle rate": "cycles, stroke rate",
     "hours": "hours a year, annual hours, operating hours, hrs",
-    "load": "share, load share",
+    "load": "share, load share, load factor",
     "electricity price": "tariff, energy price",
     "from": "from node, start node, start",
     "to": "to node, end node, end",
@@ -98,7 +98,7 @@ class Form:
             if re.search(r"[(\[%$€£]", name) or not (known := self._known(_letters(name))):
                 continue
             kind = self.spec(known[0]).kind
-            unit = unbracketed(re.sub(r"^(?:[,:]|in )|\beach$", "", rest))
+            unit = unbracketed(re.sub(r"^(?:[,:]|in )|\beach\b", "", rest))
             if kind is not Kind.TEXT and not is_unit(unit, kind) and is_unit(unit.lstrip("/-"), kind):
                 unit = unbracketed(unit.lstrip("/-"))
             if not rest or rest[0] in "([{," or (kind is not Kind.TEXT and is_unit(unit, kind)):

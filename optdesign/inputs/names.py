@@ -8,7 +8,9 @@ from datetime import datetime, time
 from optdesign.inputs.findings import quoted
 from optdesign.study.errors import InputError, suggestion
 
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
+)
 # What a word processor or a spreadsheet's autocorrect makes of typed marks.
 TYPED_MARKS = str.maketrans("‐‑‒–—−‘’′“”″⁄", "------'''\"\"\"/")
 
@@ -35,7 +37,7 @@ def folded(name: str) -> str:
     >>> folded("Machine  Shop") == folded("machineshop"), folded("bay 1 1") == folded("bay 11")
     (True, False)
     """
-    return re.sub(r"(?<!\d) | (?!\d)", "", tidy(name).casefold().translate(TYPED_MARKS))
+    return re.sub(r"(?<!\d) | (?!\d)", "", unicodedata.normalize("NFKC", tidy(name).translate(TYPED_MARKS)).casefold())
 
 
 def natural(name: str) -> tuple[list[tuple[int, str]], str]:

@@ -183,8 +183,11 @@ def _check_groups(read: list[tuple[Row, Pipe]], catalog: dict[str, tuple[str, ..
         if pipe.group:
             members[pipe.group].append((row, pipe))
     by_id = {folded(pipe.id): pipe for _, pipe in read}
-    for group, rows in members.items():
+    by_letters: dict[str, str] = {}
+    for group, rows in sorted(members.items()):
         row, namesake = rows[0][0], by_id.get(folded(group))
+        if (twin := by_letters.setdefault(re.sub(r"[\W_]", "", folded(group)), group)) != group:
+            row.table.findings.warn(row.table.label, f"{listed([twin, group])} are two groups. Is one a misspelling?")
         if namesake and (namesake.group != group or len(rows) > 1):
             row.error("group", f"{quoted(group)} is also a pipe's id, and a design could mean either. Rename one.")
         materials = sorted({pipe.material for _, pipe in rows if pipe.material and not pipe.size})

@@ -64,8 +64,8 @@ def decimal_of(in_column: set[str], in_table: set[str], delimiter: str) -> str:
     """What is known of a column's decimal mark, from the marks proved in it, or else elsewhere in its table."""
     marks = in_column or in_table
     if not marks:
-        # Semicolons part the cells mostly where the comma is the decimal mark.
-        return UNKNOWN if delimiter == ";" else PROBABLY_POINT
+        # Cells are often parted by something else just because the comma is the decimal mark.
+        return UNKNOWN if delimiter in (";", "\t") else PROBABLY_POINT
     if len(marks) > 1 or (not in_column and delimiter == COMMA and POINT not in marks):
         return UNKNOWN
     return min(marks)

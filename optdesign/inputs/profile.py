@@ -48,7 +48,7 @@ def is_log(file: File) -> bool:
     with suppress(InputError):
         for cells in islice(read_grid(file, PROFILE.score, [PROFILE.name]).rows(), limits.TITLE_ROWS):
             keys = {heading.key for heading in map(PROFILE.heading, cells[: limits.COLUMNS]) if heading}
-            if "hours" in keys and len(keys) > 1 and not layout.score(cells):
+            if "hours" in keys and ("load" in keys or (len(keys) > 1 and not layout.score(cells))):
                 return False
     with suppress(InputError):
         grid = read_grid(file, layout.score, [PROFILE.name, "log"])

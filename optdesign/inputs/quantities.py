@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from optdesign.inputs.findings import quoted
-from optdesign.inputs.numerals import NUMBER, PROBABLY_POINT, Percent, number_of, plain
+from optdesign.inputs.numerals import NUMBER, POINT, PROBABLY_POINT, UNKNOWN, Percent, number_of, plain
 from optdesign.inputs.unit_names import MONEY_KINDS, Meaning, find_unit, split_currency
 from optdesign.physics.air import restated_volume
 from optdesign.study.errors import InputError
@@ -61,6 +61,9 @@ def read_quantity(
         named, text = split_currency(text, currency)
         in_header, header_unit = split_currency(header_unit, currency)
         named, text = named or in_header, re.sub(r"[.,]-+$", "", text)
+    if kind is Kind.MONEY and decimal == PROBABLY_POINT:
+        # A price of 42.000 is hardly 42; but with a dollar or pound sign the marks are the English ones.
+        decimal = POINT if re.search("[$£]", str(written)) else UNKNOWN
     if isinstance(written, float) and math.isfinite(written):
         number, unit = (100 * written, "%") if isinstance(written, Percent) and kind is Kind.RATIO else (written, "")
     else:

@@ -11,6 +11,7 @@ from optdesign.inputs.files import File, open_file
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.keys import RATES, SECTIONS, key_spec
 from optdesign.inputs.names import tidy
+from optdesign.inputs.quantities import read_quantity
 from optdesign.inputs.settings import Setting, Settings
 from optdesign.inputs.values import Basis, read_value
 from optdesign.physics.air import atmosphere_paa
@@ -65,9 +66,9 @@ class Sections:
     def parse(self, key: str, setting: Setting) -> Any:
         if key == "air.quality":
             return _purity(tidy(setting.value))
-        value, quantity = read_value(setting.value, key_spec(key), self.basis)
-        if quantity and key == "site.pressure" and quantity.unit.endswith("g"):
+        if key == "site.pressure" and read_quantity(setting.value, Kind.ABSOLUTE_PRESSURE).unit.endswith("g"):
             raise InputError('the atmosphere\'s pressure is absolute. Write it like "14.7 psia" or "1.013 bara".')
+        value, quantity = read_value(setting.value, key_spec(key), self.basis)
         if key == "rules.max_pressure_drop" and value.kind is Kind.RATIO and value.value >= 1:
             raise InputError("a drop of 100 % or more leaves no pressure. The usual limit is 10 %.")
         if quantity and quantity.currency:

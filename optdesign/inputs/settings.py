@@ -10,8 +10,9 @@ from typing import Any
 
 from optdesign.inputs import limits
 from optdesign.inputs.bundled import BUILTIN
+from optdesign.inputs.cache import cached
 from optdesign.inputs.documents import STUDY_SHEET, read_document
-from optdesign.inputs.files import File, open_file, split_sheet
+from optdesign.inputs.files import File, note_encoding, open_file, split_sheet
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.keys import KEYS, SECTIONS, check_format, flattened, usual_key
 from optdesign.inputs.names import tidy
@@ -46,10 +47,10 @@ def read_settings(path: str | Path, overrides: Mapping[str, Any], findings: Find
     given = _layer({key: _typed(value) for key, value in flattened(overrides)}, "override", None, settings, findings)
     settings.overrides = {key: plain_value(setting) for key, setting in given.items()}
     layers = [given]
-    documents = []
+    documents: list[tuple[File, dict[str, Any]]] = []
     file: File | None = settings.file
     while file:
-        if file.path in settings.files:
+        if any(file == earlier for earlier, _ in documents):
             raise InputError(f"{layers[-1]['extends'].place}: the studies extend one another in a circle. Break it.")
         settings.files.append(file.path)
         fatal = Findings()
@@ -57,6 +58,7 @@ def read_settings(path: str | Path, overrides: Mapping[str, Any], findings: Find
             limits.refuse_above(len(layers) - 1, limits.EXTENDS_DEPTH, "levels of `extends`", "Merge some.")
             document = dict(flattened(read_document(file, STUDY_SHEET)))
             check_format(document.get("format", 1))
+            cached(note_encoding, file, findings=findings)
             documents.append((file, read_document(file, STUDY_SHEET)))
             own = {key: value for key, value in document.items() if not _is_what_if(key)}
             layers.append(_layer(own, file.label, file, settings, findings))

@@ -62,6 +62,10 @@ def find_size(size: str, sizes: Iterable[str], material: str) -> str:
     if size in sizes:
         return size
     system, number = size_key(size)
+    if system == "mm" and any(size_key(name)[0] == "in" for name in sizes):
+        raise InputError(
+            f"{quoted(material)} has no size {quoted(size)}. Choose from {listed(sizes, 30)}, or give a DN."
+        )
     found = [name for name in sizes if size_key(name) == (system, number)] or [
         name for name in sizes if same_size(size, name) or (system in ("", "mm") and size_key(name) == ("dn", number))
     ]

@@ -129,7 +129,7 @@ def _with_profile(study: Study, file: File, logger: Logger, sections: Sections) 
             logged = Logged.of(compressors[Names("compressor", compressors).find(logger.compressor)], study)
         if logged is None:
             return study.demand
-    profile, series = cached(read_log, file, logger, logged, basis, findings=findings)
+    profile, series = cached(read_log, file, logger, logged, basis, findings=findings, kept=4)
     return replace(study.demand, profile=profile, series=series)
 
 

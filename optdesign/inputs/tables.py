@@ -9,13 +9,13 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from optdesign.inputs import limits
-from optdesign.inputs.files import Cells, File, read_grid
+from optdesign.inputs.files import Cells, File, note_encoding, read_grid
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.headers import Form, Heading, unbracketed
 from optdesign.inputs.names import folded, tidy
 from optdesign.inputs.numerals import NUMBER, Percent, decimal_of, marks_in, plain
 from optdesign.inputs.quantities import Quantity, UnitError
-from optdesign.inputs.unit_names import is_unit
+from optdesign.inputs.unit_names import MONEY_KINDS, find_unit, is_unit, split_currency
 from optdesign.inputs.values import Basis, read_value
 from optdesign.study.errors import InputError
 from optdesign.study.fields import Spec, specs
@@ -113,6 +113,7 @@ def read_table(file: File, form: Form, basis: Basis, findings: Findings) -> Tabl
     with findings.at(file.label):
         grid = read_grid(file, form.score, [form.name])
         table.delimiter = grid.delimiter
+        note_encoding(file, findings)
         head = list(islice(grid.rows(), limits.TITLE_ROWS + 1))
         scores = [form.score(cells[: limits.COLUMNS]) for cells in head]
         if not any(scores):
@@ -200,7 +201,9 @@ def _take_units(table: Table, cells: dict[str, Any]) -> bool:
         return False
     for key, unit in units.items():
         stated = table.headings[key].unit
-        if stated and folded(stated) != folded(unit):
+        if stated and kinds[key] in MONEY_KINDS and not (split_currency(unit)[1] and split_currency(stated)[1]):
+            unit = stated if unit in stated else f"{unit} {stated}"
+        elif stated and find_unit(stated, kinds[key]) != find_unit(unit, kinds[key]):
             raise InputError(f'"{key}" is in {quoted(stated)} by its header and {quoted(unit)} below it. Delete one.')
         table.headings[key] = table.headings[key]._replace(unit=unit)
     return True

@@ -8,7 +8,7 @@ from typing import Any
 
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.names import tidy
-from optdesign.inputs.numerals import PROBABLY_POINT
+from optdesign.inputs.numerals import PROBABLY_POINT, plain
 from optdesign.inputs.quantities import Quantity, percent_problem, read_quantity
 from optdesign.inputs.unit_names import find_unit
 from optdesign.study.errors import InputError, suggestion
@@ -98,7 +98,7 @@ def read_value(
 def _choice(text: str, choices: tuple[str, ...]) -> str | None:
     if text in choices:
         return text
-    letters = re.sub(r"[\W_]", "", text.casefold())
+    letters = re.sub(r"[\W_]", "", plain(text).casefold())
     for choice in choices:
         if letters in (re.sub(r"[\W_]", "", choice), *_OTHER_WORDS.get(choice, "").split()):
             return choice

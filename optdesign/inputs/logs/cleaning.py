@@ -30,7 +30,7 @@ def rows_text(rows: Sequence[int] | Array) -> str:
 
 
 def clean(readings: Readings, is_total: bool, notes: list[str]) -> tuple[Array, Array]:
-    """The length of each step, and the mean rate in it, in SI. `is_total` means a running total."""
+    """The length of each step, and its reading; or, if `is_total`, the running total's rise per second."""
     times_s, numbers, rows = readings.times_s, readings.numbers, readings.rows
     if np.count_nonzero(np.diff(times_s) < 0) > np.count_nonzero(np.diff(times_s) > 0):
         times_s, numbers, rows = times_s[::-1], numbers[::-1], rows[::-1]
@@ -41,8 +41,7 @@ def clean(readings: Readings, is_total: bool, notes: list[str]) -> tuple[Array, 
     times_s, numbers = _in_order(times_s[~missing], np.maximum(numbers[~missing], 0), rows[~missing], notes)
     if len(times_s) < 2:
         raise InputError("fewer than two readings can be used. Check the column, and export a longer time.")
-    durations_s, rates = (_from_total if is_total else _held)(times_s, numbers, notes)
-    return durations_s, rates * readings.si_per_unit
+    return (_from_total if is_total else _held)(times_s, numbers, notes)
 
 
 def averaged(durations_s: Array, rates: Array, window_s: float) -> tuple[Array, Array]:

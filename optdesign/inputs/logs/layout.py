@@ -131,8 +131,10 @@ def _header(above: list[Cells], width: int) -> list[str]:
     rows = [[plain(cell) for cell in [*row, *[""] * width][:width]] for row in above if any(map(tidy, row))]
     if not rows:
         return [f"column {index + 1}" for index in range(width)]
-    if len(rows) > 1 and any(map(_names_time, rows[-2])) and any(_measure([unbracketed(cell)]) for cell in rows[-1]):
-        return [f"{name} ({unbracketed(unit)})" if unit else name for name, unit in zip(*rows[-2:], strict=True)]
+    if len(rows) > 1 and any(map(_names_time, rows[-2])) and not any(map(_names_time, rows[-1])):
+        return [
+            f"{name} ({unbracketed(unit)})" if unit.strip("-") else name for name, unit in zip(*rows[-2:], strict=True)
+        ]
     return rows[-1]
 
 

@@ -1,5 +1,6 @@
 """A logger file as a series and a profile."""
 
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -9,12 +10,14 @@ from optdesign.inputs.files import File, read_grid
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.logs.cleaning import clean, rows_text
 from optdesign.inputs.logs.keys import Logger
-from optdesign.inputs.logs.layout import ELECTRICAL, find_layout, score
+from optdesign.inputs.logs.layout import ELECTRICAL, Layout, find_layout, score
 from optdesign.inputs.logs.levels import YEAR_H, load_levels
 from optdesign.inputs.logs.power import Logged, delivered, power_w
-from optdesign.inputs.logs.readings import read_readings
+from optdesign.inputs.logs.readings import meaning_of, read_readings
 from optdesign.inputs.logs.times import DAY_S
+from optdesign.inputs.quantities import to_si
 from optdesign.inputs.values import Basis
+from optdesign.physics.air import Array
 from optdesign.study.demand import Load, Series
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind, figure
@@ -38,16 +41,24 @@ def read_log(
     return (), None
 
 
-def _series(file: File, logger: Logger, logged: Logged | None, basis: Basis, notes: list[str]) -> tuple[Series, str]:
+@lru_cache(maxsize=2)
+def _cleaned(file: File, logger: Logger) -> tuple[Layout, Array, Array, list[str]]:
+    """The steps, their rates in the log's own unit, and the notes. None of it depends on the site."""
     grid = read_grid(file, score, ["profile", "log"])
     layout = find_layout([cells[: limits.COLUMNS] for cells in islice(grid.rows(), _HEAD_ROWS)], logger)
+    if layout.kind in ELECTRICAL and logger.compressor is None:
+        heading = quoted(layout.header[layout.column])
+        raise InputError(f"{heading} is electrical. Give logger.compressor, the catalog id of the unit logged.")
+    readings = read_readings(grid, layout, logger)
+    notes = [f"what has no time is left out ({rows_text(readings.unread_rows)})."] if readings.unread_rows else []
+    return layout, *clean(readings, layout.kind in (Kind.AIR_VOLUME, Kind.ENERGY), notes), notes
+
+
+def _series(file: File, logger: Logger, logged: Logged | None, basis: Basis, notes: list[str]) -> tuple[Series, str]:
+    layout, durations_s, rates, cleaning_notes = _cleaned(file, logger)
+    notes += cleaning_notes
     heading = layout.header[layout.column]
-    if layout.kind in ELECTRICAL and logged is None:
-        raise InputError(f"{quoted(heading)} is electrical. Give logger.compressor, the catalog id of the unit logged.")
-    readings = read_readings(grid, layout, logger, basis.site)
-    if readings.unread_rows:
-        notes.append(f"what has no time is left out ({rows_text(readings.unread_rows)}).")
-    durations_s, rates = clean(readings, layout.kind in (Kind.AIR_VOLUME, Kind.ENERGY), notes)
+    rates = rates * to_si(1.0, meaning_of(layout.unit, layout.kind), layout.kind, basis.site)
     if logged and layout.kind in ELECTRICAL:
         powers_w = power_w(rates, logger, notes) if layout.kind is Kind.CURRENT else rates
         durations_s, rates = delivered(durations_s, powers_w, logged, basis.pressure_paa, notes)

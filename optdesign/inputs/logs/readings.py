@@ -18,11 +18,10 @@ from optdesign.inputs.logs.layout import Layout
 from optdesign.inputs.logs.times import Stamps, counted_seconds
 from optdesign.inputs.names import tidy
 from optdesign.inputs.numerals import COMMA, NUMBER, POINT, decimal_of, marks_in, number_of, plain
-from optdesign.inputs.quantities import to_si
-from optdesign.inputs.unit_names import find_unit
+from optdesign.inputs.unit_names import Meaning, find_unit
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
-from optdesign.study.site import Site
+from optdesign.study.units import Kind
 
 _SAMPLE_ROWS = 20_000
 _BAD_STATUS = ("bad", "fault", "err", "invalid", "fail", "offline", "down", "missing", "no data", "{fault", "{down")
@@ -36,17 +35,15 @@ class Readings:
     times_s: Array
     numbers: Array
     """In the layout's unit; NaN where there is no number."""
-    si_per_unit: float
     rows: Array
     """The row of each, counted from 1."""
     unread_rows: list[int]
     """Those with no time in them."""
 
 
-def read_readings(grid: Grid, layout: Layout, logger: Logger, site: Site) -> Readings:
+def read_readings(grid: Grid, layout: Layout, logger: Logger) -> Readings:
     decimal = {"point": POINT, "comma": COMMA}.get(logger.decimal_mark or "") or _decimal(grid, layout)
-    si_per_unit = _si_per(layout.unit, layout, site)
-    number = _number_reader(decimal, lambda unit: _si_per(unit, layout, site) / si_per_unit)
+    number = _number_reader(decimal, layout)
     stamps, counted = Stamps(layout.stamps == "dated"), array("d")
     numbers, rows, unread = array("d"), array("i"), []
     first, *rest = layout.times
@@ -74,7 +71,7 @@ def read_readings(grid: Grid, layout: Layout, logger: Logger, site: Site) -> Rea
         times_s = counted_seconds(np.asarray(counted), layout.time_unit_s)
     else:
         times_s = stamps.seconds(logger.date_order)
-    return Readings(times_s, np.asarray(numbers), si_per_unit, np.asarray(rows), unread)
+    return Readings(times_s, np.asarray(numbers), np.asarray(rows), unread)
 
 
 def _reading(cells: Any, layout: Layout, delimiter: str) -> Any:
@@ -98,18 +95,24 @@ def _decimal(grid: Grid, layout: Layout) -> str:
     return decimal_of(own, marks_in(cell for cell in beside if NUMBER.fullmatch(tidy(cell))), grid.delimiter)
 
 
-def _si_per(unit: str, layout: Layout, site: Site) -> float:
-    meaning = find_unit(unit, layout.kind)
+def meaning_of(unit: str, kind: Kind) -> Meaning:
+    meaning = find_unit(unit, kind)
     if meaning is None:
-        raise InputError(f"{quoted(unit)} is not a unit of {layout.kind.value}. Export one measurement alone.")
+        raise InputError(f"{quoted(unit)} is not a unit of {kind.value}. Export one measurement alone.")
     if meaning.name == "acfm":
         raise InputError('acfm may be free air or a volume at line pressure. If free air, set logger.unit to "cfm".')
-    return to_si(1.0, meaning, layout.kind, site)
+    return meaning
 
 
-def _number_reader(decimal: str, scale_of: Callable[[str], float]) -> Callable[[Any], float]:
-    """A function from a cell to its number, which is NaN for a word such as "n/a"."""
-    scale_of = lru_cache(maxsize=64)(scale_of)
+def _number_reader(decimal: str, layout: Layout) -> Callable[[Any], float]:
+    """A function from a cell to its number in the layout's unit, which is NaN for a word such as "n/a"."""
+    usual = meaning_of(layout.unit, layout.kind)
+
+    def scale_of(unit: str) -> float:
+        meaning = meaning_of(unit, layout.kind)
+        if (meaning.kind, meaning.state) != (usual.kind, usual.state):
+            raise InputError(f"{meaning.name} is mixed with {usual.name}. Export the readings in one of them.")
+        return meaning.unit.scale / usual.unit.scale
 
     @lru_cache(maxsize=1 << 16)
     def number(cell: Any) -> float:

@@ -28,6 +28,7 @@ _MONTHS = (
 _SPREADSHEET_DAY_ZERO = date(1899, 12, 30).toordinal()
 _UNIX_DAY_ZERO = date(1970, 1, 1).toordinal()
 _CLEARLY_LONGER = 3
+_FEWEST_ELAPSED = 20
 
 
 @lru_cache(maxsize=1 << 17)
@@ -144,6 +145,10 @@ def _likeliest(options: list[Array], orders: list[str], codes: Array, example: s
 
 def counted_seconds(numbers: Array, unit_s: float | None) -> Array:
     """Times given as numbers: elapsed, in a stated unit; a spreadsheet's day numbers; or Unix time."""
+    if unit_s and (len(numbers) < _FEWEST_ELAPSED or np.any(np.diff(numbers) < 0)):
+        raise InputError(
+            'the times are too few for a log, or do not rise. If they are hours a year, head them "hours".'
+        )
     if unit_s:
         return numbers * unit_s
     if numbers.min() > 2e4 and numbers.max() < 8e4 and np.any(numbers % 1):
