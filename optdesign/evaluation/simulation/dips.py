@@ -26,6 +26,8 @@ class Dips:
     lowest_pag: Array
     longest_s: Array
     """The longest unbroken time below its need: 0 without a dip, and infinite for one that never ends."""
+    first_dip_pag: float
+    """The station's pressure below which some consumer dips, events aside. Infinite if never reached."""
 
 
 def dips_of(evaluation: Evaluation, runs: Sequence[Run]) -> Dips:
@@ -46,7 +48,7 @@ def dips_of(evaluation: Evaluation, runs: Sequence[Run]) -> Dips:
             spans_s = _spans_below_s(history.time_s, history.pressure_pag, floor_pag)
             regained_pag = history.pressure_pag.max() if run.recovers else history.pressure_pag[-1]
             longest_s[user] = np.inf if regained_pag < floor_pag.min() else spans_s.max(initial=longest_s[user])
-    return Dips(lowest_pag, longest_s)
+    return Dips(lowest_pag, longest_s, float(usual.floor_pag.max()))
 
 
 class _Supply:

@@ -11,7 +11,8 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation import pulses
 from optdesign.evaluation.simulation.history import History
 from optdesign.evaluation.simulation.machine import Room, machines_of
-from optdesign.evaluation.simulation.station import RUN_ON_S, Draw, Station
+from optdesign.evaluation.simulation.sequencer import RUN_ON_S
+from optdesign.evaluation.simulation.station import Draw, Station
 from optdesign.evaluation.treatment import dryer_derating
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import FLOW_TOLERANCE

@@ -12,6 +12,9 @@ Units = frozenset[int]
 
 HYSTERESIS = 0.02
 """A line-up that still fits the demand is changed only to save more than this share of the power."""
+RUN_ON_S = 60.0
+"""A unit that is no longer needed stays ready for this long, or until it has blown down, and then stops."""
+_PAYBACK_S = 180.0
 _LOAD_BINS = 1000
 
 
@@ -59,13 +62,21 @@ class Sequencer:
         fitting = [line_up for line_up in self._all(among) if line_up.fits(load_m3_s)]
         return min(fitting, key=power_w) if fitting else self.flat_out(among)
 
-    def follow(self, current: LineUp, load_m3_s: float, among: Units) -> LineUp:
-        """The line-up to have when the demand has moved."""
+    def follow(self, current: LineUp, load_m3_s: float, ready: Units, among: Units) -> LineUp:
+        """The line-up to have when the demand has moved. Starting a unit must be worth its idling."""
         best = self.best(load_m3_s, among)
-        if best is current or not (current.fits(load_m3_s) and current.units <= among):
+        if best is current or not ready:
             return best
-        saves = self._estimate_w(best, load_m3_s) < (1 - HYSTERESIS) * self._estimate_w(current, load_m3_s)
-        return best if saves else current
+
+        def power_w(line_up: LineUp) -> float:
+            idle_w = sum(self._machines[unit].curve.idle_w for unit in line_up.units - ready)
+            starting_w = idle_w * (self._room.start_delay_s + RUN_ON_S) / _PAYBACK_S
+            return (self._estimate_w(line_up, load_m3_s) + starting_w) * (1 if line_up is current else 1 + HYSTERESIS)
+
+        options = current, self.best(load_m3_s, ready), best
+        return min(
+            (each for each in options if each.fits(load_m3_s) and each.units <= among), key=power_w, default=best
+        )
 
     def flat_out(self, units: Units) -> LineUp:
         order = tuple(sorted(units))

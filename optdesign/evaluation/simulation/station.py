@@ -10,12 +10,10 @@ from typing import NamedTuple
 
 from optdesign.evaluation.simulation.history import History
 from optdesign.evaluation.simulation.machine import Room, State
-from optdesign.evaluation.simulation.sequencer import LineUp, Sequencer, Units
+from optdesign.evaluation.simulation.sequencer import RUN_ON_S, LineUp, Sequencer, Units
 from optdesign.physics.compressor import FLOW_TOLERANCE
 from optdesign.physics.storage import pressure_fall_pa, usable_air_m3
 
-RUN_ON_S = 60.0
-"""A unit that is no longer needed stays ready for this long, or until it has blown down, and then stops."""
 RECOVERY_S = 120.0
 """After a shortfall, enough units are called to regain cut-in in this time, if there are that many."""
 SHORTEST_CYCLE_S = 2.0
@@ -71,7 +69,7 @@ class Station:
             self._plan = sequencer.best_with_standby(load_m3_s, peak_m3_s, among)
             self._wanted = sequencer.enough_for(peak_m3_s, self._plan.units, among)
         else:
-            self._plan = sequencer.follow(self._plan, load_m3_s, among)
+            self._plan = sequencer.follow(self._plan, load_m3_s, self._ready, among)
             self._wanted = self._plan.units
         if foreseen:
             self._ready |= self._wanted
