@@ -1,0 +1,222 @@
+"""The other designs that explain a chosen one: its rivals, the price of its rules, and the hand design."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from optdesign.evaluation.comparison import Comparison, Rival
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.result import Result
+from optdesign.exploration.conventional import RECEIVER_S, conventional_design
+from optdesign.exploration.wording import broken_rules, cost_difference, joined, station_text
+from optdesign.optimisation.scope import Scope
+from optdesign.optimisation.search import optimise
+from optdesign.study.errors import InputError
+from optdesign.study.fields import Amount
+from optdesign.study.study import Study
+from optdesign.study.units import Kind
+
+MOST_ALTERNATIVES = 50
+_NO_VELOCITY_LIMIT_M_S = 1e4
+_NO_DROP_LIMIT = Amount(0.999, Kind.RATIO)
+_THRIFTY_WEIGHT = 0.02
+"""On energy, to find the least investment. It is not nothing, so that ties go to the design that runs cheaper."""
+_BUDGET_STEPS = (0.25, 0.5, 0.75)
+_LAVISH_WEIGHTS = (2.0, 6.0)
+_CURVE_GAP = 0.01
+"""A search within a budget is slow to prove, and the eye cannot read a curve more finely."""
+_SAME_COST = 1e-9
+
+_Found = tuple[Evaluation, bool]
+"""A design, and whether its search reached the gap."""
+
+
+def compare(
+    result: Result,
+    alternatives: int = 0,
+    explain: bool = False,
+    gap: float = 0.001,
+    time_limit: float = 60,
+    progress: Callable[[int, int], None] | None = None,
+) -> Result:
+    """`result` with its `comparison`, and a warning if `time_limit` or Ctrl-C left that incomplete.
+
+    `progress` is told how many searches are done, and of how many. A search may come upon a design that beats
+    the chosen one by less than the gap. That design then takes its place, so that no rival is the cheaper.
+    """
+    if not 0 <= alternatives <= MOST_ALTERNATIVES:
+        raise InputError(f"{alternatives} alternatives cannot be listed. Ask for 0 to {MOST_ALTERNATIVES}.")
+    if result.evaluation is None or not (alternatives or explain):
+        return result
+    rivals = _Rivals(result.evaluation, gap, time_limit, progress)
+    try:
+        if result.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        rivals.find(alternatives, explain)
+    except KeyboardInterrupt:
+        rivals.stopped_by = "interrupt"
+
+    chosen = rivals.best
+    if chosen is not result.evaluation:
+        bound = result.lower_bound and min(result.lower_bound, chosen.cost.total)
+        status = "optimal" if (bound or 0) >= chosen.cost.total * (1 - gap) else result.status
+        result = replace(result, status=status, evaluation=chosen, lower_bound=bound, pipework_gap=None)
+    if rivals.stopped_by:
+        warning = f"The comparison with other designs was cut short by the {rivals.stopped_by}, and is incomplete."
+        study = replace(result.study, warnings=(*result.study.warnings, warning))
+        result = replace(result, study=study, stopped_by=result.stopped_by or rivals.stopped_by)
+    return replace(result, comparison=rivals.comparison(alternatives))
+
+
+class _Rivals:
+    """Runs the searches against one clock, and keeps what they find."""
+
+    def __init__(
+        self, chosen: Evaluation, gap: float, time_limit: float, progress: Callable[[int, int], None] | None
+    ) -> None:
+        self.best, self._study, self._gap, self._progress = chosen, chosen.study, gap, progress
+        self._deadline = time.monotonic() + time_limit
+        self.stopped_by: str | None = None
+        self._done = self._planned = 0
+        self._stations: dict[tuple[str, ...], _Found] = {_station(chosen): (chosen, True)}
+        self._relaxed: dict[str, _Found] = {}
+        self._curve: list[_Found] = []
+        self._conventional: Evaluation | None = None
+
+    def find(self, alternatives: int, explain: bool) -> None:
+        study = self._study
+        relaxed = dict(_relaxations(study)) if explain else {}
+        self._planned = alternatives + len(relaxed) + explain * (1 + len(_BUDGET_STEPS) + len(_LAVISH_WEIGHTS))
+        for _ in range(alternatives):
+            if not (found := self._search(study, Scope(excluded_stations=frozenset(self._stations)))):
+                break
+            self._stations[_station(found[0])] = found
+        if not explain:
+            return
+        self._done = alternatives
+        self._conventional = conventional_design(self.best)
+        if self._conventional:
+            self._offer(self._conventional)
+        for rule, freed in relaxed.items():
+            if found := self._search(freed):
+                self._relaxed[rule] = found
+        if thrifty := self._add_to_curve(_with_energy_weight(study, _THRIFTY_WEIGHT)):
+            least, most = thrifty.cost.investment, self.best.cost.investment
+            for step in _BUDGET_STEPS if least < most else ():
+                self._add_to_curve(_with_budget(study, least + step * (most - least)))
+        for weight in _LAVISH_WEIGHTS:
+            self._add_to_curve(_with_energy_weight(_with_budget(study, None), weight))
+
+    def comparison(self, alternatives: int) -> Comparison:
+        others = [found for station, found in self._stations.items() if station != _station(self.best)]
+        others.sort(key=lambda found: found[0].cost.total)
+        return Comparison(
+            alternatives=tuple(self._rival(station_text(each[0].design), *each) for each in others[:alternatives]),
+            rule_prices=tuple(self._rule_price(rule, *found) for rule, found in self._relaxed.items()),
+            conventional=self._conventional and self._hand_design(self._conventional),
+            capital_curve=tuple(self._rival(station_text(each[0].design), *each) for each in self._frontier()),
+        )
+
+    def _search(self, study: Study, scope: Scope | None = None, least_gap: float = 0.0) -> _Found | None:
+        if self._progress:
+            self._progress(self._done, self._planned)
+        # A hard search may take more than its share of the time, but must leave some for the rest.
+        time_limit = (self._deadline - time.monotonic()) / min(max(self._planned - self._done, 1), 3)
+        self._done += 1
+        if time_limit <= 0:
+            self.stopped_by = "time limit"
+            return None
+        result = optimise(study, max(self._gap, least_gap), time_limit, scope=scope, diagnose=False)
+        if result.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        self.stopped_by = self.stopped_by or result.stopped_by
+        if result.evaluation is None:
+            return None
+        self._offer(Evaluation(self._study, result.evaluation.design))
+        return result.evaluation, result.status == "optimal"
+
+    def _offer(self, evaluation: Evaluation) -> None:
+        if evaluation.ok and evaluation.cost.total < self.best.cost.total * (1 - _SAME_COST):
+            self._stations[_station(self.best)] = self.best, self._stations.get(_station(self.best), (None, True))[1]
+            self.best = evaluation
+
+    def _add_to_curve(self, study: Study) -> Evaluation | None:
+        if not (found := self._search(study, least_gap=_CURVE_GAP)):
+            return None
+        self._curve.append((Evaluation(self._study, found[0].design), found[1]))
+        return self._curve[-1][0]
+
+    def _frontier(self) -> list[_Found]:
+        """The designs that nothing found beats on both investment and all later costs."""
+        if not self._curve:
+            return []
+        known = [(self.best, True), *self._curve, *self._stations.values()]
+        frontier: list[_Found] = []
+        for found in sorted(known, key=lambda found: (round(found[0].cost.investment, 2), _later_cost(found[0]))):
+            if not frontier or _later_cost(found[0]) < _later_cost(frontier[-1][0]) * (1 - _SAME_COST):
+                frontier.append(found)
+        return frontier
+
+    def _rival(self, name: str, evaluation: Evaluation, proven: bool = True, lead: str = "") -> Rival:
+        why = "This is the chosen design." if evaluation is self.best else cost_difference(evaluation, self.best)
+        if broken := broken_rules(evaluation):
+            why += f" It breaks {'a rule' if len(broken) == 1 else 'rules'} ({'; '.join(broken)})."
+        return Rival(name, evaluation, evaluation.cost.total - self.best.cost.total, lead + why, proven)
+
+    def _rule_price(self, rule: str, evaluation: Evaluation, proven: bool) -> Rival:
+        if evaluation.cost.total >= self.best.cost.total * (1 - _SAME_COST):
+            why = "Nothing cheaper was found without it." if proven else "The search for a cheaper design was stopped."
+            return Rival(rule, self.best, 0.0, why, proven)
+        lead = f"The station would be {station_text(evaluation.design)}. "
+        for check in Evaluation(self._study, evaluation.design).checks if rule != "redundancy" else ():
+            if check.rule == rule and not check.ok:
+                lead = f"Without it the best design has {check.text(self._study.units)}. "
+        return self._rival(rule, evaluation, proven, lead)
+
+    def _hand_design(self, evaluation: Evaluation) -> Rival:
+        pipes = zip(evaluation.pipework.sizes, evaluation.pipes_kept, self._study.pipes, strict=True)
+        sizes = dict.fromkeys(size.size for size, kept, pipe in pipes if not kept and not pipe.size)
+        parts = [station_text(evaluation.design), f"receivers for {RECEIVER_S:g} s of delivery"]
+        parts += [f"new pipes of size {' or '.join(sizes)}"] if sizes else []
+        return self._rival("conventional", evaluation, lead=f"It has {joined(parts)}. ")
+
+
+def _station(evaluation: Evaluation) -> tuple[str, ...]:
+    return tuple(sorted(unit.id for unit in evaluation.units))
+
+
+def _later_cost(evaluation: Evaluation) -> float:
+    return evaluation.cost.total - evaluation.cost.investment
+
+
+def _relaxations(study: Study) -> Iterator[tuple[str, Study]]:
+    """The study without each of its rules that has a price."""
+    rules, network = study.rules, study.network
+    if rules.spare_compressors:
+        yield "redundancy", replace(study, rules=replace(rules, spare_compressors=0))
+    if network and network.pipes:
+        unlimited = replace(network, pipes=tuple(replace(pipe, max_velocity_m_s=None) for pipe in network.pipes))
+        any_speed = replace(rules, max_velocity_m_s=_NO_VELOCITY_LIMIT_M_S)
+        yield "velocity", replace(study, network=unlimited, rules=any_speed)
+        yield "pressure_drop", replace(study, rules=replace(rules, max_pressure_drop=_NO_DROP_LIMIT))
+    if rules.hold_time_s:
+        yield "hold_time", replace(study, rules=replace(rules, hold_time_s=0.0, start_delay_s=rules.trip_delay_s))
+
+
+def _with_budget(study: Study, budget: float | None) -> Study:
+    return replace(study, economics=replace(study.economics, budget=budget))
+
+
+def _with_energy_weight(study: Study, weight: float) -> Study:
+    """The study with every price that is paid or earned on power multiplied."""
+    economics = study.economics
+    names = "electricity_price_per_j", "demand_charge_per_w_year", "heat_price_per_j", "carbon_price_per_kg"
+    profile = tuple(
+        replace(load, electricity_price_per_j=load.electricity_price_per_j and weight * load.electricity_price_per_j)
+        for load in study.demand.profile
+    )
+    return replace(
+        study,
+        economics=replace(economics, **{name: weight * getattr(economics, name) for name in names}),
+        demand=replace(study.demand, profile=profile),
+    )

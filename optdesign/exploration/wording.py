@@ -1,0 +1,93 @@
+"""Designs and their differences, in words."""
+
+from collections import Counter
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.study.design import Design
+from optdesign.study.units import Kind, figure, quantity_text
+
+_PARTS = {
+    "compressors": "compressors",
+    "dryers": "treatment",
+    "filters": "treatment",
+    "receivers": "receivers",
+    "local_receivers": "receivers",
+    "pipes": "pipes",
+    "power": "energy",
+    "other": "other costs",
+}
+_WORTH_A_MENTION = 0.05
+
+
+def station_text(design: Design) -> str:
+    """
+    >>> station_text(Design(set_pressure_pag=7e5, compressors={"a": 2, "b": 1}, later_compressors=("b",)))
+    '2 × a + b + b later'
+    """
+    now = [_counted(name, count) for name, count in design.compressors.items()]
+    later = [f"{_counted(name, count)} later" for name, count in Counter(design.later_compressors).items()]
+    return " + ".join(now + later)
+
+
+def design_changes(old: Design, new: Design, units: str) -> list[str]:
+    """What differs, part by part.
+
+    >>> old = Design(set_pressure_pag=7e5, compressors={"a": 2, "b": 1}, pipes={"main": "2"})
+    >>> design_changes(old, Design(set_pressure_pag=7e5, compressors={"a": 2, "c": 1}, pipes={"main": "3"}), "si")
+    ['b → c', 'main 2 → 3']
+    """
+    found = []
+    for before, after in zip(_equipment(old), _equipment(new), strict=True):
+        if before != after:
+            sides = (" + ".join(map(_counted, part, part.values())) for part in (before - after, after - before))
+            gone, come = sides
+            found.append(f"{gone} → {come}" if gone and come else f"add {come}" if come else f"drop {gone}")
+    resized = {name: (old.pipes.get(name, "none"), size) for name, size in new.pipes.items()}
+    resized = {name: sizes for name, sizes in resized.items() if sizes[0] != sizes[1]}
+    if len(resized) > 2:
+        moves = set(resized.values())
+        found.append(f"{len(resized)} pipes " + (" → ".join(moves.pop()) if len(moves) == 1 else "resized"))
+    else:
+        found += [f"{name} {' → '.join(sizes)}" for name, sizes in resized.items()]
+    if old.set_pressure_pag != new.set_pressure_pag:
+        found.append(" → ".join(quantity_text(d.set_pressure_pag, Kind.GAUGE_PRESSURE, units) for d in (old, new)))
+    return found
+
+
+def cost_difference(rival: Evaluation, chosen: Evaluation) -> str:
+    """Such as "Over its life it spends 9,100 USD more on energy and 4,200 USD less on compressors."."""
+    extra: dict[str, float] = dict.fromkeys(_PARTS.values(), 0.0)
+    for sign, evaluation in ((1, rival), (-1, chosen)):
+        for part, cash in evaluation.cash_by_part.items():
+            extra[_PARTS[part]] += sign * float(cash.sum(axis=0) @ evaluation.cost.discount)
+    least = max(_WORTH_A_MENTION * max(map(abs, extra.values())), 0.5)
+    phrases = [
+        f"{figure(float(f'{abs(amount):.3g}'))} {chosen.study.economics.currency} "
+        f"{'more' if amount > 0 else 'less'} on {part}"
+        for part, amount in sorted(extra.items(), key=lambda each: -abs(each[1]))
+        if abs(amount) >= least
+    ]
+    return f"Over its life it spends {joined(phrases)}." if phrases else "It costs the same."
+
+
+def broken_rules(evaluation: Evaluation) -> list[str]:
+    units = evaluation.study.units
+    return [f"{check.rule}: {check.text(units)}" for check in evaluation.checks if not check.ok]
+
+
+def joined(phrases: list[str]) -> str:
+    """
+    >>> joined(["a"]), joined(["a", "b", "c"])
+    ('a', 'a, b and c')
+    """
+    return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
+
+
+def _counted(name: str, count: int) -> str:
+    return name if count == 1 else f"{count} × {name}"
+
+
+def _equipment(design: Design) -> list[Counter[str]]:
+    compressors = Counter(design.compressors) + Counter(f"{name} later" for name in design.later_compressors)
+    local = Counter(f"{receiver} at {user}" for user, receiver in design.local_receivers.items())
+    return [compressors, Counter(design.dryers), Counter(design.filters), Counter(design.receivers), local]
