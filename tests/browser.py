@@ -62,8 +62,12 @@ class Report:
     def table(self, title):
         """Its rows, with the total last, as text by column heading such as "Flow (cfm)"."""
         return self.page.get_by_role("table", name=title, exact=True).evaluate(
-            """table => [...table.querySelectorAll("tbody tr, tfoot tr")].map(
-                 row => Object.fromEntries([...row.cells].map(cell => [cell.dataset.label, cell.textContent])))"""
+            """table => {
+              const headings = [...table.tHead.rows[0].cells].map(cell => cell.children.length
+                ? `${cell.firstChild.textContent.trim()} (${cell.children[0].textContent})` : cell.textContent);
+              return [...table.querySelectorAll("tbody tr:not(.group), tfoot tr")].map(
+                row => Object.fromEntries([...row.cells].map((cell, index) => [headings[index], cell.textContent])));
+            }"""
         )
 
     def screenshot(self, path, view="desktop"):

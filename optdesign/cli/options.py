@@ -30,8 +30,8 @@ def _gap(given: str | float) -> float:
 
 def _seconds(given: str | float) -> float:
     seconds = _number(str(given).strip().removesuffix("s"))
-    if not 0 <= seconds < math.inf:
-        raise typer.BadParameter(f'"{given}" is not a number of seconds, such as 60.')
+    if not 0 < seconds < math.inf:
+        raise typer.BadParameter(f'"{given}" is not a number of seconds above 0, such as 60.')
     return seconds
 
 

@@ -1,8 +1,7 @@
 """`optdesign solve`."""
 
-from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -21,11 +20,7 @@ from optdesign.cli.options import (
 from optdesign.cli.output import Output, exit_status
 from optdesign.cli.progress import Progress
 
-if TYPE_CHECKING:
-    from optdesign.evaluation.result import Result
-
 _DESIGN_FILE = "design.toml"
-_MOST_ALTERNATIVES = 50
 
 Alternatives = Annotated[
     int,
@@ -33,7 +28,6 @@ Alternatives = Annotated[
         "--alternatives",
         metavar="N",
         min=0,
-        max=_MOST_ALTERNATIVES,
         show_default=False,
         help="Also find the N next-best designs with other compressors. Implies --explain.",
     ),
@@ -68,18 +62,11 @@ def command(
 
         result = optimise(study, gap, time_limit, progress=progress.bounds)
     if result.design and (alternatives or explain):
-        result = _compared(result, alternatives, gap, time_limit)
+        from optdesign.exploration.compare import compare
+
+        with Progress("Comparing with other designs") as progress:
+            result = compare(result, alternatives, True, gap, time_limit, progress.count)
     if out and not result.design and (out / _DESIGN_FILE).exists():
         streams.note(f"{out / _DESIGN_FILE} is left from an earlier run. This one found no design.\n")
     files = {_DESIGN_FILE: design_toml(result.design)} if result.design else {}
     output.emit(result.to_dict(), partial(result_document, result), files, exit_status(result.status))
-
-
-def _compared(result: "Result", alternatives: int, gap: float, time_limit: float) -> "Result":
-    from optdesign.exploration.compare import compare
-
-    try:
-        with Progress("Comparing with other designs"):
-            return compare(result, alternatives, True, gap, time_limit)
-    except KeyboardInterrupt:
-        return replace(result, notes=(*result.notes, "The comparison with other designs was interrupted."))

@@ -45,8 +45,11 @@ def axis_title(axis: Axis, display: Display) -> str:
     return f"{axis.title} ({unit})" if unit and axis.title else axis.title or unit
 
 
-def scale_of(axis: Axis, numbers: Iterable[Array], most_steps: int, snug: bool = False) -> Scale:
-    """A scale over all the numbers, which ends at round ticks unless it is `snug`."""
+def scale_of(axis: Axis, numbers: Iterable[Array], most_steps: int, snug: bool = False, padded: bool = False) -> Scale:
+    """A scale over all the numbers, which ends at round ticks unless it is `snug`.
+
+    `padded` keeps every number but zero off the frame.
+    """
     if axis.categories:
         return Scale(-0.5, len(axis.categories) - 0.5, list(enumerate(axis.categories)))
     values = np.concatenate([np.ravel(each) for each in numbers] + [np.zeros(int(axis.from_zero))])
@@ -54,6 +57,9 @@ def scale_of(axis: Axis, numbers: Iterable[Array], most_steps: int, snug: bool =
     low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
     if high - low <= 1e-6 * abs(high):
         low, high = (low - 0.05 * abs(low), high + 0.05 * abs(high)) if high else (0.0, 1.0)
+    if padded:
+        room = 0.02 * (high - low)
+        low, high = (low - room if low < 0 or low > room else low), (high + room if high else high)
     step = round_step((high - low) / max(most_steps, 2))
     step = max(step, 1.0) if axis.kind in _WHOLE_KINDS else step
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)

@@ -45,15 +45,6 @@ class ShownTable:
     def headings(self) -> list[str]:
         return [f"{title} ({unit})" if unit else title for title, unit in zip(self.titles, self.units, strict=True)]
 
-    @property
-    def least_characters(self) -> int:
-        """About how narrow it can be set and still read well."""
-        rows, width = [*self.rows, *([self.total] if self.total else [])], 0
-        for index, (title, unit) in enumerate(zip(self.titles, self.units, strict=True)):
-            longest = max((len(row[index].text) for row in rows), default=0)
-            width += 1 + max(min(longest, 16 + longest // 8), len(unit), *map(len, title.split()), 0)
-        return width
-
 
 @dataclass(frozen=True)
 class Display:
@@ -151,6 +142,14 @@ def fixed(number: float, decimals: int) -> str:
     ('0.00', '-1,234.5')
     """
     return f"{round(number, decimals) + 0.0:,.{decimals}f}"
+
+
+def typeset(sentence: str) -> str:
+    """
+    >>> typeset("31 degC at 2 m3/min in bay m3")
+    '31 °C at 2 m³/min in bay m3'
+    """
+    return re.sub(r"(?<=\d )(m3|ft3|degC|degF|1/h)\b", lambda unit: _TYPESET[unit[0]], sentence)
 
 
 def printable(text: str) -> str:

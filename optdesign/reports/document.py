@@ -63,6 +63,8 @@ class Table:
     _: KW_ONLY
     total: Sequence[Cell] | None = None
     note: str = ""
+    grouped: bool = False
+    """On the page, the first column becomes headings over the rows that share it."""
     terminal: bool = False
     terminal_rows: int | None = None
     """The most rows that the terminal shows. It says how many more there are."""

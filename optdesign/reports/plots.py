@@ -72,7 +72,7 @@ def _lines(chart: LineChart, display: Display, width: int) -> Canvas:
     on = {axis: [n for n, limit in zip(limits, chart.limits, strict=True) if limit.axis == axis] for axis in "xy"}
     has_points = any(series.style in ("points", "marked") for series in chart.series)
     x = scale_of(chart.x, xs + on["x"], width // _PX_PER_TICK + 1, snug=not has_points)
-    y = scale_of(chart.y, [*ys, *floors.values(), *on["y"]], chart.height // 40)
+    y = scale_of(chart.y, [*ys, *floors.values(), *on["y"]], chart.height // 40, padded=True)
     canvas = Canvas(width, chart.height + 30)
     x, y = draw_frame(
         canvas, x, y, (axis_title(chart.x, display), axis_title(chart.y, display)), bool(chart.x.categories)
@@ -82,7 +82,7 @@ def _lines(chart: LineChart, display: Display, width: int) -> Canvas:
         if series.style == "area":
             top, floor = (_thinned(*_stepped(across, edge)) for edge in (up, y(floors[index])))
             canvas.path(
-                [*top, *floor[::-1]], PAPER, stroke, stroke_width=0.5 if len(across) < 60 else 0, tip=series.label
+                [*top, *floor[::-1]], PAPER, stroke, stroke_width=1 if len(across) < 60 else 0, tip=series.label
             )
         elif series.style != "points":
             for run in _unbroken(*(_stepped(across, up) if series.style == "step" else (across, up))):

@@ -3,7 +3,7 @@
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.schedule import schedule
 from optdesign.reports.design import assumptions, costs, headline, piping, purchases, rivals, rules, station
-from optdesign.reports.display import Display
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Document
 
 
@@ -36,5 +36,5 @@ def result_document(result: Result) -> Document:
         tone="bad" if not result.ok else "warn" if result.status == "feasible" else "good",
         facts=headline.facts(result, display),
         sections=[*sections, assumptions.section(study)],
-        warnings=list(dict.fromkeys(warnings)),
+        warnings=list(dict.fromkeys(map(typeset, warnings))),
     )

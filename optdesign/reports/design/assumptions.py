@@ -49,9 +49,9 @@ def demand(study: Study, evaluation: Evaluation | None) -> Section:
 
 def section(study: Study) -> Section:
     rows = [row for name in _SECTIONS if getattr(study, name) for row in _rows(study, name)]
-    columns = [Column("Key"), Column("Value", Kind.NUMBER), Column("Source"), Column("Meaning")]
+    columns = [Column("Section"), Column("Key"), Column("Value", Kind.NUMBER), Column("Source"), Column("Meaning")]
     note = "A default is a value that the study does not state. Check each against the plant."
-    return Section("Assumptions", [Table("Assumptions", columns, rows, note=note)])
+    return Section("Assumptions", [Table("Assumptions", columns, rows, note=note, grouped=True)])
 
 
 def _rows(study: Study, name: str) -> Iterator[tuple[Cell, ...]]:
@@ -62,9 +62,9 @@ def _rows(study: Study, name: str) -> Iterator[tuple[Cell, ...]]:
         if key not in origin.stated_keys:
             source = Marked("default", "warn") if value == spec.default else "derived"
         if spec.kind is not Kind.TABLE or (key == "demand.profile" and key not in origin.stated_keys):
-            yield key, _cell(value, spec), source, spec.meaning.replace("`", "")
+            yield name, spec.key, _cell(value, spec), source, spec.meaning.replace("`", "")
     for currency, rate in getattr(part, "exchange_rates", {}).items():
-        yield f"{name}.exchange_rates.{currency}", Value(rate, digits=6), "stated", f"In {part.currency}"
+        yield name, f"exchange_rates.{currency}", Value(rate, digits=6), "stated", f"In {part.currency}"
 
 
 def _cell(value: Any, spec: Spec) -> Cell:

@@ -12,10 +12,10 @@ def verdict(result: Result, display: Display) -> str:
     evaluation = result.evaluation
     if evaluation is None:
         if result.status == "timeout":
-            return "The search stopped before it found any design. One may still exist: give it a longer --time-limit."
+            return "The search stopped before it found any design. One may still exist."
         return "No design from the catalogs keeps every rule."
     pressure = display.text(evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE)
-    station = f"{compressors_of(evaluation.design)}, cutting in at {pressure}"
+    station = f"{compressors_of(evaluation)}, cutting in at {pressure}"
     if result.status == "fail":
         broken = list(dict.fromkeys(rule_title(check.rule).lower() for check in evaluation.checks if not check.ok))
         rules = "1 rule" if len(broken) == 1 else f"{len(broken)} rules"
@@ -31,7 +31,7 @@ def facts(result: Result, display: Display) -> list[Fact]:
     if evaluation is None:
         return []
     cost = evaluation.cost
-    basis = f"{economics.life_years} years, discounted at {display.text(economics.discount_rate, Kind.RATIO)}"
+    basis = f"{economics.life_years} years at {display.text(economics.discount_rate, Kind.RATIO)}"
     total = Fact("Life-cycle cost", Value(cost.total, Kind.MONEY), basis)
     if result.savings and result.design != result.study.existing:
         return [total, *_savings(result.savings, economics.life_years)]

@@ -7,6 +7,7 @@ import numpy as np
 from optdesign.physics.air import Array
 
 _CELL_PX = 2
+_TURNS = np.exp(2j * np.pi * np.arange(16) / 16)
 
 
 class Sheet:
@@ -19,7 +20,8 @@ class Sheet:
 
     def add_line(self, start: complex, end: complex, number: int) -> None:
         points: Array = np.linspace(start, end, int(abs(end - start)) + 2) / _CELL_PX
-        self._lines[points.imag.astype(int), points.real.astype(int)] = number + 1
+        for edge in (0, 0.7, -0.7, 0.7j, -0.7j):
+            self._lines[(points + edge).imag.astype(int), (points + edge).real.astype(int)] = number + 1
 
     def take(self, centre: complex, size: complex) -> None:
         self._solid[self._cells(centre, size) or np.s_[:0]] = True
@@ -29,7 +31,7 @@ class Sheet:
         allowed = {0, *(number + 1 for number in over)}
         for centre in choices:
             cells = self._cells(centre, size)
-            if cells and not self._solid[cells].any() and allowed.issuperset(np.unique(self._lines[cells]).tolist()):
+            if cells and not self._solid[cells].any() and allowed.issuperset(self._lines[cells].ravel().tolist()):
                 self._solid[cells] = True
                 return centre
         return None
@@ -44,8 +46,6 @@ class Sheet:
 
 def around(point: complex, size: complex, towards: complex, gap: float) -> list[complex]:
     """Centres for a box beside a point, those in the direction `towards` first."""
-    centres = []
-    for turn in sorted(np.exp(2j * np.pi * np.arange(16) / 16), key=lambda turn: -(turn * towards.conjugate()).real):
-        reach = complex(np.clip(1.6 * turn.real, -1, 1) * size.real, np.clip(1.6 * turn.imag, -1, 1) * size.imag)
-        centres.append(point + gap * turn + reach / 2)
-    return centres
+    turns = _TURNS[np.argsort(-(_TURNS * towards.conjugate()).real, kind="stable")]
+    reach = (1.6 * turns.real).clip(-1, 1) * size.real + 1j * (1.6 * turns.imag).clip(-1, 1) * size.imag
+    return (point + gap * turns + reach / 2).tolist()

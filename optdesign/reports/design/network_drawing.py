@@ -12,7 +12,7 @@ from optdesign.physics.air import Array
 from optdesign.reports.design.labels import Sheet, around
 from optdesign.reports.design.network_layout import positions
 from optdesign.reports.display import Display, fixed
-from optdesign.reports.svg import BAD, INK, MUTED, PALETTE, PAPER, Canvas, text_width, wrapped
+from optdesign.reports.svg import BAD, INK, MUTED, PALETTE, PAPER, Canvas, clipped, text_width, wrapped
 from optdesign.study.units import Kind
 
 MOST_NODES = 1200
@@ -24,6 +24,7 @@ _SPEEDS = (
 )
 _TEXT_PX, _LINE_PX = 10.5, 12.5
 _NARROW = 500
+_FEW, _ROOM_PER_PIPE_PX2 = 12, 6000
 _LONGEST_PIPE_PX, _TALLEST_PX = 230, 860
 
 
@@ -50,8 +51,8 @@ class NetworkDrawing:
     def note(self) -> str:
         velocity, pressure = self._display.unit(Kind.VELOCITY), self._display.unit(Kind.GAUGE_PRESSURE)
         return (
-            f"Each pipe shows its size and its highest velocity in {velocity}, and each node its lowest pressure in "
-            f"{pressure}. The square is the station, and solid dots are consumers. "
+            f"Each pipe shows its nominal size (Ø) and its highest velocity in {velocity}, and each node its "
+            f"lowest pressure in {pressure}. The square is the station, and solid dots are consumers. "
             + ("Laid out automatically, and not to scale." if self._surveyed is None else "Drawn from the coordinates.")
             + " A label with no room is left to the tables."
         )
@@ -66,14 +67,27 @@ class NetworkDrawing:
         outwards = np.zeros(len(points), dtype=complex)
         for start, end in self._links:
             outwards[[end, start]] += np.exp(1j * np.angle(points[end] - points[start])) * np.array([1, -1])
-        is_crowded = len(pipes) * 3500 > width * height
+        is_crowded = len(pipes) > _FEW and len(pipes) * _ROOM_PER_PIPE_PX2 > width * height
         for node in nodes[:2]:
             self._label_node(canvas, sheet, node, points[node], outwards[node], briefly=False)
+        # In a crowd, the commonest size is given once, in the legend.
+        usual = Counter(size.size for size in self._pipework.sizes).most_common(1)[0][0] if is_crowded else None
+        are_all_marked = True
         for rank, pipe in enumerate(pipes):
-            self._label_pipe(canvas, sheet, pipe, *routes[pipe], briefly=is_crowded and rank > 0)
+            briefly = is_crowded and rank > 0 and self._speeds[pipe] <= 1 + RULE_TOLERANCE
+            is_usual = self._pipework.sizes[pipe].size == usual
+            if not (briefly and is_usual):
+                start, end = routes[pipe]
+                are_all_marked &= self._label_pipe(canvas, sheet, pipe, start, end, briefly) or is_usual
+        has_few_consumers = np.isfinite(self._spare_pa).sum() <= _FEW
         for node in nodes[2:]:
-            self._label_node(canvas, sheet, node, points[node], outwards[node], briefly=is_crowded)
+            briefly = is_crowded and not (has_few_consumers and np.isfinite(self._spare_pa[node]))
+            self._label_node(canvas, sheet, node, points[node], 1 - 1j if briefly else outwards[node], briefly)
         self._draw_legend(canvas)
+        if usual:
+            words = f"{'All' if are_all_marked else 'Most'} unmarked pipes are size {usual}."
+            canvas.text(0, canvas.height + 9, clipped(words, width), fill=MUTED)
+            canvas.height += 19
         return canvas.svg("The network")
 
     @cached_property
@@ -133,11 +147,14 @@ class NetworkDrawing:
                 canvas.circle(point.real, point.imag, radius - 1.2, PAPER, stroke=MUTED, stroke_width=1.2, tip=tip)
             sheet.take(point, (1 + 1j) * (12 if node == self._layout.source else 2 * radius - 2))
 
-    def _label_pipe(self, canvas: Canvas, sheet: Sheet, pipe: int, start: complex, end: complex, briefly: bool) -> None:
+    def _label_pipe(self, canvas: Canvas, sheet: Sheet, pipe: int, start: complex, end: complex, briefly: bool) -> bool:
+        """Whether there was room."""
         size = self._pipework.sizes[pipe].size
+        size = f"Ø{size}" if size[:1].isdigit() else size
         speed = fixed(self._display.number(self._pipework.highest_velocity_m_s[pipe], Kind.VELOCITY), 1)
         fails = self._speeds[pipe] > 1 + RULE_TOLERANCE
-        for lines in [[f"{size} · {speed}"], [size, speed], [size]][2 * (briefly and not fails) :]:
+        in_full = [[size, f"{speed} {self._display.unit(Kind.VELOCITY)}"], [f"{size} · {speed}"], [size, speed]]
+        for lines in [[size]] if briefly else [*in_full, [size]]:
             box = complex(max(text_width(line, _TEXT_PX) for line in lines) + 4, _LINE_PX * len(lines))
             on_it = [start + share * (end - start) for share in (0.5, 0.42, 0.58)]
             beside = [
@@ -151,7 +168,8 @@ class NetworkDrawing:
                 corner = centre - box / 2
                 canvas.rect(corner.real, corner.imag, box.real, box.imag, PAPER, rx=3)
                 _write(canvas, centre, [(line, BAD if fails else PALETTE[0]) for line in lines])
-                return
+                return True
+        return False
 
     def _label_node(
         self, canvas: Canvas, sheet: Sheet, node: int, point: complex, outwards: complex, briefly: bool
@@ -162,7 +180,8 @@ class NetworkDrawing:
         for name in [*names, []]:
             lines = [*((line, self._ink(node)) for line in name), pressure]
             box = complex(max(text_width(text, _TEXT_PX) for text, _ in lines) + 2, _LINE_PX * len(lines))
-            choices = around(point, box, outwards, 12 if node == self._layout.source else 8)
+            gap = 12 if node == self._layout.source else 8
+            choices = around(point, box, outwards, gap) + around(point, box, outwards, gap + (8 if name else 3))
             if (centre := sheet.place(choices, box)) is not None:
                 _write(canvas, centre, lines)
                 return

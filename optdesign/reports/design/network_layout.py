@@ -65,7 +65,7 @@ def _relaxed(places: Array, hops: Array, pinned: Array) -> Array:
     """Stress majorisation: each node moves to where the others, the near ones most, would have it."""
     weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
     pulls, totals = weights * hops, weights.sum(axis=1)
-    for _ in range(int(np.clip(_WORK / hops.size, 15, 400))):
+    for _ in range(int(np.clip(_WORK / hops.size, 15, 200))):
         apart = places[:, None] - places
         wanted = (weights @ places + (pulls * apart / (np.abs(apart) + 1e-9)).sum(axis=1)) / totals
         places = np.where(pinned, places, 0.2 * places + 0.8 * wanted)

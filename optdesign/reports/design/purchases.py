@@ -42,7 +42,7 @@ def _changes(result: Result, display: Display) -> Table:
     return Table(
         "Changes to the existing plant",
         [Column("Action"), Column("Count", Kind.COUNT), Column("Item"), Column("Description")],
-        [(Marked(action, _ACTION_TONES[action]), *rest) for action, *rest in rows],
+        [(Marked(action, _ACTION_TONES[action]), count, item, what) for action, count, item, what in rows],
         note="A unit on standby is kept as a spare, and runs at no load of the profile."
         * any(row[0] == "standby" for row in rows),
         terminal=True,
@@ -101,7 +101,7 @@ def _pipe_rows(evaluation: Evaluation, display: Display) -> Iterator[tuple[Cell,
         indices = bought[size]
         runs = pipes[indices[0]].id if len(indices) == 1 else f"{len(indices):,} runs"
         yield (
-            f"Pipe {size.size}" + _INDICATIVE * size.indicative,
+            f"Pipe, size {size.size}" + _INDICATIVE * size.indicative,
             f"{size.material}, {runs}",
             Value(sum(pipes[index].length_m for index in indices), Kind.LENGTH),
             Value(size.price_per_m, Kind.LENGTH_PRICE),

@@ -7,10 +7,11 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.reports.charts import Axis, LineChart, Series
 from optdesign.reports.design.wording import compressors_of, listed, rule_title
-from optdesign.reports.display import Display
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Column, Paragraph, Section, Table
 from optdesign.study.units import Kind
 
+_PRICED_AS = {"redundancy": "Spare compressor"}
 _UNPROVEN = "† The search for this design stopped early, so a cheaper one may exist."
 
 
@@ -27,7 +28,12 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
         "The price of each rule",
         [Column("Rule"), Column("Adds", Kind.MONEY), Column("Share", Kind.RATIO, decimals=1), Column("Without it")],
         [
-            (_flagged(rule_title(r.name), r), -r.extra_cost, -r.extra_cost / (chosen.cost.total or 1), r.why)
+            (
+                _flagged(_PRICED_AS.get(r.name) or rule_title(r.name), r),
+                -r.extra_cost,
+                -r.extra_cost / (chosen.cost.total or 1),
+                typeset(r.why),
+            )
             for r in sorted(comparison.rule_prices, key=lambda rival: rival.extra_cost)
         ],
         note=_note(
@@ -46,7 +52,7 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
             Column("Why"),
         ],
         [
-            (_flagged(compressors_of(r.evaluation.design), r), *_costs(r.evaluation)[::2], r.extra_cost, r.why)
+            (_flagged(compressors_of(r.evaluation), r), *_costs(r.evaluation)[::2], r.extra_cost, r.why)
             for r in comparison.alternatives
         ],
         note=_note("", comparison.alternatives),
@@ -59,7 +65,7 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
     yield Table(
         "Investment against running cost",
         [Column("Compressors"), *money],
-        [(_flagged(compressors_of(r.evaluation.design), r), *_costs(r.evaluation)) for r in comparison.capital_curve],
+        [(_flagged(compressors_of(r.evaluation), r), *_costs(r.evaluation)) for r in comparison.capital_curve],
         note=_note("", comparison.capital_curve),
         terminal=True,
         terminal_note=True,
@@ -69,10 +75,7 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
 
 def _conventional(rival: Rival, display: Display) -> str:
     amount = display.about(abs(rival.extra_cost), Kind.MONEY)
-    text = (
-        f"A conventional design by hand, with {compressors_of(rival.evaluation.design)}, "
-        f"costs {amount} {'more' if rival.extra_cost >= 0 else 'less'} over its life. {rival.why}"
-    )
+    text = f"A conventional design by hand costs {amount} {'more' if rival.extra_cost >= 0 else 'less'}. {rival.why}"
     broken = list(dict.fromkeys(rule_title(check.rule).lower() for check in rival.evaluation.checks if not check.ok))
     return f"{text} It fails on {listed(broken)}." if broken else text
 

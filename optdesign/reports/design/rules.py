@@ -6,7 +6,7 @@ from optdesign.evaluation.checks import Check
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Conflict, Result
 from optdesign.reports.design.wording import listed, rule_title
-from optdesign.reports.display import Display
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Bullets, Cell, Column, Marked, Paragraph, Section, Table, Value
 from optdesign.study.units import Kind
 
@@ -34,7 +34,7 @@ def section(evaluation: Evaluation, display: Display) -> Section:
         Column("Worst place"),
         Column("Value", Kind.NUMBER),
         Column("Limit", Kind.NUMBER),
-        Column("Margin", Kind.RATIO, decimals=0),
+        Column("Margin", Kind.RATIO, decimals=1),
         Column("Verdict"),
     ]
     # Counts and dew points that hold have no margin to show, so the terminal leaves them to the files.
@@ -59,7 +59,7 @@ def conflicts(result: Result) -> Section:
 
 def _conflict(conflict: Conflict) -> str:
     change = " ".join(f'--set "{key}={_as_typed(value)}"' for key, value in conflict.change.items())
-    return f"{rule_title(conflict.rule)}: {conflict.text}" + (f" To try it: {change}" if change else "")
+    return f"{rule_title(conflict.rule)}: {typeset(conflict.text)}" + (f" To try it: {change}" if change else "")
 
 
 def _as_typed(value: object) -> str:

@@ -1,8 +1,10 @@
 """The station as a schematic: left to right on a page, and top to bottom on a phone."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 
 from optdesign.evaluation.evaluator import Evaluation, Item
+from optdesign.evaluation.schedule.sizes import Receivers
 from optdesign.reports.display import Display
 from optdesign.reports.svg import INK, MUTED, PALETTE, PAPER, Canvas, wrapped
 from optdesign.study.compressor import Compressor
@@ -35,7 +37,9 @@ def _stages(evaluation: Evaluation, display: Display, apart: bool) -> list[list[
     """In the order that the air meets them. The symbols of one stage stand side by side."""
 
     def stage(table: str, kind: str = "") -> list[_Symbol]:
-        items = [i for i in evaluation.items if i.table == table and kind in ("", getattr(i.equipment, "kind", ""))]
+        return symbols([i for i in evaluation.items if i.table == table and (not kind or _kind(i) == kind)])
+
+    def symbols(items: list[Item]) -> list[_Symbol]:
         singly = apart and sum(item.count for item in items) <= _MOST_DRAWN_APART
         return [
             _symbol(item, 1 if singly else item.count, display)
@@ -49,8 +53,24 @@ def _stages(evaluation: Evaluation, display: Display, apart: bool) -> list[list[
     network = evaluation.study.network
     pressure = f"{display.text(evaluation.header_pag, Kind.GAUGE_PRESSURE)} at cut-in"
     header = [_Symbol("header", network.source if network else "Header", pressure)]
-    stages = [stage("compressors"), *filters[:2], stage("dryers"), *filters[2:], stage("receivers"), header]
-    return [symbols for symbols in stages if symbols]
+    wet, dry = map(symbols, _wet_and_dry(evaluation))
+    stages = [stage("compressors"), wet, *filters[:2], stage("dryers"), *filters[2:], dry, header]
+    return list(filter(None, stages))
+
+
+def _kind(item: Item) -> str:
+    return getattr(item.equipment, "kind", "")
+
+
+def _wet_and_dry(evaluation: Evaluation) -> tuple[list[Item], list[Item]]:
+    """The receivers before the treatment and after it, as the schedule places them."""
+    left, wet, dry = Counter(Receivers.of(evaluation).wet), [], []
+    for item in (item for item in evaluation.items if item.table == "receivers"):
+        count = min(left[item.equipment.id], item.count)
+        left[item.equipment.id] -= count
+        wet.append(replace(item, count=count))
+        dry.append(replace(item, count=item.count - count))
+    return [item for item in wet if item.count], [item for item in dry if item.count]
 
 
 def _symbol(item: Item, count: int, display: Display) -> _Symbol:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from functools import partial
-from itertools import groupby
 
 import numpy as np
 
@@ -12,11 +11,12 @@ from optdesign.evaluation.schedule import Schedule
 from optdesign.reports.charts import Axis, Limit, LineChart, Series
 from optdesign.reports.design.schematic import schematic
 from optdesign.reports.design.wording import title_of
-from optdesign.reports.display import Display
-from optdesign.reports.document import Cell, Column, Drawing, Section, Table, Value
+from optdesign.reports.display import Display, typeset
+from optdesign.reports.document import Block, Cell, Column, Drawing, Section, Table, Value
 from optdesign.study.units import Kind
 
 PRESSURE_BUDGET = "Pressure budget"
+_NEGLIGIBLE = 0.001
 _WASTES = {
     "part load": "Unloaded, throttled or slowed running",
     "leaks": "Air that does no work",
@@ -32,7 +32,7 @@ def section(evaluation: Evaluation, display: Display) -> Section:
         partial(schematic, evaluation, display),
         note="The order of the equipment only. Valves, drains and bypasses are not shown.",
     )
-    charts = [_load_duration(evaluation), _operation(evaluation), _part_load(evaluation)]
+    charts: list[Block] = [_load_duration(evaluation), _operation(evaluation), _part_load(evaluation)]
     return Section("The station", [drawing, _compressors(evaluation), *charts])
 
 
@@ -44,12 +44,13 @@ def waste(evaluation: Evaluation, in_terminal: bool) -> Section:
             Column("Cause"),
             Column("What it is", terminal=False),
             Column("Energy a year", Kind.ENERGY),
-            Column("Share of all", Kind.RATIO, decimals=0),
+            Column("Share of all", Kind.RATIO, decimals=1),
             Column("Cost a year", Kind.MONEY),
         ],
         [
             (title_of(lost.cause), _WASTES.get(lost.cause, ""), lost.energy_j, lost.energy_j / used_j, lost.cost)
             for lost in wastes(evaluation)
+            if lost.energy_j > _NEGLIGIBLE * used_j
         ],
         note="The causes overlap, so they are not to be added.",
         terminal=in_terminal,
@@ -60,12 +61,8 @@ def waste(evaluation: Evaluation, in_terminal: bool) -> Section:
 def fittings(scheduled: Schedule) -> Section:
     lines = [line for line in scheduled.lines if line.section != PRESSURE_BUDGET]
     columns = [Column("Part"), Column("Figure"), Column("Value", Kind.NUMBER), Column("Note")]
-    rows = [
-        ("" if index else part, line.label, Value(line.value, line.kind), line.note)
-        for part, group in groupby(lines, key=lambda line: line.section)
-        for index, line in enumerate(group)
-    ]
-    return Section("Air treatment and ancillaries", [Table("Schedule", columns, rows)])
+    rows = [(line.section, line.label, Value(line.value, line.kind), typeset(line.note)) for line in lines]
+    return Section("Air treatment and ancillaries", [Table("Schedule", columns, rows, grouped=True)])
 
 
 def _compressors(evaluation: Evaluation) -> Table:
@@ -100,13 +97,19 @@ def _load_duration(evaluation: Evaluation) -> LineChart:
     units, rows = evaluation.units, _by_load(evaluation)
     hours = np.cumsum([0, *(evaluation.study.demand.profile[row].hours for row in rows)])
     flows = evaluation.operation.unit_flow_m3_s[[*rows, rows[-1]]]
-    names = [u.id + (f", no. {units[: n + 1].count(u)}" if units.count(u) > 1 else "") for n, u in enumerate(units)]
-    series = [Series(name, hours, flows[:, index], "area") for index, name in enumerate(names) if flows[:, index].any()]
+    models = list(dict.fromkeys(units))
+    series = [
+        Series(unit.id, hours, flow_m3_s, "area", models.index(unit))
+        for unit, flow_m3_s in zip(units, flows.T, strict=True)
+        if flow_m3_s.any()
+    ]
     purge = " and purge" if evaluation.purge_m3_s else ""
     limits = [Limit(f"Design flow{purge}", evaluation.design_m3_s + evaluation.purge_m3_s)]
     limits += [Limit("Firm capacity", evaluation.firm_m3_s)] if evaluation.firm_m3_s else []
-    axes = Axis("Hours a year", Kind.HOURS), Axis("Free air delivered", Kind.FLOW, from_zero=True)
-    return LineChart("Load duration, and which machine runs", *axes, series, limits, note="In year 1.")
+    axes = Axis("Time in a year", Kind.HOURS), Axis("Free air delivered", Kind.FLOW, from_zero=True)
+    return LineChart(
+        "Load duration, and which machine runs", *axes, series, limits, note="In year 1. Each band is one machine."
+    )
 
 
 def _operation(evaluation: Evaluation) -> Table:
@@ -140,7 +143,7 @@ def _part_load(evaluation: Evaluation) -> LineChart:
     series = []
     for colour, unit in enumerate(dict.fromkeys(units)):
         model, alike = units.index(unit), [other == unit for other in units]
-        flows_m3_s = unit.capacity_m3_s * np.linspace(0.002, 1, 200)
+        flows_m3_s = unit.capacity_m3_s * np.linspace(0.002, 0.999, 200)
         power_w = evaluation.fleet.power_w(np.full(len(flows_m3_s), model), flows_m3_s, evaluation.storage_m3)
         at_m3_s, at_w = run.unit_flow_m3_s[rows][:, alike], run.unit_power_w[rows][:, alike]
         series.append(Series(unit.id, flows_m3_s, power_w, colour=colour))
@@ -150,5 +153,6 @@ def _part_load(evaluation: Evaluation) -> LineChart:
         Axis("Free air delivered", Kind.FLOW, from_zero=True),
         Axis("Package power", Kind.POWER, from_zero=True),
         series,
-        note="At this design's pressure and storage. The dots are where each machine runs.",
+        note="At this design's pressure and storage. The dots are where each machine runs. One that holds "
+        "the pressure at cut-in draws a little less than one that cycles.",
     )

@@ -1,11 +1,12 @@
 """Names and phrases that several sections share."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
+from optdesign.evaluation.evaluator import Evaluation
 from optdesign.reports.display import Display
 from optdesign.study.compressor import Compressor
-from optdesign.study.design import Design
 from optdesign.study.equipment import Dryer, Equipment, Filter, Receiver
 from optdesign.study.units import Kind, figure
 
@@ -43,9 +44,11 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def compressors_of(design: Design) -> str:
-    counted = [f"{count} × {name}" for name, count in design.compressors.items()]
-    return listed(counted + [f"{name} later" for name in design.later_compressors], 12)
+def compressors_of(evaluation: Evaluation) -> str:
+    """Largest first, and those that are bought later last."""
+    counts = Counter(zip(evaluation.unit_years > 0, (unit.id for unit in evaluation.units), strict=True))
+    ordered = sorted(counts, key=lambda bought: bought[0])
+    return listed([f"{counts[later, name]} × {name}{' later' if later else ''}" for later, name in ordered], 12)
 
 
 def description(equipment: Equipment, display: Display) -> str:
@@ -56,7 +59,7 @@ def description(equipment: Equipment, display: Display) -> str:
     if isinstance(equipment, Compressor):
         control = _CONTROLS.get(equipment.control, equipment.control)
         return f"{control.capitalize()} {equipment.kind}, {flow}"
-    return f"{equipment.kind.capitalize()} {type(equipment).__name__.lower()}, {flow}"
+    return f"{equipment.kind.capitalize()} {type(equipment).__name__.lower()}, rated {flow}"
 
 
 def gap_text(gap: float) -> str:
