@@ -8,6 +8,7 @@ import re
 import stat
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -15,7 +16,7 @@ from typing import Any
 
 from optdesign.inputs import limits, workbooks
 from optdesign.inputs.findings import Findings, quoted
-from optdesign.study.errors import InputError, suggestion
+from optdesign.study.errors import InputError
 
 Cells = Sequence[Any]
 
@@ -81,7 +82,7 @@ def open_file(reference: str | Path, folder: Path = Path(), most_bytes: int = li
             digest = _remembered_digest(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     except FileNotFoundError:
         near = [other.name for other in islice(path.parent.glob("*.*"), 1000)]
-        mend = suggestion(path.name, near)
+        mend = next((f" Did you mean {quoted(name)}?" for name in get_close_matches(path.name, near, 1)), "")
         raise InputError(f"no file {quoted(path.name)} in {path.parent.absolute()}.{mend}") from None
     except InputError:
         raise
@@ -155,7 +156,7 @@ def read_grid(file: File, score: Callable[[Cells], int], usual_sheets: Sequence[
     If a workbook's sheet is not named, it is one of `usual_sheets`, or the only one that has anything in it.
     """
     if file.is_workbook:
-        cells = workbooks.read_sheet(file.path, file.sheet, usual_sheets)
+        cells = _sheet(file, tuple(usual_sheets))
         return Grid(lambda: iter(cells))
     encoding = encoding_of(file.path)
     with file.path.open(encoding=encoding, errors="replace", newline="") as text:
@@ -169,13 +170,21 @@ def read_grid(file: File, score: Callable[[Cells], int], usual_sheets: Sequence[
         return max(map(score, rows), default=0), sum(len(row) > 1 for row in rows)
 
     stated = re.match(r'"?sep=(.)', head, re.IGNORECASE)
-    delimiter = stated[1] if stated and stated[1] in _DELIMITERS else max(_DELIMITERS, key=fitness)
+    present = [mark for mark in _DELIMITERS if mark in head] or [","]
+    if stated and stated[1] in _DELIMITERS:
+        present = [stated[1]]
+    delimiter = max(present, key=fitness) if len(present) > 1 else present[0]
 
     def rows() -> Iterator[Cells]:
         with file.path.open(encoding=encoding, errors="replace", newline="") as text:
             yield from _split(text, delimiter, strict=True)
 
     return Grid(rows, delimiter)
+
+
+@lru_cache(maxsize=1)
+def _sheet(file: File, usual_sheets: tuple[str, ...]) -> list[list[Any]]:
+    return workbooks.read_sheet(file.path, file.sheet, usual_sheets)
 
 
 def _split(text: io.TextIOBase, delimiter: str, strict: bool) -> Iterator[Cells]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from optdesign.inputs.numerals import plain
@@ -10,8 +11,12 @@ from optdesign.study.fields import Spec
 from optdesign.study.units import Kind
 
 SYNONYMS = {
-    "name": "consumer, consumer name, user, equipment, machine, description, period, shift, event, item, id, tag",
-    "id": "pipe id, node id, pipe, node, model, segment, name, tag",
+    "consumers.name": "consumer, consumer name, user, equipment, machine, description, item, id, tag",
+    "profile.name": "period, shift, description",
+    "events.name": "event, description",
+    "pipes.id": "pipe id, pipe, segment",
+    "nodes.id": "node id, node",
+    "id": "model, name, tag",
     "node": "location, area, room",
     "count": "qty, quantity, number of units, no of units, no off",
     "flow": "fad, air flow, flow rate, air use, air consumption, consumption, air demand, demand, free air",
@@ -45,7 +50,7 @@ SYNONYMS = {
     "inner diameter": "inside diameter, internal diameter, bore",
     "dew point": "pressure dew point, pdp",
 }
-"""Other names of each column, the likeliest first. They count only in a table that has that column."""
+"""Other names of each column, the likeliest first. One that starts with a table's name is for that table."""
 
 _PART_LOAD = re.compile(r"(?:partload|point)?(\d*)(flow|fad|capacity|power|packagepower)(\d*)")
 
@@ -58,6 +63,7 @@ class Heading(NamedTuple):
     text: str
 
 
+@lru_cache(maxsize=8192)
 def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold()).replace("maximum", "max").replace("minimum", "min")
 
@@ -72,25 +78,29 @@ class Form:
 
     def __init__(self, name: str, columns: Iterable[Spec]) -> None:
         self.name = name
+        self._heading = lru_cache(maxsize=8192)(self._read_heading)
         self.specs: dict[str, Spec] = {}
         for spec in columns:
             self.specs.setdefault(spec.key, spec)
         self._names = {_letters(key): (key, 0) for key in self.specs}
         for key in self.specs:
-            for rank, synonym in enumerate(filter(None, SYNONYMS.get(key, "").split(", ")), 1):
+            for rank, synonym in enumerate(self._other_names(key), 1):
                 self._names.setdefault(_letters(synonym), (key, rank))
 
     def spec(self, key: str) -> Spec:
         return self.specs.get(key) or self.specs[re.sub(r"\d+$", "1", key)]
 
     def synonyms(self, key: str) -> list[str]:
-        names = filter(None, SYNONYMS.get(key, "").split(", "))
-        return [name for name in names if self._names[_letters(name)][0] == key]
+        return [name for name in self._other_names(key) if self._names[_letters(name)][0] == key]
+
+    def _other_names(self, key: str) -> list[str]:
+        return [name for scope in (f"{self.name}.{key}", key) for name in SYNONYMS.get(scope, "").split(", ") if name]
 
     def heading(self, cell: object) -> Heading | None:
         """What a header cell names: `Flow [CFM]`, `Pressure, psig`, `length_m`, `Length in ft`."""
-        if not isinstance(cell, str) or len(cell) > 200:
-            return None
+        return self._heading(cell) if isinstance(cell, str) and len(cell) <= 200 and not cell[:1].isdigit() else None
+
+    def _read_heading(self, cell: str) -> Heading | None:
         text = plain(cell).strip("*: ")
         ends = [match.start() for match in re.finditer(r"[^\w.]|_", text)]
         for end in [len(text), *reversed(ends)]:

@@ -51,7 +51,7 @@ def is_log(file: File) -> bool:
             if "hours" in keys and ("load" in keys or (len(keys) > 1 and not layout.score(cells))):
                 return False
     with suppress(InputError):
-        grid = read_grid(file, layout.score, [PROFILE.name, "log"])
+        grid = read_grid(file, layout.score, [PROFILE.name])
         return any(map(layout.score, islice(grid.rows(), limits.TITLE_ROWS)))
     return False
 

@@ -58,6 +58,8 @@ def read_settings(path: str | Path, overrides: Mapping[str, Any], findings: Find
             limits.refuse_above(len(layers) - 1, limits.EXTENDS_DEPTH, "levels of `extends`", "Merge some.")
             document = dict(flattened(read_document(file, STUDY_SHEET)))
             check_format(document.get("format", 1))
+            if "set_pressure" in document or "design.set_pressure" in document:
+                raise InputError("this is a design, not a study. Give the study first, and then the design.")
             cached(note_encoding, file, findings=findings)
             documents.append((file, read_document(file, STUDY_SHEET)))
             own = {key: value for key, value in document.items() if not _is_what_if(key)}

@@ -59,6 +59,12 @@ def _xlsx_marks(archive: zipfile.ZipFile, sheet: str) -> Iterator[Mark]:
         }
         cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
         percent_styles = [b' s="%d"' % index for index, style in cell_styles if style.get("numFmtId") in formats]
+    if not (_FORMULA.search(content) or any(sign in content for sign in (b' t="e"', *percent_styles))):
+        # A long log has nothing to mark, and need not be gone through cell by cell.
+        widest = max(map(_column, set(re.findall(rb' r="([A-Z]+)', content))), default=0)
+        last = _PLACE.match(content, content.rfind(b' r="') + 1)
+        if last and int(last[2]) * (widest + 1) <= limits.SHEET_CELLS:
+            return
     last_row, last_letters = 0, b""
     for cell in _CELL.finditer(content):
         attributes, inside = b" " + cell[1], cell[2]

@@ -72,12 +72,12 @@ class _Writer:
         }
 
     def keys(self, sheet: Any, values: dict[str, Any], credit: str) -> None:
-        for column, width in enumerate((34, 30, 18, 80)):
+        for column, width in enumerate((34, 30, 18, 115)):
             sheet.set_column(column, column, width)
         sheet.write_string(0, 0, "Compressed-air study", self.title)
         sheet.merge_range(1, 0, 1, 3, "", self.note)
         sheet.write_string(1, 0, f"{_HOW_TO}\n{credit}".strip(), self.note)
-        sheet.set_row(1, 66)
+        sheet.set_row(1, 50)
         sheet.write_row(2, 0, ["key", "value", "default", "meaning"], self.header)
         sheet.freeze_panes(3, 0)
         sheet.set_landscape()

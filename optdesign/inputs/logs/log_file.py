@@ -44,7 +44,7 @@ def read_log(
 @lru_cache(maxsize=2)
 def _cleaned(file: File, logger: Logger) -> tuple[Layout, Array, Array, list[str]]:
     """The steps, their rates in the log's own unit, and the notes. None of it depends on the site."""
-    grid = read_grid(file, score, ["profile", "log"])
+    grid = read_grid(file, score, ["profile"])
     layout = find_layout([cells[: limits.COLUMNS] for cells in islice(grid.rows(), _HEAD_ROWS)], logger)
     if layout.kind in ELECTRICAL and logger.compressor is None:
         heading = quoted(layout.header[layout.column])

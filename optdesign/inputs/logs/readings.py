@@ -118,9 +118,10 @@ def _number_reader(decimal: str, layout: Layout) -> Callable[[Any], float]:
     def number(cell: Any) -> float:
         if isinstance(cell, int | float):
             return cell
-        text = plain(cell)
+        text = str(cell)
         if decimal in (POINT, COMMA) and text.isascii() and text.replace(decimal, "", 1).isdigit():
             return float(text.replace(decimal, "."))
+        text = plain(cell)
         match = NUMBER.match(text)
         if not match or match["over"] or text[match.end() :].startswith("#"):
             return math.nan

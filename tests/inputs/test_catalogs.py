@@ -1,0 +1,71 @@
+import pytest
+
+
+def compressor(**changes):
+    cells = {"id": "c", "control": "VFD", "capacity": "6 m3/min", "pressure": "7 barg", "power": "40 kW", "price": 9000}
+    cells |= changes
+    return ",".join(cells) + "\n" + ",".join(map(str, cells.values())) + "\n"
+
+
+def test_part_load_points_are_sorted_and_the_end_points_not_doubled(load):
+    points = {"FAD 1": "6 m3/min", "power 1": "40 kW", "flow2": "4.5 m3/min", "power2": "30 kW"}
+    points |= {"flow 11": "3 m3/min", "power 11": "21 kW", "flow 3": "1.2 m3/min", "power 3": "11 kW"}
+    unit = load(catalogs_compressors=compressor(min_flow="1.2 m3/min", **points)).catalogs.compressors["c"]
+    assert (unit.control, unit.min_flow_power_w, unit.part_load) == ("vsd", 11e3, ((0.05, 21e3), (0.075, 30e3)))
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        # 101.325 kPa × 0.1 m³/s × ln(7.908) = 20.95 kW
+        ({"power": "20 kW"}, "even isothermal compression takes 21 kW"),
+        ({"unloaded_power": "40 kW"}, "not below the power at full load"),
+        ({"min_flow": "6 m3/min"}, "not below the capacity"),
+        ({"min_pressure": "8 barg"}, "not below the max pressure"),
+        ({"flow_1": "3 m3/min", "power_1": "41 kW"}, "falls as the flow rises"),
+        ({"flow_1": "3 m3/min", "power_1": "10 kW"}, "at 50 % of capacity is more efficient than physics"),
+        ({"flow_1": "7 m3/min", "power_1": "45 kW"}, "not between"),
+        ({"flow_1": "3 m3/min"}, "needs both"),
+        ({"min_flow_power": "15 kW"}, "the flow that goes with it"),
+        ({"control": "smart"}, "is not known"),
+    ],
+)
+def test_impossible_compressors(refusal, changes, words):
+    assert words in refusal(catalogs_compressors=compressor(**changes))
+
+
+def test_doubtful_compressors(load):
+    assert "isentropic efficiency of 99 %" in load(catalogs_compressors=compressor(power="29 kW")).warnings[0]
+    high = load({"site.pressure": "0.8 bar"}, catalogs_compressors=compressor(capacity="200 scfm"))
+    assert "25 % more intake volume" in high.warnings[0]
+    assert load(catalogs_compressors=compressor(capacity="200 scfm")).warnings == ()
+
+
+def test_a_later_table_may_replace_only_built_in_rows(load, refusal, tmp_path):
+    name = next(iter(load().catalogs.receivers))
+    for file in ("one.csv", "two.csv"):
+        (tmp_path / file).write_text(f"id,volume (l),price\n{name},123,5\n")
+    study = load({"catalogs.receivers": ["builtin", tmp_path / "one.csv"]})
+    assert study.catalogs.receivers[name].volume_m3 == 0.123 and "replace the built-in" in study.warnings[0]
+    assert "already in one.csv" in refusal({"catalogs.receivers": [tmp_path / "one.csv", tmp_path / "two.csv"]})
+    assert "also in row 2" in refusal(catalogs_receivers="id,volume (l),price\nr,1,1\nR,2,2\n")
+
+
+def test_pipe_sizes(load, refusal):
+    header = "material,size,inner diameter (mm),roughness (mm),price ($/ft)\n"
+    sizes = load(catalogs_pipes=header + "pe,2,50,0,3.048\nPE,1/2,15,0,1\n").catalogs.pipes["pe"]
+    assert list(sizes) == ["1/2", "2"] and sizes["2"].price_per_m == pytest.approx(10)
+    assert "a tenth of the bore" in refusal(catalogs_pipes=header + "pe,2,50,6,1\n")
+    assert "already in" in refusal(catalogs_pipes=header + "pe,2,50,0,1\npe,DN50,50,0,1\n")
+
+
+def test_prices_in_another_currency_are_converted_or_flagged(load):
+    dollars, mine = load().catalogs, "id,volume (l),price\nr,100,£100\n"
+    rates = {"economics.currency": "EUR", "economics.exchange_rates": {"USD": 0.5, "gbp": 1.25}}
+    euros = load(rates, catalogs_receivers=mine)
+    name = next(iter(dollars.compressors))
+    assert euros.catalogs.compressors[name].price == dollars.compressors[name].price / 2
+    assert euros.catalogs.pipes["copper"]["1"].price_per_m == dollars.pipes["copper"]["1"].price_per_m / 2
+    assert (euros.catalogs.receivers["r"].price, euros.warnings) == (125, ())
+    (warning,) = load({"economics.currency": "EUR"}).warnings
+    assert "prices in USD are taken one for one as EUR" in warning
