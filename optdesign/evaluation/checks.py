@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from optdesign.physics.air import Array
 from optdesign.study.units import Kind, in_unit, quantity_text, shown_unit
 
 RULE_TOLERANCE = 1e-9
@@ -33,7 +32,7 @@ class Check:
     @property
     def margin(self) -> float:
         """Room to spare as a share of the limit; negative when the rule is broken."""
-        return float(_margin(self.value, self.limit, self.is_ceiling))
+        return _margin(self.value, self.limit, self.is_ceiling)
 
     @property
     def ok(self) -> bool:
@@ -45,13 +44,13 @@ class Check:
         return self.ok and self.margin < _TIGHT_MARGIN and self.kind not in (Kind.COUNT, Kind.TEMPERATURE)
 
     def text(self, units: str) -> str:
-        """For example "7.1 m/s at ring-1, above the limit of 6 m/s"."""
+        """For example "7.1 m/s (ring-1), above the limit of 6 m/s"."""
         for digits in range(3, 9):
             value, limit = (quantity_text(n, self.kind, units, digits) for n in (self.value, self.limit))
             if self.ok or value != limit:
                 break
         side = "within" if self.ok else "above" if self.is_ceiling else "below"
-        return f"{value} at {self.where}, {side} the limit of {limit}"
+        return f"{value} ({self.where}), {side} the limit of {limit}"
 
     def to_dict(self) -> dict[str, Any]:
         unit = shown_unit(self.kind)
@@ -85,5 +84,5 @@ def worst_of(rule: str, places: Sequence[str], values: Any, limits: Any, kind: K
     return Check(rule, places[worst], float(values[worst]), float(limits[worst]), kind, is_ceiling, failing, worst)
 
 
-def _margin(value: Any, limit: Any, is_ceiling: bool) -> Array:
-    return (limit - value if is_ceiling else value - limit) / np.where(limit, np.abs(limit), 1.0)
+def _margin(value: Any, limit: Any, is_ceiling: bool) -> Any:
+    return (limit - value if is_ceiling else value - limit) / (abs(limit) + (limit == 0))

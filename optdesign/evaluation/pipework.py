@@ -10,7 +10,7 @@ from optdesign.evaluation.demand import needed_pressure_pag
 from optdesign.evaluation.plant import Plant
 from optdesign.physics.air import Array
 from optdesign.physics.network import Topology, solve_network
-from optdesign.physics.pipe import velocity_m_s
+from optdesign.physics.pipe import Resistance, velocity_m_s
 from optdesign.study.design import Design
 from optdesign.study.equipment import PipeSize
 from optdesign.study.errors import InputError
@@ -40,22 +40,31 @@ class Pipework:
             if (size := study.size_in(design, pipe)) is None:
                 raise InputError(f'The design gives no size for pipe "{pipe.id}". Add it under [pipes].')
             self.sizes.append(size)
-        every = range(len(self.sizes))
-        self._resistance = self._layout.resistance(every, self.sizes)
-        self._diameter_m = np.array([size.inner_diameter_m for size in self.sizes])
-        self.volume_m3 = float(self._layout.volume_m3(every, self.sizes).sum())
-        local = {name: study.catalogs.receivers[receiver] for name, receiver in design.local_receivers.items()}
-        self.needed_pag = np.array(
-            [needed_pressure_pag(user, local.get(user.name), self._ambient_paa) for user in study.demand.consumers]
-        )
+        self.volume_m3 = float(self._layout.volume_m3(range(len(self.sizes)), self.sizes).sum())
+        self._local = {name: study.catalogs.receivers[item] for name, item in design.local_receivers.items()}
+        self.draws_kg_s = plant.draws_kg_s(self._local)["design"]
+
+    @cached_property
+    def needed_pag(self) -> Array:
         """What each consumer needs at its node."""
-        cases = plant.draws_kg_s(local)
-        self.draws_kg_s = cases["design"]
-        states = {name: self._solve(self._layout.topology, draws, header_pag) for name, draws in cases.items()}
-        self.design_state = states["design"]
-        self.lowest_pressure_paa = np.min([state.pressure_paa for state in states.values()], axis=0)
-        self.highest_velocity_m_s = np.max([state.velocity_m_s for state in states.values()], axis=0)
-        self.choked = np.any([state.choked for state in states.values()], axis=0)
+        users = self._plant.study.demand.consumers
+        return np.array([needed_pressure_pag(user, self._local.get(user.name), self._ambient_paa) for user in users])
+
+    @property
+    def design_state(self) -> State:
+        return self._states["design"]
+
+    @cached_property
+    def lowest_pressure_paa(self) -> Array:
+        return np.min([state.pressure_paa for state in self._states.values()], axis=0)
+
+    @cached_property
+    def highest_velocity_m_s(self) -> Array:
+        return np.max([state.velocity_m_s for state in self._states.values()], axis=0)
+
+    @cached_property
+    def choked(self) -> Array:
+        return np.any([state.choked for state in self._states.values()], axis=0)
 
     def at_consumers_pag(self, pressure_paa: Array) -> Array:
         return pressure_paa[self._layout.consumer_nodes] - self._ambient_paa
@@ -107,6 +116,15 @@ class Pipework:
             checks.append(supplied("ring_outage", lowest_paa, places))
         return checks
 
+    @cached_property
+    def _states(self) -> dict[str, State]:
+        cases = self._plant.draws_kg_s(self._local)
+        return {name: self._solve(self._layout.topology, draws, self.header_pag) for name, draws in cases.items()}
+
+    @cached_property
+    def _resistance(self) -> Resistance:
+        return self._layout.resistance(range(len(self.sizes)), self.sizes)
+
     def _solve(self, topology: Topology, draws_kg_s: Array, header_pag: float) -> State:
         layout, header_paa = self._layout, max(header_pag, 0.0) + self._ambient_paa
         if not self.sizes:
@@ -115,5 +133,6 @@ class Pipework:
         flow = solve_network(topology, self._resistance, draws_kg_s, header_paa**2, floor_pa2)
         pressure_paa = np.sqrt(flow.potential_pa2 / layout.column)
         low_end_paa = np.minimum(pressure_paa[topology.starts], pressure_paa[topology.ends])
-        speed_m_s = velocity_m_s(flow.flow_kg_s, self._diameter_m, low_end_paa, layout.temperature_k)
+        diameter_m = np.array([size.inner_diameter_m for size in self.sizes])
+        speed_m_s = velocity_m_s(flow.flow_kg_s, diameter_m, low_end_paa, layout.temperature_k)
         return State(pressure_paa, flow.flow_kg_s, speed_m_s, flow.choked)

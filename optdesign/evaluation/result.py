@@ -9,6 +9,8 @@ from optdesign.evaluation import record
 from optdesign.evaluation.comparison import Comparison
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.savings import Change, Savings, changes
+from optdesign.evaluation.schedule import schedule
+from optdesign.evaluation.series import full_series
 from optdesign.evaluation.warnings import design_warnings
 from optdesign.study.design import FORMAT, Design
 from optdesign.study.study import Study
@@ -99,7 +101,7 @@ class Result:
             outcome = "This is the best design so far" if self.evaluation else "No design had been found"
             found.insert(0, f"The search was stopped by the {self.stopped_by}. {outcome}; allow it more time.")
         if self.evaluation:
-            found += design_warnings(self.evaluation)
+            found += [*design_warnings(self.evaluation), *schedule(self.evaluation).warnings]
             if self.study.existing and not self.savings:
                 found.append("The existing plant lacks some of the study's pipes, so no savings are worked out.")
         return found
@@ -116,6 +118,9 @@ class Result:
         keys |= {"design": self.design and self.design.to_dict(), "cost": self.cost or None}
         keys |= {part.__name__: part(evaluation) if evaluation else None for part in record.SUMMARIES}
         keys |= {part.__name__: part(evaluation) if evaluation else [] for part in record.TABLES}
+        keys["schedule"] = schedule(evaluation).to_dict() if evaluation else None
+        if evaluation and (full := full_series(evaluation)):
+            keys["full_series"] = full.to_dict()
         if self.study.existing:
             keys["changes"] = [asdict(change) for change in self.changes]
         if savings:

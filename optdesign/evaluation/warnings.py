@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.series import full_series
 from optdesign.study.units import Kind, quantity_text
 
 _MEDIUM_VOLTAGE_FROM_W = 300e3
@@ -25,6 +26,12 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
         yield (
             "The compressors cannot meet every load of the profile. Energy is priced with all of them flat out, "
             "so the cost is that of less air than the plant needs."
+        )
+    if full := full_series(evaluation):
+        yield (
+            f"Priced on every reading of the log, the design uses {abs(full.error) * 100:.1f} % "
+            f"{'less' if full.error > 0 else 'more'} energy than on the {len(study.demand.profile)} load levels "
+            "that the costs rest on."
         )
     if evaluation.pipework.choked.any():
         yield "A pipe cannot pass its flow. Pressures beyond it are shown as atmospheric and mean nothing more."

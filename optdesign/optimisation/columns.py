@@ -196,7 +196,7 @@ class ColumnPool:
             years = columns.years[rows, None, :units]
             ready = years <= plant.flows.level_year[:, None] if years.any() else None
             power_w, _ = least_power(search.fleet, columns.models[rows, :units], load_m3_s, volume_m3[rows], ready)
-            met = np.isfinite(power_w).all(axis=1)
+            met = np.isfinite(power_w.sum(axis=1))
             energy[rows] = np.where(
                 met, np.where(met[:, None], power_w, 0) @ plant.ledger.compressor_value_per_w, np.inf
             )

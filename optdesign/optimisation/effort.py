@@ -31,6 +31,13 @@ class Effort:
         self.cancel_solver: Callable[[], None] | None = None
         self.on_tick: Callable[[], None] | None = None
         self._deadline = time.monotonic() + time_limit_s
+        self._parent: Effort | None = None
+
+    def trial(self, time_limit_s: float) -> "Effort":
+        """An effort that ends at its first design, or when this one is interrupted."""
+        trial = Effort(0.5, time_limit_s)
+        trial._parent = self
+        return trial
 
     @property
     def remaining_s(self) -> float:
@@ -39,6 +46,8 @@ class Effort:
     def check_time(self) -> None:
         if self.on_tick:
             self.on_tick()
+        if self._parent and (self.best or self._parent.stopped_by):
+            raise Stopped
         if self.remaining_s <= 0:
             self.stopped_by = self.stopped_by or "time limit"
         if self.stopped_by:

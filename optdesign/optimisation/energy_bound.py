@@ -5,7 +5,8 @@ part is known. The second is bounded by trying every dispatch with each family a
 closes on the true power as the families shrink to single models.
 """
 
-from functools import cache
+import math
+from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
@@ -17,6 +18,7 @@ from optdesign.physics.air import Array
 from optdesign.physics.compressor import Fleet
 
 _CELLS = 512
+_TOP_STEP = 1.25
 _SPAN_POWER = np.log2(np.maximum(np.arange(_CELLS + 1), 1)).astype(int)
 _SINGLE_PRECISION = 1 - 1e-6
 
@@ -32,9 +34,20 @@ def open_patterns(units: int) -> Patterns:
     return Patterns.of(rows)
 
 
+def energy_bound(lineup: Lineup, set_pressure_pag: float, most_load_m3_s: float) -> "EnergyBound":
+    """The top of the tables is rounded up, so that neighbouring regions share them."""
+    top_m3_s = _TOP_STEP ** math.ceil(math.log(max(most_load_m3_s, 1e-9) / LEEWAY, _TOP_STEP))
+    return _shared(lineup, set_pressure_pag, top_m3_s)
+
+
+@lru_cache(maxsize=2)
+def _shared(lineup: Lineup, set_pressure_pag: float, top_m3_s: float) -> "EnergyBound":
+    return EnergyBound(lineup, lineup.fleet_at(set_pressure_pag), top_m3_s)
+
+
 class EnergyBound:
-    def __init__(self, lineup: Lineup, fleet: Fleet, most_load_m3_s: float) -> None:
-        self._lineup, self._top_m3_s = lineup, max(most_load_m3_s, 1e-9) / LEEWAY
+    def __init__(self, lineup: Lineup, fleet: Fleet, top_m3_s: float) -> None:
+        self._lineup, self.fleet, self._top_m3_s = lineup, fleet, top_m3_s
         every = np.arange(len(lineup.models))[:, None]
         # Power is concave between a curve's points, so within a cell the least excess is at an edge or a point.
         edges_m3_s = np.maximum(np.linspace(0, 1, _CELLS + 1) ** 2, 1e-15) * self._top_m3_s

@@ -108,7 +108,7 @@ class Conditions:
         self.purge_m3_s = min(option.treatment.peak_purge_m3_s for option in options)
         self.needed_by_year_m3_s: Array = least_by_year + self.purge_m3_s
 
-    def _undominated(self, plant: Plant, options: list[TreatmentOption], order: Array, most_m3_s: float) -> list[int]:
+    def _undominated(self, plant: Plant, options: list[TreatmentOption], order: Array, most_m3_s: float) -> Array:
         """Of dryers that take no air and the same pressure, the cheapest that always suffices beats the rest."""
         study, kept = plant.study, []
         least_investment: dict[tuple[float, float], float] = {}
@@ -121,4 +121,4 @@ class Conditions:
                 if option.suffices(most_m3_s, self.lowest_set_pag, self.highest_set_pag + study.rules.control_band_pa):
                     least_investment[key] = investment
             kept.append(index)
-        return kept
+        return np.array(kept)

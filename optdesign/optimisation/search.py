@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations
 
 from optdesign.evaluation.evaluator import Evaluation
@@ -58,6 +59,7 @@ class Search:
         self._distributions: dict[tuple[object, ...], Distribution] = {}
         self._lineups: dict[tuple[str, ...], Lineup] = {}
         self._receivers: dict[tuple[str, ...], ReceiverSets] = {}
+        self._storage_floor = lru_cache(maxsize=8)(lambda sets, pipes, _floor: StorageFloor(sets, pipes))
         self._open: list[tuple[float, Region]] = []
         self._current: Point | StationSearch | None = None
         self._closed_bound = math.inf
@@ -74,14 +76,13 @@ class Search:
             bounds[-1] = max(bounds[-1], self._current.bound)
         return min(max(min([self._closed_bound, *bounds]), self._earlier_bound), self._effort.best_cost)
 
-    def run(self, first_only: bool = False) -> Result:
-        """With `first_only`, any feasible design will do."""
+    def run(self) -> Result:
         effort, study = self._effort, self._study
         if self._scope == Scope() and study.existing and all(self._plant.existing_sizes):
             effort.offer(Evaluation(study, study.existing))  # to change nothing is always a candidate
         # A large catalog is searched to ever finer tolerances, so that a time limit still leaves a good bound.
         rough = _ROUGH_TOLERANCES if len(study.catalogs.compressors) > _LARGE_CATALOG else ()
-        tolerances = [0.999] if first_only else [each for each in rough if each > 2 * effort.gap] + [0.99 * effort.gap]
+        tolerances = [each for each in rough if each > 2 * effort.gap] + [0.99 * effort.gap]
         effort.on_tick = self._tell
         try:
             for tolerance in tolerances:
@@ -103,7 +104,8 @@ class Search:
         while self._open:
             self._effort.check_time()
             inherited, region = self._open[-1]
-            bound, parts = inherited, []
+            bound = inherited
+            parts: list[Region] = []
             if inherited < self._effort.best_cost * (1 - tolerance):
                 bound, parts = self._explore(region, tolerance)
             bound = max(bound, inherited)
@@ -135,7 +137,7 @@ class Search:
             self._lineups[key] = Lineup(plant, models, conditions)
 
         def stations() -> StationSearch:
-            storage = StorageFloor(receivers, distribution)
+            storage = self._storage_floor(receivers, distribution, distribution.cost_floor)
             self._current = StationSearch(plant, conditions, self._lineups[key], storage, distribution.most_dip_pa)
             return self._current
 

@@ -14,7 +14,7 @@ from optdesign.evaluation.plant import Plant
 from optdesign.evaluation.station import StorageDuty, firm_capacity_m3_s
 from optdesign.optimisation.deferral import least_deferred_price
 from optdesign.optimisation.effort import LEEWAY, Effort
-from optdesign.optimisation.energy_bound import EnergyBound, open_patterns
+from optdesign.optimisation.energy_bound import energy_bound, open_patterns
 from optdesign.optimisation.families import copy_numbers
 from optdesign.optimisation.lineup import Lineup
 from optdesign.optimisation.regions import Conditions
@@ -47,9 +47,9 @@ class StationSearch:
         self, plant: Plant, conditions: Conditions, lineup: Lineup, storage: StorageFloor, most_dip_pa: float
     ) -> None:
         self.plant, self.conditions, self.lineup, self.storage = plant, conditions, lineup, storage
-        self.fleet = lineup.fleet_at(conditions.lowest_set_pag)
         self._most_dip_pa = most_dip_pa
-        self._energy = EnergyBound(lineup, self.fleet, conditions.most_load_m3_s.max())
+        self._energy = energy_bound(lineup, conditions.lowest_set_pag, conditions.most_load_m3_s.max())
+        self.fleet = self._energy.fleet
         self._value_per_w = plant.ledger.compressor_value_per_w
         ideal = self._energy.best_j_m3 * conditions.option_load_m3_s @ self._value_per_w
         self._common_cost = float((conditions.option_cost + ideal).min())
@@ -84,7 +84,7 @@ class StationSearch:
             if effort.best is None:
                 width = min(width, _DIVE_WIDTH)
             batch, rest = nodes[:width], nodes[width:]
-            is_single = (batch.stations < families.model_count).all(axis=1)
+            is_single = batch.stations[:, -1] < families.model_count
             if len(singles := batch[is_single & (batch.bound < effort.best_cost)]):
                 yield singles
             wide = self._below(batch[~is_single], cutoff)

@@ -1,8 +1,8 @@
 """The sets of receivers worth buying, and the least that any amount of storage can cost."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from optdesign.optimisation.pareto import undominated
 from optdesign.physics.air import Array
 from optdesign.study.equipment import Receiver
 
-_GRID_POINTS = 600
-_GRID_SPAN = 1e-4
+_GRID_POINTS = 300
+_GRID_SPAN = 1e-3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ReceiverSets:
     """More storage never hurts, so only the sets that no cheaper one outdoes are kept."""
 
@@ -34,23 +34,30 @@ class ReceiverSets:
 
 def receiver_sets(plant: Plant, models: list[Receiver], given: Mapping[str, int] | None) -> ReceiverSets:
     """The sets of up to `max_receivers` of `models`, or the one given if it is among them."""
-    most = plant.study.rules.max_receivers
-    has_budget = plant.study.economics.budget is not None
-    counts = np.zeros((1, len(models)), dtype=int)
-    totals = np.zeros((1, 4))  # cost, investment, volume, count
-    wanted = Counter(given)
-    for index, item in enumerate(models):
-        numbers = list(range(most + 1)) if given is None else [wanted.pop(item.id, 0)]
-        added = np.array([[*plant.price("receivers", item, n), n * item.volume_m3, n] for n in numbers])
-        counts = np.tile(counts, (len(numbers), 1))
-        counts[:, index] = np.repeat(numbers, len(totals))
-        totals = (added[:, None] + totals).reshape(-1, 4)
-        counts, totals = counts[totals[:, 3] <= most], totals[totals[:, 3] <= most]
-        keep = undominated(totals[:, 0], -totals[:, 2], totals[:, 1] * has_budget, totals[:, 3])
-        counts, totals = counts[keep], totals[keep]
-    cost, investment, volume_m3, _ = totals.T
-    keep = undominated(cost, -volume_m3, investment * has_budget)[: 0 if +wanted else None]
-    return ReceiverSets(models, counts[keep], volume_m3[keep], cost[keep], investment[keep])
+    most, has_budget = plant.study.rules.max_receivers, plant.study.economics.budget is not None
+    owned = np.array([plant.owned("receivers", item.id) for item in models], dtype=int)
+    volumes_m3 = np.array([item.volume_m3 for item in models])
+    old, new = (
+        np.array([plant.unit_price(item, is_old) for item in models]).reshape(-1, 2) for is_old in (True, False)
+    )
+
+    def front(counts: Array) -> ReceiverSets:
+        cost, investment = (np.minimum(counts, owned) @ old + np.maximum(counts - owned, 0) @ new).T
+        best = undominated(cost, -(counts @ volumes_m3).round(9), investment * has_budget)
+        return ReceiverSets(models, counts[best], counts[best] @ volumes_m3, cost[best], investment[best])
+
+    if given is not None:
+        counts = np.array([[given.get(item.id, 0) for item in models]], dtype=int)
+        return front(counts if counts.sum() == sum(given.values()) <= most else counts[:0])
+    found = []
+    for kept in product(*(range(count + 1) for count in owned)):
+        counts = np.array([kept], dtype=int)
+        # A new one is bought only of a model whose old ones are all kept.
+        additions = np.eye(len(models) + 1, len(models), dtype=int)[[*(counts[0] == owned), True]]
+        for _ in range(most - sum(kept)):
+            counts = front((counts[:, None] + additions).reshape(len(counts) * len(additions), -1)).counts
+        found.append(counts if sum(kept) <= most else counts[:0])
+    return front(np.concatenate(found))
 
 
 class StorageFloor:

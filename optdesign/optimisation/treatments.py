@@ -17,7 +17,7 @@ from optdesign.optimisation.effort import LEEWAY
 from optdesign.optimisation.pareto import undominated
 from optdesign.optimisation.scope import Scope
 from optdesign.physics.air import Array
-from optdesign.study.equipment import Filter
+from optdesign.study.equipment import Dryer, Filter
 
 Bank = Mapping[str, int]
 
@@ -35,7 +35,7 @@ class TreatmentOption:
 
     @property
     def rating_pag(self) -> float:
-        items = [*self.treatment.dryers, *self.treatment.filters]
+        items: list[tuple[Dryer | Filter, int]] = [*self.treatment.dryers, *self.treatment.filters]
         return min((item.max_pressure_pag for item, _ in items), default=math.inf)
 
     def suffices(self, design_m3_s: float, set_pressure_pag: float, cut_out_pag: float) -> bool:
@@ -49,7 +49,7 @@ def treatment_options(plant: Plant, scope: Scope) -> list[TreatmentOption]:
     banks: Sequence[Bank] = [{}] if scope.dryers is None else [scope.dryers]
     if scope.dryers is None and (dew_point_k := study.air.required_dew_point_k) is not None:
         models = [name for name, dryer in study.catalogs.dryers.items() if dryer.dew_point_k * LEEWAY <= dew_point_k]
-        added = [{}] + [{name: count} for name in models for count in range(1, study.rules.max_dryers + 1)]
+        added: list[Bank] = [{}, *({name: count + 1} for name in models for count in range(study.rules.max_dryers))]
         banks = _distinct([Counter(kept) + Counter(new) for kept in _kept(plant, "dryers", models) for new in added])
     options = []
     for dryers in banks:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 
 import psychrolib
 
@@ -23,6 +24,7 @@ def _in_si() -> Iterator[None]:
             psychrolib.SetUnitSystem(system)
 
 
+@lru_cache(maxsize=256)
 def saturation_pressure_pa(temperature_k: float) -> float:
     """Vapour pressure over water, or over ice below freezing (ASHRAE; −100 to 200 °C).
 

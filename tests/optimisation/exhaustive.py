@@ -1,0 +1,99 @@
+"""The best design of a small study, by trying them all in the evaluator. It shares no code with the optimiser."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+from itertools import combinations_with_replacement, product
+
+import networkx
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.study.design import Design
+
+# Only the rules that no other part of a design can affect are used to screen a part.
+PIPE_RULES = {"consumer_pressure", "pressure_drop", "velocity", "choked_flow", "ring_outage"}
+TREATMENT_RULES = {"dew_point", "dryer_capacity", "dryer_count", "filtration"}
+STATION_RULES = {"redundancy", "min_pressure"}
+
+
+def cheapest(study):
+    """The least cost of any design that passes; infinite if none does."""
+    best = math.inf
+    if study.existing and (as_built := Evaluation(study, study.existing)).ok:
+        best = as_built.cost.total
+    sizings, stations = list(_sizings(study)), list(_stations(study))
+    receivers = list(_multisets(study.catalogs.receivers, 0, study.rules.max_receivers))
+    for frame in _frames(study, sizings[0], stations[0][0]):
+        if not _keeps(study, frame, TREATMENT_RULES):
+            continue
+        pipes = [each for each in sizings if _keeps(study, replace(frame, pipes=each), PIPE_RULES)]
+        for now, later in stations if pipes else ():
+            station = replace(frame, compressors=now, later_compressors=later)
+            is_bought_whole = len(Evaluation(study, station).units) == sum(now.values()) + len(later)
+            if not is_bought_whole or not _keeps(study, station, STATION_RULES):
+                continue
+            for tanks, sizes in product(receivers, pipes):
+                evaluation = Evaluation(study, replace(station, receivers=tanks, pipes=sizes))
+                if evaluation.cost.total < best and evaluation.ok:
+                    best = evaluation.cost.total
+    return best
+
+
+def _keeps(study, design, rules):
+    return all(check.ok for check in Evaluation(study, design).checks if check.rule in rules)
+
+
+def _multisets(names, fewest, most):
+    for count in range(fewest, most + 1):
+        yield from (dict(Counter(each)) for each in combinations_with_replacement(names, count))
+
+
+def _frames(study, pipes, compressors):
+    """Every set pressure, treatment and choice of local receivers."""
+    step_pa, catalogs = study.rules.pressure_step_pa, study.catalogs
+    top_pag = max(unit.highest_cut_out_pag for unit in catalogs.compressors.values()) - study.rules.control_band_pa
+    low_pag = max(user.pressure_pag for user in study.demand.consumers) - 1e4
+    pressures = [step * step_pa for step in range(int(low_pag / step_pa), int(top_pag / step_pa) + 1)]
+    dryers = _banks(study, "dryers", study.rules.max_dryers) if study.air.required_dew_point_k else [{}]
+    filters = _banks(study, "filters", 4) if study.air.quality else [{}]
+    bursts = [user.name for user in study.demand.consumers if user.event_s]
+    for pressure, dryer, filter_, tanks in product(
+        pressures, dryers, filters, product([None, *catalogs.receivers], repeat=len(bursts))
+    ):
+        yield Design(
+            set_pressure_pag=pressure,
+            compressors=compressors,
+            dryers=dryer,
+            filters=filter_,
+            local_receivers={name: tank for name, tank in zip(bursts, tanks, strict=True) if tank},
+            pipes=pipes,
+        )
+
+
+def _banks(study, table, most):
+    """What is bought to stand side by side is of one model."""
+    owned = Counter(getattr(study.existing, table, {}))
+    return [bank for bank in _multisets(getattr(study.catalogs, table), 1, most) if len(Counter(bank) - owned) <= 1]
+
+
+def _stations(study):
+    names, most = study.catalogs.compressors, study.rules.max_compressors
+    for now in _multisets(names, 1, most):
+        room = most - sum(now.values()) if study.demand.growth > 0 else 0
+        yield from ((now, later) for count in range(room + 1) for later in product(names, repeat=count))
+
+
+def _sizings(study):
+    graph = networkx.Graph((pipe.from_node, pipe.to_node) for pipe in study.pipes)
+    blocks = [frozenset(nodes) for nodes in networkx.biconnected_components(graph)]
+    groups = {}
+    for pipe in study.pipes:
+        block = next(nodes for nodes in blocks if {pipe.from_node, pipe.to_node} <= nodes)
+        groups.setdefault(pipe.group or (block if study.network.loops == "uniform" else pipe.id), []).append(pipe)
+    options = []
+    for pipes in groups.values():
+        each = [{pipe.id: size for pipe in pipes} for size in study.catalogs.pipes[pipes[0].material]]
+        as_built = {pipe.id: study.existing.pipes[pipe.id] for pipe in pipes} if study.existing else each[0]
+        options.append(each if as_built in each else [*each, as_built])
+    for parts in product(*options):
+        yield {pipe: size for part in parts for pipe, size in part.items()}

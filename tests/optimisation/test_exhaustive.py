@@ -1,0 +1,28 @@
+"""`solve` against exhaustive search. `make exhaustive` runs many more seeds than the default."""
+
+import math
+import os
+
+import pytest
+
+from optdesign.optimisation.search import optimise
+from tests import small_studies
+from tests.optimisation.exhaustive import cheapest
+
+SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "10"))
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("family", ["basic", "whole_system", "life_cycle"])
+def test_solve_equals_exhaustive_search_and_its_bound_is_true(family, seed):
+    study = getattr(small_studies, family)(seed)
+    best = cheapest(study)
+    for gap in (0.0, 0.001, 0.05):
+        result = optimise(study, gap, diagnose=False)
+        if math.isinf(best):
+            assert result.status == "infeasible"
+        else:
+            assert result.status == "optimal"
+            assert result.evaluation.ok
+            assert result.lower_bound <= best * (1 + 1e-9)
+            assert best * (1 - 1e-9) <= result.cost["total"] <= best / (1 - gap) * (1 + 1e-8)
