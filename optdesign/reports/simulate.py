@@ -54,15 +54,16 @@ def simulation_document(simulation: Simulation) -> Document:
 
 
 def _verdict(outcome: Outcome, display: Display) -> str:
+    test = "trip" if outcome.trip else "simulation"
     if outcome.reasons:
-        return " ".join(["The design fails the trip." if outcome.trip else "The design fails.", *outcome.reasons])
+        return " ".join([f"The design fails the {test}.", *outcome.reasons])
     fall = display.text(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE, 2)
     pressure = f"falls {fall} below cut-in" if outcome.fall_pa else "never falls below cut-in"
     dipping = np.count_nonzero(outcome.dips.longest_s)
     consumers = {0: "every consumer keeps its pressure", 1: "1 consumer dips below its need"}.get(
         int(dipping), f"{dipping} consumers dip below their need"
     )
-    return f"The design passes{' the trip' if outcome.trip else ''}. The pressure {pressure}, and {consumers}."
+    return f"The design passes the {test}. The pressure {pressure}, and {consumers}."
 
 
 def _facts(outcome: Outcome, display: Display) -> list[Fact]:
@@ -82,10 +83,12 @@ def _facts(outcome: Outcome, display: Display) -> list[Fact]:
             recovery = Fact(recovery.label, Value(trip.recovery_s, Kind.TIME, 2, time_unit(trip.recovery_s)), delay)
         return [Fact("Tripped", tripped, f"at {flow}"), *facts, recovery]
     steady = f"{display.text(outcome.steady_power_w, Kind.POWER)} by the steady model"
+    cycle_rate_hz = round(outcome.unit_cycle_rate_hz.max() * HOUR_S) / HOUR_S
+    is_log = evaluation.study.demand.series is not None
     return [
         Fact("Mean power", Value(outcome.mean_power_w, Kind.POWER), steady),
         *facts,
-        Fact("Fastest cycling", Value(round(outcome.unit_cycle_rate_hz.max() * HOUR_S) / HOUR_S, Kind.RATE, 4)),
+        Fact("Cycles", Value(cycle_rate_hz, Kind.RATE, 4), "over the log" if is_log else "at the worst load"),
     ]
 
 
@@ -97,9 +100,8 @@ def _charts(outcome: Outcome) -> Iterator[Block]:
         yield Paragraph(f"Of {len(outcome.runs):,} loads, the worst and those of the most hours are charted.")
     if level := [f'"{run.name}"' for run in runs if len(run.history.span_s) == 1]:
         yield Paragraph(f"Pressure and power stay level, at cut-in, in {', '.join(level)}.")
-    for run in runs:
-        if len(run.history.span_s) > 1:
-            yield from run_charts(outcome, run)
+    for run in [run for run in runs if len(run.history.span_s) > 1] or runs[:1]:
+        yield from run_charts(outcome, run)
 
 
 def _by_flow(runs: list[Run]) -> list[Run]:
@@ -132,7 +134,7 @@ def _runs(outcome: Outcome) -> Table:
         columns,
         rows,
         total=total if len(rows) > 1 else None,
-        note="Power is the simulated mean, with the dryers. Steady is the figure that prices the design.",
+        note="Power is the simulated mean, with the dryers. Steady is from the model that prices the design.",
         terminal=True,
         terminal_rows=_TERMINAL_ROWS,
     )
@@ -159,7 +161,7 @@ def _compressors(outcome: Outcome) -> Table:
     if outcome.trip:
         note = "Shares of the time charted, and mean power."
         return Table("Compressors", columns[:-1], [row[:-1] for row in rows], note=note)
-    note = "Shares of the year's hours, mean power, and cycles at the load where each cycles fastest."
+    note = "Shares of the year's hours, mean power, and cycles in the run where each cycles fastest."
     return Table("Compressors", columns, rows, note=note, terminal=True)
 
 

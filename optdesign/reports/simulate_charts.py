@@ -32,7 +32,8 @@ def run_charts(outcome: Outcome, run: Run) -> Iterator[LineChart]:
     if steps <= _MOST_DRAWN_STEPS:
         is_emptied = is_row and not history.pressure_pag[lowest]
         trace = history.trace(_POINTS, 0.0, max(2 * history.time_s[lowest], SETTLED_S) if is_emptied else math.inf)
-        yield from (_pressure(outcome, run.name, trace), _unit_power(outcome, run.name, trace))
+        yield _pressure(outcome, run.name, trace)
+        yield from _unit_power(outcome, run.name, trace)
         return
     if not is_row:
         trace = history.trace(_POINTS)
@@ -43,7 +44,8 @@ def run_charts(outcome: Outcome, run: Run) -> Iterator[LineChart]:
     first = max(min(lowest - _MOST_DRAWN_STEPS // 8, steps - _MOST_DRAWN_STEPS // 4), 0)
     trace = history.trace(_POINTS, *history.time_s[[first, first + _MOST_DRAWN_STEPS // 4]])
     name = run.name if is_row else f"{run.name}, around the lowest pressure"
-    yield from (_pressure(outcome, name, trace), _unit_power(outcome, name, trace))
+    yield _pressure(outcome, name, trace)
+    yield from _unit_power(outcome, name, trace)
 
 
 def _pressure(outcome: Outcome, name: str, trace: Trace, note: str = "") -> LineChart:
@@ -58,15 +60,15 @@ def _pressure(outcome: Outcome, name: str, trace: Trace, note: str = "") -> Line
     return LineChart(f"{name}: pressure", _time(trace), axis, series, limits, _HEIGHT, note=note)
 
 
-def _unit_power(outcome: Outcome, name: str, trace: Trace) -> LineChart:
+def _unit_power(outcome: Outcome, name: str, trace: Trace) -> Iterator[LineChart]:
     series = [
         Series(machine.name, trace.time_s - trace.time_s[0], power_w, "area", colour=unit)
         for unit, (machine, power_w) in enumerate(zip(outcome.room.machines, trace.unit_power_w.T, strict=True))
         if power_w.any()
     ]
-    series = series or [Series("No compressor runs", trace.time_s - trace.time_s[0], trace.power_w * 0)]
-    axis = Axis("Power", Kind.POWER, from_zero=True)
-    return LineChart(f"{name}: compressors' power", _time(trace), axis, series, height=_HEIGHT)
+    if series:
+        axis = Axis("Power", Kind.POWER, from_zero=True)
+        yield LineChart(f"{name}: compressors' power", _time(trace), axis, series, height=_HEIGHT)
 
 
 def _time(trace: Trace) -> Axis:

@@ -12,7 +12,7 @@ AS_BUILT = PHARMA / "as-built.toml"
 
 def test_the_plant_as_built_runs_but_does_not_survive_a_trip(cli):
     running, tripped = cli("simulate", PHARMA, AS_BUILT), cli("simulate", PHARMA, AS_BUILT, "--trip")
-    assert running.status == 0 and "never falls below cut-in" in running.out
+    assert running.status == 0 and "passes the simulation" in running.out
     assert tripped.status == 1 and "no compressor is left" in " ".join(tripped.out.split())
     assert max(map(len, (running.out + tripped.out).splitlines())) <= 80
 

@@ -87,8 +87,8 @@ class History:
         grid_s = np.linspace(start_s, end_s, min(_GRID_POINTS, most_points // 2))
         inner = np.flatnonzero((self.time_s > start_s) & (self.time_s < end_s))
         on_grid = np.clip(np.searchsorted(self.time_s, grid_s, side="right") - 1, 0, len(self.span_s) - 1)
-        # Between switches all is straight, but for the power of a sump that is venting.
-        needed = (self.states[on_grid] == State.UNLOADED).any(axis=1)
+        # Between switches the power changes only with the pressure, or as a sump vents.
+        needed = (self.states[on_grid] == State.UNLOADED).any(axis=1) | (np.diff(self.pressure_pag)[on_grid] != 0)
         needed[[0, -1]] = True
         step = np.concatenate([inner - 1, inner, on_grid[needed]])
         time_s = np.concatenate([self.time_s[inner], self.time_s[inner], grid_s[needed]])

@@ -135,7 +135,7 @@ class Outcome:
     def warnings(self) -> Iterator[str]:
         evaluation, rules = self.evaluation, self.evaluation.study.rules
         if broken := [check.rule for check in evaluation.checks if not check.ok]:
-            yield f"`optdesign check` fails this design on {', '.join(broken)}."
+            yield f"Apart from this simulation, the design breaks these rules: {', '.join(broken)}."
         for unit in {unit.id: unit for unit in evaluation.units if unit.assumptions}.values():
             yield f'For want of data, "{unit.id}" is assumed to have a {" and a ".join(unit.assumptions)}.'
         if any(unit.indicative for unit in evaluation.units):
@@ -158,7 +158,7 @@ class Outcome:
         elif abs(difference := self.power_difference or 0.0) > AGREEMENT:
             yield (
                 f"The simulated power is {abs(difference) * 100:.1f} % {'above' if difference > 0 else 'below'} the "
-                "steady figure that prices the design, which takes each load as constant and changes units at once."
+                "steady model's, which prices the design as if each load were constant and units changed at once."
             )
 
     def _mean(self, by_run: list) -> Array:

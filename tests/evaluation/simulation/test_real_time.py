@@ -116,7 +116,7 @@ def test_storage_rides_a_burst_where_the_consumers_have_pressure_to_spare():
 def test_a_unit_stands_ready_for_a_burst_where_they_have_none():
     simulation = simulate(*station([unit()] * 2, 0, 2, consumers=press(7e5), profile=loads(1.0)))
     assert simulation.runs.lowest_barg[0] == 7 and not simulation.compressors.stopped_share.any()
-    assert any("above the steady figure" in warning for warning in simulation.warnings)
+    assert any("above the steady model" in warning for warning in simulation.warnings)
 
 
 @pytest.mark.parametrize("share", [1.0, 0.7])
