@@ -16,7 +16,7 @@ from optdesign.reports.svg import text_width
 # A chart is drawn twice, since one that is merely shrunk cannot be read on a phone.
 _CHART_WIDTHS = {"wide": 780, "narrow": 350}
 _SHORT_TEXT, _LONG_WORD = 16, 24
-_PHONE_PX, _PAPER_PX = 330, 770
+_PHONE_PX, _PAPER_PX = 352, 770
 
 
 def page_html(document: Document) -> str:
