@@ -1,0 +1,56 @@
+"""`optdesign bids`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optdesign.cli import streams
+from optdesign.cli.options import (
+    DEFAULT_GAP,
+    DEFAULT_TIME_LIMIT,
+    AsJson,
+    Gap,
+    Out,
+    Settings,
+    StudyPath,
+    TimeLimit,
+    read_study,
+)
+from optdesign.cli.output import BAD_INPUT, DONE, FAILED, TIMED_OUT, Output
+from optdesign.cli.progress import Progress
+
+BidPaths = Annotated[
+    list[Path], typer.Argument(metavar="BIDS...", help="A table of bids, or the forms that bidders have returned.")
+]
+
+
+def command(
+    study_path: StudyPath,
+    bid_paths: BidPaths,
+    settings: Settings = None,
+    gap: Gap = DEFAULT_GAP,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """Rank vendors' bids by life-cycle cost.
+
+    A table has the columns bid, item, id, count and price, and each item's catalog columns. The exit status is 1 if
+    no bid complies, and 2 if one cannot be read; the others are then still ranked.
+    """
+    from optdesign.exploration.bids.ranking import rank_bids
+    from optdesign.inputs.bids import read_tender
+    from optdesign.reports.bids import bids_document
+
+    study = read_study(study_path, settings)
+    tender = read_tender(bid_paths, study)
+    output = Output(as_json, out, [*study.origin.files, *tender.files])
+    if tender.unreadable:
+        streams.complain(list(dict.fromkeys(problem for each in tender.unreadable for problem in each.problems)))
+    with Progress("Pricing") as progress:
+        ranking = rank_bids(study, tender, gap, time_limit, progress.update)
+    is_undecided = any(each.out_of_time and not each.priced.evaluation for each in ranking.ranked)
+    status = BAD_INPUT if tender.unreadable else DONE if ranking.winner else TIMED_OUT if is_undecided else FAILED
+    output.emit(ranking.to_dict(), partial(bids_document, ranking), status=status)

@@ -1,0 +1,1 @@
+"""Vendors' bids, put on one basis and ranked by life-cycle cost."""

@@ -1,0 +1,218 @@
+"""The claims of a bid that deserve a question."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.treatment import dryer_derating
+from optdesign.exploration.bids.pricing import Priced, physics_check, price_bid, serviced
+from optdesign.exploration.bids.searches import Searches
+from optdesign.physics.air import SEA_LEVEL_PA, STANDARD_STATE, restated_volume
+from optdesign.physics.compressor import isentropic_power_w
+from optdesign.study.bid import Bid, Offer
+from optdesign.study.compressor import Compressor
+from optdesign.study.equipment import Dryer, Equipment
+from optdesign.study.study import Study
+from optdesign.study.units import Kind, figure, quantity_text
+
+DOUBTS_OF_POWER = ("physics", "efficiency", "motor_power")
+"""The flags that make a compressor's energy cost too good to rely on."""
+
+# Usual isentropic efficiency of a whole package at each power: the middle of the built-in catalog's range.
+_CLASS_POWERS_W = (5e3, 20e3, 50e3, 120e3, 300e3)
+_CLASS_EFFICIENCY = {
+    "screw": (0.54, 0.66, 0.73, 0.76, 0.78),
+    "oil-free screw": (0.47, 0.55, 0.61, 0.68, 0.73),
+    "reciprocating": (0.53, 0.60, 0.68, 0.76, 0.80),
+    "scroll": (0.47, 0.47, 0.47, 0.47, 0.47),
+    "centrifugal": (0.75, 0.75, 0.75, 0.77, 0.80),
+}
+_BEST_OF_CLASS, _WORST_OF_CLASS = 1.18, 0.7
+_LEAST_PACKAGE_OVER_MOTOR = 1.03
+_NOTABLE = 0.02
+_DRYER_OPTIMISM = 1.1
+_DEARER_PIPES = 1.25
+_LEAST_SHARE_OF_USUAL_UPKEEP = 0.3
+_LONGEST_USUAL_WARRANTY_YEARS = 5
+
+
+@dataclass(frozen=True)
+class Flag:
+    flag: str
+    item: str
+    text: str
+
+
+def flags_of(searches: Searches, study: Study, priced: Priced, optimum: Evaluation | None) -> list[Flag]:
+    flags: list[Flag] = []
+    for offer in priced.bid.offers:
+        if isinstance(offer.equipment, Compressor):
+            flags += power_flags(study, offer.equipment)
+            flags += _flow_flags(study, offer)
+        elif isinstance(offer.equipment, Dryer):
+            flags += _dryer_flags(priced, offer, offer.equipment)
+        if assumed := getattr(offer.equipment, "assumptions", ()):
+            kind = "part_load" if offer.table == "compressors" else "dryer_data"
+            text = f"For want of data it is assumed to have: {'; '.join(assumed)}. Ask for the data sheet."
+            flags.append(Flag(kind, offer.equipment.id, text))
+    flags += _service_flags(study, priced.bid)
+    if priced.evaluation:
+        flags += _assumed_max_pressure(searches, study, priced, priced.evaluation)
+        flags += _scope_flags(priced, priced.evaluation, optimum)
+    return flags
+
+
+def power_flags(study: Study, unit: Compressor) -> Iterator[Flag]:
+    text = partial(quantity_text, units=study.units)
+    if not (check := physics_check(study, unit)).ok:
+        yield Flag(
+            "physics",
+            unit.id,
+            f"It claims {text(check.value, Kind.POWER)} where even loss-free, isothermal compression takes "
+            f"{text(check.limit, Kind.POWER)}. The bid cannot win until the flow or the power is corrected.",
+        )
+        return
+    # Data sheets are at sea level, wherever the plant is.
+    efficiency = isentropic_power_w(unit.capacity_m3_s, unit.pressure_pag, SEA_LEVEL_PA) / unit.power_w
+    usual = float(np.interp(math.log(unit.power_w), np.log(_CLASS_POWERS_W), _CLASS_EFFICIENCY[unit.kind]))
+    if not _WORST_OF_CLASS <= efficiency / usual <= _BEST_OF_CLASS:
+        specific = unit.power_w / unit.capacity_m3_s
+        yield Flag(
+            "efficiency",
+            unit.id,
+            f"{text(specific, Kind.SPECIFIC_POWER)} is far {'better' if efficiency > usual else 'worse'} than the "
+            f"{text(specific * efficiency / usual, Kind.SPECIFIC_POWER)} usual for its kind, size and pressure. "
+            "Ask for a test certificate to ISO 1217.",
+        )
+    if unit.motor_power_w is not None and unit.power_w < _LEAST_PACKAGE_OVER_MOTOR * unit.motor_power_w:
+        yield Flag(
+            "motor_power",
+            unit.id,
+            f"Its package power of {text(unit.power_w, Kind.POWER)} looks like the rating of its "
+            f"{text(unit.motor_power_w, Kind.POWER)} motor. A whole package usually draws 10 to 25 % more than that.",
+        )
+
+
+def _flow_flags(study: Study, offer: Offer) -> Iterator[Flag]:
+    site = study.site
+    gain = restated_volume(1.0, STANDARD_STATE, (site.pressure_paa, site.temperature_k)) - 1
+    if not offer.flow_basis:
+        yield Flag(
+            "flow_basis",
+            offer.equipment.id,
+            f"Its flow in {offer.flow_unit} names no basis, and is taken as free air delivered (FAD). "
+            "Ask whether it is, and not displacement or intake flow.",
+        )
+    elif offer.flow_basis == "mass" and gain > _NOTABLE:
+        yield Flag(
+            "flow_basis",
+            offer.equipment.id,
+            f"Its flow in {offer.flow_unit} is taken as delivered at this site. If it is a data sheet's figure at "
+            f"standard conditions, the unit delivers {100 * gain / (1 + gain):.0f} % less here.",
+        )
+
+
+def _dryer_flags(priced: Priced, offer: Offer, dryer: Dryer) -> Iterator[Flag]:
+    text = partial(quantity_text, units=priced.study.units)
+    if priced.evaluation and offer.site_capacity_m3_s:
+        derated_m3_s = dryer.capacity_m3_s * dryer_derating(priced.study, priced.evaluation.design.set_pressure_pag)
+        if offer.site_capacity_m3_s > _DRYER_OPTIMISM * derated_m3_s:
+            yield Flag(
+                "dryer_rating",
+                dryer.id,
+                f"The bidder rates it at {text(offer.site_capacity_m3_s, Kind.FLOW)} at the real inlet conditions. "
+                f"By the water that the air carries it treats {text(derated_m3_s, Kind.FLOW)}, which is what is used.",
+            )
+    if dryer.purge < (usual := replace(dryer, stated_purge=None).purge) / 2:
+        yield Flag(
+            "dryer_purge",
+            dryer.id,
+            f"A purge of {text(dryer.purge, Kind.RATIO)} is under half the {text(usual, Kind.RATIO)} usual for a "
+            f"{dryer.kind} dryer. Ask for it as a share of the rated flow, without dew-point control.",
+        )
+
+
+def _service_flags(study: Study, bid: Bid) -> Iterator[Flag]:
+    rate = study.economics.maintenance
+    units = [(item, o.count) for o, item in zip(bid.offers, serviced(bid)[0], strict=True) if o.table == "compressors"]
+    stated = [(unit, count) for unit, count in units if unit.maintenance is not None]
+    yearly = math.fsum((unit.maintenance or 0.0) * count for unit, count in stated)
+    usual = rate * math.fsum(unit.price * count for unit, count in stated)
+    if yearly < _LEAST_SHARE_OF_USUAL_UPKEEP * usual:
+        yield Flag(
+            "service",
+            ", ".join(unit.id for unit, _ in stated),
+            f"Maintenance at {_money(study, yearly)} a year is far below the {_money(study, usual)} that the study "
+            "would allow. Ask what it covers, and for how long the price holds.",
+        )
+    for unit in (unit for unit, _ in units if unit.warranty_years > _LONGEST_USUAL_WARRANTY_YEARS):
+        yield Flag(
+            "service",
+            unit.id,
+            f"Its warranty is counted as {unit.warranty_years} years of free maintenance. Ask whether it covers "
+            "routine service. If it does not, take it out of the bid.",
+        )
+
+
+def _assumed_max_pressure(searches: Searches, study: Study, priced: Priced, found: Evaluation) -> Iterator[Flag]:
+    """With no max pressure the rated one is the highest cut-out. Find out whether that matters."""
+    bid, band_pa = priced.bid, study.rules.control_band_pa
+    units = [offer.equipment for offer in bid.offers if isinstance(offer.equipment, Compressor)]
+    silent = [unit for unit in units if unit.max_pressure_pag is None]
+    if not silent:
+        return
+    raised: dict[Equipment, Equipment] = {
+        unit: replace(unit, max_pressure_pag=max(unit.pressure_pag + band_pa, found.cut_out_pag)) for unit in silent
+    }
+    offers = tuple(replace(o, equipment=raised.get(o.equipment, o.equipment)) for o in bid.offers)
+    other = price_bid(searches, study, replace(bid, offers=offers), priced.needs_compressors)
+    if other.evaluation is None or other.evaluation.cut_out_pag <= min(unit.pressure_pag for unit in silent):
+        return
+    if other.compliant and not priced.compliant:
+        outcome = f"the bid would comply, at {_money(study, other.total)}"
+    elif len(other.broken) < len(priced.broken):
+        outcome = "the bid would break fewer rules"
+    elif other.compliant and other.total < priced.total * (1 - searches.gap):
+        outcome = f"the bid would cost {_money(study, priced.total - other.total)} less"
+    else:
+        return
+    cut_out = quantity_text(other.evaluation.cut_out_pag, Kind.GAUGE_PRESSURE, study.units)
+    yield Flag(
+        "max_pressure",
+        ", ".join(unit.id for unit in silent),
+        f"No max pressure is given, so the rated one is taken as the highest cut-out. If it may cut out at {cut_out}, "
+        f"{outcome}. Ask for its max pressure.",
+    )
+
+
+def _scope_flags(priced: Priced, found: Evaluation, optimum: Evaluation | None) -> Iterator[Flag]:
+    study, ledger = priced.study, found.plant.ledger
+    unasked = {"filters": study.air.quality is None, "dryers": study.air.required_dew_point_k is None}
+    for table in (table for table in priced.offered if unasked.get(table)):
+        key = "air.quality" if table == "filters" else "air.dew_point"
+        yield Flag(
+            "scope",
+            ", ".join(priced.offered[table]),
+            f"The study calls for no {table}, so none are priced into other bids, while these add "
+            f"{_money(study, ledger.price(found.cash_by_part[table]).present_value)} to this one in price and upkeep. "
+            f"If the plant needs them, set {key} to have them priced into every bid.",
+        )
+    if optimum and "receivers" in priced.offered and study.pipes:
+        needs_m3 = found.storage_duty.least_volumes_m3(study).values()
+        is_short = found.receivers_m3 + optimum.pipework.volume_m3 < max(map(float, needs_m3))
+        dearer = float(found.pipe_prices.sum() - optimum.pipe_prices.sum())
+        if is_short and found.pipe_prices.sum() > _DEARER_PIPES * optimum.pipe_prices.sum():
+            yield Flag(
+                "storage",
+                ", ".join(priced.offered["receivers"]),
+                f"The receivers are too small by themselves, so the pipes are enlarged to hold air, for "
+                f"{_money(study, dearer)} more than the catalog optimum's. Ask for a larger receiver.",
+            )
+
+
+def _money(study: Study, amount: float) -> str:
+    return f"{figure(amount)} {study.economics.currency}"

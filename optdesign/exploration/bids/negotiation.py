@@ -1,0 +1,172 @@
+"""What would change the award: a price, the price of electricity, the acceptance tolerances, or a split order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, pairwise
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.exploration.bids.easing import scaled
+from optdesign.exploration.bids.flags import DOUBTS_OF_POWER, power_flags
+from optdesign.exploration.bids.pricing import Priced, price_bid, serviced, share_of
+from optdesign.exploration.bids.searches import Searches
+from optdesign.study.bid import TABLES, Bid, acceptance_tolerances
+from optdesign.study.compressor import Compressor
+from optdesign.study.economics import Extra
+from optdesign.study.equipment import Equipment
+from optdesign.study.study import Study
+
+TOO_CLOSE = 0.01
+"""Of the life-cycle cost. A load profile and a part-load curve are not known better than this."""
+WIDEST_PRICE_FACTOR = 5.0
+"""Electricity prices are tried from the study's divided by this to the study's times this."""
+_SETTLED = 1e-5
+_MOST_ROUNDS = 6
+
+
+def winning_price(study: Study, priced: Priced, rivals: Sequence[Priced]) -> float | None:
+    """The highest price at which a bid is first, with all its prices changed alike. `None` if there is none.
+
+    Installation, upkeep at the study's rate, replacement and residual value all follow the price, and the best
+    design does not depend on it. So the cost is a straight line in the price, and two points give it exactly.
+    """
+    to_beat = min((rival.total for rival in rivals if rival.compliant and rival is not priced), default=None)
+    if priced.cost is None or priced.bid.price <= 0 or {check.rule for check in priced.broken} - {"budget"}:
+        return None
+    doubled = priced.with_design_in(study, priced.bid.repriced(2.0)).cost
+    assert doubled
+    limits = [
+        (to_beat, priced.cost.total, doubled.total),
+        (study.economics.budget, priced.cost.investment, doubled.investment),
+    ]
+    factors = [1 + (limit - now) / (then - now) for limit, now, then in limits if limit is not None and then > now]
+    return min(factors) * priced.bid.price if factors and min(factors) > 0 else None
+
+
+def close_calls(compliant: Sequence[Priced]) -> list[tuple[str, str]]:
+    return [(a.bid.name, b.bid.name) for a, b in pairwise(compliant) if b.total - a.total < TOO_CLOSE * a.total]
+
+
+@dataclass(frozen=True)
+class Switch:
+    """Beyond this price of electricity, seen from the study's, `bid` costs less than `passes`."""
+
+    price_per_j: float
+    bid: str
+    passes: str
+
+
+def electricity_switches(searches: Searches, study: Study, compliant: Sequence[Priced]) -> list[Switch]:
+    """Above and below the study's price: the nearest change of order, and the nearest change of winner."""
+    crossings = [(factor, a, b) for a, b in combinations(compliant, 2) if (factor := _crossing(a, b, 1.0))]
+    crossings.sort(key=lambda crossing: abs(crossing[0] - 1))
+    switches = []
+    for side in ([c for c in crossings if c[0] < 1], [c for c in crossings if c[0] > 1]):
+        has_one = False
+        for factor, ahead, behind in side:
+            is_for_first = ahead is compliant[0]
+            if (is_for_first or not has_one) and (settled := _settled(searches, study, ahead.bid, behind.bid, factor)):
+                switches.append(
+                    Switch(settled * study.economics.electricity_price_per_j, behind.bid.name, ahead.bid.name)
+                )
+                has_one = True
+                if is_for_first:
+                    break
+    return sorted(switches, key=lambda switch: switch.price_per_j)
+
+
+def _crossing(a: Priced, b: Priced, factor: float) -> float | None:
+    """The multiple of the study's price at which two designs, priced at `factor` times it, cost the same."""
+    if not (a.cost and b.cost) or not (more_energy := a.cost.lines["energy"] - b.cost.lines["energy"]):
+        return None
+    crossing = factor * (1 + (b.total - a.total) / more_energy)
+    return crossing if 1 / WIDEST_PRICE_FACTOR <= crossing <= WIDEST_PRICE_FACTOR else None
+
+
+def _settled(searches: Searches, study: Study, ahead: Bid, behind: Bid, factor: float) -> float | None:
+    """Price both bids afresh at the crossing, where other pressures and receivers may be best, until it stays put."""
+    for _ in range(_MOST_ROUNDS):
+        repriced = _with_electricity(study, factor)
+        crossing = _crossing(price_bid(searches, repriced, ahead), price_bid(searches, repriced, behind), factor)
+        if crossing is None or abs(crossing - factor) <= _SETTLED * factor:
+            return crossing
+        factor = crossing
+    return factor
+
+
+def _with_electricity(study: Study, factor: float) -> Study:
+    """Time-of-use prices change in step."""
+    profile = tuple(
+        replace(load, electricity_price_per_j=load.electricity_price_per_j and load.electricity_price_per_j * factor)
+        for load in study.demand.profile
+    )
+    economics = replace(study.economics, electricity_price_per_j=study.economics.electricity_price_per_j * factor)
+    return replace(study, economics=economics, demand=replace(study.demand, profile=profile))
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """The winner with the least flow and the most power that pass an acceptance test, and its rivals as bid."""
+
+    worst: Priced
+    passed_by: tuple[str, ...]
+
+    @property
+    def survives(self) -> bool:
+        return self.worst.compliant and not self.passed_by
+
+
+def at_tolerance(study: Study, compliant: Sequence[Priced]) -> Tolerance:
+    def at_worst(item: Equipment) -> Equipment:
+        if not isinstance(item, Compressor):
+            return item
+        flow, specific_power = acceptance_tolerances(item.capacity_m3_s)
+        return scaled(item, 1 - flow, (1 - flow) * (1 + specific_power))
+
+    winner, *rivals = compliant
+    bid = replace(winner.bid, offers=tuple(replace(o, equipment=at_worst(o.equipment)) for o in winner.bid.offers))
+    # The design flow's allowance for this very shortfall is now used, and must not count twice.
+    worst = winner.with_design_in(replace(study, demand=replace(study.demand, test_tolerance=0.0)), bid)
+    return Tolerance(worst, tuple(rival.bid.name for rival in rivals if rival.total < worst.total))
+
+
+@dataclass(frozen=True)
+class Mix:
+    evaluation: Evaluation
+    sources: dict[tuple[str, str], tuple[str, str]]
+    """The bid and its own id of each item that is a vendor's, by the design's table and id."""
+
+
+def best_mix(searches: Searches, study: Study, bids: Sequence[Bid]) -> Mix | None:
+    """Any number of any vendor's items at their unit prices, without the compressors whose power is in doubt.
+
+    The catalog stands in for a kind that some bid leaves out, as it does for that bid. The items chosen then bear
+    their bids' other lines, in proportion to price.
+    """
+    pooled: dict[str, dict[str, Equipment]] = {table: {} for table in TABLES}
+    sources, burdens = {}, {}
+    for bid in bids:
+        items, extras = serviced(bid)
+        for offer, item in zip(bid.offers, items, strict=True):
+            if isinstance(item, Compressor) and any(f.flag in DOUBTS_OF_POWER for f in power_flags(study, item)):
+                continue
+            name, share = f"{item.id} ({bid.name})", share_of(offer, list(bid.offers))
+            pooled[offer.table][name] = replace(item, id=name)
+            sources[offer.table, name] = bid.name, item.id
+            burdens[offer.table, name] = [Extra(e.name, e.once * share, e.yearly * share) for e in extras]
+    if len({bid for bid, _ in sources.values()}) < 2:
+        return None
+    catalogs: dict = {}
+    for table, items_by_id in pooled.items():
+        offering = [bid for bid in bids if bid.of(table)]
+        is_open = not offering or (table != "compressors" and len(offering) < len(bids)) or table == "filters"
+        owned = {*getattr(study.existing, table, ()), *getattr(study.existing, f"local_{table}", {}).values()}
+        catalog = getattr(study.catalogs, table)
+        catalogs[table] = {name: item for name, item in catalog.items() if is_open or name in owned} | items_by_id
+    study = replace(study, catalogs=replace(study.catalogs, **catalogs))
+    if not catalogs["compressors"] or (design := searches.run(study, searches.gap).design) is None:
+        return None
+    bought = [(table, name) for table in TABLES for name, n in getattr(design, table).items() for _ in range(n)]
+    bought += [("compressors", name) for name in design.later_compressors]
+    extras = (*study.extras, *(extra for key in bought for extra in burdens.get(key, ())))
+    evaluation = Evaluation(replace(study, extras=extras), design)
+    return Mix(evaluation, sources) if evaluation.ok else None

@@ -1,0 +1,148 @@
+"""The form that bidders fill in, which `optdesign.inputs.bid_form` reads back."""
+
+from collections.abc import Sequence
+from io import BytesIO
+from typing import Any
+
+import xlsxwriter
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.inputs import bid_form as layout
+from optdesign.reports.bid_form_fields import MOTOR_COLUMNS, OTHER_LINES, QUESTIONS, Figure, figures
+from optdesign.reports.display import printable
+from optdesign.reports.spec_docx import AUTHOR
+from optdesign.study.study import Study
+
+_MODELS = 5
+_SPARE_LINES = 6
+_MOTORS = 16
+_HEADING_ROW = 3
+_LINE_POINTS = 14
+_CURRENCIES = ("USD", "EUR", "GBP", "CAD", "AUD", "CHF", "JPY", "CNY", "INR")
+_PAPER = {"us": 1, "si": 9}
+
+
+def form_bytes(reference: Evaluation) -> bytes:
+    buffer = BytesIO()
+    with xlsxwriter.Workbook(
+        buffer, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    ) as book:
+        book.set_properties({"title": "Bid form", "author": AUTHOR})
+        form = _Form(book, reference.study)
+        form.cover()
+        for name in layout.ITEM_SHEETS:
+            form.items(name, *figures(name, reference))
+        form.others()
+        form.motors()
+        form.questions()
+    return buffer.getvalue()
+
+
+class _Form:
+    def __init__(self, book: Any, study: Study) -> None:
+        self._book, self._study = book, study
+        ruled = {"border": 1, "border_color": "#c5cdd5", "valign": "vcenter", "text_wrap": True}
+        self._title = book.add_format({"bold": True, "font_size": 15, "font_color": "#1f5f8b"})
+        self._note = book.add_format({"font_color": "#5d6b79", "text_wrap": True, "valign": "top"})
+        self._heading = book.add_format(ruled | {"bold": True, "font_color": "white", "bg_color": "#1f5f8b"})
+        self._label = book.add_format(ruled)
+        self._guide = book.add_format(ruled | {"font_color": "#5d6b79", "font_size": 9})
+        self._entry = book.add_format(ruled | {"bg_color": "#fffbe6"})
+        # As text, a model such as 1-10 does not turn into a date.
+        self._text_entry = book.add_format(ruled | {"bg_color": "#fffbe6", "num_format": "@"})
+
+    def cover(self) -> None:
+        study, economics = self._study, self._study.economics
+        sheet = self._sheet(layout.COVER, "Bid form for a compressed-air station", study.name, (26, 44, 52))
+        stated = [economics.currency, *sorted(economics.exchange_rates)]
+        rows = [
+            (layout.BIDDER, "", "Your firm. For an alternative, use another form and another name"),
+            (layout.CURRENCY, economics.currency, "Of every price on this form"),
+            ("Contact", "", "Name, telephone and e-mail"),
+            ("Quotation number", "", ""),
+            ("Prices hold until", "", ""),
+            ("Delivery, in weeks", "", "From the order to the site"),
+        ]
+        for row, (label, value, guide) in enumerate(rows, _HEADING_ROW):
+            sheet.set_row(row, 1.5 * _LINE_POINTS)
+            sheet.write_string(row, 0, label, self._label)
+            sheet.write(row, 1, value, self._text_entry)
+            sheet.write_string(row, 2, guide, self._guide)
+        currencies = list(dict.fromkeys([*stated, *_CURRENCIES]))[:30]
+        sheet.data_validation(_HEADING_ROW + 1, 1, _HEADING_ROW + 1, 1, _list(currencies) | {"show_error": False})
+        steps = (
+            "Fill in the yellow cells of each sheet. A figure marked * is needed for every model that you offer.",
+            "Give each model a column. Choose the unit of each row from its list, or type the unit after a number.",
+            "Leave a cell empty if you do not have the figure. A typical value will be assumed, and queried.",
+            'Prices are for one unit, before tax. Write "included" where another line\'s price covers an item.',
+            "Do not rename the sheets or the labels. Return this file as a spreadsheet, not as a PDF or a scan.",
+        )
+        for row, step in enumerate(steps, _HEADING_ROW + len(rows) + 1):
+            sheet.merge_range(row, 0, row, 2, step, self._note)
+            sheet.set_row(row, 1.3 * _LINE_POINTS)
+
+    def items(self, name: str, note: str, rows: Sequence[Figure]) -> None:
+        widths = (24, 13, *[14] * _MODELS, 62)
+        sheet = self._sheet(name, name, note, widths)
+        models = [f"Item {number}" for number in range(1, _MODELS + 1)]
+        sheet.write_row(_HEADING_ROW, 0, [layout.FIGURE, layout.UNIT, *models, layout.GUIDE], self._heading)
+        sheet.freeze_panes(_HEADING_ROW + 1, 2)
+        for row, figure in enumerate(rows, _HEADING_ROW + 1):
+            sheet.set_row(row, _LINE_POINTS * (1.8 if len(figure.guide) > 78 else 1.2))
+            sheet.write_string(row, 0, figure.label, self._label)
+            sheet.write(
+                row, 1, figure.units[0] if figure.units else "", self._entry if figure.units[1:] else self._label
+            )
+            if figure.units[1:]:
+                sheet.data_validation(row, 1, row, 1, _list(figure.units))
+            sheet.write_row(row, 2, [""] * _MODELS, self._text_entry if figure.is_text else self._entry)
+            if figure.choices:
+                sheet.data_validation(row, 2, row, 1 + _MODELS, _list(figure.choices))
+            sheet.write_string(row, 2 + _MODELS, figure.guide, self._guide)
+
+    def others(self) -> None:
+        note = (
+            "Everything in your price that is not on the sheets before. Enter a discount as a negative price, and no "
+            "totals. List options on the sheet Questions, since every line here is added to your bid."
+        )
+        sheet = self._sheet(layout.OTHER_SHEET, "Other prices", note, (36, 16, 16, 62))
+        sheet.write_row(_HEADING_ROW, 0, ["Line", layout.PRICE, layout.YEARLY, layout.GUIDE], self._heading)
+        for row, (label, guide) in enumerate([*OTHER_LINES, *[("", "")] * _SPARE_LINES], _HEADING_ROW + 1):
+            sheet.set_row(row, _LINE_POINTS * (1.8 if len(guide) > 78 else 1.3))
+            sheet.write(row, 0, label, self._label if label else self._text_entry)
+            sheet.write_row(row, 1, ["", ""], self._entry)
+            sheet.write_string(row, 3, guide, self._guide)
+
+    def motors(self) -> None:
+        note = "Every motor and heater that you offer, fans and blowers included."
+        sheet = self._sheet("Motors", "Motor list", note, (24, 24, *[14] * (len(MOTOR_COLUMNS) - 2)))
+        sheet.write_row(_HEADING_ROW, 0, MOTOR_COLUMNS, self._heading)
+        sheet.set_row(_HEADING_ROW, 2.2 * _LINE_POINTS)
+        for row in range(_HEADING_ROW + 1, _HEADING_ROW + 1 + _MOTORS):
+            sheet.write_row(row, 0, [""] * len(MOTOR_COLUMNS), self._entry)
+
+    def questions(self) -> None:
+        sheet = self._sheet("Questions", "Questions", "Answer here, or name the attachment that does.", (56, 80))
+        sheet.write_row(_HEADING_ROW, 0, ["Question", "Answer"], self._heading)
+        for row, question in enumerate(QUESTIONS, _HEADING_ROW + 1):
+            sheet.set_row(row, 3 * _LINE_POINTS)
+            sheet.write_string(row, 0, question, self._label)
+            sheet.write(row, 1, "", self._text_entry)
+
+    def _sheet(self, name: str, title: str, note: str, widths: Sequence[int]) -> Any:
+        sheet = self._book.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_landscape()
+        sheet.set_paper(_PAPER[self._study.units])
+        sheet.fit_to_pages(1, 1)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        sheet.write_string(0, 0, title, self._title)
+        sheet.merge_range(1, 0, 1, len(widths) - 1, "", self._note)
+        sheet.write_string(1, 0, printable(note), self._note)
+        sheet.set_row(1, _LINE_POINTS * (len(note) // sum(widths) + 1) + 2)
+        return sheet
+
+
+def _list(choices: Sequence[str]) -> dict[str, Any]:
+    return {"validate": "list", "source": list(choices)}

@@ -1,0 +1,166 @@
+"""What the bid form asks. Its labels are the columns of a table of bids, or their synonyms."""
+
+from dataclasses import dataclass
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.treatment import dryer_inlet_k, needed_filters
+from optdesign.inputs.bid_form import ITEM_SHEETS, SERVICE
+from optdesign.inputs.bid_lines import BIDS
+from optdesign.inputs.equipment import FORMS
+from optdesign.reports.design.wording import listed
+from optdesign.reports.display import Display
+from optdesign.reports.spec_wording import least
+from optdesign.study.units import Kind, shown_unit
+
+_FLOWS = ("cfm FAD", "m3/min FAD", "m3/h FAD", "l/s FAD", "scfm", "Nm3/h", "Nm3/min")
+_UNITS = {
+    Kind.FLOW: _FLOWS,
+    Kind.GAUGE_PRESSURE: ("psig", "barg", "kPag", "MPag"),
+    Kind.PRESSURE_DIFFERENCE: ("psi", "bar", "kPa", "mbar"),
+    Kind.POWER: ("kW", "hp"),
+    Kind.TEMPERATURE: ("degF", "degC"),
+    Kind.VOLUME: ("gal", "m3", "l", "ft3"),
+    Kind.DIAMETER: ("in", "mm"),
+    Kind.LENGTH: ("ft", "m"),
+    Kind.RATIO: ("%",),
+    Kind.TIME: ("s",),
+}
+_PART_LOAD_POINTS = 4
+
+_FIRST = {"Model": "Your name for it. Use a column for each model", "Quantity": "How many, standby units included"}
+_PRICES = {
+    "Price": "For one, in the currency on the sheet Bid",
+    "Warranty (years)": "Whole years in which parts and routine service cost the Owner nothing",
+    "Maintenance": "For one, a year. Leave it empty if the service contract on the sheet Other covers it",
+}
+_RATING = {"Max pressure": "Its highest working pressure"}
+_ASKED = {
+    "Compressors": {
+        "Type": 'A "screw" is oil-injected',
+        "Control": 'How it follows the load; "vsd" is variable speed',
+        "Capacity": "At full load. Choose FAD for a data sheet's figure to ISO 1217 or CAGI. scfm (1 bar, 20 °C) and "
+        "Nm3 (1.01325 bar, 0 °C) are taken as delivered at the site",
+        "Rated pressure": "At which the flows and powers here hold",
+        "Package power": "All the electric input at full load, with drive and fans. Not the motor's rating",
+        "Motor power": "The main motor's nameplate",
+        "Max pressure": "The highest cut-out. If this is empty, the rated pressure is taken as the highest",
+        "Min pressure": "The lowest cut-in",
+        "Unloaded power": "Package power at zero flow; 0 for a unit that stops",
+        "Blowdown time": "For the sump to vent after unloading",
+        "Min flow": "Variable speed, modulating or centrifugal: the least flow before it unloads or blows off",
+        "Min flow power": "Package power at that flow",
+        **{
+            f"{label} {point}": guide if point == 1 else ""
+            for point in range(1, _PART_LOAD_POINTS + 1)
+            for label, guide in (
+                ("Flow", "The data sheet's further part-load points"),
+                ("Power", "Package power there"),
+            )
+        },
+    },
+    "Dryers": {
+        "Type": "The last three are desiccant dryers",
+        "Capacity": "The standard rating: at an inlet of 100 °F (38 °C) and 100 psig (7 barg)",
+        "Site capacity": "What it treats at the real inlet conditions, given above",
+        "Dew point": "Pressure dew point",
+        "Pressure drop": "At the rated flow",
+        "Purge": "The mean over a fixed cycle, as a share of the rated flow: 7.5 for 7.5 %",
+        "Peak purge": "The most at any time in the cycle",
+        "Power": "Mean electric power over a cycle",
+        "Bed diameter": "Of one desiccant tower",
+        "Bed depth": "Of one desiccant tower",
+        **_RATING,
+    },
+    "Filters": {
+        "Type": "general (3 µm or finer), coalescing (0.01 µm), dust (after desiccant) or carbon (oil vapour)",
+        "Capacity": "Rated at 100 psig (7 barg)",
+        "Pressure drop": "The mean over an element's life",
+        **_RATING,
+    },
+    "Receivers": {"Volume": "Water volume", **_RATING},
+}
+
+OTHER_LINES = (
+    ("Aftercoolers", "If they are not in the compressors' price"),
+    ("Drains", ""),
+    ("Oil-water separator", ""),
+    ("Sequencer and controls", ""),
+    ("Freight", "To the site"),
+    ("Supervision of installation", ""),
+    ("Start-up", ""),
+    ("Training", ""),
+    (
+        SERVICE,
+        "Each year after the warranty, for all parts and labour. It replaces the Owner's allowance for maintenance",
+    ),
+)
+MOTOR_COLUMNS = (
+    "Equipment",
+    "Duty",
+    "Number",
+    "Rating (kW or hp)",
+    "Voltage (V)",
+    "Full-load current (A)",
+    "Enclosure",
+    "Efficiency class",
+    "Starter or drive",
+)
+QUESTIONS = (
+    "Aftercoolers: their type, approach, and need for cooling air or water",
+    "Controls: how the units are sequenced, the pressure band, and the signals to the plant",
+    "Dryers: the cycle, the bypass, and the price and saving of dew-point control",
+    "Drains and separator: their types, and the oil left in the water",
+    "Service: the running hours, intervals, parts and labour rates that your figures assume",
+    "Service: the nearest workshop, its response time, and the life and cost of an overhaul",
+    "Warranty: what it covers, and on what conditions",
+    "Noise, weights and dimensions",
+    "Options, with their prices",
+    "Exceptions to the specification, by clause",
+)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One row of a sheet of items. The first of its `units` is the one filled in."""
+
+    label: str
+    guide: str
+    units: tuple[str, ...]
+    choices: tuple[str, ...]
+    is_text: bool
+
+
+def figures(sheet: str, reference: Evaluation) -> tuple[str, list[Figure]]:
+    """A sheet's opening note, and its rows."""
+    own, units, rows = FORMS[ITEM_SHEETS[sheet] + "s"], reference.study.units, []
+    for label, guide in (_FIRST | _ASKED[sheet] | _PRICES).items():
+        heading = BIDS.heading(label)
+        assert heading, label
+        spec = own.specs.get(heading.key) or BIDS.spec(heading.key)
+        usual = shown_unit(spec.kind, units)
+        if spec.kind is Kind.FLOW:
+            is_rating = sheet != "Compressors" and heading.key == "capacity"
+            usual = ("scfm" if units == "us" else "Nm3/h") if is_rating else f"{usual} FAD"
+        elif heading.key == "motor power" and units == "us":
+            usual = "hp"
+        listed_units = tuple(dict.fromkeys([usual, *_UNITS[spec.kind]])) if spec.kind in _UNITS else ()
+        is_needed = spec.required or heading.key in ("count", "kind")
+        rows.append(Figure(label + " *" * is_needed, guide, listed_units, spec.choices, spec.kind is Kind.TEXT))
+    return _note(sheet, reference), rows
+
+
+def _note(sheet: str, reference: Evaluation) -> str:
+    study, display = reference.study, Display.of(reference.study)
+    flow = least(display, reference.design_m3_s, Kind.FLOW)
+    if sheet == "Compressors":
+        return f"Copy the figures from the data sheet. The design flow is {flow} FAD, with any dryer purge on top."
+    if sheet == "Dryers" and reference.treatment.dryers:
+        inlet = display.text(dryer_inlet_k(study), Kind.TEMPERATURE)
+        pressure = display.text(reference.design.set_pressure_pag, Kind.GAUGE_PRESSURE)
+        return f"The real inlet conditions are {inlet} and {pressure}, with {flow} FAD plus the dryer's own purge."
+    if sheet == "Filters" and (kinds := needed_filters(study, reference.treatment.has_desiccant)):
+        return f"The specification calls for {listed(kinds)} filters. Filters of one type stand side by side."
+    if sheet == "Receivers":
+        return "The specification gives the rules that size the storage."
+    unasked = "line filters, beyond those that come with a dryer" if sheet == "Filters" else "dryer"
+    return f"The specification calls for no {unasked}. This sheet may stay empty."

@@ -1,0 +1,269 @@
+"""The tables and the chart of the bid tabulation."""
+
+from collections.abc import Iterator
+
+from optdesign.evaluation.cost import LINES
+from optdesign.evaluation.evaluator import Evaluation, Item
+from optdesign.evaluation.treatment import dryer_derating
+from optdesign.exploration.bids.result import Ranked, Ranking
+from optdesign.physics.compressor import pressure_factor
+from optdesign.reports.charts import Axis, BarChart, Bars, Limit
+from optdesign.reports.design.wording import description, listed, rule_title, title_of
+from optdesign.reports.display import Display
+from optdesign.reports.document import Block, Cell, Column, Marked, Paragraph, Table, Value
+from optdesign.study.compressor import Compressor
+from optdesign.study.equipment import Dryer
+from optdesign.study.units import BAR_PA, PSI_PA, Kind
+
+
+def ranks(ranking: Ranking) -> Table:
+    def row(each: Ranked) -> tuple[Cell, ...]:
+        priced = each.priced
+        verdict = Marked("complies", "good" if each.rank == 1 else "")
+        if not priced.compliant:
+            broken = [rule_title(check.rule).lower() for check in priced.broken]
+            verdict = Marked(f"fails: {listed(list(dict.fromkeys(broken)), 2)}" if broken else "not priced", "bad")
+        added = sum(adjustment.price for adjustment in priced.adjustments)
+        energy = priced.cost.lines["energy"] if priced.cost else None
+        return each.rank, each.name, priced.bid.price, added or None, energy, priced.total, verdict
+
+    columns = [
+        Column("Rank", Kind.COUNT),
+        Column("Bid"),
+        Column("Price", Kind.MONEY),
+        Column("Priced in", Kind.MONEY, terminal=False),
+        Column("Energy", Kind.MONEY),
+        Column("Life-cycle cost", Kind.MONEY),
+        Column("Verdict"),
+    ]
+    note = "Energy and life-cycle cost are present values. A bid that fails may look cheap because of what it lacks."
+    return Table("Ranking", columns, [row(each) for each in ranking.ranked], note=note, terminal=True)
+
+
+def cost_chart(ranking: Ranking) -> Iterator[Block]:
+    costs = {
+        each.name + ("" if each.priced.compliant else " (fails)"): each.priced.cost.lines
+        for each in ranking.ranked
+        if each.priced.cost
+    }
+    if costs:
+        bars = [Bars(title_of(line), [cost[line] for cost in costs.values()]) for line in _lines_used(ranking)]
+        limits = [Limit("Catalog optimum", ranking.optimum.cost["total"])] if ranking.optimum.cost else []
+        yield BarChart("Life-cycle cost of each bid", Axis("Present value", Kind.MONEY), list(costs), bars, limits)
+
+
+def negotiation(ranking: Ranking) -> Table:
+    best, optimum = ranking.ranked[0].priced.total if ranking.winner else None, ranking.optimum.cost.get("total")
+
+    def row(each: Ranked) -> tuple[Cell, ...]:
+        name, total, winning = each.name, each.priced.total, each.winning_price
+        if each.cure and not winning:
+            name, total = f"{name}, once cured", each.cure.evaluation.cost.total
+        distances = [None if other is None else (total - other) or None for other in (best, optimum)]
+        if winning is None:
+            return name, *distances, Marked("none", "muted") if each.priced.compliant and each.rank > 1 else None, None
+        return name, *distances, winning, winning / each.priced.bid.price - 1
+
+    columns = [
+        Column("Bid"),
+        Column("Above the winner", Kind.MONEY),
+        Column("Above the optimum", Kind.MONEY),
+        Column("Wins below a price of", Kind.MONEY),
+        Column("Change in price", Kind.RATIO, decimals=1),
+    ]
+    note = (
+        'A winning price changes all of a bid\'s prices alike, and its installation and upkeep with them. "None" means '
+        "that the bid would lose even if it were free."
+    )
+    if cost := ranking.optimum.cost:
+        total = Display.of(ranking.study).about(cost["total"], Kind.MONEY, 4)
+        note += f" The optimum is the best design from the study's catalogs, at {total}, with no freight or start-up."
+    rows = [
+        row(e) for e in ranking.ranked if e.priced.compliant or e.winning_price or (e.cure and e.cure.keeps_compressors)
+    ]
+    return Table("Distances and winning prices", columns, rows, note=note, terminal=True)
+
+
+def mix(ranking: Ranking, display: Display) -> Iterator[Block]:
+    if (best := ranking.mix) is None:
+        return
+    total, winner = best.evaluation.cost.total, ranking.ranked[0].priced
+    if ranking.winner and total > winner.total * (1 - 1e-6):
+        yield Paragraph("No mix of the vendors' items was found that beats the winner.", terminal=True)
+        return
+    saving = f", {display.about(winner.total - total, Kind.MONEY)} less than the winner" if ranking.winner else ""
+    yield Paragraph(f"A mix across vendors would cost {display.about(total, Kind.MONEY, 4)}{saving}.", terminal=True)
+    rows = []
+    for item in best.evaluation.items:
+        source = "Existing" if item.owned else "Catalog", item.equipment.id
+        bid, name = best.sources.get((item.table, item.equipment.id), source)
+        price = None if item.owned else item.count * item.equipment.price
+        rows.append((bid, name, description(item.equipment, display), item.count, price))
+    yield Table(
+        "Best mix",
+        [Column("From"), Column("Item"), Column("What"), Column("Count", Kind.COUNT), Column("Price", Kind.MONEY)],
+        rows,
+        note="At the unit prices bid, with each item's share of its bid's other lines. A vendor may not hold its "
+        "prices for a part of the order. Compressors whose power is in doubt are left out.",
+        terminal=True,
+    )
+
+
+def adjustments(ranking: Ranking, display: Display) -> Table:
+    rows = []
+    for each in ranking.ranked:
+        items = {item.equipment.id: item.equipment for item in _items(each.priced.evaluation)}
+        for added in each.priced.adjustments:
+            what = description(items[added.id], display) if added.id in items else added.id.capitalize()
+            name, count = (added.id, added.count) if added.id in items else ("Energy", None)
+            rows.append((each.name, name, what, count, added.price or None, added.cost))
+    columns = [
+        Column("Bid"),
+        Column("Item"),
+        Column("What", terminal=False),
+        Column("Count", Kind.COUNT),
+        Column("Price", Kind.MONEY),
+        Column("Over its life", Kind.MONEY),
+    ]
+    note = "What a bid leaves out, at the catalog's price. Its life-cycle cost includes these."
+    return Table("Priced in", columns, rows, note=note, terminal=True)
+
+
+def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
+    study, ranked = ranking.study, ranking.ranked
+    offers = [(each, offer) for each in ranked for offer in each.priced.bid.offers]
+    lines: list[tuple[Cell, ...]] = []
+    for each in ranked:
+        bid = each.priced.bid
+        for offer in bid.offers:
+            item = offer.equipment
+            what = description(item, display) + (
+                f", {item.warranty_years}-year warranty" if item.warranty_years else ""
+            )
+            lines.append((each.name, item.id, what, offer.count, offer.count * item.price, item.maintenance))
+        lines += [(each.name, extra.name, "", None, extra.once, extra.yearly or None) for extra in bid.extras]
+        if bid.service_per_year is not None:
+            lines.append((each.name, "Service contract", "", None, None, bid.service_per_year))
+        lines += [
+            (each.name, item.equipment.id, "Existing, and kept", item.count, None, None)
+            for item in _items(each.priced.evaluation)
+            if item.owned
+        ]
+    named = [Column("Bid"), Column("Item")]
+    money = [Column("Price", Kind.MONEY), Column("Each year", Kind.MONEY)]
+    yield Table("What is offered", [*named, Column("What"), Column("Count", Kind.COUNT), *money], lines, grouped=True)
+
+    units = [(each.name, offer.equipment) for each, offer in offers if isinstance(offer.equipment, Compressor)]
+    common_pag = 100 * PSI_PA if study.units == "us" else 7 * BAR_PA
+    yield Table(
+        "Compressors",
+        [
+            *named,
+            Column("Free air at the site", Kind.FLOW),
+            Column("Rated at", Kind.GAUGE_PRESSURE),
+            Column("Max pressure", Kind.GAUGE_PRESSURE),
+            Column("Package power", Kind.POWER),
+            Column("Specific power", Kind.SPECIFIC_POWER),
+        ],
+        [
+            (
+                name,
+                u.id,
+                u.capacity_m3_s,
+                u.pressure_pag,
+                u.max_pressure_pag,
+                u.power_w,
+                u.power_w * k / u.capacity_m3_s,
+            )
+            for name, u in units
+            for k in [float(pressure_factor(common_pag, u.pressure_pag, study.site.pressure_paa))]
+        ],
+        note=f"Specific power is at full load, scaled to {display.text(common_pag, Kind.GAUGE_PRESSURE)}.",
+    )
+    yield Table(
+        "Dryers",
+        [
+            *named,
+            Column("Rated flow", Kind.FLOW),
+            Column("Derated", Kind.FLOW),
+            Column("Dew point", Kind.TEMPERATURE, decimals=0),
+            Column("Purge", Kind.FLOW),
+            Column("Power", Kind.POWER),
+        ],
+        [
+            (
+                each.name,
+                d.id,
+                d.capacity_m3_s,
+                d.capacity_m3_s * share,
+                d.dew_point_k,
+                d.purge * d.capacity_m3_s,
+                d.power_w,
+            )
+            for each, offer in offers
+            if isinstance(d := offer.equipment, Dryer) and each.priced.evaluation
+            for share in [dryer_derating(study, each.priced.evaluation.design.set_pressure_pag)]
+        ],
+        note="Each, as free air at the site. The derated flow is for the hottest day, at the bid's own cut-in.",
+    )
+    yield Table(
+        "How each bid runs",
+        [
+            Column("Bid"),
+            Column("Cut-in", Kind.GAUGE_PRESSURE),
+            Column("Cut-out", Kind.GAUGE_PRESSURE),
+            Column("Receivers", Kind.VOLUME),
+            Column("Pipes", Kind.MONEY),
+            Column("Energy in year 1", Kind.ENERGY),
+        ],
+        [(each.name, *_running(each.priced.evaluation)) for each in ranked if each.priced.evaluation],
+    )
+
+
+def costs(ranking: Ranking) -> Table:
+    used = _lines_used(ranking)
+    rows: list[list[Cell]] = [
+        [each.name, *(each.priced.cost.lines[line] for line in used), each.priced.total]
+        for each in ranking.ranked
+        if each.priced.cost
+    ]
+    columns = [Column("Bid"), *(Column(title_of(line), Kind.MONEY) for line in (*used, "total"))]
+    note = "Present values. Capital is the bid's price, what is priced in, installation and pipes."
+    return Table("Life-cycle cost", columns, rows, note=note)
+
+
+def rules(ranking: Ranking) -> Table:
+    rows: list[tuple[Cell, ...]] = [
+        (
+            each.name,
+            rule_title(check.rule),
+            check.where,
+            Value(check.value, check.kind),
+            Value(check.limit, check.kind),
+            "holds" if check.ok else Marked("fails", "bad"),
+        )
+        for each in ranking.ranked
+        for check in each.priced.checks
+    ]
+    columns = [
+        *map(Column, ("Bid", "Rule", "Worst place")),
+        Column("Value", Kind.NUMBER),
+        Column("Limit", Kind.NUMBER),
+        Column("Verdict"),
+    ]
+    return Table("Rules", columns, rows, page=False)
+
+
+def _items(evaluation: Evaluation | None) -> list[Item]:
+    return evaluation.items if evaluation else []
+
+
+def _running(evaluation: Evaluation) -> tuple[Cell, ...]:
+    pipes = float(evaluation.cash_by_part["pipes"][:, 0].sum()) if evaluation.study.pipes else None
+    energy_j = float(evaluation.yearly(evaluation.operation.power_w)[0])
+    return evaluation.design.set_pressure_pag, evaluation.cut_out_pag, evaluation.receivers_m3, pipes, energy_j
+
+
+def _lines_used(ranking: Ranking) -> list[str]:
+    costs = [each.priced.cost.lines for each in ranking.ranked if each.priced.cost]
+    return [line for line in LINES if any(cost[line] for cost in costs)] or [LINES[0]]

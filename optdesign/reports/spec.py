@@ -1,0 +1,248 @@
+"""The specification that goes to vendors: its scope, its conditions and its terms.
+
+It names no catalog model and no price. Each paragraph becomes a numbered clause.
+"""
+
+from collections.abc import Iterator
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.schedule import Schedule, schedule
+from optdesign.reports import spec_equipment as equipment
+from optdesign.reports.design.wording import listed
+from optdesign.reports.display import Display
+from optdesign.reports.document import Block, Bullets, Column, Document, Paragraph, Section, Table
+from optdesign.reports.spec_wording import confirm, fill_in, least, schedule_of
+from optdesign.study.bid import ACCEPTANCE_TOLERANCES
+from optdesign.study.study import Study
+from optdesign.study.units import Kind
+
+
+def specification(reference: Evaluation) -> Document:
+    """`reference` is the study's optimum, from which sizes and pressures come."""
+    study, display, scheduled = reference.study, Display.of(reference.study), schedule(reference)
+    sections = {
+        "General": _general(study),
+        "Scope": _scope(reference, scheduled, display),
+        "Site conditions": _site(study, display),
+        "Duty": _duty(reference, display),
+        "Compressors and aftercoolers": equipment.compressors(reference, scheduled, display),
+        "Receivers": equipment.receivers(reference, scheduled, display),
+        "Air treatment": equipment.treatment(reference, display),
+        "Drains and condensate": equipment.condensate(scheduled, display),
+        "Controls": equipment.controls(reference, display),
+        "Testing, start-up and warranty": _testing(display),
+        "What to send with the bid": _submittals(reference),
+        "How bids will be evaluated": _evaluation(study, display),
+    }
+    return Document(
+        study=study,
+        title="Specification for a compressed-air station",
+        sections=[Section(title, list(blocks)) for title, blocks in sections.items()],
+    )
+
+
+def _general(study: Study) -> Iterator[Block]:
+    stated = study.specification
+    yield schedule_of(
+        "",
+        [
+            ("Owner", stated.owner or fill_in("the owner")),
+            ("Project", stated.project or fill_in("the project's name or number")),
+            ("Location", study.site.location or fill_in("the site's address")),
+            ("Bids are due", stated.bid_due or fill_in("the date and time that bids are due")),
+            ("Send bids and questions to", fill_in("the contact for bids")),
+            ("Delivery is wanted by", fill_in("the date of delivery")),
+        ],
+    )
+    yield Paragraph(
+        "The Owner invites bids for the equipment of a compressed-air station. The Vendor is the bidder who is awarded "
+        "the order. Any make that meets this specification may be offered."
+    )
+    yield Paragraph(
+        '"Shall" marks a requirement. The reference design shows one way to meet the requirements, and bidders may '
+        "offer another. Send each alternative on a bid form of its own, under a name of its own."
+    )
+    yield Paragraph("The award will go by cost over the equipment's life, energy included, and not by price alone.")
+
+
+def _scope(reference: Evaluation, scheduled: Schedule, display: Display) -> Iterator[Block]:
+    study, treatment = reference.study, reference.treatment
+    supplied = ["Compressors, complete with motors, starters or drives, intake filters and first fills"]
+    supplied += ["Aftercoolers with moisture separators", "Receivers with their fittings"]
+    supplied += ["Dryers with their bypass"] * bool(treatment.dryers)
+    supplied += ["Line filters"] * bool(treatment.filters)
+    supplied += ["Automatic drains" + ", and an oil-water separator" * scheduled.oil.needs_separator]
+    supplied += ["Controls", "Freight to the site", "Supervision of installation, start-up and training"]
+    yield Paragraph("The Vendor shall supply:")
+    yield Bullets(supplied)
+    yield Paragraph("The Owner will provide:")
+    yield Bullets(
+        [
+            "Unloading, and storage until installation",
+            "Foundations, the compressor room and its ventilation",
+            "Installation, and the piping within the station and to the plant",
+            "Power wiring to each item's terminals, and control wiring between items",
+        ]
+    )
+    if study.existing:
+        kept = [equipment.neutral(item.equipment, item.count, display) for item in reference.items if item.owned]
+        yield Paragraph(
+            f"The reference design keeps this existing equipment: {listed(kept, 20)}. It counts toward the "
+            "requirements below, and bidders need offer only the rest."
+            if kept
+            else "The reference design keeps none of the station's existing equipment."
+        )
+
+
+def _site(study: Study, display: Display) -> Iterator[Block]:
+    site, stated = study.site, study.specification
+
+    def given(value: float | None, kind: Kind, what: str) -> str:
+        return fill_in(what) if value is None else display.text(value, kind)
+
+    def checked(value: float, kind: Kind, what: str, *keys: str) -> str:
+        is_stated = any(f"site.{key}" in study.origin.stated_keys for key in keys)
+        return display.text(value, kind, 4) + ("" if is_stated else f" {confirm(f'the {what}, which is a default')}")
+
+    hottest = f"the highest temperature. If it is above {display.text(site.temperature_k, Kind.TEMPERATURE)}, "
+    hottest += "set site.max_temperature and write this again, since it sizes the dryer"
+    yield Paragraph("The equipment shall be rated for continuous duty in these conditions.")
+    yield schedule_of(
+        "",
+        [
+            ("Elevation", given(site.elevation_m, Kind.LENGTH, "the elevation")),
+            (
+                "Air pressure",
+                checked(site.pressure_paa, Kind.ABSOLUTE_PRESSURE, "air pressure", "pressure", "elevation"),
+            ),
+            ("Design intake temperature", checked(site.temperature_k, Kind.TEMPERATURE, "temperature", "temperature")),
+            ("Relative humidity", checked(site.humidity, Kind.RATIO, "humidity", "humidity")),
+            ("Highest temperature", given(site.max_temperature_k, Kind.TEMPERATURE, hottest)),
+            ("Lowest temperature", given(site.min_temperature_k, Kind.TEMPERATURE, "the lowest temperature")),
+            ("Placing", fill_in("indoors or outdoors, and any dust, wash-down or hazardous area")),
+            ("Power supply", stated.power_supply or fill_in("voltage, phases and frequency")),
+            ("Motor enclosure", stated.motor_enclosure or fill_in("the motor enclosure")),
+        ],
+    )
+
+
+def _duty(reference: Evaluation, display: Display) -> Iterator[Block]:
+    study, air = reference.study, reference.study.air
+    yield Paragraph(
+        "Flows are free air delivered (FAD): the volume at the site's air pressure and design intake temperature. "
+        "The header is the station's outlet, after any dryers and filters."
+    )
+    rows = [
+        ("Design flow at the header", f"{least(display, reference.design_m3_s, Kind.FLOW)}, with dryer purge on top"),
+        ("Highest pressure that a user needs", _pressure(display, max(u.pressure_pag for u in study.demand.consumers))),
+        ("Reference pressure at the header", f"{_pressure(display, reference.header_pag)} at cut-in"),
+        (
+            "Reference cut-in and cut-out",
+            f"{_pressure(display, reference.design.set_pressure_pag)} and {_pressure(display, reference.cut_out_pag)}, "
+            "at the compressors' discharge",
+        ),
+    ]
+    if (dew_point_k := air.required_dew_point_k) is not None:
+        rows.append(("Pressure dew point", f"{display.text(dew_point_k, Kind.TEMPERATURE)} or lower"))
+    if air.quality:
+        classes = ":".join(str(each or "–") for each in (air.quality.particles, air.quality.water, air.quality.oil))
+        rows.append(("Purity", f"ISO 8573-1 [{classes}]"))
+    yield schedule_of("", rows)
+    growth = f" Every flow changes by {display.text(study.demand.growth, Kind.RATIO)} a year." * bool(
+        study.demand.growth
+    )
+    yield Paragraph(
+        "Energy will be evaluated on this load profile, which includes leakage. The station is off at other "
+        f"times.{growth}"
+    )
+    profile = study.demand.profile
+    columns = [Column("Load"), Column("Time a year", Kind.HOURS), Column("Flow", Kind.FLOW)]
+    loads: list = [
+        (load.name or f"Load {number}", load.hours, flow_m3_s)
+        for number, (load, flow_m3_s) in enumerate(zip(profile, reference.operation.flow_m3_s, strict=False), 1)
+    ]
+    if any(load.electricity_price_per_j is not None for load in profile):
+        columns.append(Column("Electricity", Kind.ENERGY_PRICE))
+        usual = study.economics.electricity_price_per_j
+        prices = [usual if load.electricity_price_per_j is None else load.electricity_price_per_j for load in profile]
+        loads = [(*row, price) for row, price in zip(loads, prices, strict=True)]
+    yield Table("", columns, sorted(loads, key=lambda load: -load[2]))
+
+
+def _pressure(display: Display, pressure_pag: float) -> str:
+    return display.text(pressure_pag, Kind.GAUGE_PRESSURE)
+
+
+def _testing(display: Display) -> Iterator[Block]:
+    yield Paragraph(
+        "Each compressor shall meet the flow and the package power in its bid, measured to ISO 1217 (or ISO 18740 for "
+        "a centrifugal), within these tolerances. The Vendor shall correct or replace one that does not."
+    )
+    limits = [display.text(up_to, Kind.FLOW) for up_to, _, _ in ACCEPTANCE_TOLERANCES[:-1]]
+    sizes = [*(f"Up to {limit}" for limit in limits), f"Above {limits[-1]}"]
+    columns = [Column("Capacity"), *(Column(title, Kind.RATIO, decimals=0) for title in ("Flow", "Specific power"))]
+    yield Table("", columns, [(size, *row[1:]) for size, row in zip(sizes, ACCEPTANCE_TOLERANCES, strict=True)])
+    yield Paragraph(
+        "The Vendor shall check the installation, start the station, set its controls, and show that a standby unit "
+        "takes over from a tripped one. It shall train the Owner's staff on site for "
+        f"{fill_in('the days of training')}, and hand over drawings, manuals and a list of spare parts."
+    )
+    yield Paragraph(f"The warranty shall run for at least {fill_in('the least warranty')} from start-up.")
+
+
+def _submittals(reference: Evaluation) -> Iterator[Block]:
+    yield Paragraph("Fill in the bid form, and return it as a spreadsheet. It asks for:")
+    dryer = ["Each dryer's rating, both at standard and at the real inlet conditions, with its purge and power"]
+    yield Bullets(
+        [
+            "The price of each item, with freight, supervision, start-up and training apart",
+            "Each compressor's flow and its basis, rated and highest pressure, package power, unloaded power and "
+            "part-load points",
+            *dryer * bool(reference.treatment.dryers),
+            "The warranty, the yearly cost of service, and what that cost assumes",
+            "A description of the controls, a list of all motors, and every exception to this specification",
+        ]
+    )
+    yield Paragraph(
+        "Attach each compressor's data sheet in the CAGI or ISO 1217 form, and outline drawings with weights. Package "
+        "power is all the electric power that the unit draws, drive and fans included. It is not the motor's rating."
+    )
+    yield Paragraph(f"Prices shall hold for {fill_in('how long prices must hold, and the commercial terms')}.")
+
+
+def _evaluation(study: Study, display: Display) -> Iterator[Block]:
+    economics = study.economics
+
+    def percent(share: float) -> str:
+        return display.text(share, Kind.RATIO)
+
+    yield Paragraph(
+        "Each bid's equipment will be run through the load profile at the site's conditions, at the set pressure that "
+        "suits it best. Bids that meet the requirements will be ranked by the present value of price, installation, "
+        "piping, energy and maintenance, on these terms."
+    )
+    rows = [
+        ("Period", f"{economics.life_years} years, discounted at {percent(economics.discount_rate)} a year"),
+        (
+            "Electricity",
+            f"{display.text(economics.electricity_price_per_j, Kind.ENERGY_PRICE, 4)} in the first year"
+            + f", changing by {percent(economics.electricity_escalation)} a year"
+            * bool(economics.electricity_escalation),
+        ),
+        ("Installation", f"{percent(economics.installation)} of the equipment's price"),
+        ("Maintenance", f"As bid, or else {percent(economics.maintenance)} of the price a year, after the warranty"),
+    ]
+    further = {
+        "Demand charge": (economics.demand_charge_per_w_year, Kind.POWER_PRICE),
+        "Recovered heat is worth": (economics.heat_price_per_j * bool(economics.heat_recovery), Kind.ENERGY_PRICE),
+        "Price of CO₂": (economics.carbon_price_per_kg, Kind.MASS_PRICE),
+    }
+    rows += [(label, display.text(value, kind)) for label, (value, kind) in further.items() if value]
+    rates = [f"1 {code} = {rate:g} {economics.currency}" for code, rate in sorted(economics.exchange_rates.items())]
+    rows.append(("Currency", "; ".join([economics.currency, *rates])))
+    yield schedule_of("", rows)
+    yield Paragraph(
+        "A receiver, dryer or filter that is needed and not offered will be added at the Owner's estimate. Where "
+        "part-load data are missing, typical values will be assumed. Equipment beyond the scope counts at its price."
+    )
+    yield Paragraph("The Owner may split the order, and need not accept the lowest bid or any bid.")

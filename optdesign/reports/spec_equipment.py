@@ -1,0 +1,219 @@
+"""The specification's clauses on each kind of equipment."""
+
+from collections.abc import Iterator
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.schedule import Schedule
+from optdesign.evaluation.treatment import dryer_derating, dryer_inlet_k, needed_filters
+from optdesign.physics.air import SEA_LEVEL_PA
+from optdesign.physics.condensate import OIL_DISCHARGE_LIMIT_KG_M3
+from optdesign.physics.dryer import MAX_BED_VELOCITY_M_S, MIN_BED_CONTACT_S, RATING_PRESSURE_PAA, RATING_TEMPERATURE_K
+from optdesign.physics.handbook import RELIEF_MARGIN
+from optdesign.reports.design.wording import description, listed
+from optdesign.reports.display import Display
+from optdesign.reports.document import Block, Bullets, Column, Paragraph, Table
+from optdesign.reports.spec_wording import confirm, fill_in, least, schedule_of
+from optdesign.study.compressor import Compressor
+from optdesign.study.equipment import Equipment
+from optdesign.study.units import HOUR_S, Kind
+
+_FILTERS = {
+    "general": "A general-purpose filter, to 3 µm or finer",
+    "coalescing": "A coalescing filter, to 0.01 µm, before any dryer",
+    "dust": "A dust filter after a desiccant dryer",
+    "carbon": "An activated-carbon filter for oil vapour",
+}
+_RELIEF_HEADROOM = 1.1
+
+
+def neutral(item: Equipment, count: int, display: Display) -> str:
+    """An item by what it is, without its id."""
+    what = description(item, display).replace(", ", " (", 1) + ")"
+    return f"{count} × {what[0].lower()}{what[1:]}"
+
+
+def compressors(reference: Evaluation, scheduled: Schedule, display: Display) -> Iterator[Block]:
+    study, rules = reference.study, reference.study.rules
+    spares = rules.spare_compressors
+    out = {0: "With all units running", 1: "With the largest unit out of service"}
+    purge = " plus the peak purge of the dryers offered" if reference.treatment.dryers else ""
+    yield Paragraph(
+        f"{out.get(spares, f'With the {spares} largest units out of service')}, the compressors shall deliver at least "
+        f"{least(display, reference.design_m3_s, Kind.FLOW)}{purge}. The station shall have at most "
+        f"{rules.max_compressors} compressor{'s' * (rules.max_compressors > 1)}."
+    )
+    yield Paragraph(
+        ("They shall be oil-free. " if study.air.oil_free else "They may be lubricated or oil-free. ")
+        + "The reference design has these:"
+    )
+    columns = [Column("Type"), Column("Control"), Column("Number", Kind.COUNT), Column("Each, about", Kind.FLOW)]
+    rows = []
+    for item in reference.items:
+        if isinstance(unit := item.equipment, Compressor):
+            when = " (existing)" if item.owned else f" (after {item.year} years; not in this order)" * bool(item.year)
+            kind = "Oil-injected screw" if unit.kind == "screw" else unit.kind.capitalize()
+            control = "Variable speed" if unit.control == "vsd" else unit.control.capitalize()
+            rows.append((kind + when, control, item.count, unit.capacity_m3_s))
+    yield Table("", columns, rows)
+    yield Paragraph(
+        f"Each shall be able to cut out at {least(display, reference.cut_out_pag, Kind.GAUGE_PRESSURE)} or higher, "
+        "unless the bid shows that its equipment meets the duty at a lower pressure."
+    )
+    motor = (
+        "" if rules.max_motor_power_w is None else f"No motor shall be rated above {_motor(rules.max_motor_power_w)}. "
+    )
+    yield Paragraph(
+        f"{motor}Motors shall suit the power supply and have the enclosure given in the site conditions. Each "
+        f"package's noise shall not exceed {fill_in('the limit on noise')}."
+    )
+    approach = display.text(study.air.aftercooler_approach_k, Kind.TEMPERATURE_DIFFERENCE)
+    yield Paragraph(
+        f"Each compressor shall have an air-cooled aftercooler {confirm('air or water cooling')} and a moisture "
+        f"separator. At full load the air shall leave within {approach} of the intake temperature, which is "
+        f"{display.text(scheduled.aftercooler.outlet_k, Kind.TEMPERATURE)} at most on the hottest day."
+    )
+
+
+def _motor(power_w: float) -> str:
+    return f"{Display().text(power_w, Kind.POWER)} ({Display().text(power_w, Kind.POWER, unit='hp')})"
+
+
+def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> Iterator[Block]:
+    rules, stored = reference.study.rules, scheduled.receivers
+    held = "the largest compressor's delivery"
+    if not isinstance(rules.hold_flow, str):
+        held = display.text(rules.hold_flow.of(reference.design_m3_s), Kind.FLOW)
+    fall = display.text(rules.hold_drop_pa or reference.band_pa, Kind.PRESSURE_DIFFERENCE)
+    pipes = f", with about {display.about(stored.pipes_m3, Kind.VOLUME, 2)} in the Owner's pipes," * bool(
+        stored.pipes_m3
+    )
+    needs = {
+        f"Supply {held} for {display.text(rules.hold_time_s, Kind.TIME)} within a fall of {fall}": rules.hold_time_s,
+        f"Have a volume of at least {display.text(rules.capacity_time_s, Kind.TIME)} of the duty compressors' "
+        "free-air delivery": rules.capacity_time_s,
+        f"Keep each compressor to {rules.max_cycles_per_hour:g} load cycles an hour at its worst load": True,
+        f"Keep every user at its pressure for the {display.text(rules.trip_delay_s, Kind.TIME)} that a standby unit "
+        "takes to start": rules.ride_through,
+    }
+    yield Paragraph(f"The receivers{pipes} shall:")
+    yield Bullets([need for need, applies in needs.items() if applies])
+    total = least(display, reference.receivers_m3, Kind.VOLUME)
+    has = f"has {total} of receivers" if reference.receivers_m3 else "needs no receiver beside the pipes"
+    yield Paragraph(
+        f"The reference design {has}. Larger compressors need more. The station shall have at most "
+        f"{rules.max_receivers} vessel{'s' * (rules.max_receivers != 1)}."
+        + (
+            " Of two or more, about a third of the volume shall stand before the dryer to shed water, and the rest "
+            "after it. A single vessel shall stand after it."
+            if stored.dried
+            else " They shall stand directly after the aftercoolers."
+        )
+    )
+    if local := [item for item in reference.items if item.table == "local_receivers" and not item.owned]:
+        places = [f"{neutral(item.equipment, 1, display)} at {item.consumer}" for item in local]
+        yield Paragraph(f"The Owner will buy these apart from this order: {listed(places, 20)}.")
+    rating = least(display, _RELIEF_HEADROOM * reference.cut_out_pag, Kind.GAUGE_PRESSURE, 2)
+    yield Paragraph(
+        f"Each receiver shall be built and certified to {fill_in('the pressure-vessel code')} for at least {rating}. "
+        "It shall have a pressure gauge, an inspection opening, an automatic drain and a relief valve. The relief "
+        f"valve shall open at or below the vessel's rating, and pass {display.text(RELIEF_MARGIN, Kind.RATIO)} of all "
+        "the compressors' delivery."
+    )
+
+
+def treatment(reference: Evaluation, display: Display) -> Iterator[Block]:
+    study, fitted = reference.study, reference.treatment
+    if fitted.dryers:
+        yield from _dryers(reference, display)
+    else:
+        yield Paragraph("No dryer is required.")
+    if kinds := needed_filters(study, fitted.has_desiccant):
+        drop = display.text(fitted.filter_drop_pa, Kind.PRESSURE_DIFFERENCE)
+        yield Paragraph(
+            "These filters shall each pass the design flow and any purge at the cut-in pressure, and have a "
+            f"differential gauge. The reference design allows {drop} for them all, as a mean over an element's life."
+        )
+        yield Bullets([_FILTERS[kind] for kind in kinds])
+    else:
+        yield Paragraph(
+            f"No line filters are required{', other than those that guard a dryer' * bool(fitted.dryers)}. "
+            f"{display.text(study.air.filter_drop_pa, Kind.PRESSURE_DIFFERENCE)} is allowed for filters in every bid."
+        )
+
+
+def _dryers(reference: Evaluation, display: Display) -> Iterator[Block]:
+    study, fitted, cut_in_pag = reference.study, reference.treatment, reference.design.set_pressure_pag
+    needed_k = study.air.required_dew_point_k or fitted.dew_point_k
+    kinds = listed([f"{count} × {d.kind}{' desiccant' * d.is_desiccant}" for d, count in fitted.dryers])
+    yield Paragraph(
+        f"The dryers shall hold a pressure dew point of {display.text(needed_k, Kind.TEMPERATURE)} or lower at the "
+        f"real inlet conditions below. At most {study.rules.max_dryers} may stand side by side."
+    )
+    rated_at = display.text(RATING_PRESSURE_PAA - SEA_LEVEL_PA, Kind.GAUGE_PRESSURE, 2)
+    rating = f"{display.text(RATING_TEMPERATURE_K, Kind.TEMPERATURE, 2)} and {rated_at}"
+    rows = [
+        ("Inlet flow", f"{least(display, reference.design_m3_s, Kind.FLOW)}, plus the dryer's own peak purge"),
+        ("Inlet pressure", display.text(cut_in_pag, Kind.GAUGE_PRESSURE)),
+        ("Inlet temperature", f"{display.text(dryer_inlet_k(study), Kind.TEMPERATURE)}, straight from the aftercooler"),
+        (
+            "Derating that will be applied",
+            f"{display.text(dryer_derating(study, cut_in_pag), Kind.RATIO, 2)} of the flow rated at {rating}",
+        ),
+        ("Reference type and size", f"{kinds}, rated for {display.about(fitted.rated_m3_s, Kind.FLOW)} in all"),
+        ("Reference pressure drop", display.text(fitted.dryer_drop_pa, Kind.PRESSURE_DIFFERENCE)),
+    ]
+    if fitted.peak_purge_m3_s:
+        share = display.text(fitted.peak_purge_m3_s / fitted.rated_m3_s, Kind.RATIO)
+        rows.append(("Reference purge", f"{share} of the rated flow at its peak. Purge is charged as energy"))
+    yield schedule_of("", rows)
+    yield Paragraph("Each dryer shall have isolating valves and a full-size bypass, and shall show its dew point.")
+    control = "Dew-point control shall match regeneration to the load."
+    if not study.air.dew_point_control:
+        control = "Price dew-point control as an option: purge and power will be evaluated at a fixed cycle."
+    if fitted.has_desiccant:
+        speed = display.text(MAX_BED_VELOCITY_M_S, Kind.VELOCITY, unit="ft/min" if display.units == "us" else None)
+        yield Paragraph(
+            "A desiccant dryer shall have two towers that change over by themselves, with silenced exhausts. Air shall "
+            f"cross the bed at {speed} at most, and stay in it for at least "
+            f"{display.text(MIN_BED_CONTACT_S, Kind.TIME)}. The dryer shall come with a coalescing filter before it "
+            f"and a dust filter after it. {control}"
+        )
+
+
+def condensate(scheduled: Schedule, display: Display) -> Iterator[Block]:
+    liquid_kg_s = sum(drain.design_kg_s for drain in scheduled.drains.each if drain.liquid)
+    load = f" On the hottest day they pass up to {display.about(liquid_kg_s, Kind.MASS_FLOW, 2)} in all."
+    yield Paragraph(
+        "Every moisture separator, receiver, refrigerated dryer and wet filter shall have an automatic drain that "
+        f"loses no air, with an isolating valve and a manual bypass.{load * (liquid_kg_s * HOUR_S > 0.01)}"
+    )
+    limit = display.text(OIL_DISCHARGE_LIMIT_KG_M3, Kind.CONCENTRATION)
+    if scheduled.oil.needs_separator:
+        oil = display.about(max(scheduled.oil.concentration_kg_m3), Kind.CONCENTRATION, 2)
+        opening = f"Condensate from lubricated compressors may carry {oil} of oil. An"
+    else:
+        opening = f"If the compressors offered put more than {limit} of oil in the condensate, an"
+    yield Paragraph(
+        f"{opening} oil-water separator shall take all of it, and discharge water with at most {limit} of oil "
+        f"{confirm('the limit in the discharge permit')}."
+    )
+
+
+def controls(reference: Evaluation, display: Display) -> Iterator[Block]:
+    rules = reference.study.rules
+    band = display.text(reference.band_pa, Kind.PRESSURE_DIFFERENCE)
+    if len(reference.units) > 1:
+        yield Paragraph(
+            f"A sequencer shall run the compressors from one pressure signal, within a single band of {band}. It shall "
+            "keep base units at full load, trim with the most efficient choice, stop idle units and even out running "
+            "hours. If it fails, each unit shall carry on under its own control."
+        )
+    else:
+        yield Paragraph(f"The compressor shall hold the pressure within a band of {band}, and stop when it is idle.")
+    if rules.spare_compressors and rules.trip_delay_s:
+        delay = display.text(rules.trip_delay_s, Kind.TIME)
+        yield Paragraph(f"When a unit trips, a standby unit shall start by itself and deliver within {delay}.")
+    yield Paragraph(
+        "Each compressor shall show its pressure, temperature, running and loaded hours, and alarms, and shall shut "
+        f"down safely on a fault. Signals to the plant: {fill_in('the protocol and the signals wanted')}."
+    )

@@ -1,0 +1,37 @@
+"""The phrases of a specification: its blanks, and its limits."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from optdesign.reports.display import Display
+from optdesign.reports.document import Cell, Column, Table
+from optdesign.study.units import UNITS, Kind, shown_unit
+
+BLANK = re.compile(r"\[Engineer to (?:fill in|confirm): ([^\]]+)\]")
+
+
+def fill_in(what: str) -> str:
+    return f"[Engineer to fill in: {what}]"
+
+
+def confirm(what: str) -> str:
+    return f"[Engineer to confirm: {what}]"
+
+
+def schedule_of(title: str, rows: Sequence[tuple[str, Cell]]) -> Table:
+    """A table of labels and values, which has no headings."""
+    return Table(title, [Column(""), Column("")], rows)
+
+
+def least(display: Display, value: float, kind: Kind, digits: int = 3) -> str:
+    """A minimum, rounded up, so that a bid which meets the figure as printed also meets the rule.
+
+    >>> least(Display(), 1.231 / 60, Kind.FLOW), least(Display(), 7e5, Kind.GAUGE_PRESSURE)
+    ('1.24 m³/min', '7 barg')
+    """
+    unit = UNITS[kind][shown_unit(kind, display.units)]
+    if (number := unit.from_si(value)) <= 0:
+        return display.text(value, kind)
+    step = 10.0 ** (math.floor(math.log10(number)) - digits + 1)
+    return display.text(unit.to_si(math.ceil(number / step - 1e-6) * step), kind, digits)

@@ -1,0 +1,84 @@
+"""What vendors offer."""
+
+import math
+from dataclasses import dataclass, replace
+
+from optdesign.study.economics import Extra
+from optdesign.study.equipment import Equipment
+
+TABLES = ("compressors", "dryers", "filters", "receivers")
+"""The tables of a design that a bid may fill."""
+
+
+@dataclass(frozen=True)
+class Offer:
+    """`count` of one item, in SI and the study's currency."""
+
+    table: str
+    equipment: Equipment
+    count: int
+    flow_unit: str = ""
+    """The unit of its capacity, as the bid has it."""
+    flow_basis: str = ""
+    """What the bid says that flow is: "free air", "mass" (scfm, Nm³/h), or nothing."""
+    site_capacity_m3_s: float | None = None
+    """What the bidder says that a dryer treats at the real inlet conditions."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bid:
+    """Its lines are in a fixed order, so that nothing depends on the order of a file's rows."""
+
+    name: str
+    offers: tuple[Offer, ...]
+    extras: tuple[Extra, ...] = ()
+    service_per_year: float | None = None
+    """A service contract. It stands in for the study's rate on every item that states no maintenance of its own."""
+    currencies: tuple[str, ...] = ()
+    """Those other than the study's, from which its prices were converted."""
+
+    @property
+    def price(self) -> float:
+        """What the vendor is paid at the start."""
+        return math.fsum([*(o.equipment.price * o.count for o in self.offers), *(e.once for e in self.extras)])
+
+    def of(self, table: str) -> list[Offer]:
+        return [offer for offer in self.offers if offer.table == table]
+
+    def repriced(self, factor: float) -> "Bid":
+        """With every price scaled. Yearly sums stay as quoted."""
+        offers = (replace(o, equipment=replace(o.equipment, price=o.equipment.price * factor)) for o in self.offers)
+        extras = (replace(extra, once=extra.once * factor) for extra in self.extras)
+        return replace(self, offers=tuple(offers), extras=tuple(extras))
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A bid that is left out of the ranking. `bid` is empty when the fault is the whole file's."""
+
+    bid: str
+    file: str
+    problems: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Tender:
+    """All that was sent in."""
+
+    bids: tuple[Bid, ...]
+    unreadable: tuple[Unreadable, ...] = ()
+    warnings: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+
+
+ACCEPTANCE_TOLERANCES = ((0.5 / 60, 0.07, 0.08), (1.5 / 60, 0.06, 0.07), (15 / 60, 0.05, 0.06), (math.inf, 0.04, 0.05))
+"""ISO 1217: up to each capacity in m³/s, the tolerance on flow and that on specific power."""
+
+
+def acceptance_tolerances(capacity_m3_s: float) -> tuple[float, float]:
+    """The shares by which flow may fall short, and specific power exceed, in an acceptance test.
+
+    >>> acceptance_tolerances(15 / 60), acceptance_tolerances(16 / 60)
+    ((0.05, 0.06), (0.04, 0.05))
+    """
+    return next((flow, power) for up_to, flow, power in ACCEPTANCE_TOLERANCES if capacity_m3_s <= up_to * (1 + 1e-9))
