@@ -113,7 +113,7 @@ class _Rivals:
         return Comparison(
             alternatives=tuple(self._rival(station_text(each[0].design), *each) for each in others[:alternatives]),
             rule_prices=tuple(self._rule_price(rule, *found) for rule, found in self._relaxed.items()),
-            conventional=self._conventional and self._hand_design(self._conventional),
+            conventional=self._hand_design(self._conventional) if self._conventional else None,
             capital_curve=tuple(self._rival(station_text(each[0].design), *each) for each in self._frontier()),
         )
 

@@ -1,9 +1,11 @@
 """Designs and their differences, in words."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.study.design import Design
+from optdesign.study.study import Study
 from optdesign.study.units import Kind, figure, quantity_text
 
 _PARTS = {
@@ -24,9 +26,11 @@ def station_text(design: Design) -> str:
     >>> station_text(Design(set_pressure_pag=7e5, compressors={"a": 2, "b": 1}, later_compressors=("b",)))
     '2 × a + b + b later'
     """
-    now = [_counted(name, count) for name, count in design.compressors.items()]
-    later = [f"{_counted(name, count)} later" for name, count in Counter(design.later_compressors).items()]
-    return " + ".join(now + later)
+    return counted(_equipment(design)[0])
+
+
+def counted(counts: Mapping[str, int]) -> str:
+    return " + ".join(name if count == 1 else f"{count} × {name}" for name, count in counts.items())
 
 
 def design_changes(old: Design, new: Design, units: str) -> list[str]:
@@ -39,8 +43,7 @@ def design_changes(old: Design, new: Design, units: str) -> list[str]:
     found = []
     for before, after in zip(_equipment(old), _equipment(new), strict=True):
         if before != after:
-            sides = (" + ".join(map(_counted, part, part.values())) for part in (before - after, after - before))
-            gone, come = sides
+            gone, come = counted(before - after), counted(after - before)
             found.append(f"{gone} → {come}" if gone and come else f"add {come}" if come else f"drop {gone}")
     resized = {name: (old.pipes.get(name, "none"), size) for name, size in new.pipes.items()}
     resized = {name: sizes for name, sizes in resized.items() if sizes[0] != sizes[1]}
@@ -62,12 +65,16 @@ def cost_difference(rival: Evaluation, chosen: Evaluation) -> str:
             extra[_PARTS[part]] += sign * float(cash.sum(axis=0) @ evaluation.cost.discount)
     least = max(_WORTH_A_MENTION * max(map(abs, extra.values())), 0.5)
     phrases = [
-        f"{figure(float(f'{abs(amount):.3g}'))} {chosen.study.economics.currency} "
-        f"{'more' if amount > 0 else 'less'} on {part}"
+        f"{money_text(abs(amount), chosen.study)} {'more' if amount > 0 else 'less'} on {part}"
         for part, amount in sorted(extra.items(), key=lambda each: -abs(each[1]))
         if abs(amount) >= least
     ]
     return f"Over its life it spends {joined(phrases)}." if phrases else "It costs the same."
+
+
+def money_text(amount: float, study: Study) -> str:
+    """To three figures."""
+    return f"{figure(float(f'{amount:.3g}'))} {study.economics.currency}"
 
 
 def broken_rules(evaluation: Evaluation) -> list[str]:
@@ -81,10 +88,6 @@ def joined(phrases: list[str]) -> str:
     ('a', 'a, b and c')
     """
     return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
-
-
-def _counted(name: str, count: int) -> str:
-    return name if count == 1 else f"{count} × {name}"
 
 
 def _equipment(design: Design) -> list[Counter[str]]:

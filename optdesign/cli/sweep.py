@@ -1,0 +1,84 @@
+"""`optdesign sweep`."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from optdesign.cli.many_runs import HeldDesign, Scheduler, WorkerCount
+from optdesign.cli.options import (
+    DEFAULT_GAP,
+    DEFAULT_TIME_LIMIT,
+    AsJson,
+    Gap,
+    Out,
+    Settings,
+    StudyPath,
+    TimeLimit,
+    read_study,
+)
+from optdesign.cli.output import DONE, FAILED, INTERRUPTED, TIMED_OUT, Output
+from optdesign.cli.progress import Progress
+from optdesign.study.errors import InputError
+
+if TYPE_CHECKING:
+    from optdesign.exploration.sweep_result import SweepResult
+
+_RUNS_FILE = "runs.csv"
+
+Vary = Annotated[
+    list[str] | None,
+    typer.Option("--vary", metavar="KEY=VALUES", help="A study key and a list or a range. Repeat it for a grid."),
+]
+Scenarios = Annotated[
+    list[str] | None,
+    typer.Option("--scenario", metavar="NAME", help='One of the study\'s scenarios, or "base". Repeatable.'),
+]
+
+
+def command(
+    study_path: StudyPath,
+    vary: Vary = None,
+    scenarios: Scenarios = None,
+    design: HeldDesign = None,
+    settings: Settings = None,
+    gap: Gap = DEFAULT_GAP,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    scheduler: Scheduler = None,
+    workers: WorkerCount = None,
+    as_json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """Run what-ifs, and show where the best design switches.
+
+    \b
+      --vary "economics.electricity_price=0.08,0.12,0.16 /kWh"
+      --vary "demand.scale=70 to 130 % step 10"
+      --vary "rules.max_velocity=6 to 12 m/s count 4"
+
+    With no --vary, the study's scenarios are run. With --out, each search is saved as it ends, and the same
+    command resumes a sweep that was stopped.
+    """
+    from optdesign.exploration.sweep import Sweep
+    from optdesign.reports.sweep import runs_csv, sweep_document
+
+    parts = [text.partition("=") for text in vary or ()]
+    if bad := ["".join(part) for part in parts if not (part[0].strip() and part[1])]:
+        raise InputError(*(f'--vary {text}: write it as "section.key=a,b,c".' for text in bad))
+    study = read_study(study_path, settings)
+    with Progress("Sweeping") as progress:
+        sweep = Sweep(study, [(key.strip(), values) for key, _, values in parts], design, scenarios)
+        output = Output(as_json, out, [*study.origin.files, *sweep.files, *filter(None, [design])], [_RUNS_FILE])
+        result = sweep.run(gap, time_limit, scheduler, workers, out, progress.count)
+    files = {_RUNS_FILE: runs_csv(result)} if out else {}
+    output.emit(result.to_dict(), partial(sweep_document, result), files, _exit_status(result))
+
+
+def _exit_status(result: "SweepResult") -> int:
+    """To find that some runs have no design is a sweep's job, and no failure."""
+    statuses = {run.status for run in result.runs}
+    if result.interrupted:
+        return INTERRUPTED
+    if statuses & {"fail", "error"}:
+        return FAILED
+    return DONE if any(run.ok for run in result.runs) else TIMED_OUT if "timeout" in statuses else FAILED

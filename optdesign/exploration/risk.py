@@ -1,0 +1,198 @@
+"""How a design fares when the inputs are uncertain, and which design would be regretted least."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.result import Result
+from optdesign.exploration.pricing import Priced, price, price_all
+from optdesign.exploration.risk_result import Candidate, Influence, RiskResult
+from optdesign.exploration.searches import Answer, Searches
+from optdesign.exploration.uncertainty import Range, assumed_ranges, sobol_indices, sobol_samples, stated_ranges
+from optdesign.exploration.variants import check_unchanged, price_warnings, variant
+from optdesign.exploration.worker import Failure
+from optdesign.exploration.workers import Workers
+from optdesign.inputs.design_file import read_design
+from optdesign.physics.air import Array
+from optdesign.study.design import Design
+from optdesign.study.errors import InputError
+from optdesign.study.study import Study
+
+DEFAULT_SAMPLES = 256
+_FEWEST_SAMPLES, _MOST_SAMPLES = 2, 16_384
+_SOLVED_SAMPLES = 4
+_WIDE_MARGIN = 0.2
+
+_Ends = list[tuple[Priced, Priced]]
+
+
+def risk(
+    study: Study,
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 0,
+    design: Design | Mapping[str, Any] | str | PathLike[str] | None = None,
+    gap: float = 0.001,
+    time_limit: float = 60,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> RiskResult:
+    """The spread of cost and the chance of a broken rule over the study's `[uncertainty]`, and what drives them.
+
+    The design is `design`, or else the best under the study's own values. `progress` counts through three stages: the
+    searches for rival designs, the samples, and those for the Sobol indices. The other arguments are those of `sweep`.
+    """
+    if not isinstance(samples, Integral) or not _FEWEST_SAMPLES <= samples <= _MOST_SAMPLES:
+        raise InputError(f"samples is {samples!r}. Give a whole number from {_FEWEST_SAMPLES} to {_MOST_SAMPLES:,}.")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"The seed is {seed!r}. Give a whole number of 0 or more.")
+    check_unchanged(study)
+    given = None if design is None else read_design(design, study)
+    ranges = stated_ranges(study) or assumed_ranges(study)
+    pool = Workers(scheduler, workers)
+    searches = Searches(pool, gap, time_limit, None if out is None else Path(out))
+    analysis = _Analysis(study, ranges, pool, searches, progress or (lambda *_: None))
+    with pool:
+        return analysis.run(given, int(samples), int(seed), time_limit)
+
+
+class _Analysis:
+    def __init__(
+        self, study: Study, ranges: list[Range], workers: Workers, searches: Searches, tell: Callable[..., None]
+    ) -> None:
+        self._study, self._ranges, self._workers, self._searches, self._tell = study, ranges, workers, searches, tell
+        self._end_studies = [[self._with({each: each.low}), self._with({each: each.high})] for each in ranges]
+        self._warnings: list[str] = []
+
+    def run(self, given: Design | None, count: int, seed: int, time_limit: float) -> RiskResult:
+        from optdesign.optimisation.search import optimise
+
+        study, ranges = self._study, self._ranges
+        if given:
+            base = Result.of_check(study, given)
+        else:
+            base = optimise(study, self._searches.gap, time_limit)
+            if base.stopped_by == "interrupt":
+                raise KeyboardInterrupt
+        result = RiskResult(base=base, seed=seed, ranges=tuple(ranges), ranges_assumed=not study.uncertainty)
+        if base.design is None:
+            return replace(result, warnings=tuple(base.warnings))
+
+        design, values = base.design, sobol_samples(ranges, count, seed)
+        ends = [(_sure(price(low, design)), _sure(price(high, design))) for low, high in self._end_studies]
+        futures = {"the study's own values": variant(study, {})} if given else {}
+        rivals = self._best_designs(futures | dict(self._futures(ends, values[:_SOLVED_SAMPLES, 0])))
+        named = [("given" if given else "the study's own values", design)]
+        for name, rival in rivals.items():
+            if all(rival != known for _, known in named):
+                named.append((name, rival))
+
+        table = self._priced(values[:count, 0], [design for _, design in named])
+        mixed = self._priced(values.reshape(-1, len(ranges)), [design])
+        indices = sobol_indices(np.reshape([row[0].total for row in mixed], values.shape[:2]), seed)
+        influences = [
+            Influence(each, *end, *found) for each, end, found in zip(ranges, ends, indices.T.tolist(), strict=True)
+        ]
+        result = replace(
+            result,
+            influences=tuple(sorted(influences, key=lambda each: -each.swing)),
+            inputs=tuple(map(tuple, values[:count, 0].tolist())),
+            outcomes=tuple(row[0] for row in table),
+            candidates=tuple(_candidates(study, named, table)),
+        )
+        return replace(result, warnings=(*self._doubts(result), *self._searches.warnings, *base.warnings))
+
+    def _with(self, values: Mapping[Range, float]) -> Study:
+        changes = {each.key: each.override(value) for each, value in values.items()}
+        try:
+            return variant(self._study, changes)
+        except InputError as error:
+            where = ", ".join(f"{key} = {text}" for key, text in changes.items())
+            raise InputError(*(f"[uncertainty] allows {where}. {fault}" for fault in error.problems)) from None
+
+    def _futures(self, ends: _Ends, samples: Array) -> Iterator[tuple[str, Study]]:
+        """The studies whose best designs are the candidates.
+
+        Inputs that bear on the rules are also all set at their harder ends together, so that some candidate is safe.
+        """
+        hardest, cheapest, dearest = {}, {}, {}
+        for each, (low, high), studies in zip(self._ranges, ends, self._end_studies, strict=True):
+            eased = sum(high.margins[rule] - low.margins[rule] for rule in sorted(_finite(low) & _finite(high)))
+            if abs(eased) > 1e-9:
+                hardest[each] = each.low if eased > 0 else each.high
+            elif low.total != high.total:
+                cheapest[each], dearest[each] = (each.low, each.high)[:: 1 if low.total < high.total else -1]
+            yield from zip((f"low {each.key}", f"high {each.key}"), studies, strict=True)
+        duty = "the hardest duty" if hardest else "the study's duty"
+        yield duty, self._with(hardest)
+        yield f"{duty} at the lowest costs", self._with(hardest | cheapest)
+        yield f"{duty} at the highest costs", self._with(hardest | dearest)
+        for number, row in enumerate(samples.tolist(), 1):
+            yield f"sample {number}", self._with(dict(zip(self._ranges, row, strict=True)))
+
+    def _best_designs(self, futures: Mapping[str, Study]) -> dict[str, Design]:
+        answers: dict[str, Answer] = {}
+
+        def keep(name: str, answer: Answer) -> None:
+            answers[name] = answer
+            self._tell(len(answers), len(futures))
+
+        for name, study in futures.items():
+            self._searches.ask(study, partial(keep, name))
+        self._workers.wait()
+        for name in futures:
+            if answers[name].status != "optimal":
+                outcome = f'ended as "{answers[name].status}". {" ".join(answers[name].reasons)}'
+                self._warnings.append(f"The search for {name} {outcome}".strip())
+        return {name: design for name in futures if (design := answers[name].design)}
+
+    def _priced(self, values: Array, designs: Sequence[Design]) -> list[list[Priced]]:
+        table: dict[int, list[Priced]] = {}
+
+        def keep(index: int, row: list[Priced | Failure]) -> None:
+            table[index] = [_sure(each) for each in row]
+            self._tell(len(table), len(values))
+
+        studies = (self._with(dict(zip(self._ranges, row, strict=True))) for row in values.tolist())
+        price_all(studies, designs, self._workers, keep)
+        return [table[index] for index in range(len(values))]
+
+    def _doubts(self, result: RiskResult) -> Iterable[str]:
+        if result.ranges_assumed:
+            yield "The study has no [uncertainty], so the ranges are assumed. State your own before relying on this."
+        yield from price_warnings(self._study, {each.key for each in self._ranges})
+        if overloaded := sum(outcome.overloaded for outcome in result.outcomes):
+            yield (
+                f"In {overloaded:,} samples the compressors cannot meet every load, and the cost is that of less air "
+                "than the plant needs."
+            )
+        if max((each.margin for each in result.influences), default=0) > _WIDE_MARGIN:
+            yield "The samples are too few for the Sobol indices to be trusted. Take more."
+        yield from self._warnings
+
+
+def _finite(priced: Priced) -> set[str]:
+    return {rule for rule, margin in priced.margins.items() if np.isfinite(margin)}
+
+
+def _sure(priced: Priced | Failure) -> Priced:
+    """To leave a sample out would bias every figure."""
+    if isinstance(priced, Failure):
+        raise InputError(f"A sample could not be priced: {priced.reason}")
+    return priced
+
+
+def _candidates(study: Study, named: list[tuple[str, Design]], table: list[list[Priced]]) -> Iterator[Candidate]:
+    totals = np.array([[each.total for each in row] for row in table])
+    passes = np.array([[not each.broken for each in row] for row in table])
+    least = np.where(passes, totals, np.inf).min(axis=1)
+    for (name, design), own, kept in zip(named, totals.T, passes.T, strict=True):
+        yield Candidate(design, name, Evaluation(study, design).cost.investment, own, kept, (own - least)[kept])

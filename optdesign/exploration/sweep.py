@@ -1,0 +1,225 @@
+"""What-if runs: a study over a grid of values and over its scenarios."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.warnings import indicative_share
+from optdesign.exploration.factors import MOST_RUNS, Factor, read_factors
+from optdesign.exploration.price_line import FEWEST_POINTS, LINEAR_KEYS, Point, PriceLine, value_of
+from optdesign.exploration.pricing import Priced, price, price_all
+from optdesign.exploration.searches import Answer, Searches
+from optdesign.exploration.sweep_result import NOT_RUN, Run, SweepResult
+from optdesign.exploration.switches import find_switches, lines_along
+from optdesign.exploration.variants import check_unchanged, price_warnings, variant
+from optdesign.exploration.worker import Failure
+from optdesign.exploration.workers import Workers
+from optdesign.inputs.design_file import read_design
+from optdesign.inputs.findings import Findings
+from optdesign.inputs.keys import flattened
+from optdesign.inputs.names import Names
+from optdesign.study.design import Design
+from optdesign.study.errors import InputError
+from optdesign.study.study import Study
+
+BASE = "base"
+INDICATIVE = "Built-in prices are indicative, and built-in performance is generic, not a maker's data."
+
+
+def sweep(
+    study: Study,
+    vary: Mapping[str, Any] | None = None,
+    design: Design | Mapping[str, Any] | str | PathLike[str] | None = None,
+    scenarios: Iterable[str] | str | None = None,
+    gap: float = 0.001,
+    time_limit: float = 60,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> SweepResult:
+    """The best design for each combination of values, or with `design` the cost and the rules of that one.
+
+    `vary` gives each key a list, or text such as "6,8,10 m/s" or "0.08 to 0.2 /kWh step 0.01". The grid is run
+    under each of `scenarios`; with neither argument, the study and all its scenarios are run. `time_limit` is for
+    each search. Searches are saved in the folder `out` as they end, and are not made again. `scheduler` is the
+    address of a Dask cluster, and `workers` the number of local processes. `progress` is told how many runs are
+    done, and of how many. After Ctrl-C, the runs that are left have the status "interrupted".
+    """
+    if not isinstance(vary, Mapping | None):
+        raise InputError('vary must be a mapping, such as {"rules.max_velocity": "6,8,10 m/s"}.')
+    return Sweep(study, flattened(vary or {}), design, scenarios).run(
+        gap, time_limit, scheduler, workers, out, progress
+    )
+
+
+class Sweep:
+    """Making one reads every run's study, so that a fault is refused before any work starts."""
+
+    def __init__(
+        self, study: Study, vary: Iterable[tuple[str, Any]], design: Any, scenarios: Iterable[str] | str | None
+    ) -> None:
+        self._study, self._factors = study, read_factors(vary)
+        self._runs = _grid(self._factors, _scenarios(study, scenarios, bool(self._factors)))
+        check_unchanged(study)
+        self._held = None if design is None else read_design(design, study)
+        self._studies = _variants(study, self._factors, self._runs)
+        self._done = 0
+        self._progress: Callable[[int, int], None] | None = None
+
+    @property
+    def files(self) -> set[str]:
+        """Every file that any run reads."""
+        return {path for study in self._studies for path in study.origin.files}
+
+    def run(
+        self,
+        gap: float,
+        time_limit: float,
+        scheduler: str | None,
+        worker_count: int | None,
+        out: str | PathLike[str] | None,
+        progress: Callable[[int, int], None] | None,
+    ) -> SweepResult:
+        self._progress = progress
+        workers = Workers(scheduler, worker_count)
+        searches = Searches(workers, gap, time_limit, None if out is None else Path(out))
+        try:
+            with workers:
+                if self._held:
+                    price_all(self._studies, [self._held], workers, self._checked)
+                else:
+                    self._ask(searches)
+                    workers.wait()
+        except KeyboardInterrupt:
+            pass
+        return SweepResult(
+            study=self._study,
+            factors=tuple(self._factors),
+            runs=tuple(self._runs),
+            switches=tuple(find_switches(self._factors, self._runs, self._studies)),
+            held=self._held,
+            solved=searches.solved,
+            resumed=searches.resumed,
+            warnings=tuple(dict.fromkeys([*self._warnings(out is not None), *searches.warnings])),
+        )
+
+    def _ask(self, searches: Searches) -> None:
+        sizes = {axis: len(each.values) for axis, each in enumerate(self._factors) if each.key in LINEAR_KEYS}
+        if max(sizes.values(), default=0) < FEWEST_POINTS:
+            for index, study in enumerate(self._studies):
+                searches.ask(study, partial(self._answered, index))
+            return
+        axis = max(sizes, key=sizes.__getitem__)
+        key, studies = self._factors[axis].key, self._studies
+        for line in lines_along(axis, self._factors[axis], self._runs):
+            points = [Point(value_of(studies[i], key), studies[i], partial(self._answered, i)) for i in line]
+            PriceLine(key, points, searches).start()
+
+    def _answered(self, index: int, answer: Answer) -> None:
+        run = replace(self._runs[index], status=answer.status, lower_bound=answer.lower_bound, reasons=answer.reasons)
+        if answer.design:
+            priced = price(self._studies[index], answer.design)
+            assert isinstance(priced, Priced) and not priced.broken
+            run = replace(run, design=answer.design, cost=priced.cost, indicators=priced.indicators)
+            run = replace(run, lower_bound=min(answer.lower_bound or 0.0, priced.total))
+        self._record(index, run)
+
+    def _checked(self, index: int, prices: list[Priced | Failure]) -> None:
+        run, (priced,) = self._runs[index], prices
+        if isinstance(priced, Failure):
+            run = replace(run, status="error", reasons=(priced.reason,))
+        else:
+            reasons = priced.reasons + ("Its cost is that of less air than the plant needs.",) * priced.overloaded
+            run = replace(run, status="fail" if priced.broken else "pass", design=self._held, reasons=reasons)
+            run = replace(run, cost=priced.cost, indicators=priced.indicators)
+        self._record(index, run)
+
+    def _record(self, index: int, run: Run) -> None:
+        self._runs[index] = run
+        self._done += 1
+        if self._progress:
+            self._progress(self._done, len(self._runs))
+
+    def _warnings(self, is_saved: bool) -> list[str]:
+        found, statuses = [], [run.status for run in self._runs]
+        if left := statuses.count(NOT_RUN):
+            mend = "Start it again to resume." if is_saved else "With an output folder, it could be resumed."
+            found.append(f"The sweep was interrupted with {left:,} of its {len(statuses):,} runs left. {mend}")
+        if short := statuses.count("feasible") + statuses.count("timeout"):
+            found.append(f"No design is proven the best in {short:,} of the runs. Allow each search more time.")
+        found += [warning for study in self._studies for warning in study.warnings]
+        found += price_warnings(self._study, {key for run in self._runs for key in run.inputs})
+        designs = {repr(run.design): (study, run.design) for study, run in zip(self._studies, self._runs, strict=True)}
+        if any(design and indicative_share(Evaluation(study, design)) for study, design in designs.values()):
+            found.append(INDICATIVE)
+        return found
+
+
+def _scenarios(study: Study, names: Iterable[str] | str | None, has_grid: bool) -> dict[str | None, Mapping[str, Any]]:
+    known: dict[str, Mapping[str, Any]] = {BASE: {}, **study.scenarios}
+    if names := [names] if isinstance(names, str) else list(names or ()):
+        findings, chosen = Findings(), []
+        for name in names:
+            with findings.at():
+                chosen.append(Names("scenario", known).find(name))
+        findings.raise_errors()
+        return {name: known[name] for name in chosen}
+    if has_grid:
+        return {None: {}}
+    if not study.scenarios:
+        raise InputError(
+            'There is nothing to sweep. Vary a key, as in --vary "rules.max_velocity=6,8,10 m/s", '
+            "or give the study [scenarios.NAME] sections."
+        )
+    return dict(known.items())
+
+
+def _grid(factors: Sequence[Factor], scenarios: Mapping[str | None, Mapping[str, Any]]) -> list[Run]:
+    sizes = [len(factor.values) for factor in factors]
+    if (count := len(scenarios) * math.prod(sizes)) > MOST_RUNS:
+        shape = " × ".join(f"{size:,}" for size in [len(scenarios), *sizes] if size > 1)
+        raise InputError(
+            f"The grid has {shape} = {count:,} runs, and the limit is {MOST_RUNS:,}. Give fewer values, or fewer "
+            "keys; `risk` samples many keys at once."
+        )
+    return [
+        Run(
+            inputs={**changes, **{factor.key: factor.values[n] for factor, n in zip(factors, place, strict=True)}},
+            scenario=name,
+            place=place,
+        )
+        for name, changes in scenarios.items()
+        for place in product(*map(range, sizes))
+    ]
+
+
+def _variants(study: Study, factors: Sequence[Factor], runs: Sequence[Run]) -> list[Study]:
+    """The runs along the grid's edges hold every value, so they are read first, and find a mistyped one at once."""
+    studies: dict[int, Study] = {}
+    for on_edge in (True, False):
+        findings = Findings()
+        for index, run in enumerate(runs):
+            if (sum(map(bool, run.place)) <= 1) == on_edge:
+                try:
+                    studies[index] = variant(study, run.inputs)
+                except InputError as error:
+                    for problem in error.problems:
+                        findings.error("", _blamed(problem, run, [factor.key for factor in factors]))
+        findings.raise_errors()
+    return [studies[index] for index in range(len(runs))]
+
+
+def _blamed(problem: str, run: Run, varied: list[str]) -> str:
+    """A fault of an override, as a fault of what the user wrote."""
+    for key in run.inputs:
+        if problem.startswith(place := f"override, {key}:"):
+            source = "vary" if key in varied else f'scenario "{run.scenario}",'
+            return f"{source} {key}:{problem.removeprefix(place)}"
+    return f"with {', '.join(f'{key} = {value}' for key, value in run.inputs.items())}: {problem}"

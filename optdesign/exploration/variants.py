@@ -1,0 +1,46 @@
+"""A study with some of its keys changed."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from optdesign.inputs.study_file import load_study
+from optdesign.study.errors import InputError
+from optdesign.study.study import Study
+
+_SITE_LEVELS = {"site.pressure", "site.elevation"}
+
+
+def variant(study: Study, changes: Mapping[str, Any]) -> Study:
+    """The study as `--set` would give it. Its tables are parsed again only if a change bears on them.
+
+    It has no logger readings, which no search or check needs, and which would be slow to send to a worker.
+    """
+    replaced = _SITE_LEVELS if _SITE_LEVELS & set(changes) else ()
+    kept = {key: value for key, value in study.origin.overrides.items() if key not in replaced}
+    return _without_readings(load_study(study.origin.path, {**kept, **changes}))
+
+
+def check_unchanged(study: Study) -> None:
+    """Variants are read from a study's files, so those must still say what the study does."""
+    if study.origin.path:
+        fresh, given = variant(study, {}), _without_readings(study)
+        parts = "site", "economics", "demand", "air", "network", "rules", "catalogs", "existing", "extras"
+        if all(getattr(fresh, part) == getattr(given, part) for part in parts):
+            return
+    raise InputError(
+        f'The study "{study.name}" is not what its files now say. Load it again, with any changes as overrides.'
+    )
+
+
+def price_warnings(study: Study, keys: set[str]) -> list[str]:
+    """Where varying the price of electricity does less than it seems to."""
+    own = [load for load in study.demand.profile if load.electricity_price_per_j is not None]
+    if "economics.electricity_price" not in keys or not own:
+        return []
+    hours = sum(load.hours for load in own)
+    return [f"The profile gives {hours:,.0f} h a year their own price, which economics.electricity_price leaves alone."]
+
+
+def _without_readings(study: Study) -> Study:
+    return replace(study, demand=replace(study.demand, series=None))

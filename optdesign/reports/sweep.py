@@ -1,0 +1,156 @@
+"""The report of `sweep`."""
+
+from collections.abc import Iterator
+
+from optdesign.evaluation.cost import LINES
+from optdesign.exploration.sweep_result import Run, SweepResult
+from optdesign.exploration.wording import station_text
+from optdesign.reports.design import assumptions
+from optdesign.reports.design.wording import listed, title_of
+from optdesign.reports.display import Display
+from optdesign.reports.document import Cell, Column, Document, Fact, Marked, Section, Table, Tone, Value
+from optdesign.reports.sweep_charts import charts
+from optdesign.reports.sweep_labels import Labels, design_table
+from optdesign.study.units import Kind
+
+_TONES: dict[str, Tone] = {"optimal": "good", "pass": "good", "feasible": "warn", "interrupted": "muted"}
+_TERMINAL_ROWS = 25
+_MOST_PAGE_ROWS = 300
+
+
+def sweep_document(result: SweepResult) -> Document:
+    labels = Labels(result)
+    good = [run for run in result.runs if run.ok]
+    return Document(
+        study=result.study,
+        title="Compressed air: what-if runs" + (" of one design" if result.held else ""),
+        verdict=_verdict(result, labels),
+        tone="bad" if not good else "good" if len(good) == len(result.runs) else "warn",
+        facts=list(_facts(result, labels)),
+        sections=[
+            Section("Where the answer changes", [_switches(result, labels)]),
+            Section("Cost", list(charts(result, labels))),
+            Section("Designs", [design_table(labels.designs)]),
+            Section("Runs", [_runs(result, labels), _reasons(result, labels), _every_figure(result, labels)]),
+            Section("Scenarios", [_scenarios(result)]),
+            Section("Assumptions, where a run does not change them", assumptions.section(result.study).blocks),
+        ],
+        warnings=result.warnings,
+    )
+
+
+def runs_csv(result: SweepResult) -> bytes:
+    from optdesign.reports.workbook import csv_bytes
+
+    return csv_bytes(_every_figure(result, Labels(result)), Display.of(result.study))
+
+
+def _verdict(result: SweepResult, labels: Labels) -> str:
+    count, good = len(result.runs), sum(run.ok for run in result.runs)
+    runs = f"{good:,} of {count:,} runs" if good < count else f"all {count:,} runs" if count > 1 else "the one run"
+    if result.held:
+        return f"The design keeps every rule in {runs}."
+    if not good:
+        return f"No run has a design: {result.status_counts}."
+    if len(labels.designs) == 1:
+        return f"One design is the best found in {runs}: {station_text(*labels.designs.values())}."
+    stations = len({station_text(design) for design in labels.designs.values()})
+    sets = "all with the same compressors" if stations == 1 else f"with {stations:,} different sets of compressors"
+    causes = listed(list(dict.fromkeys(switch.key for switch in result.switches))) or "the scenario"
+    text = f"The best design changes with {causes}. There are {len(labels.designs):,} designs, {sets}."
+    return text if good == count else f"{text} There is none in {count - good:,} of the {count:,} runs."
+
+
+def _facts(result: SweepResult, labels: Labels) -> Iterator[Fact]:
+    yield Fact("Runs", Value(len(result.runs), Kind.COUNT), result.status_counts)
+    if good := sorted((run for run in result.runs if run.ok), key=lambda run: run.cost["total"]):
+        for label, run in (("Lowest life-cycle cost", good[0]), ("Highest life-cycle cost", good[-1])):
+            yield Fact(label, Value(run.cost["total"], Kind.MONEY), labels.run(run))
+    if not result.held:
+        resumed = f"and {result.resumed:,} read back from an earlier start" if result.resumed else ""
+        yield Fact("Searches", Value(result.solved, Kind.COUNT), resumed)
+
+
+def _switches(result: SweepResult, labels: Labels) -> Table:
+    rows = []
+    for switch in result.switches:
+        first, second = (result.runs[index] for index in switch.runs)
+        others = labels.run(first, without=switch.key)
+        where = f"at {switch.break_even}" if switch.break_even else "{} to {}".format(*switch.between)
+        names = [labels.design(run) for run in (first, second)]
+        change = f"{names[0]} to {names[1]}: {switch.change}" if all(names) and not result.held else switch.change
+        rows.append((switch.key + (f", with {others}" if others else ""), where, change, switch.why))
+    note = "Each row compares two neighbouring runs. A single value is where their designs cost the same."
+    is_grid = len(result.factors) > 1 or len(labels.scenarios) > 1
+    columns = [Column("Key", terminal=is_grid), Column("Where"), Column("Change"), Column("Why", terminal=not is_grid)]
+    is_short = len(rows) <= _MOST_PAGE_ROWS
+    return Table("Switches", columns, rows, note=note, grouped=True, terminal=True, terminal_rows=10, page=is_short)
+
+
+def _inputs(result: SweepResult, short: bool) -> tuple[list[Column], list[list[Cell]]]:
+    """The columns that say which run a row is, and their cells."""
+    has_scenarios = result.runs[0].scenario is not None
+    columns = [Column("Run", Kind.COUNT, terminal=False), *[Column("Scenario")] * has_scenarios]
+    for factor in result.factors:
+        title = title_of(factor.key.rpartition(".")[2]) if short else factor.key
+        if factor.numbers:
+            decimals = next((n for n in range(8) if all(round(x, n) == x for x in factor.numbers)), 8)
+            columns.append(Column(title, Kind.NUMBER, unit=factor.unit, decimals=decimals))
+        else:
+            columns.append(Column(title))
+    rows: list[list[Cell]] = []
+    for number, run in enumerate(result.runs, 1):
+        places = zip(result.factors, run.place, strict=True)
+        values: list[Cell] = [f.numbers[index] if f.numbers else str(f.values[index]) for f, index in places]
+        rows.append([number, *[run.scenario] * has_scenarios, *values])
+    return columns, rows
+
+
+def _runs(result: SweepResult, labels: Labels) -> Table:
+    columns, rows = _inputs(result, short=True)
+    columns += [
+        Column("Status"),
+        *[Column("Design")] * (not result.held),
+        Column("Investment", Kind.MONEY),
+        Column("Running, year 1", Kind.MONEY, terminal=False),
+        Column("Life-cycle cost", Kind.MONEY),
+    ]
+    for row, run in zip(rows, result.runs, strict=True):
+        row += [Marked(run.status, _TONES.get(run.status, "bad")), *[labels.design(run) or None] * (not result.held)]
+        row += [run.indicators.get("investment"), run.indicators.get("running_cost"), run.cost.get("total")]
+    is_short = len(rows) <= _MOST_PAGE_ROWS
+    return Table("Runs", columns, rows, terminal=True, terminal_rows=_TERMINAL_ROWS, page=is_short)
+
+
+def _reasons(result: SweepResult, labels: Labels) -> Table:
+    rows = [(labels.run(run), " ".join(_sentences(run))) for run in result.runs if run.reasons]
+    columns = [Column("Run"), Column("Reason")]
+    return Table("Reasons", columns, rows, terminal=True, terminal_rows=5, page=len(rows) <= _MOST_PAGE_ROWS)
+
+
+def _sentences(run: Run) -> list[str]:
+    return [reason if reason.endswith((".", "?")) else f"{reason}." for reason in run.reasons]
+
+
+def _every_figure(result: SweepResult, labels: Labels) -> Table:
+    """The tidy table, for the workbook and the CSV file."""
+    columns, rows = _inputs(result, short=False)
+    columns += [Column("Status"), Column("Design"), Column("Compressors"), Column("Set pressure", Kind.GAUGE_PRESSURE)]
+    money = (*LINES, "total", "investment", "running_cost", "equivalent_annual_cost")
+    columns += [Column(title_of(name), Kind.MONEY) for name in money]
+    columns += [Column("Energy, year 1", Kind.NUMBER, unit="kWh"), Column("Gap", Kind.RATIO), Column("Reasons")]
+    for row, run in zip(rows, result.runs, strict=True):
+        design, figures = run.design, {**run.cost, **run.indicators}
+        row += [run.status, labels.design(run)]
+        row += [station_text(design), design.set_pressure_pag] if design else [None, None]
+        row += [*map(figures.get, (*money, "annual_kwh")), run.gap, " ".join(_sentences(run))]
+    return Table("All figures", columns, rows, page=False)
+
+
+def _scenarios(result: SweepResult) -> Table:
+    rows = [
+        (name, key, "none" if value is None else str(value))
+        for name in dict.fromkeys(run.scenario for run in result.runs)
+        for key, value in result.study.scenarios.get(name or "", {}).items()
+    ]
+    return Table("Scenarios", [Column("Scenario"), Column("Key"), Column("Value")], rows, grouped=True)

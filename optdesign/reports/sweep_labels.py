@@ -1,0 +1,67 @@
+"""Short names for the runs and the designs of a what-if."""
+
+from collections import Counter
+from collections.abc import Mapping
+from string import ascii_uppercase
+
+from optdesign.exploration.sweep_result import Run, SweepResult
+from optdesign.exploration.wording import counted, station_text
+from optdesign.reports.document import Column, Table
+from optdesign.study.design import Design
+from optdesign.study.units import Kind
+
+
+class Labels:
+    """Designs are lettered in the order in which the runs first have them."""
+
+    def __init__(self, result: SweepResult) -> None:
+        self._factors = result.factors
+        self.scenarios = list(dict.fromkeys(run.scenario for run in result.runs))
+        distinct = {_identity(run.design): run.design for run in result.runs if run.design}
+        self._letters = {identity: letter(index) for index, identity in enumerate(distinct)}
+        self.designs = dict(zip(self._letters.values(), distinct.values(), strict=True))
+
+    def design(self, run: Run) -> str:
+        return self._letters[_identity(run.design)] if run.design else ""
+
+    def run(self, run: Run, without: str = "") -> str:
+        """Such as "dry year, leakage 10 %"."""
+        keys = [factor.key for factor in self._factors if factor.key != without]
+        values = [f"{key.rpartition('.')[2].replace('_', ' ')} {run.inputs[key]}" for key in keys]
+        return ", ".join(filter(None, [run.scenario, *values]))
+
+
+def letter(index: int) -> str:
+    """
+    >>> letter(0), letter(25), letter(26)
+    ('A', 'Z', 'AA')
+    """
+    return (letter(index // 26 - 1) if index >= 26 else "") + ascii_uppercase[index % 26]
+
+
+def design_table(designs: Mapping[str, Design], in_terminal: bool = True) -> Table:
+    columns = [
+        Column("Design"),
+        Column("Compressors"),
+        Column("Set pressure", Kind.GAUGE_PRESSURE),
+        Column("Treatment", terminal=False),
+        Column("Receivers", terminal=False),
+        Column("Pipe sizes", terminal=False),
+    ]
+    rows = [
+        (
+            name,
+            station_text(design),
+            design.set_pressure_pag,
+            counted({**design.dryers, **design.filters}) or None,
+            counted(Counter(design.receivers) + Counter(design.local_receivers.values())) or None,
+            ", ".join(dict.fromkeys(design.pipes.values())) or None,
+        )
+        for name, design in designs.items()
+    ]
+    note = "The JSON result has each design in full."
+    return Table("Designs", columns, rows, note=note, terminal=in_terminal, terminal_rows=12, page=len(rows) <= 300)
+
+
+def _identity(design: Design) -> str:
+    return repr([(key, sorted(v.items()) if isinstance(v, dict) else v) for key, v in design.to_dict().items()])
