@@ -4,18 +4,14 @@ Command modules import nothing heavy until they run, so that `--help` is quick.
 """
 
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from optdesign import __version__
-from optdesign.cli import streams
+from optdesign.cli import bids, calc, catalog, check, keys, new, risk, simulate, solve, spec, streams, sweep
 from optdesign.cli.output import BAD_INPUT, INTERRUPTED
 from optdesign.study.errors import InputError
-
-_COMMANDS = ("new", "solve", "check", "simulate", "sweep", "risk", "spec", "bids", "catalog", "keys", "calc")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -45,13 +41,9 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for name in _COMMANDS:
-        if find_spec(f"optdesign.cli.{name}"):
-            module = import_module(f"optdesign.cli.{name}")
-            if hasattr(module, "app"):
-                app.add_typer(module.app, name=name)
-            else:
-                app.command(name)(module.command)
+    for module in (new, solve, check, simulate, sweep, risk, spec, bids, catalog, keys):
+        app.command(module.__name__.rpartition(".")[2])(module.command)
+    app.add_typer(calc.app, name="calc")
     return app
 
 

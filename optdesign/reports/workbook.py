@@ -2,6 +2,7 @@
 
 import csv
 import re
+import textwrap
 from collections.abc import Sequence
 from io import BytesIO, StringIO
 from typing import Any
@@ -14,7 +15,7 @@ from optdesign.reports.document import Bullets, Document, Fact, Facts, Paragraph
 
 _INK, _ACCENT, _MUTED = "#1c2733", "#1f5f8b", "#5d6b79"
 _TONES = {"good": "#1d7a4d", "warn": "#9a6200", "bad": "#b3261e", "muted": _MUTED}
-_SUMMARY_WIDTHS = (34, 24, 60)
+_SUMMARY_WIDTHS = (34, 24, 72)
 _WIDEST_COLUMN = 60
 _LINE_POINTS = 15
 _LONGEST_SHEET_NAME = 31
@@ -51,6 +52,11 @@ def _inert(text: str) -> str:
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else "" if text == NO_VALUE else text
 
 
+def _lines(text: str, width: int) -> int:
+    """Spreadsheets do not all make a row as tall as its wrapped text."""
+    return 1 if len(text) <= width - 3 else len(textwrap.wrap(text, max(width - 3, 8)))
+
+
 class _Writer:
     def __init__(self, book: Any, display: Display) -> None:
         self._book, self._display = book, display
@@ -65,7 +71,7 @@ class _Writer:
         row = self._line(sheet, row + 1, document.verdict, bold=True, font_color=_TONES.get(document.tone, _INK))
         row = self._facts(sheet, row + 1, document.facts)
         parts = [(section.title, section.filled) for section in document.sections]
-        stamp = [Fact("Made by", f"optdesign {__version__}"), Fact("Inputs, SHA-256", "", document.study.origin.digest)]
+        stamp = [Fact("Made by", f"optdesign {__version__}"), Fact("Inputs", "SHA-256", document.study.origin.digest)]
         parts += [("Warnings", [Bullets(document.warnings)] if document.warnings else []), ("Record", [Facts(stamp)])]
         for title, blocks in parts:
             if prose := [block for block in blocks if isinstance(block, Paragraph | Bullets | Facts)]:
@@ -82,9 +88,12 @@ class _Writer:
         rows = [*shown.rows, *([shown.total] if shown.total else [])]
         widths = []
         for column, heading in enumerate(shown.headings):
-            align = "right" if shown.numeric[column] else "left"
+            # An indent keeps text clear of the number on its left.
+            place: dict[str, Any] = (
+                {"align": "right"} if shown.numeric[column] else {"align": "left", "indent": int(column > 0)}
+            )
             style = self._format(
-                bold=True, font_color="white", bg_color=_ACCENT, text_wrap=True, align=align, valign="bottom"
+                bold=True, font_color="white", bg_color=_ACCENT, text_wrap=True, valign="bottom", **place
             )
             sheet.write_string(_HEADING_ROW, column, heading, style)
             texts = [*(row[column].text for row in rows), shown.titles[column][:18], shown.units[column] + "()"]
@@ -92,7 +101,10 @@ class _Writer:
             sheet.set_column(column, column, widths[-1])
             for index, row in enumerate(rows, _HEADING_ROW + 1):
                 emphasis = {"bold": True, "top": 1} if row is shown.total else {}
-                self._cell(sheet, index, column, row[column], align=align, **emphasis)
+                self._cell(sheet, index, column, row[column], **place, **emphasis)
+        for index, row in enumerate(rows, _HEADING_ROW + 1):
+            if (lines := max(_lines(cell.text, _WIDEST_COLUMN) for cell in row)) > 1:
+                sheet.set_row(index, _LINE_POINTS * lines)
         sheet.set_row(_HEADING_ROW, 2 * _LINE_POINTS + 2)
         sheet.freeze_panes(_HEADING_ROW + 1, 0)
         sheet.repeat_rows(_HEADING_ROW)
@@ -118,7 +130,9 @@ class _Writer:
             value = Shown(printable(fact.value)) if isinstance(fact.value, str) else self._display.value(fact.value)
             self._cell(sheet, row, 0, Shown(printable(fact.label)))
             self._cell(sheet, row, 1, value, bold=True, align="right", text_wrap=True)
-            self._cell(sheet, row, 2, Shown(printable(fact.note), tone="muted"), indent=1)
+            note = Shown(printable(fact.note), tone="muted")
+            self._cell(sheet, row, 2, note, align="left", indent=1, text_wrap=True)
+            sheet.set_row(row, _LINE_POINTS * max(map(_lines, (value.text, note.text), _SUMMARY_WIDTHS[1:])))
         return first_row + len(facts)
 
     def _line(self, sheet: Any, row: int, text: str, widths: Sequence[int] = _SUMMARY_WIDTHS, **style: Any) -> int:
@@ -126,7 +140,7 @@ class _Writer:
         if len(widths) > 1:
             sheet.merge_range(row, 0, row, len(widths) - 1, "", wrapped)
         sheet.write_string(row, 0, printable(text), wrapped)
-        sheet.set_row(row, _LINE_POINTS * (len(text) // sum(widths) + 1))
+        sheet.set_row(row, _LINE_POINTS * _lines(text, sum(widths)))
         return row + 1
 
     def _cell(self, sheet: Any, row: int, column: int, cell: Shown, **style: Any) -> None:
@@ -138,7 +152,7 @@ class _Writer:
         elif cell.text in ("", NO_VALUE):
             sheet.write_blank(row, column, None, self._format(**style))
         else:
-            style.setdefault("text_wrap", len(cell.text) > _WIDEST_COLUMN - 3)
+            style.setdefault("text_wrap", _lines(cell.text, _WIDEST_COLUMN) > 1)
             sheet.write_string(row, column, cell.text, self._format(**style))
 
     def _format(self, **style: Any) -> Any:

@@ -10,23 +10,23 @@ from optdesign.reports.document import Document
 def result_document(result: Result) -> Document:
     study, evaluation, display = result.study, result.evaluation, Display.of(result.study)
     is_check = result.status in ("pass", "fail")
-    warnings = list(result.warnings)
     if evaluation is None:
         sections = [rules.conflicts(result), assumptions.demand(study, None)]
     else:
         scheduled = schedule(evaluation)
-        warnings += scheduled.warnings
         bought, ruled = purchases.section(result, display), rules.section(evaluation, display)
+        network, pipe_list = piping.network(evaluation, display)
         sections = [
             *((ruled, bought) if is_check else (bought, ruled)),
             costs.savings(result, display),
             costs.section(evaluation, display),
             rivals.section(result, display),
-            piping.network(evaluation, display),
+            network,
             station.section(evaluation, display),
             station.waste(evaluation, in_terminal=is_check),
             piping.pressure(evaluation, scheduled, display, in_terminal=is_check),
             station.fittings(scheduled),
+            pipe_list,
             assumptions.demand(study, evaluation),
         ]
     return Document(
@@ -36,5 +36,5 @@ def result_document(result: Result) -> Document:
         tone="bad" if not result.ok else "warn" if result.status == "feasible" else "good",
         facts=headline.facts(result, display),
         sections=[*sections, assumptions.section(study)],
-        warnings=list(dict.fromkeys(map(typeset, warnings))),
+        warnings=[typeset(warning) for warning in result.warnings],
     )

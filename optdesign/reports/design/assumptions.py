@@ -27,6 +27,8 @@ def demand(study: Study, evaluation: Evaluation | None) -> Section:
         if evaluation.purge_m3_s:
             facts.append(Fact("Dryer purge", Value(evaluation.purge_m3_s, Kind.FLOW), "on top of that"))
         blocks.append(Facts(facts))
+    # Enough for the smallest cylinder not to read as nothing.
+    decimals = 2 if study.units == "us" else 3
     table = Table(
         "Consumers",
         [
@@ -34,9 +36,9 @@ def demand(study: Study, evaluation: Evaluation | None) -> Section:
             Column("Node"),
             Column("Count", Kind.COUNT),
             Column("Pressure", Kind.GAUGE_PRESSURE),
-            Column("Flow, each", Kind.FLOW),
+            Column("Flow, each", Kind.FLOW, decimals=decimals),
             Column("Load factor", Kind.RATIO),
-            Column("Mean flow", Kind.FLOW),
+            Column("Mean flow", Kind.FLOW, decimals=decimals),
         ],
         [(u.name, u.node, u.count, u.pressure_pag, u.flow_m3_s, u.load_factor, u.mean_m3_s) for u in users],
         total=("Total", "", sum(user.count for user in users), "", "", "", sum(user.mean_m3_s for user in users)),

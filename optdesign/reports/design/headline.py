@@ -36,16 +36,15 @@ def facts(result: Result, display: Display) -> list[Fact]:
     if result.savings and result.design != result.study.existing:
         return [total, *_savings(result.savings, economics.life_years)]
     cut_out = display.text(evaluation.cut_out_pag, Kind.GAUGE_PRESSURE)
+    beside_flow = f"firm capacity {display.text(evaluation.firm_m3_s, Kind.FLOW)}"
+    if evaluation.purge_m3_s:
+        beside_flow = f"plus {display.text(evaluation.purge_m3_s, Kind.FLOW)} of dryer purge"
     found = [
         total,
         Fact("Investment", Value(cost.investment, Kind.MONEY), "installed"),
         Fact("Running cost", Value(float(cost.running_by_year[0]), Kind.MONEY), "in year 1"),
         Fact("Set pressure", Value(evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE), f"cut-out at {cut_out}"),
-        Fact(
-            "Design flow",
-            Value(evaluation.design_m3_s, Kind.FLOW),
-            f"firm capacity {display.text(evaluation.firm_m3_s, Kind.FLOW)}",
-        ),
+        Fact("Design flow", Value(evaluation.design_m3_s, Kind.FLOW), beside_flow),
     ]
     if result.gap is None:
         receivers = display.about(evaluation.receivers_m3, Kind.VOLUME)
@@ -68,10 +67,11 @@ def _savings(savings: Savings, life_years: int) -> list[Fact]:
         payback = f"not in {life_years} years"
     elif savings.payback_years == 0:
         payback = "at once"
+    npv_basis = "of making the change" if savings.baseline.ok else "against a plant that fails the rules"
     return [
         Fact("Investment", Value(savings.investment, Kind.MONEY), "installed"),
         Fact("Yearly saving", Value(savings.yearly_saving, Kind.MONEY), "against the existing plant"),
-        Fact("Net present value", Value(savings.npv, Kind.MONEY), "of making the change"),
+        Fact("Net present value", Value(savings.npv, Kind.MONEY), npv_basis),
         Fact("Rate of return", "none" if savings.irr is None else Value(savings.irr, Kind.RATIO, 2), "IRR"),
         Fact("Payback", payback, "undiscounted"),
     ]

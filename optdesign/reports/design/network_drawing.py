@@ -16,6 +16,7 @@ from optdesign.reports.svg import BAD, INK, MUTED, PALETTE, PAPER, Canvas, clipp
 from optdesign.study.units import Kind
 
 MOST_NODES = 1200
+_MOST_NODE_LABELS = 200
 _SPEEDS = (
     (0.5, PALETTE[4], "under half the velocity limit"),
     (0.9, PALETTE[0], "50 to 90 %"),
@@ -80,7 +81,7 @@ class NetworkDrawing:
                 start, end = routes[pipe]
                 are_all_marked &= self._label_pipe(canvas, sheet, pipe, start, end, briefly) or is_usual
         has_few_consumers = np.isfinite(self._spare_pa).sum() <= _FEW
-        for node in nodes[2:]:
+        for node in nodes[2:_MOST_NODE_LABELS]:
             briefly = is_crowded and not (has_few_consumers and np.isfinite(self._spare_pa[node]))
             self._label_node(canvas, sheet, node, points[node], 1 - 1j if briefly else outwards[node], briefly)
         self._draw_legend(canvas)

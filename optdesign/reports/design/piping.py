@@ -15,12 +15,14 @@ from optdesign.study.units import Kind
 
 _MOST_PAGE_ROWS = 300
 _MOST_BARS = 10
+_FEW_PIPES = 20
 
 
-def network(evaluation: Evaluation, display: Display) -> Section:
+def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]:
+    """The section, and an appendix for a list of pipes that would crowd it."""
     study, pipework = evaluation.study, evaluation.pipework
     if not study.pipes:
-        return Section("The network", [])
+        return Section("The network", []), Section("Pipes", [])
     state, node_ids = pipework.design_state, evaluation.plant.layout.node_ids
     blocks: list[Block] = [Paragraph(f"With {len(node_ids):,} nodes, the network is too large to draw.")]
     if len(node_ids) <= MOST_NODES:
@@ -61,7 +63,9 @@ def network(evaluation: Evaluation, display: Display) -> Section:
         ],
         page=False,
     )
-    return Section("The network", [*blocks, pipes, nodes])
+    if len(study.pipes) <= _FEW_PIPES:
+        return Section("The network", [*blocks, pipes, nodes]), Section("Pipes", [])
+    return Section("The network", blocks), Section("Pipes", [pipes, nodes])
 
 
 def pressure(evaluation: Evaluation, scheduled: Schedule, display: Display, in_terminal: bool) -> Section:

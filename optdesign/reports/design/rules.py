@@ -58,8 +58,9 @@ def conflicts(result: Result) -> Section:
 
 
 def _conflict(conflict: Conflict) -> str:
+    is_told = all(key in conflict.text for key in conflict.change)
     change = " ".join(f'--set "{key}={_as_typed(value)}"' for key, value in conflict.change.items())
-    return f"{rule_title(conflict.rule)}: {typeset(conflict.text)}" + (f" To try it: {change}" if change else "")
+    return f"{rule_title(conflict.rule)}: {typeset(conflict.text)}" + ("" if is_told else f" To try it: {change}")
 
 
 def _as_typed(value: object) -> str:
