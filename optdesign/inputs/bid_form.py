@@ -18,6 +18,8 @@ ITEM_SHEETS = {"Compressors": "compressor", "Dryers": "dryer", "Filters": "filte
 OTHER_SHEET, SERVICE = "Other", "Service contract"
 FIGURE, UNIT, GUIDE = "Figure", "Unit", "What to give"
 """The headings of a sheet of items. The models' columns stand between the last two."""
+AS_CAPACITY = "as Capacity"
+"""The unit of the part-load flows, so that changing the capacity's cannot leave them behind."""
 PRICE, YEARLY = "Price", "Each year"
 """The headings of the sheet of other lines."""
 
@@ -85,6 +87,9 @@ def _items(table: Table, grid: list[list[Any]], item: str) -> Iterator[Line]:
             if rows.setdefault(heading.key, row) != row:
                 raise InputError(f"rows {rows[heading.key] + 1} and {row + 1} both give the {heading.key}. Keep one.")
             table.headings[heading.key] = heading._replace(unit=tidy(grid[row][units]))
+    for key, heading in table.headings.items():
+        if folded(heading.unit) == folded(AS_CAPACITY) and "capacity" in rows:
+            table.headings[key] = heading._replace(unit=table.headings["capacity"].unit)
     for column in range(units + 1, guide):
         if cells := {key: grid[row][column] for key, row in rows.items() if _is_filled(grid[row][column])}:
             places = {

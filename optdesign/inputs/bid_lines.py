@@ -11,6 +11,7 @@ from optdesign.inputs.equipment import FORMS, ITEMS, PART_LOAD, read_item
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.headers import Form, Heading
 from optdesign.inputs.names import folded, natural, tidy
+from optdesign.inputs.numerals import plain
 from optdesign.inputs.tables import Row
 from optdesign.inputs.unit_names import split_currency
 from optdesign.study.bid import TABLES, Bid, Offer
@@ -23,7 +24,7 @@ ITEM = Spec(
     "item", Kind.TEXT, "What the line is", MISSING, choices=(*(table[:-1] for table in TABLES), "other", "service")
 )
 COUNT = Spec("count", Kind.COUNT, "How many; a line with 0 is an option, and is not priced", 1, at_least=0, at_most=1e6)
-CURRENCY = Spec("currency", Kind.TEXT, "Of the line's prices, unless they name one; by default the study's", "")
+CURRENCY = Spec("currency", Kind.TEXT, "Of the line's prices; by default the study's", "")
 SITE_CAPACITY = Spec("site capacity", Kind.FLOW, "What a dryer treats at the real inlet conditions", None, above=0)
 _ID = Spec("id", Kind.TEXT, "The model, or what the line is for", MISSING)
 _SUM = Spec("price", Kind.MONEY, "Each; a discount is negative", MISSING, at_least=-1e13, at_most=1e13)
@@ -101,14 +102,20 @@ def _on_its_own(row: Row) -> Line:
     """The row with findings of its own, and with its currency as the unit of its prices."""
     table = replace(row.table, findings=Findings(), headings=dict(row.table.headings))
     table.decimals = row.table.decimals
-    line = Line(table, row.number, row.cells, places=getattr(row, "places", {}))
+    line = Line(table, row.number, dict(row.cells), places=getattr(row, "places", {}))
     if written := tidy(row.cells.get("currency", "")):
         code, rest = split_currency(written, table.basis.currency)
         if rest or not code:
             line.error("currency", f"{quoted(written)} is not a known currency. Write its code, such as USD or EUR.")
         for key in _MONEY:
-            if code and key in table.headings:
-                table.headings[key] = table.headings[key]._replace(unit=code)
+            if code and key in row.cells:
+                heading = table.headings[key]
+                named = split_currency(plain(row.cells[key]), code)[0] or split_currency(heading.unit, code)[0]
+                if named not in ("", code):
+                    line.error(key, f"in {named}, but the currency is given as {code}. Correct one.")
+                table.headings[key] = heading._replace(unit=code)
+                if named == code and isinstance(row.cells[key], str):  # a bare "$" is this line's kind of dollar
+                    line.cells[key] = split_currency(plain(row.cells[key]), code)[1]
     return line
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.treatment import dryer_inlet_k, needed_filters
-from optdesign.inputs.bid_form import ITEM_SHEETS, SERVICE
+from optdesign.inputs.bid_form import AS_CAPACITY, ITEM_SHEETS, SERVICE
 from optdesign.inputs.bid_lines import BIDS
 from optdesign.inputs.equipment import FORMS
 from optdesign.reports.design.wording import listed
@@ -141,6 +141,7 @@ def figures(sheet: str, reference: Evaluation) -> tuple[str, list[Figure]]:
         if spec.kind is Kind.FLOW:
             is_rating = sheet != "Compressors" and heading.key == "capacity"
             usual = ("scfm" if units == "us" else "Nm3/h") if is_rating else f"{usual} FAD"
+            usual = AS_CAPACITY if sheet == "Compressors" and heading.key != "capacity" else usual
         elif heading.key == "motor power" and units == "us":
             usual = "hp"
         listed_units = tuple(dict.fromkeys([usual, *_UNITS[spec.kind]])) if spec.kind in _UNITS else ()
@@ -159,7 +160,7 @@ def _note(sheet: str, reference: Evaluation) -> str:
         pressure = display.text(reference.design.set_pressure_pag, Kind.GAUGE_PRESSURE)
         return f"The real inlet conditions are {inlet} and {pressure}, with {flow} FAD plus the dryer's own purge."
     if sheet == "Filters" and (kinds := needed_filters(study, reference.treatment.has_desiccant)):
-        return f"The specification calls for {listed(kinds)} filters. Filters of one type stand side by side."
+        return f"The specification calls for {listed(kinds)} filters. List each, even if its price is included."
     if sheet == "Receivers":
         return "The specification gives the rules that size the storage."
     unasked = "line filters, beyond those that come with a dryer" if sheet == "Filters" else "dryer"

@@ -48,7 +48,10 @@ def bids_document(ranking: Ranking) -> Document:
 def _verdict(ranking: Ranking, display: Display) -> Iterator[str]:
     first, *others = ranking.ranked
     if not ranking.winner:
-        yield "No bid complies with the study's rules."
+        is_open = any(each.out_of_time and not each.priced.evaluation for each in ranking.ranked)
+        yield (
+            "No bid was shown to comply in the time allowed." if is_open else "No bid complies with the study's rules."
+        )
     else:
         cost = display.about(first.priced.total, Kind.MONEY, 4)
         if others and others[0].priced.compliant:

@@ -132,8 +132,9 @@ def _duty(reference: Evaluation, display: Display) -> Iterator[Block]:
         "Flows are free air delivered (FAD): the volume at the site's air pressure and design intake temperature. "
         "The header is the station's outlet, after any dryers and filters."
     )
+    purge = ", with dryer purge on top" * bool(reference.treatment.dryers)
     rows = [
-        ("Design flow at the header", f"{least(display, reference.design_m3_s, Kind.FLOW)}, with dryer purge on top"),
+        ("Design flow at the header", least(display, reference.design_m3_s, Kind.FLOW) + purge),
         ("Highest pressure that a user needs", _pressure(display, max(u.pressure_pag for u in study.demand.consumers))),
         ("Reference pressure at the header", f"{_pressure(display, reference.header_pag)} at cut-in"),
         (

@@ -82,7 +82,7 @@ def _set_styles(word: Any) -> None:
         ("Normal", 10.5, None, 0, 4),
         ("Clause", 10.5, None, 7, 4),
         ("Table Text", 10, None, 2, 2),
-        ("Title", 22, _ACCENT, 0, 6),
+        ("Title", 20, _ACCENT, 0, 6),
         ("Subtitle", 13, _MUTED, 0, 6),
         ("Heading 1", 13, _ACCENT, 16, 4),
         ("Footer", 8.5, _MUTED, 0, 0),

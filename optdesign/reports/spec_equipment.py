@@ -171,12 +171,12 @@ def _dryers(reference: Evaluation, display: Display) -> Iterator[Block]:
     if not study.air.dew_point_control:
         control = "Price dew-point control as an option: purge and power will be evaluated at a fixed cycle."
     if fitted.has_desiccant:
+        guards = "" if study.air.quality else "Its price shall cover a coalescing pre-filter and a dust filter. "
         speed = display.text(MAX_BED_VELOCITY_M_S, Kind.VELOCITY, unit="ft/min" if display.units == "us" else None)
         yield Paragraph(
             "A desiccant dryer shall have two towers that change over by themselves, with silenced exhausts. Air shall "
             f"cross the bed at {speed} at most, and stay in it for at least "
-            f"{display.text(MIN_BED_CONTACT_S, Kind.TIME)}. The dryer shall come with a coalescing filter before it "
-            f"and a dust filter after it. {control}"
+            f"{display.text(MIN_BED_CONTACT_S, Kind.TIME)}. {guards}{control}"
         )
 
 

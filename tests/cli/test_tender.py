@@ -36,9 +36,9 @@ ENTRIES = {
         "Rated pressure": ["psig", 100, 100],
         "Max pressure": [None, 9, 9],
         "Package power": [None, 73, 74],
-        "Min flow": ["cfm FAD", 100],
+        "Min flow": [None, 100],
         "Min flow power": [None, 22],
-        "Flow 1": ["cfm FAD", 250],
+        "Flow 1": [None, 250],
         "Power 1": [None, 46],
         "Price": [None, 30000, 21000],
         "Warranty (years)": [None, 2],
@@ -127,6 +127,13 @@ def test_the_status_is_1_if_no_bid_complies(cli, plant):
     run = cli("bids", plant, write_bids(plant / "b.csv", *station("A", count=1)))
     assert run.status == 1
     assert "No bid complies" in run.out
+
+
+def test_a_bid_that_the_time_limit_leaves_unpriced_is_not_called_faulty(cli, plant):
+    run = cli("bids", plant, write_bids(plant / "b.csv", *station("A")), "--time-limit", "1e-9", "--out", plant / "out")
+    assert run.status == 3
+    assert "A could not be priced: the time limit passed first" in run.out
+    assert "No bid complies" not in run.out
 
 
 def test_the_specification_is_neutral_and_marks_what_is_not_known(cli, plant):

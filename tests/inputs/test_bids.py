@@ -54,13 +54,19 @@ def test_with_no_bid_to_rank_it_is_an_error(tmp_path, study, text):
         read_tender(tmp_path / "b.csv", study)
 
 
+def test_a_price_may_not_contradict_its_currency_column(tmp_path, study):
+    path = write_bids(tmp_path / "b.csv", "A,receiver,tank,1,$800,,,,,,8,EUR", header=HEADER + ",currency")
+    with pytest.raises(InputError, match='row 2, "price": in USD, but the currency is given as EUR'):
+        read_tender(path, study)
+
+
 def test_prices_counts_and_options(tmp_path, study):
     rows = [
         "A,Receiver,tank,1,800,,,,,,8,EUR",
         "a,receiver,tank,2,800,,,,,,8,€",
         "A,receiver,option,0,9999,,,,,,20",
         "A,other,Discount,1,-500",
-        "A,other,Freight,1,USD 100,,,7,,,,EUR",
+        "A,other,Freight,1,€80,,,7,,,,EUR",
     ]
     tender = read_tender(write_bids(tmp_path / "b.csv", *rows, header=HEADER + ",currency"), study)
     (bid,) = tender.bids

@@ -22,17 +22,18 @@ from optdesign.study.units import Kind, figure, quantity_text
 DOUBTS_OF_POWER = ("physics", "efficiency", "motor_power")
 """The flags that make a compressor's energy cost too good to rely on."""
 
-# Usual isentropic efficiency of a whole package at each power: the middle of the built-in catalog's range.
+# Usual isentropic efficiency of a whole package at each power, from the built-in catalog and DOE MEASUR's.
 _CLASS_POWERS_W = (5e3, 20e3, 50e3, 120e3, 300e3)
 _CLASS_EFFICIENCY = {
     "screw": (0.54, 0.66, 0.73, 0.76, 0.78),
     "oil-free screw": (0.47, 0.55, 0.61, 0.68, 0.73),
-    "reciprocating": (0.53, 0.60, 0.68, 0.76, 0.80),
+    "reciprocating": (0.66, 0.71, 0.77, 0.85, 0.88),
     "scroll": (0.47, 0.47, 0.47, 0.47, 0.47),
     "centrifugal": (0.75, 0.75, 0.75, 0.77, 0.80),
 }
 _BEST_OF_CLASS, _WORST_OF_CLASS = 1.18, 0.7
 _LEAST_PACKAGE_OVER_MOTOR = 1.03
+_BROKEN_AT_ANY_PRESSURE = {"compressor_count", "dryer_count", "receiver_count", "motor_power", "oil_free", "physics"}
 _NOTABLE = 0.02
 _DRYER_OPTIMISM = 1.1
 _DEARER_PIPES = 1.25
@@ -163,7 +164,7 @@ def _assumed_max_pressure(searches: Searches, study: Study, priced: Priced, foun
     bid, band_pa = priced.bid, study.rules.control_band_pa
     units = [offer.equipment for offer in bid.offers if isinstance(offer.equipment, Compressor)]
     silent = [unit for unit in units if unit.max_pressure_pag is None]
-    if not silent:
+    if not silent or (priced.broken and {check.rule for check in priced.broken} <= _BROKEN_AT_ANY_PRESSURE):
         return
     raised: dict[Equipment, Equipment] = {
         unit: replace(unit, max_pressure_pag=max(unit.pressure_pag + band_pa, found.cut_out_pag)) for unit in silent
