@@ -26,9 +26,10 @@ def conventional_design(chosen: Evaluation) -> Evaluation | None:
     receivers are those of `chosen`, so that they earn it nothing. `None` if no fixed-speed unit will do.
     """
     study = chosen.study
-    piped = replace(chosen.design, pipes=_narrowest_pipes(chosen))
+    pressures_pag = _pressures_pag(chosen)
+    piped = replace(chosen.design, pipes=_narrowest_pipes(chosen, pressures_pag[0]))
     best, fewest = None, math.inf
-    for set_pressure_pag in _pressures_pag(chosen):
+    for set_pressure_pag in pressures_pag:
         if design := _with_station(Evaluation(study, replace(piped, set_pressure_pag=set_pressure_pag))):
             evaluation = Evaluation(study, design)
             if (broken := sum(not check.ok for check in evaluation.checks)) < fewest:
@@ -46,11 +47,11 @@ def _pressures_pag(chosen: Evaluation) -> list[float]:
     return [round(step * step_pa, 6) for step in steps[:: math.ceil(len(steps) / _MOST_PRESSURES) or 1]]
 
 
-def _narrowest_pipes(chosen: Evaluation) -> dict[str, str]:
-    """The first sizing that keeps the limits on velocity and drop at the chosen pressure, or else the widest."""
+def _narrowest_pipes(chosen: Evaluation, working_pag: float) -> dict[str, str]:
+    """The first sizing that keeps the limits on velocity and drop at the working pressure, or else the widest."""
     pipes: dict[str, str] = {}
     for pipes in _sizings(chosen):
-        checks = Evaluation(chosen.study, replace(chosen.design, pipes=pipes)).checks
+        checks = Evaluation(chosen.study, replace(chosen.design, pipes=pipes, set_pressure_pag=working_pag)).checks
         if all(check.ok for check in checks if check.rule in _SIZING_RULES):
             break
     return pipes

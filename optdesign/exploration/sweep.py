@@ -211,15 +211,15 @@ def _variants(study: Study, factors: Sequence[Factor], runs: Sequence[Run]) -> l
                     studies[index] = variant(study, run.inputs)
                 except InputError as error:
                     for problem in error.problems:
-                        findings.error("", _blamed(problem, run, [factor.key for factor in factors]))
+                        findings.error("", _blamed(problem, run, [factor.key for factor in factors], on_edge))
         findings.raise_errors()
     return [studies[index] for index in range(len(runs))]
 
 
-def _blamed(problem: str, run: Run, varied: list[str]) -> str:
-    """A fault of an override, as a fault of what the user wrote."""
-    for key in run.inputs:
+def _blamed(problem: str, run: Run, varied: list[str], is_alone: bool) -> str:
+    """A fault of an override, as a fault of one value that the user wrote, or else of the values together."""
+    for key in run.inputs if is_alone else ():
         if problem.startswith(place := f"override, {key}:"):
             source = "vary" if key in varied else f'scenario "{run.scenario}",'
             return f"{source} {key}:{problem.removeprefix(place)}"
-    return f"with {', '.join(f'{key} = {value}' for key, value in run.inputs.items())}: {problem}"
+    return f"with {', '.join(f'{key} = {value}' for key, value in run.inputs.items())}: {problem.removeprefix('override, ')}"
