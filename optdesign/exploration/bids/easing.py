@@ -152,6 +152,11 @@ def _storage(study: Study, _: Banks) -> Study:
     return _with_rules(study, hold_time_s=0.0, capacity_time_s=0.0, max_cycles_per_hour=1e9, ride_through=False)
 
 
+def _missing_filters(study: Study, _: Banks) -> Study:
+    """For a kind of filter that neither the bid nor the catalog has."""
+    return replace(study, air=replace(study.air, dew_point_k=study.air.required_dew_point_k, quality=None))
+
+
 def _filtration(study: Study, banks: Banks) -> Study:
     return changed(study, banks, "filters", lambda item: replace(item, capacity_m3_s=item.capacity_m3_s * _AMPLE))
 
@@ -188,6 +193,7 @@ _EASEMENTS = (
     _Easement(("redundancy",), _capacity),
     _Easement(("redundancy",), lambda study, _: _with_rules(study, spare_compressors=0)),
     _Easement(("hold_time", "capacity_time", "cycling", "ride_through"), _storage),
+    _Easement(("filtration",), _missing_filters),
     _Easement(("filtration",), _filtration),
     _Easement(("dryer_capacity",), _dryer_capacity),
     _Easement(("budget",), lambda study, _: replace(study, economics=replace(study.economics, budget=None))),

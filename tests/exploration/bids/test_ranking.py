@@ -229,6 +229,12 @@ def test_the_kinds_of_filter_that_a_bid_lacks_are_priced_in(tmp_path):
     assert all(bid["compliant"] for bid in bids.values())
 
 
+def test_a_bid_is_priced_even_if_the_catalog_lacks_a_filter_that_it_needs(tmp_path):
+    (bid,) = by_name(rank(tmp_path, *station("A"), air__quality="-:-:1")).values()
+    assert "carbon filter" in broken(bid)["filtration"]["failing"]
+    assert bid["cost"]["total"] == approx(by_hand(64000, 60))
+
+
 def test_filters_that_the_study_does_not_ask_for_count_and_are_flagged_with_their_cost(tmp_path):
     rows = [*station("None"), *station("Some"), "Some,filter,f,1,1000,,20"]
     bids = by_name(rank(tmp_path, *rows, air__filter_drop="0.1 bar"))
