@@ -116,7 +116,7 @@ def consumers(evaluation: Evaluation) -> Rows:
 
 
 def operation(evaluation: Evaluation) -> Rows:
-    """The profile's rows in year 1."""
+    """The profile's rows in year 1, in the user's order."""
     run = evaluation.operation
     return [
         {
@@ -138,7 +138,7 @@ def operation(evaluation: Evaluation) -> Rows:
                 if run.unit_flow_m3_s[level, index] > 0
             ],
         }
-        for level, load in enumerate(evaluation.study.demand.profile)
+        for level, load in sorted(enumerate(evaluation.study.demand.profile), key=lambda row: row[1].position)
     ]
 
 

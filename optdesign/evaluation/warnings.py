@@ -14,7 +14,7 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
     study, design = evaluation.study, evaluation.design
     if share := indicative_share(evaluation):
         yield (
-            f"Indicative prices make up {share * 100:.0f} % of what is bought, and built-in performance is generic, "
+            f"Indicative prices make up {share * 100:.0f} % of the price of new items, and built-in performance is generic, "
             "not a maker's data. Put quotes in the catalogs before you commit money."
         )
     elif any(item.equipment.indicative for item in evaluation.items):
@@ -29,9 +29,8 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
         )
     if full := full_series(evaluation):
         yield (
-            f"Priced on every reading of the log, the design uses {abs(full.error) * 100:.1f} % "
-            f"{'less' if full.error > 0 else 'more'} energy than on the {len(study.demand.profile)} load levels "
-            "that the costs rest on."
+            f"The costs rest on {len(study.demand.profile)} load levels. Their energy differs by "
+            f"{full.error * 100:+.2f} % from that of the same design on every reading of the log."
         )
     if evaluation.pipework.choked.any():
         yield "A pipe cannot pass its flow. Pressures beyond it are shown as atmospheric and mean nothing more."

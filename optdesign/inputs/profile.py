@@ -65,10 +65,10 @@ def read_profile(file: File, basis: Basis, findings: Findings) -> tuple[Load, ..
             if ("load" in row.cells) == ("flow" in row.cells):
                 row.error("", 'give either a "load" or a "flow".')
             if written := row.read(ProfileRow):
-                loads.append(Load(**vars(written)))
+                loads.append(Load(**vars(written), position=len(loads)))
     hours = math.fsum(load.hours for load in loads)
     if hours > _LEAP_YEAR_H + 1e-6:
         findings.error(file.label, f"the hours add up to {hours:,.6g}, but a year has at most 8,784. Reduce them.")
     elif not hours and not findings.errors:
         findings.error(file.label, "no hours. Give the hours a year at each load.")
-    return tuple(sorted(loads, key=lambda load: (natural(load.name), -(load.share or load.flow_m3_s or 0), repr(load))))
+    return tuple(sorted(loads, key=lambda load: (-(load.share or load.flow_m3_s or 0), natural(load.name), repr(load))))

@@ -19,7 +19,7 @@ from optdesign.study.design import Design
 from optdesign.study.study import Study
 from optdesign.study.units import UNITS, Kind, in_unit, quantity_text, shown_unit
 
-_PRECISION = 0.004
+_PRECISION = 0.01
 _TEMPERATURE_PRECISION_K = 0.2
 _WHOLE = (Kind.COUNT, Kind.FLAG)
 

@@ -63,19 +63,23 @@ class Lineup:
         return np.array([[self._plant.unit_price(unit, year=year)[0] for year in years] for unit in self.models])
 
     def _traits(self, fleet: Fleet, conditions: Conditions) -> Array:
-        """Price, size, and power at full and at part load, each as roughly what it adds to a station's cost."""
+        """Price, size, and power at full and at part load, each as roughly what it adds to a station's cost.
+
+        The weights only steer the branching. Those on power are low because a poor unit is seldom run.
+        """
         load_m3_s, value_per_w = conditions.most_load_m3_s, self._plant.ledger.compressor_value_per_w
         capacity_m3_s, every = fleet.capacity_m3_s, np.arange(len(self.models))
         useful_m3_s = np.minimum(capacity_m3_s, max(load_m3_s.max(), 1e-9))
         price = self.prices[:, 0, 0]
+        sized_m3_s = np.minimum(capacity_m3_s, 2 * conditions.needed_by_year_m3_s[-1])
         carried = np.minimum(capacity_m3_s[:, None], load_m3_s) @ value_per_w
         full_j_m3 = fleet.power_w(every, useful_m3_s, np.inf) / useful_m3_s
         part_j_m3 = fleet.power_w(every, 0.4 * useful_m3_s, np.inf) / (0.4 * useful_m3_s)
         return np.column_stack(
             [
                 price,
-                np.minimum(capacity_m3_s, 2 * conditions.needed_by_year_m3_s[-1]) * np.median(price / capacity_m3_s),
-                0.5 * carried * (full_j_m3 - full_j_m3.min()),
-                0.1 * carried * (part_j_m3 - full_j_m3),
+                0.6 * sized_m3_s * np.median(price / capacity_m3_s),
+                0.12 * carried * (full_j_m3 - full_j_m3.min()),
+                0.025 * carried * (part_j_m3 - full_j_m3),
             ]
         )

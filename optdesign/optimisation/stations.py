@@ -25,6 +25,7 @@ from optdesign.physics.storage import storage_for_event
 
 _BATCH_CELLS = 100_000
 _DIVE_WIDTH = 48
+_LEADS, _STARTS, _NEAR_LEADER = 12, 2, 1.01
 
 
 @dataclass(frozen=True)
@@ -75,11 +76,16 @@ class StationSearch:
         """
         families = self.lineup.families
         self.may_defer &= scope.compressors is None
-        roots = [self._bounded(stations, np.zeros(1), math.inf) for stations in self._roots(scope)]
+        roots = [self._priced(stations, np.zeros(1), math.inf) for stations in self._roots(scope)]
         self._stack, self._started = [nodes for nodes in reversed(roots) if len(nodes)], True
+        if self.conditions.region.is_point and scope.compressors is None:
+            yield from self._leads(effort)
         while self._stack:
             effort.check_time()
-            cutoff, nodes = effort.best_cost * (1 - tolerance), self._stack[-1]
+            cutoff = effort.best_cost * (1 - tolerance)
+            if (nodes := self._stack[-1]).bound[0] >= effort.best_cost:
+                self._below(self._stack.pop(), cutoff)
+                continue
             width = max(_BATCH_CELLS // len(open_patterns(nodes.stations.shape[1]).base), 1)
             if effort.best is None:
                 width = min(width, _DIVE_WIDTH)
@@ -114,6 +120,26 @@ class StationSearch:
         total = investment + self.conditions.investment + self.storage.investment(volume_m3)
         return total * LEEWAY <= (math.inf if budget is None else budget)
 
+    def _leads(self, effort: Effort) -> Iterator[Nodes]:
+        """Good stations from a local search, so that the branching starts with something to beat."""
+        every, cutoff = np.arange(self.lineup.families.model_count), math.inf
+        for root in reversed(self._stack):
+            if root.bound[0] >= min(cutoff, effort.best_cost):
+                continue
+            size, proven_bound = root.stations.shape[1], self._pruned_bound
+            best = self._bounded(np.repeat(every[:, None], size, axis=1), np.zeros(len(every)), math.inf)[:_LEADS]
+            leader = math.inf
+            while len(best) and best.bound[0] < leader:
+                effort.check_time()
+                leader, swapped = best.bound[0], _neighbours(best.stations[:_STARTS], every)
+                best = self._bounded(swapped, np.zeros(len(swapped)), leader * _NEAR_LEADER)[:_LEADS]
+            self._pruned_bound = proven_bound  # what was passed over here is still in the tree
+            if leader > cutoff:
+                return  # one more unit did not pay, so further ones are left to the branching
+            cutoff = leader
+            if leader < effort.best_cost:
+                yield best
+
     def _roots(self, scope: Scope) -> list[Array]:
         rules = self.plant.study.rules
         sizes = range(rules.spare_compressors + 1, rules.max_compressors + 1)
@@ -129,6 +155,21 @@ class StationSearch:
 
     def _bounded(self, stations: Array, parent_excess: Array, cutoff: float) -> Nodes:
         """The stations that could cost less than `cutoff`, most promising first."""
+        nodes, done, conditions = self._priced(stations, parent_excess, cutoff), 0, self.conditions
+        ways = len(open_patterns(stations.shape[1]).base) if len(nodes) else 0
+        # Level by level, dearest first, so that most stations drop out before all are priced.
+        while len(nodes) and done < len(self._levels):
+            levels = self._levels[done : done + max(_BATCH_CELLS // (3 * ways * len(nodes)), 1)]
+            excess_w = self._energy.excess_w(
+                nodes.stations, conditions.least_load_m3_s[levels], conditions.most_load_m3_s[levels]
+            )
+            excess = excess_w @ self._value_per_w[levels]
+            nodes = self._below(Nodes(nodes.stations, nodes.bound + excess, nodes.excess + excess), cutoff)
+            done += len(levels)
+        return nodes[np.argsort(nodes.bound, kind="stable")]
+
+    def _priced(self, stations: Array, parent_excess: Array, cutoff: float) -> Nodes:
+        """The stations that could pass the rules and beat `cutoff`, bounded without their excess energy."""
         lineup, conditions, study = self.lineup, self.conditions, self.plant.study
         spares, needed_m3_s = study.rules.spare_compressors, conditions.needed_by_year_m3_s * LEEWAY
         enough = firm_capacity_m3_s(lineup.most_m3_s[stations], spares) >= needed_m3_s[-1]
@@ -146,18 +187,16 @@ class StationSearch:
                 investment = least_deferred_price(prices[..., 1], most_m3_s, needed_m3_s, spares, only_now * 1.0)
         fixed = np.where(self.within_budget(investment, volume_m3), cost, np.inf)
         fixed += self._common_cost + self.storage.cost(volume_m3)
-
-        # Level by level, dearest first, so that most stations drop out before all are priced.
         hopeful = fixed + parent_excess < cutoff
         self._pruned_bound = (fixed + parent_excess)[~hopeful].min(initial=self._pruned_bound)
-        nodes, done = Nodes(stations, fixed, np.zeros(len(stations)))[hopeful], 0
-        while len(nodes) and done < len(self._levels):
-            ways = len(open_patterns(stations.shape[1]).base)
-            levels = self._levels[done : done + max(_BATCH_CELLS // (3 * ways * len(nodes)), 1)]
-            excess_w = self._energy.excess_w(
-                nodes.stations, conditions.least_load_m3_s[levels], conditions.most_load_m3_s[levels]
-            )
-            excess = excess_w @ self._value_per_w[levels]
-            nodes = self._below(Nodes(nodes.stations, nodes.bound + excess, nodes.excess + excess), cutoff)
-            done += len(levels)
-        return nodes[np.argsort(nodes.bound, kind="stable")]
+        return Nodes(stations, fixed, np.zeros(len(stations)))[hopeful]
+
+
+def _neighbours(stations: Array, models: Array) -> Array:
+    """The stations with one unit, or all units of one model, changed for any other model."""
+    found = []
+    for station in stations:
+        for model in np.unique(station):
+            for changed in (station == model, np.arange(len(station)) == np.argmax(station == model)):
+                found.append(np.where(changed, models[:, None], station))
+    return np.unique(np.sort(np.concatenate(found), axis=1), axis=0)

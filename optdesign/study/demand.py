@@ -1,6 +1,6 @@
 """Who uses air, how much, and when."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from optdesign.physics.air import Array
 from optdesign.study.fields import declare
@@ -43,6 +43,8 @@ class Load:
     flow_m3_s: float | None = None
     electricity_price_per_j: float | None = None
     """The time-of-use price in year 1, where it differs from the study's."""
+    position: int = field(default=0, compare=False, repr=False)
+    """Its place in the user's table, which only the order of a result's rows may depend on."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,9 @@ from optdesign.study.design import Design
 # Only the rules that no other part of a design can affect are used to screen a part.
 PIPE_RULES = {"consumer_pressure", "pressure_drop", "velocity", "choked_flow", "ring_outage"}
 TREATMENT_RULES = {"dew_point", "dryer_capacity", "dryer_count", "filtration"}
-STATION_RULES = {"redundancy", "min_pressure"}
+FIXED_RULES = {"redundancy", "min_pressure", "max_pressure", "budget"}
+"""What fails without any receiver fails with one."""
+STORAGE_RULES = {"hold_time", "capacity_time", "cycling", "ride_through"}
 
 
 def cheapest(study):
@@ -23,20 +25,44 @@ def cheapest(study):
         best = as_built.cost.total
     sizings, stations = list(_sizings(study)), list(_stations(study))
     receivers = list(_multisets(study.catalogs.receivers, 0, study.rules.max_receivers))
-    for frame in _frames(study, sizings[0], stations[0][0]):
+    receivers.sort(key=lambda tanks: -sum(study.catalogs.receivers[name].volume_m3 * n for name, n in tanks.items()))
+    some = Design(set_pressure_pag=7e5, compressors=stations[0][0], pipes=sizings[0])
+    pipe_costs = [_cost_of(Evaluation(study, replace(some, pipes=each)), {"pipes"}) for each in sizings]
+    receiver_costs = [_cost_of(Evaluation(study, replace(some, receivers=each)), {"receivers"}) for each in receivers]
+    vast = dict.fromkeys(study.catalogs.receivers, 1000)
+    for frame in _frames(study, some):
         if not _keeps(study, frame, TREATMENT_RULES):
             continue
-        pipes = [each for each in sizings if _keeps(study, replace(frame, pipes=each), PIPE_RULES)]
+        pipes = [
+            each
+            for each in zip(sizings, pipe_costs, strict=True)
+            if _keeps(study, replace(frame, pipes=each[0]), PIPE_RULES)
+        ]
         for now, later in stations if pipes else ():
-            station = replace(frame, compressors=now, later_compressors=later)
-            is_bought_whole = len(Evaluation(study, station).units) == sum(now.values()) + len(later)
-            if not is_bought_whole or not _keeps(study, station, STATION_RULES):
+            station = replace(frame, compressors=now, later_compressors=later, receivers=vast)
+            roomy = Evaluation(study, station)
+            if roomy.firm_m3_s < 0.999 * roomy.design_m3_s or len(roomy.units) < sum(now.values()) + len(later):
                 continue
-            for tanks, sizes in product(receivers, pipes):
-                evaluation = Evaluation(study, replace(station, receivers=tanks, pipes=sizes))
-                if evaluation.cost.total < best and evaluation.ok:
-                    best = evaluation.cost.total
+            # Storage never adds to the energy (test_dispatch.py), so no design with this station costs less.
+            least = _cost_of(roomy, set(roomy.cash_by_part) - {"pipes", "receivers"})
+            for sizes, pipe_cost in pipes:
+                if least + pipe_cost >= best or not _keeps(
+                    study, replace(station, receivers={}, pipes=sizes), FIXED_RULES
+                ):
+                    continue
+                for tanks, tank_cost in zip(receivers, receiver_costs, strict=True):
+                    if least + tank_cost + pipe_cost < best:
+                        evaluation = Evaluation(study, replace(station, receivers=tanks, pipes=sizes))
+                        if evaluation.ok:
+                            best = min(best, evaluation.cost.total)
+                        elif STORAGE_RULES & {check.rule for check in evaluation.checks if not check.ok}:
+                            break  # the sets that follow are smaller still
     return best
+
+
+def _cost_of(evaluation, parts):
+    cash = evaluation.cash_by_part
+    return sum(cash[part].sum(axis=0) @ evaluation.cost.discount for part in parts if part in cash)
 
 
 def _keeps(study, design, rules):
@@ -48,25 +74,24 @@ def _multisets(names, fewest, most):
         yield from (dict(Counter(each)) for each in combinations_with_replacement(names, count))
 
 
-def _frames(study, pipes, compressors):
+def _frames(study, design):
     """Every set pressure, treatment and choice of local receivers."""
     step_pa, catalogs = study.rules.pressure_step_pa, study.catalogs
     top_pag = max(unit.highest_cut_out_pag for unit in catalogs.compressors.values()) - study.rules.control_band_pa
     low_pag = max(user.pressure_pag for user in study.demand.consumers) - 1e4
     pressures = [step * step_pa for step in range(int(low_pag / step_pa), int(top_pag / step_pa) + 1)]
     dryers = _banks(study, "dryers", study.rules.max_dryers) if study.air.required_dew_point_k else [{}]
-    filters = _banks(study, "filters", 4) if study.air.quality else [{}]
+    filters = _banks(study, "filters", 3) if study.air.quality else [{}]
     bursts = [user.name for user in study.demand.consumers if user.event_s]
     for pressure, dryer, filter_, tanks in product(
-        pressures, dryers, filters, product([None, *catalogs.receivers], repeat=len(bursts))
+        reversed(pressures), dryers, filters, product([None, *catalogs.receivers], repeat=len(bursts))
     ):
-        yield Design(
+        yield replace(
+            design,
             set_pressure_pag=pressure,
-            compressors=compressors,
             dryers=dryer,
             filters=filter_,
             local_receivers={name: tank for name, tank in zip(bursts, tanks, strict=True) if tank},
-            pipes=pipes,
         )
 
 

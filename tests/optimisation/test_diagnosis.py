@@ -1,0 +1,67 @@
+"""The reasons for infeasibility, on the workshop, where the smallest change can be worked out by hand."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import optdesign
+from optdesign.optimisation.search import optimise
+from optdesign.study.site import Purity
+from tests.evaluation import workshop
+
+USER = workshop.STUDY.demand.consumers[0]
+
+
+def conflicts(**sections):
+    result = optimise(workshop.study(**sections), time_limit=300)
+    assert (result.status, result.to_dict()["design"]) == ("infeasible", None)
+    return {conflict.rule: conflict for conflict in result.conflicts}
+
+
+def number(conflict):
+    (value,) = conflict.change.values()
+    return float(str(value).split()[0])
+
+
+def test_each_rule_that_would_do_alone_is_named_with_its_smallest_change():
+    # Four tanks hold 20 m³ × 0.7 bar, which is 233 s of the smaller compressor; 300 s takes 25.7 m³.
+    found = conflicts(rules={"hold_time_s": 300})
+    assert set(found) == {"hold_time", "receiver_count"}
+    assert found["hold_time"].change == {"rules.hold_time": "233 s"}
+    assert found["receiver_count"].change == {"rules.max_receivers": 6}
+
+
+def test_the_velocity_and_its_place():
+    # 0.1 m³/s of free air at 8.2 bara, the highest header, in a 100 mm bore is 1.55 m/s.
+    users = {"consumers": (replace(USER, node="a"),)}
+    found = conflicts(network=workshop.network("sa"), demand=users, rules={"max_velocity_m_s": 1})
+    assert (found["velocity"].where, number(found["velocity"])) == ("sa", pytest.approx(1.56, abs=0.021))
+
+
+def test_two_faults_are_both_named():
+    found = conflicts(economics={"budget": 10_000}, air={"dew_point_k": 200.0})
+    assert set(found) == {"budget", "dew_point"}
+    assert all("together" in conflict.text for conflict in found.values())
+
+
+def test_a_dew_point_that_no_dryer_reaches():
+    assert conflicts(air={"dew_point_k": 200.0})["dew_point"].change == {"air.dew_point": "-40 degC"}
+
+
+def test_a_pressure_beyond_every_compressor():
+    found = conflicts(demand={"consumers": (replace(USER, pressure_pag=10e5),)})
+    assert "to 7.2 barg" in found["consumer_pressure"].text or "to 7.1" in found["consumer_pressure"].text
+
+
+def test_what_no_rule_can_mend():
+    assert "largest compressor" in conflicts(demand={"consumers": (replace(USER, flow_m3_s=9),)})["redundancy"].text
+    assert "coalescing" in conflicts(air={"quality": Purity(1, None, None)})["filtration"].text
+
+
+def test_the_change_offered_can_be_typed_as_it_is_and_works():
+    path, overrides = Path(__file__).parents[2] / "studies" / "pharma-plant", {"rules.max_compressors": 1}
+    result = optdesign.solve(optdesign.load_study(path, overrides), time_limit=300)
+    assert [reason.split(":")[0] for reason in result.reasons] == ["compressor_count", "redundancy"]
+    for conflict in result.conflicts:
+        assert optdesign.solve(optdesign.load_study(path, overrides | conflict.change), gap=0.1).ok
