@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from optdesign.api import evaluate, solve
+    from optdesign.api import evaluate, rank_bids, risk, simulate, solve, sweep
     from optdesign.evaluation.result import Result
     from optdesign.inputs.study_file import load_study
     from optdesign.study.design import Design
@@ -15,16 +15,26 @@ if TYPE_CHECKING:
     from optdesign.study.study import Study
 
 __version__ = "1.0.0"
-__all__ = ["Design", "InputError", "Result", "Study", "evaluate", "load_study", "solve"]
-
-_TYPE_HOMES = {"InputError": "study.errors"}
+__all__ = [
+    "Design",
+    "InputError",
+    "Result",
+    "Study",
+    "evaluate",
+    "load_study",
+    "rank_bids",
+    "risk",
+    "simulate",
+    "solve",
+    "sweep",
+]
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the command line starts without numpy.
     if name not in __all__:
         raise AttributeError(f"module 'optdesign' has no attribute {name!r}")
-    return getattr(import_module(f"optdesign.{_TYPE_HOMES.get(name, 'api')}"), name)
+    return getattr(import_module("optdesign.study.errors" if name == "InputError" else "optdesign.api"), name)
 
 
 def __dir__() -> list[str]:

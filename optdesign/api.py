@@ -1,31 +1,116 @@
-"""The functions that `optdesign` exports. Each imports its machinery only when called."""
+"""The functions that `optdesign` exports. Those that need the solver import it only when called."""
 
-from collections.abc import Mapping
+import time
+from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from optdesign.evaluation import simulation
 from optdesign.evaluation.result import Result
 from optdesign.inputs.design_file import read_design
 from optdesign.inputs.study_file import load_study
 from optdesign.study.design import Design
 from optdesign.study.study import Study
 
-StudyLike = Study | str | PathLike[str]
-DesignLike = Design | Mapping[str, Any] | str | PathLike[str]
+if TYPE_CHECKING:
+    from optdesign.exploration.bids.result import Ranking
+    from optdesign.exploration.risk_result import RiskResult
+    from optdesign.exploration.sweep_result import SweepResult
+
+PathName = str | PathLike[str]
+StudyLike = Study | PathName
+DesignLike = Design | Mapping[str, Any] | PathName
 
 
-def solve(study: StudyLike, gap: float = 0.001, time_limit: float = 60) -> Result:
-    """The design of least life-cycle cost, proven to within `gap`, or the best found in `time_limit` seconds."""
+def solve(
+    study: StudyLike, gap: float = 0.001, time_limit: float = 60, *, alternatives: int = 0, explain: bool = False
+) -> Result:
+    """The design of least life-cycle cost, proven to within `gap`, or the best found in `time_limit` seconds.
+
+    `alternatives` adds that many next-best designs with other compressors. `explain` adds the price of each rule, a
+    conventional design, and the curve of capital against running cost.
+    """
+    from optdesign.exploration.compare import compare
     from optdesign.optimisation.search import optimise
 
-    return optimise(_study(study), gap, time_limit)
+    study, started = _study(study), time.monotonic()
+    result = optimise(study, gap, time_limit)
+    return compare(result, alternatives, explain, gap, time_limit - (time.monotonic() - started))
 
 
 def evaluate(study: StudyLike, design: DesignLike) -> Result:
     """The physics, rules and cost of a design: a `Design`, a file, or a mapping with a design file's keys."""
     study = _study(study)
-    return Result.of_check(study, read_design(design, study))
+    return Result.of_check(study, _design(design, study))
+
+
+def simulate(study: StudyLike, design: DesignLike, trip: bool = False) -> simulation.Simulation:
+    """Pressure and power over time; with `trip`, after the largest running compressor drops out."""
+    study = _study(study)
+    return simulation.simulate(study, _design(design, study), trip)
+
+
+def sweep(
+    study: StudyLike,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    design: DesignLike | None = None,
+    scenarios: Iterable[str] | str | None = None,
+    gap: float = 0.001,
+    time_limit: float = 60,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    out: PathName | None = None,
+) -> "SweepResult":
+    """The best design for each combination of values, or with `design` the cost and the rules of that one.
+
+    `vary` gives each key a list, or text such as "6,8,10 m/s" or "0.08 to 0.2 /kWh step 0.01". The grid is run
+    under each of `scenarios`; with neither argument, the study and all its scenarios are run. `time_limit` is for
+    each search. Searches are saved in the folder `out` as they end, and are not made again. `scheduler` is the
+    address of a Dask cluster, and `workers` the number of local processes.
+    """
+    from optdesign.exploration import sweep as module
+
+    return module.sweep(_study(study), vary, design, scenarios, gap, time_limit, scheduler, workers, out)
+
+
+def risk(
+    study: StudyLike,
+    samples: int = 256,
+    seed: int = 0,
+    *,
+    design: DesignLike | None = None,
+    gap: float = 0.001,
+    time_limit: float = 60,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    out: PathName | None = None,
+) -> "RiskResult":
+    """The spread of cost and the chance of a broken rule over the study's `[uncertainty]`, and what drives them.
+
+    The design is `design`, or else the best under the study's own values. The other arguments are those of `sweep`.
+    """
+    from optdesign.exploration import risk as module
+
+    return module.risk(_study(study), samples, seed, design, gap, time_limit, scheduler, workers, out)
+
+
+def rank_bids(
+    study: StudyLike, bids: PathName | Iterable[PathName], *, gap: float = 0.001, time_limit: float = 60
+) -> "Ranking":
+    """Rank a table of bids, or several tables and returned forms: compliant ones first, by life-cycle cost.
+
+    A bid that cannot be read is listed in the result's `unreadable`. If none can be, `InputError` is raised.
+    """
+    from optdesign.exploration.bids import ranking
+
+    return ranking.rank_bids(_study(study), bids, gap, time_limit)
 
 
 def _study(study: StudyLike) -> Study:
-    return study if isinstance(study, Study) else load_study(study)
+    return study if isinstance(study, Study) else load_study(Path(study))
+
+
+def _design(design: DesignLike, study: Study) -> Design:
+    return read_design(design if isinstance(design, Design | Mapping) else Path(design), study)

@@ -3,6 +3,7 @@
 Command modules import nothing heavy until they run, so that `--help` is quick.
 """
 
+import traceback
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -10,7 +11,7 @@ import typer
 
 from optdesign import __version__
 from optdesign.cli import bids, calc, catalog, check, keys, new, risk, simulate, solve, spec, streams, sweep
-from optdesign.cli.output import BAD_INPUT, INTERRUPTED
+from optdesign.cli.output import BAD_INPUT, INTERRUPTED, OWN_FAULT
 from optdesign.study.errors import InputError
 
 
@@ -29,6 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
+    except Exception:
+        # Left to Python this would exit 1, which a script takes for a failed rule.
+        streams.note(f"{traceback.format_exc()}\nThis is a fault in optdesign {__version__}, not in your input.\n")
+        return OWN_FAULT
     return 0
 
 

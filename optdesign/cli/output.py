@@ -14,7 +14,7 @@ from optdesign.study.errors import InputError
 if TYPE_CHECKING:
     from optdesign.reports.document import Document
 
-DONE, FAILED, BAD_INPUT, TIMED_OUT, INTERRUPTED = 0, 1, 2, 3, 130
+DONE, FAILED, BAD_INPUT, TIMED_OUT, OWN_FAULT, INTERRUPTED = 0, 1, 2, 3, 70, 130
 _REPORTS = ("result.json", "report.html", "report.xlsx")
 
 

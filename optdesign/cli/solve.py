@@ -1,5 +1,6 @@
 """`optdesign solve`."""
 
+import time
 from functools import partial
 from typing import Annotated
 
@@ -60,12 +61,13 @@ def command(
     with Progress("Searching") as progress:
         from optdesign.optimisation.search import optimise
 
+        deadline = time.monotonic() + time_limit
         result = optimise(study, gap, time_limit, progress=progress.bounds)
     if result.design and (alternatives or explain):
         from optdesign.exploration.compare import compare
 
         with Progress("Comparing with other designs") as progress:
-            result = compare(result, alternatives, True, gap, time_limit, progress.count)
+            result = compare(result, alternatives, True, gap, deadline - time.monotonic(), progress.count)
     if out and not result.design and (out / _DESIGN_FILE).exists():
         streams.note(f"{out / _DESIGN_FILE} is left from an earlier run. This one found no design.\n")
     files = {_DESIGN_FILE: design_toml(result.design)} if result.design else {}

@@ -14,8 +14,8 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
     study, design = evaluation.study, evaluation.design
     if share := indicative_share(evaluation):
         yield (
-            f"Indicative prices make up {share * 100:.0f} % of the price of new items, and built-in performance is generic, "
-            "not a maker's data. Put quotes in the catalogs before you commit money."
+            f"Indicative prices make up {share * 100:.0f} % of the price of new items, and built-in performance is "
+            "generic, not a maker's data. Put quotes in the catalogs before you commit money."
         )
     elif any(item.equipment.indicative for item in evaluation.items):
         yield "Nothing indicative is bought, but the upkeep and performance of some equipment are generic."

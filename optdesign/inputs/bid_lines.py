@@ -53,10 +53,8 @@ class Line(Row):
     def place(self, key: str = "") -> str:
         return self.places.get(key) or self.places.get("") or super().place(key)
 
-    def error(self, key: str, cause: str) -> None:
-        # A claim beyond physics is a fault in a catalog. In a bid it is read, and held against the bid.
-        if "than physics allows" not in cause:
-            super().error(key, cause)
+    def beyond_physics(self, key: str, cause: str) -> None:
+        """Such a claim is a fault in a catalog. In a bid it is read, and held against the bid."""
 
 
 def read_bid(name: str, rows: Sequence[Row], findings: Findings) -> Bid | None:

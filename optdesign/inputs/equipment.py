@@ -116,7 +116,7 @@ def _check_power(row: Row, unit: Compressor) -> None:
         least_w = isothermal_power_w(flow_m3_s, unit.pressure_pag, ambient_paa)
         if power_w < least_w:
             full = flow_m3_s == unit.capacity_m3_s
-            row.error(
+            row.beyond_physics(
                 "power" if full else "",
                 f"{figure(power_w / 1e3)} kW at {figure(100 * flow_m3_s / unit.capacity_m3_s)} % of capacity is "
                 f"more efficient than physics allows: even isothermal compression takes {figure(least_w / 1e3)} kW. "

@@ -16,6 +16,7 @@ SYNONYMS = {
     "events.name": "event, description",
     "pipes.id": "pipe id, pipe, segment",
     "nodes.id": "node id, node",
+    "bid": "bidder, vendor, supplier",
     "id": "model, name, tag",
     "node": "location, area, room",
     "count": "qty, quantity, number of units, no of units, no off",

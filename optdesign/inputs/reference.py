@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Iterable
 
+from optdesign.inputs.bid_lines import BIDS
 from optdesign.inputs.design_file import CONTROL_BAND, SET_PRESSURE
 from optdesign.inputs.forms import TABLE_FORMS
 from optdesign.inputs.headers import Form
@@ -79,6 +80,8 @@ def reference_page() -> str:
         parts.append(_keys(f"`[{section}]`" if section else "Before the first section", own))
         used += own
     parts += ["## Columns of the tables", *(_columns(key, form) for key, form in TABLE_FORMS.items())]
+    own = [BIDS.specs[key] for key in ("bid", "item", "count", "currency", "site capacity")]
+    parts += [_keys("A table of bids", own), "Each line also has the columns of its item's catalog."]
     used += [spec for form in TABLE_FORMS.values() for spec in form.specs.values()]
     parts += ["## Keys of a design", _keys("Before the first section", [SET_PRESSURE, CONTROL_BAND])]
 

@@ -70,6 +70,9 @@ class Row:
         self.ok = False
         self.table.findings.error(self.place(key), cause)
 
+    def beyond_physics(self, key: str, cause: str) -> None:
+        self.error(key, cause)
+
     def value(self, spec: Spec) -> Any:
         """A cell in SI and the study's currency; its default if it is empty; `None` after an error."""
         table, key = self.table, spec.key

@@ -1,19 +1,20 @@
 """The keys and columns that users write, from the declarations that validate them."""
 
-import math
 from collections.abc import Mapping
 
+from optdesign.inputs.bid_lines import BIDS
 from optdesign.inputs.consumers import CONSUMERS, EVENTS
 from optdesign.inputs.equipment import FORMS
 from optdesign.inputs.keys import KEYS, SECTIONS, key_spec, usual_key
 from optdesign.inputs.network import NODES, PIPES
 from optdesign.inputs.profile import PROFILE
+from optdesign.inputs.reference import default_text
 from optdesign.reports.document import Block, Column, Marked, Paragraph, Table
 from optdesign.study.errors import InputError, suggestion
-from optdesign.study.fields import Amount, Spec, specs
-from optdesign.study.units import UNITS, Kind, quantity_text
+from optdesign.study.fields import Spec, specs
+from optdesign.study.units import UNITS, Kind
 
-_TABLES = {form.name: form for form in (CONSUMERS, PROFILE, EVENTS, PIPES, NODES)}
+_TABLES = {form.name: form for form in (CONSUMERS, PROFILE, EVENTS, PIPES, NODES, BIDS)}
 _TABLES |= {kind.removesuffix("s") + "-catalog": form for kind, form in FORMS.items()}
 
 
@@ -44,26 +45,15 @@ def _section(name: str) -> Table:
 
 
 def _table(title: str, heading: str, declared: Mapping[str, Spec]) -> Table:
-    rows = [(Marked(key, "strong"), _default(spec), _meaning(spec)) for key, spec in declared.items()]
+    rows = [(Marked(key, "strong"), default_text(spec), _meaning(spec)) for key, spec in declared.items()]
     return Table(title, [Column(heading), Column("Default"), Column("Meaning")], rows)
-
-
-def _default(spec: Spec) -> str:
-    default = spec.default
-    if spec.required:
-        return "required"
-    if isinstance(default, bool | str):
-        return str(default).lower() if isinstance(default, bool) else default
-    if isinstance(default, Amount):
-        return quantity_text(default.value, default.kind)
-    return quantity_text(default, spec.kind) if isinstance(default, int | float) and math.isfinite(default) else ""
 
 
 def _meaning(spec: Spec) -> str:
     unsaid = [choice for choice in spec.choices if choice not in spec.meaning]
     if unsaid:
         return f"{spec.meaning}: {', '.join(spec.choices)}"
-    is_quantity = spec.kind in UNITS and spec.kind is not Kind.RATIO and not _default(spec)[-1:].isalpha()
+    is_quantity = spec.kind in UNITS and spec.kind is not Kind.RATIO and not default_text(spec)[-1:].isalpha()
     return (
         f"{spec.meaning} ({spec.kind.value})" if is_quantity or (spec.required and spec.kind in UNITS) else spec.meaning
     )
