@@ -70,6 +70,8 @@ class Sweep:
         check_unchanged(study)
         self._held = None if design is None else read_design(design, study)
         self._studies = _variants(study, self._factors, self._runs)
+        if any(each.economics.currency != study.economics.currency for each in self._studies):
+            raise InputError("The runs of a sweep share one currency. Set economics.currency in the study alone.")
         self._done = 0
         self._progress: Callable[[int, int], None] | None = None
 
@@ -222,4 +224,5 @@ def _blamed(problem: str, run: Run, varied: list[str], is_alone: bool) -> str:
         if problem.startswith(place := f"override, {key}:"):
             source = "vary" if key in varied else f'scenario "{run.scenario}",'
             return f"{source} {key}:{problem.removeprefix(place)}"
-    return f"with {', '.join(f'{key} = {value}' for key, value in run.inputs.items())}: {problem.removeprefix('override, ')}"
+    values = ", ".join(f"{key} = {value}" for key, value in run.inputs.items())
+    return f"with {values}: {problem.removeprefix('override, ')}"

@@ -72,6 +72,7 @@ def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> 
     logger = sections.read("logger")
     if profile := sections.file("demand.profile"):
         study = replace(study, demand=_with_profile(study, profile, logger, sections))
+    study = replace(study, demand=_adjusted(study.demand, sections))
     _check_what_ifs(sections)
     _check_whole(study, sections)
     findings.raise_errors()
@@ -131,6 +132,26 @@ def _with_profile(study: Study, file: File, logger: Logger, sections: Sections) 
             return study.demand
     profile, series = cached(read_log, file, logger, logged, basis, findings=findings, kept=4)
     return replace(study.demand, profile=profile, series=series)
+
+
+def _adjusted(demand: Demand, sections: Sections) -> Demand:
+    """With `scale` and `pressure_shift` worked into its tables."""
+    scale, shift_pa, series = demand.scale, demand.pressure_shift_pa, demand.series
+    if scale == 1 and not shift_pa:
+        return demand
+    consumers = tuple(
+        replace(user, flow_m3_s=user.flow_m3_s * scale, pressure_pag=user.pressure_pag + shift_pa)
+        for user in demand.consumers
+    )
+    if starved := [user.name for user in consumers if user.pressure_pag <= 0]:
+        sections.error("demand.pressure_shift", f'this leaves "{starved[0]}" no pressure. Lower it by less.')
+    return replace(
+        demand,
+        consumers=consumers,
+        profile=tuple(replace(load, flow_m3_s=load.flow_m3_s and load.flow_m3_s * scale) for load in demand.profile),
+        events=tuple(replace(event, flow_m3_s=event.flow_m3_s * scale) for event in demand.events),
+        series=series and replace(series, flows_m3_s=series.flows_m3_s * scale),
+    )
 
 
 def _check_what_ifs(sections: Sections) -> None:

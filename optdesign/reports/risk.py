@@ -207,7 +207,7 @@ def _ranges(result: RiskResult) -> Table:
 def _samples(result: RiskResult) -> Table:
     columns = [Column(each.key, each.kind) for each in result.ranges]
     columns += [Column("Life-cycle cost", Kind.MONEY), Column("Broken rules")]
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (*row, each.total, ", ".join(each.broken)) for row, each in zip(result.inputs, result.outcomes, strict=True)
     ]
     return Table("Samples", columns, rows, page=False)

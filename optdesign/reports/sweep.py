@@ -47,7 +47,8 @@ def runs_csv(result: SweepResult) -> bytes:
 
 def _verdict(result: SweepResult, labels: Labels) -> str:
     count, good = len(result.runs), sum(run.ok for run in result.runs)
-    runs = f"{good:,} of {count:,} runs" if good < count else f"all {count:,} runs" if count > 1 else "the one run"
+    every = {1: "the one run", 2: "both runs"}.get(count, f"all {count:,} runs")
+    runs = every if good == count else f"{good:,} of {count:,} runs"
     if result.held:
         return f"The design keeps every rule in {runs}."
     if not good:
@@ -58,7 +59,7 @@ def _verdict(result: SweepResult, labels: Labels) -> str:
     sets = "all with the same compressors" if stations == 1 else f"with {stations:,} different sets of compressors"
     causes = listed(list(dict.fromkeys(switch.key for switch in result.switches))) or "the scenario"
     text = f"The best design changes with {causes}. There are {len(labels.designs):,} designs, {sets}."
-    return text if good == count else f"{text} There is none in {count - good:,} of the {count:,} runs."
+    return text if good == count else f"{text} None was found in {count - good:,} of the {count:,} runs."
 
 
 def _facts(result: SweepResult, labels: Labels) -> Iterator[Fact]:
@@ -76,11 +77,12 @@ def _switches(result: SweepResult, labels: Labels) -> Table:
     for switch in result.switches:
         first, second = (result.runs[index] for index in switch.runs)
         others = labels.run(first, without=switch.key)
-        where = f"at {switch.break_even}" if switch.break_even else "{} to {}".format(*switch.between)
+        where = "{} to {}".format(*switch.between)
+        why = f"They cost the same at {switch.break_even}." if switch.break_even else switch.why
         names = [labels.design(run) for run in (first, second)]
         change = f"{names[0]} to {names[1]}: {switch.change}" if all(names) and not result.held else switch.change
-        rows.append((switch.key + (f", with {others}" if others else ""), where, change, switch.why))
-    note = "Each row compares two neighbouring runs. A single value is where their designs cost the same."
+        rows.append((switch.key + (f", with {others}" if others else ""), where, change, why))
+    note = "Each row compares two neighbouring runs. A third design may be the best between them."
     is_grid = len(result.factors) > 1 or len(labels.scenarios) > 1
     columns = [Column("Key", terminal=is_grid), Column("Where"), Column("Change"), Column("Why", terminal=not is_grid)]
     is_short = len(rows) <= _MOST_PAGE_ROWS

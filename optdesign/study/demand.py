@@ -74,7 +74,7 @@ class Series:
 
 @dataclass(frozen=True, kw_only=True)
 class Demand:
-    """`[demand]`."""
+    """`[demand]`. Its tables already include `scale` and `pressure_shift_pa`."""
 
     consumers: tuple[Consumer, ...] = declare("consumers", Kind.TABLE, "The users of air")
     profile: tuple[Load, ...] = declare(
@@ -103,6 +103,15 @@ class Demand:
     )
     growth: float = declare(
         "growth", Kind.RATIO, "Yearly growth of every flow after year 1", 0.0, at_least=-0.5, at_most=0.5
+    )
+    scale: float = declare(
+        "scale", Kind.RATIO, "Multiplies every flow of the consumers, the profile and the events", 1.0, above=0
+    )
+    pressure_shift_pa: float = declare(
+        "pressure_shift",
+        Kind.PRESSURE_DIFFERENCE,
+        "Added to the pressure that every consumer needs; its flow stays as stated",
+        0.0,
     )
     reference_pressure_pag: float | None = declare(
         "reference_pressure",

@@ -6,6 +6,8 @@ import pytest
 from optdesign import InputError, evaluate, load_study
 from optdesign.exploration.risk import risk
 from optdesign.exploration.uncertainty import Range, sobol_indices, sobol_samples, stated_ranges
+from optdesign.exploration.variants import variant
+from optdesign.inputs import bundled
 from optdesign.study.units import KWH_J, Kind
 from tests.what_if import DESIGN, write_study
 
@@ -105,6 +107,23 @@ def test_tables_and_the_notebook_view(uncertain_duty):
     assert len(samples) == 32 and samples[f"{PRICE} (/kWh)"].between(0.05, 0.3).all()
     assert list(uncertain_duty.table("sobol")["key"]) == [PRICE, "demand.omission"]
     assert "fixed-3" in uncertain_duty._repr_html_()
+
+
+def test_with_no_ranges_some_are_assumed_and_it_says_so(tmp_path):
+    result = risk(study_of(tmp_path, "", network=None), 4, workers=1)
+    bars = {bar["key"]: (bar["low"], bar["likeliest"], bar["high"]) for bar in result.to_dict()["tornado"]}
+    assert bars[PRICE] == ("0.084 /kWh", "0.12 /kWh", "0.156 /kWh") and bars["demand.scale"] == (
+        "85 %",
+        "100 %",
+        "115 %",
+    )
+    assert "ranges are assumed" in result.warnings[0]
+
+
+def test_the_worked_what_if_can_be_read_in_every_scenario():
+    study = load_study(bundled.STUDIES / "machine-plant" / "what-if.toml")
+    assert len({variant(study, changes).origin.digest for changes in [{}, *study.scenarios.values()]}) == 6
+    assert len(stated_ranges(study)) == 4
 
 
 def test_a_study_with_no_design_has_no_risk_to_weigh(tmp_path):

@@ -110,6 +110,19 @@ def test_loosening_a_rule_never_raises_the_optimum(study, key, ever_looser):
     assert tight >= usual * (1 - 1e-8) and usual >= loose * (1 - 1e-8) and tight > loose
 
 
+def test_scale_and_pressure_shift_equal_tables_edited_by_hand(folder, study):
+    (folder / "metered.csv").write_text("hours,flow (m3/min)\n1000,5\n3000,2\n")
+    (folder / "more.csv").write_text("hours,flow (m3/min)\n1000,6\n3000,2.4\n")
+    (folder / "users.csv").write_text(
+        "name,node,flow (m3/min),pressure (barg)\nPress,shop,4.8,6.5\nPacker,store,1.8,6\n"
+    )
+    vary = {"demand.profile": "metered.csv", "demand.scale": "80,120 %", "demand.pressure_shift": "-0.5,0.5 bar"}
+    both_less, more_pressure, more_air, both_more = totals(sweep(study, vary, gap=0, workers=1))
+    by_hand = solve(load_study(folder, {"demand.profile": "more.csv", "demand.consumers": "users.csv"}), gap=0)
+    assert both_more == pytest.approx(by_hand.cost["total"])
+    assert both_less < min(more_pressure, more_air) and max(more_pressure, more_air) < both_more
+
+
 def test_a_change_of_nothing_saves_nothing(study):
     result = sweep(study, {PRICE: "0.12 /kWh,120 /MWh"}, workers=1)
     assert totals(result) == [solve(study).cost["total"]] * 2
@@ -150,6 +163,8 @@ def test_a_held_design_that_a_catalog_lacks_is_a_row_with_its_reason(folder, stu
         ({"vary": {SPEED: "1..9 m/s count 500", PRICE: "0..1 /kWh count 500"}}, "500 × 500 = 250,000 runs"),
         ({"vary": {"economics.heat_recovery": "0,90 %", "economics.heat_price": "0,1 /kWh"}}, "recovery = 90 %"),
         ({"scenarios": ["dear"]}, "dear power"),
+        ({"vary": {"economics.currency": "USD,EUR"}}, "one currency"),
+        ({"vary": {"demand.pressure_shift": "0,-5.5 bar"}}, 'leaves "Packer" no pressure'),
         ({"gap": 2}, "The gap is 2"),
         ({"workers": 0}, "1 or more"),
     ],
