@@ -23,7 +23,7 @@ from optdesign.study.errors import InputError
 from optdesign.study.study import Study
 
 _LARGE_CATALOG = 300
-_ROUGH_TOLERANCES = (0.1, 0.03, 0.01, 0.003)
+_ROUGH_TOLERANCES = (0.03, 0.01, 0.003)
 
 
 def optimise(
