@@ -35,7 +35,7 @@ class Priced:
 
     @property
     def reasons(self) -> tuple[str, ...]:
-        return tuple(f"{rule}: {text}" for rule, text in self.broken.items())
+        return tuple(f"{rule}: {text}." for rule, text in self.broken.items())
 
 
 def price(study: Study, design: Design) -> Priced | Failure:

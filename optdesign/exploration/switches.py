@@ -42,7 +42,7 @@ def _difference(
         held = new.status in ("pass", "fail")
         words = ("fails", "passes") if held else ("no design", "a design")
         return f"{words[old.ok]} → {words[new.ok]}", " ".join(old.reasons if new.ok else new.reasons), None
-    if not (old.design and new.design and (changes := design_changes(old.design, new.design, studies[0].units))):
+    if not (old.design and new.design and (changes := design_changes(old.design, new.design, studies))):
         return None
     change = "; ".join(changes)
     kept, early = price(studies[1], old.design), price(studies[0], new.design)

@@ -33,26 +33,22 @@ def counted(counts: Mapping[str, int]) -> str:
     return " + ".join(name if count == 1 else f"{count} × {name}" for name, count in counts.items())
 
 
-def design_changes(old: Design, new: Design, units: str) -> list[str]:
-    """What differs, part by part.
-
-    >>> old = Design(set_pressure_pag=7e5, compressors={"a": 2, "b": 1}, pipes={"main": "2"})
-    >>> design_changes(old, Design(set_pressure_pag=7e5, compressors={"a": 2, "c": 1}, pipes={"main": "3"}), "si")
-    ['b → c', 'main 2 → 3']
-    """
+def design_changes(old: Design, new: Design, studies: tuple[Study, Study]) -> list[str]:
+    """What differs, part by part, between two designs, each of its own study."""
     found = []
     for before, after in zip(_equipment(old), _equipment(new), strict=True):
         if before != after:
             gone, come = counted(before - after), counted(after - before)
-            found.append(f"{gone} → {come}" if gone and come else f"add {come}" if come else f"drop {gone}")
-    resized = {name: (old.pipes.get(name, "none"), size) for name, size in new.pipes.items()}
-    resized = {name: sizes for name, sizes in resized.items() if sizes[0] != sizes[1]}
+            found.append(f"{gone} → {come}" if gone and come else f"add {come}" if come else f"remove {gone}")
+    built, sizes = _pipe_sizes(studies[0], old), _pipe_sizes(studies[1], new)
+    resized = {name: (built.get(name, "none"), size) for name, size in sizes.items() if built.get(name) != size}
     if len(resized) > 2:
         moves = set(resized.values())
         found.append(f"{len(resized)} pipes " + (" → ".join(moves.pop()) if len(moves) == 1 else "resized"))
     else:
-        found += [f"{name} {' → '.join(sizes)}" for name, sizes in resized.items()]
+        found += [f'pipe "{name}" {was} → {size}' for name, (was, size) in resized.items()]
     if old.set_pressure_pag != new.set_pressure_pag:
+        units = studies[0].units
         found.append(" → ".join(quantity_text(d.set_pressure_pag, Kind.GAUGE_PRESSURE, units) for d in (old, new)))
     return found
 
@@ -94,3 +90,7 @@ def _equipment(design: Design) -> list[Counter[str]]:
     compressors = Counter(design.compressors) + Counter(f"{name} later" for name in design.later_compressors)
     local = Counter(f"{receiver} at {user}" for user, receiver in design.local_receivers.items())
     return [compressors, Counter(design.dryers), Counter(design.filters), Counter(design.receivers), local]
+
+
+def _pipe_sizes(study: Study, design: Design) -> dict[str, str]:
+    return {pipe.id: size.size for pipe in study.pipes if (size := study.size_in(design, pipe))}

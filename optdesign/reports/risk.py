@@ -6,7 +6,7 @@ from optdesign.exploration.risk_result import RiskResult
 from optdesign.exploration.wording import design_changes, station_text
 from optdesign.reports.charts import Axis, BarChart, Bars, Histogram, Limit, Tornado
 from optdesign.reports.design import assumptions, rules
-from optdesign.reports.design.wording import listed, rule_title, title_of
+from optdesign.reports.design.wording import rule_title, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Cell, Column, Document, Fact, Marked, Paragraph, Section, Table, Value
 from optdesign.reports.sweep_labels import design_table, letter
@@ -136,7 +136,7 @@ def _rules(result: RiskResult) -> Iterator[Block]:
             if rule in priced.broken
         ]
         is_always = result.base.evaluation and any(c.rule == rule and not c.ok for c in result.base.evaluation.checks)
-        cause = "the study's own values" if is_always else listed(causes) or "only inputs together"
+        cause = "the study's own values" if is_always else " or ".join(causes) or "only inputs together"
         rows.append((rule_title(rule), chance, cause))
     if not rows:
         yield Paragraph(f"Design A keeps every rule in all {len(result.outcomes):,} samples.")
@@ -149,9 +149,9 @@ def _regret(result: RiskResult, display: Display) -> Iterator[Block]:
     own, best = result.candidates[0], result.ranked[0]
     names = {each: letter(index) for index, each in enumerate(result.candidates)}
     if best is not own:
-        extra = best.investment - own.investment
+        extra, studies = best.investment - own.investment, (result.study, result.study)
         yield Paragraph(
-            f"From A to {names[best]}: {'; '.join(design_changes(own.design, best.design, display.units))}. "
+            f"From A to {names[best]}: {'; '.join(design_changes(own.design, best.design, studies))}. "
             f"That takes {display.about(abs(extra), Kind.MONEY)} {'more' if extra >= 0 else 'less'} to buy.",
             terminal=True,
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from optdesign.evaluation.cost import LINES
-from optdesign.exploration.sweep_result import Run, SweepResult
+from optdesign.exploration.sweep_result import SweepResult
 from optdesign.exploration.wording import station_text
 from optdesign.reports.design import assumptions
 from optdesign.reports.design.wording import listed, title_of
@@ -65,8 +65,9 @@ def _verdict(result: SweepResult, labels: Labels) -> str:
 def _facts(result: SweepResult, labels: Labels) -> Iterator[Fact]:
     yield Fact("Runs", Value(len(result.runs), Kind.COUNT), result.status_counts)
     if good := sorted((run for run in result.runs if run.ok), key=lambda run: run.cost["total"]):
-        for label, run in (("Lowest life-cycle cost", good[0]), ("Highest life-cycle cost", good[-1])):
-            yield Fact(label, Value(run.cost["total"], Kind.MONEY), labels.run(run))
+        which = "life-cycle cost" if len(good) == sum(bool(run.cost) for run in result.runs) else "cost that passes"
+        for end, run in (("Lowest", good[0]), ("Highest", good[-1])):
+            yield Fact(f"{end} {which}", Value(run.cost["total"], Kind.MONEY), labels.run(run))
     if not result.held:
         resumed = f"and {result.resumed:,} read back from an earlier start" if result.resumed else ""
         yield Fact("Searches", Value(result.solved, Kind.COUNT), resumed)
@@ -82,7 +83,9 @@ def _switches(result: SweepResult, labels: Labels) -> Table:
         names = [labels.design(run) for run in (first, second)]
         change = f"{names[0]} to {names[1]}: {switch.change}" if all(names) and not result.held else switch.change
         rows.append((switch.key + (f", with {others}" if others else ""), where, change, why))
-    note = "Each row compares two neighbouring runs. A third design may be the best between them."
+    note = "Each row compares two neighbouring runs." + " A third design may be the best between them." * (
+        not result.held
+    )
     is_grid = len(result.factors) > 1 or len(labels.scenarios) > 1
     columns = [Column("Key", terminal=is_grid), Column("Where"), Column("Change"), Column("Why", terminal=not is_grid)]
     is_short = len(rows) <= _MOST_PAGE_ROWS
@@ -120,18 +123,19 @@ def _runs(result: SweepResult, labels: Labels) -> Table:
     for row, run in zip(rows, result.runs, strict=True):
         row += [Marked(run.status, _TONES.get(run.status, "bad")), *[labels.design(run) or None] * (not result.held)]
         row += [run.indicators.get("investment"), run.indicators.get("running_cost"), run.cost.get("total")]
+    first = result.runs[0]
+    if not result.factors and first.cost and len(rows) > 1:
+        columns.append(Column("Against the first", Kind.MONEY))
+        for row, run in zip(rows, result.runs, strict=True):
+            row.append(run.cost["total"] - first.cost["total"] if run.cost else None)
     is_short = len(rows) <= _MOST_PAGE_ROWS
     return Table("Runs", columns, rows, terminal=True, terminal_rows=_TERMINAL_ROWS, page=is_short)
 
 
 def _reasons(result: SweepResult, labels: Labels) -> Table:
-    rows = [(labels.run(run), " ".join(_sentences(run))) for run in result.runs if run.reasons]
+    rows = [(labels.run(run), " ".join(run.reasons)) for run in result.runs if run.reasons]
     columns = [Column("Run"), Column("Reason")]
     return Table("Reasons", columns, rows, terminal=True, terminal_rows=5, page=len(rows) <= _MOST_PAGE_ROWS)
-
-
-def _sentences(run: Run) -> list[str]:
-    return [reason if reason.endswith((".", "?")) else f"{reason}." for reason in run.reasons]
 
 
 def _every_figure(result: SweepResult, labels: Labels) -> Table:
@@ -145,7 +149,7 @@ def _every_figure(result: SweepResult, labels: Labels) -> Table:
         design, figures = run.design, {**run.cost, **run.indicators}
         row += [run.status, labels.design(run)]
         row += [station_text(design), design.set_pressure_pag] if design else [None, None]
-        row += [*map(figures.get, (*money, "annual_kwh")), run.gap, " ".join(_sentences(run))]
+        row += [*map(figures.get, (*money, "annual_kwh")), run.gap, " ".join(run.reasons)]
     return Table("All figures", columns, rows, page=False)
 
 

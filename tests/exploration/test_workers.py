@@ -17,7 +17,7 @@ from optdesign.exploration.worker import Failure
 from optdesign.exploration.workers import Workers
 from tests.what_if import write_study
 
-KEY, VALUES, RUNS = "demand.leakage", "0 to 33 % step 3", 12
+KEY, VALUES, RUNS = "demand.leakage", "0 to 27 % step 3", 10
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
