@@ -3,6 +3,7 @@
 Command modules import nothing heavy until they run, so that `--help` is quick.
 """
 
+import os
 import traceback
 from collections.abc import Sequence
 from typing import Annotated
@@ -18,6 +19,8 @@ from optdesign.study.errors import InputError
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     streams.prepare()
+    # The matrices are small, so more threads only slow the start and contend with other runs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         build_app()(arguments, prog_name="optdesign")
     except SystemExit as stop:

@@ -92,33 +92,16 @@ class ColumnPool:
         if excluded := self._scope.excluded_stations:
             names = (tuple(sorted(models[model].id for model in station)) for station in stations.tolist())
             stations = stations[[name not in excluded for name in names]]
-        years, turns = np.zeros((2, *stations.shape), dtype=int)
-        if search.may_defer and len(stations):
-            stations, years, turns = self._plans(stations)
         if not len(stations):
             return
-        lineup, conditions, capacity_m3_s = search.lineup, search.conditions, search.fleet.capacity_m3_s[stations]
-        prices = lineup.prices[stations, copy_numbers(stations)] * (years == 0)[..., None]
-        if years.any():
-            prices[..., 0] += lineup.later_prices[stations, years] * (years > 0)
-        price, investment = prices.sum(axis=1).T
-        needs_m3, dip_m3 = search.storage_needs(capacity_m3_s, search.fleet.min_flow_m3_s[stations])
-        low_m3, high_m3 = np.max([*needs_m3.values()], axis=0), np.full(len(stations), search.storage.most_m3)
-        padding = (0, 0), (0, self._study.rules.max_compressors - stations.shape[1])
-        new = Columns(
-            np.pad(stations, padding, constant_values=-1),
-            np.pad(years, padding),
-            np.pad(turns, padding),
-            price + conditions.option_cost[0],
-            investment,
-            firm_capacity_m3_s(capacity_m3_s, self._study.rules.spare_compressors),
-            np.column_stack([needs_m3[rule] for rule in STORAGE_RULES]),
-            dip_m3,
-            low_m3,
-            high_m3,
-            *np.zeros((2, len(stations))),
-        )
-        new = self._hopeful(replace(new, energy=self._energy(new, high_m3)))
+        new = self._unpriced(stations, *np.zeros((2, *stations.shape), dtype=int))
+        new = replace(new, energy=self._energy(new, new.high_m3))
+        if search.may_defer:
+            # No order of purchase uses less energy than having every unit from the start.
+            origin, *plans = self._plans(stations)
+            new = self._hopeful(replace(self._unpriced(*plans), energy=new.energy[origin]))
+            new = replace(new, energy=self._energy(new, new.high_m3))
+        new = self._hopeful(new)
         new = replace(new, low_energy=self._energy(new, new.low_m3))
         self.columns = self.columns + new if self.columns else new
 
@@ -158,6 +141,31 @@ class ColumnPool:
         named = [(self._search.lineup.models[model].id, year) for _, year, model in units if model >= 0]
         return dict(Counter(name for name, year in named if not year)), tuple(name for name, year in named if year)
 
+    def _unpriced(self, stations: Array, years: Array, turns: Array) -> Columns:
+        """Columns over the whole range of storage, as yet without their energy."""
+        search = self._search
+        lineup, conditions, capacity_m3_s = search.lineup, search.conditions, search.fleet.capacity_m3_s[stations]
+        prices = lineup.prices[stations, copy_numbers(stations)] * (years == 0)[..., None]
+        if years.any():
+            prices[..., 0] += lineup.later_prices[stations, years] * (years > 0)
+        price, investment = prices.sum(axis=1).T
+        needs_m3, dip_m3 = search.storage_needs(capacity_m3_s, search.fleet.min_flow_m3_s[stations])
+        low_m3, high_m3 = np.max([*needs_m3.values()], axis=0), np.full(len(stations), search.storage.most_m3)
+        padding = (0, 0), (0, self._study.rules.max_compressors - stations.shape[1])
+        return Columns(
+            np.pad(stations, padding, constant_values=-1),
+            np.pad(years, padding),
+            np.pad(turns, padding),
+            price + conditions.option_cost[0],
+            investment,
+            firm_capacity_m3_s(capacity_m3_s, self._study.rules.spare_compressors),
+            np.column_stack([needs_m3[rule] for rule in STORAGE_RULES]),
+            dip_m3,
+            low_m3,
+            high_m3,
+            *np.zeros((2, len(stations))),
+        )
+
     def _bounds(self, columns: Columns) -> Array:
         return columns.cost + self._search.storage.cost(columns.low_m3)
 
@@ -173,15 +181,17 @@ class ColumnPool:
         lower = replace(cut, high_m3=at_m3, energy=energy)
         self.columns = self.columns[~inside] + lower + replace(cut, low_m3=at_m3 * _NEXT_VOLUME, low_energy=energy)
 
-    def _plans(self, stations: Array) -> tuple[Array, Array, Array]:
-        search, rows = self._search, []
+    def _plans(self, stations: Array) -> tuple[Array, Array, Array, Array]:
+        """Each way to buy each station: which station it is, and its models, years and turns."""
+        search, origin, rows = self._search, [], []
         needed_m3_s, spares = search.conditions.needed_by_year_m3_s, self._study.rules.spare_compressors
-        for station in stations.tolist():
+        for index, station in enumerate(stations.tolist()):
             self._effort.check_time()
             for plan in purchase_plans(tuple(station), search.fleet.capacity_m3_s, needed_m3_s, spares):
+                origin.append(index)
                 rows.append(sorted((model, year, turn * bool(year)) for turn, (model, year) in enumerate(plan)))
         models, years, turns = np.array(rows).transpose(2, 0, 1)
-        return models, years, turns
+        return np.array(origin), models, years, turns
 
     def _energy(self, columns: Columns, volume_m3: Array) -> Array:
         search, energy = self._search, np.empty(len(columns))

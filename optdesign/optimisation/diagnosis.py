@@ -33,9 +33,14 @@ def conflicts(study: Study, scope: Scope, effort: Effort) -> tuple[Conflict, ...
         lead = "Any one of these changes is enough. " if len(cures) > 1 else ""
         return tuple(doctor.smallest(study, easing, design, lead)[1] for easing, design in cures)
 
-    if (design := doctor.design_for(_eased(study, limits))) is None:
+    # Ease one more limit at a time until there is a design, then restore each that it can do without.
+    for count in range(2, len(limits) + 1):
+        if design := doctor.design_for(_eased(study, limits[:count])):
+            break
+    else:
         return (_beyond_the_rules(study, doctor.is_sure),)
-    for easing in reversed(limits.copy()):
+    limits = limits[:count]
+    for easing in reversed(limits[:-1]):
         others = [other for other in limits if other is not easing]
         if found := doctor.design_for(_eased(study, others)):
             limits, design = others, found

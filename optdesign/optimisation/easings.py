@@ -9,7 +9,7 @@ from optdesign.study.fields import Amount, specs
 from optdesign.study.study import Study
 from optdesign.study.units import BAR_PA, HOUR_S, Kind
 
-_FAST_M_S = 200.0
+_FAST_M_S = 100.0
 _NARROW_BAND_PA = 0.2 * BAR_PA
 
 
@@ -39,7 +39,7 @@ def easings(study: Study) -> Iterator[Easing]:
     higher = "add equipment rated for a higher cut-out to the catalogs"
     if budget is not None:
         yield _keyed(study, "budget", "economics.budget", 1e15)
-    yield _keyed(study, "receiver_count", "rules.max_receivers", max(rules.max_receivers, 12), more_storage)
+    yield _keyed(study, "receiver_count", "rules.max_receivers", max(rules.max_receivers, 10), more_storage)
     yield _keyed(study, "compressor_count", "rules.max_compressors", 12, "add larger compressors to the catalog")
     if air.required_dew_point_k is not None:
         yield _keyed(study, "dryer_count", "rules.max_dryers", 12, "add larger dryers to the catalog")

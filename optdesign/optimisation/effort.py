@@ -40,6 +40,10 @@ class Effort:
         return trial
 
     @property
+    def is_trial(self) -> bool:
+        return self._parent is not None
+
+    @property
     def remaining_s(self) -> float:
         return self._deadline - time.monotonic()
 

@@ -25,12 +25,14 @@ from optdesign.physics.storage import storage_for_event
 
 _BATCH_CELLS = 100_000
 _DIVE_WIDTH = 48
+_FRESH_LEVELS = 12
+"""Growth makes a level of each year. One branching changes little, so each renews only about this many."""
 _LEADS, _STARTS, _NEAR_LEADER = 12, 2, 1.01
 
 
 @dataclass(frozen=True)
 class Nodes:
-    """Stations of one size, as sorted families, with bounds on the whole design's cost and on its excess energy."""
+    """Stations of one size, as sorted families, with bounds on the whole design's cost and on each level's excess."""
 
     stations: Array
     bound: Array
@@ -60,6 +62,7 @@ class StationSearch:
         self._stack: list[Nodes] = []
         self._pruned_bound = math.inf
         self._started = False
+        self._turn = 0
 
     @property
     def bound(self) -> float:
@@ -76,10 +79,11 @@ class StationSearch:
         """
         families = self.lineup.families
         self.may_defer &= scope.compressors is None
-        roots = [self._priced(stations, np.zeros(1), math.inf) for stations in self._roots(scope)]
+        roots = [self._priced(stations, self._unknown(1), math.inf) for stations in self._roots(scope)]
         self._stack, self._started = [nodes for nodes in reversed(roots) if len(nodes)], True
         if self.conditions.region.is_point and scope.compressors is None:
             yield from self._leads(effort)
+        stride = max(len(self._levels) // _FRESH_LEVELS, 1)
         while self._stack:
             effort.check_time()
             cutoff = effort.best_cost * (1 - tolerance)
@@ -95,7 +99,7 @@ class StationSearch:
                 yield singles
             wide = self._below(batch[~is_single], cutoff)
             stations, parent = families.split(wide.stations)
-            children = self._bounded(stations, wide.excess[parent], cutoff) if len(wide) else wide
+            children = self._bounded(stations, wide.excess[parent], cutoff, effort, stride) if len(wide) else wide
             self._stack[-1:] = [each for each in (self._below(rest, cutoff), children) if len(each)]
 
     def storage_needs(self, capacity_m3_s: Array, min_flow_m3_s: Array) -> tuple[dict[str, Array], Array]:
@@ -127,12 +131,16 @@ class StationSearch:
             if root.bound[0] >= min(cutoff, effort.best_cost):
                 continue
             size, proven_bound = root.stations.shape[1], self._pruned_bound
-            best = self._bounded(np.repeat(every[:, None], size, axis=1), np.zeros(len(every)), math.inf)[:_LEADS]
+            best = self._bounded(np.repeat(every[:, None], size, axis=1), self._unknown(len(every)), math.inf, effort)[
+                :_LEADS
+            ]
+            if len(best) and effort.is_trial:
+                yield best
             leader = math.inf
             while len(best) and best.bound[0] < leader:
                 effort.check_time()
                 leader, swapped = best.bound[0], _neighbours(best.stations[:_STARTS], every)
-                best = self._bounded(swapped, np.zeros(len(swapped)), leader * _NEAR_LEADER)[:_LEADS]
+                best = self._bounded(swapped, self._unknown(len(swapped)), leader * _NEAR_LEADER, effort)[:_LEADS]
             self._pruned_bound = proven_bound  # what was passed over here is still in the tree
             if leader > cutoff:
                 return  # one more unit did not pay, so further ones are left to the branching
@@ -148,32 +156,48 @@ class StationSearch:
         given = [index for index, unit in enumerate(self.lineup.models) for _ in range(scope.compressors[unit.id])]
         return [np.array([given])] if len(given) == sum(scope.compressors.values()) and len(given) in sizes else []
 
+    def _unknown(self, stations: int) -> Array:
+        return np.zeros((stations, len(self._levels)))
+
     def _below(self, nodes: Nodes, cutoff: float) -> Nodes:
         below = nodes.bound < cutoff
         self._pruned_bound = nodes.bound[~below].min(initial=self._pruned_bound)
         return nodes[below]
 
-    def _bounded(self, stations: Array, parent_excess: Array, cutoff: float) -> Nodes:
-        """The stations that could cost less than `cutoff`, most promising first."""
-        nodes, done, conditions = self._priced(stations, parent_excess, cutoff), 0, self.conditions
-        ways = len(open_patterns(stations.shape[1]).base) if len(nodes) else 0
-        # Level by level, dearest first, so that most stations drop out before all are priced.
-        while len(nodes) and done < len(self._levels):
-            levels = self._levels[done : done + max(_BATCH_CELLS // (3 * ways * len(nodes)), 1)]
-            excess_w = self._energy.excess_w(
-                nodes.stations, conditions.least_load_m3_s[levels], conditions.most_load_m3_s[levels]
-            )
-            excess = excess_w @ self._value_per_w[levels]
-            nodes = self._below(Nodes(nodes.stations, nodes.bound + excess, nodes.excess + excess), cutoff)
-            done += len(levels)
+    def _bounded(self, stations: Array, known: Array, cutoff: float, effort: Effort, stride: int = 1) -> Nodes:
+        """The stations that could cost less than `cutoff`, most promising first.
+
+        `known[station, level]` is a bound on the excess already, that of a parent. Only every `stride`-th level
+        is bounded afresh, each call taking the next turn.
+        """
+        priced, conditions, parts = self._priced(stations, known, cutoff), self.conditions, []
+        ways = len(open_patterns(stations.shape[1]).base) if len(priced) else 1
+        width = max(4 * _BATCH_CELLS // ways, 1)
+        self._turn += 1
+        fresh = np.arange(self._turn % stride, len(self._levels), stride)
+        for start in range(0, len(priced), width):
+            # Level by level, dearest first, so that most stations drop out before all are priced.
+            nodes, done = priced[start : start + width], 0
+            while len(nodes) and done < len(fresh):
+                effort.check_time()
+                some = fresh[done : done + max(_BATCH_CELLS // (3 * ways * len(nodes)), 1)]
+                levels, done = self._levels[some], done + len(some)
+                excess = self._value_per_w[levels] * self._energy.excess_w(
+                    nodes.stations, conditions.least_load_m3_s[levels], conditions.most_load_m3_s[levels]
+                )
+                nodes.bound[:] += (excess - nodes.excess[:, some]).sum(axis=1)
+                nodes.excess[:, some] = excess
+                nodes = self._below(nodes, cutoff)
+            parts.append(nodes)
+        nodes = Nodes(*map(np.concatenate, zip(*(vars(part).values() for part in parts or [priced]), strict=True)))
         return nodes[np.argsort(nodes.bound, kind="stable")]
 
-    def _priced(self, stations: Array, parent_excess: Array, cutoff: float) -> Nodes:
-        """The stations that could pass the rules and beat `cutoff`, bounded without their excess energy."""
+    def _priced(self, stations: Array, known: Array, cutoff: float) -> Nodes:
+        """The stations that could pass the rules and beat `cutoff`, by what is known of their excess."""
         lineup, conditions, study = self.lineup, self.conditions, self.plant.study
         spares, needed_m3_s = study.rules.spare_compressors, conditions.needed_by_year_m3_s * LEEWAY
         enough = firm_capacity_m3_s(lineup.most_m3_s[stations], spares) >= needed_m3_s[-1]
-        stations, parent_excess = stations[enough], parent_excess[enough]
+        stations, known = stations[enough], known[enough]
         needs_m3, _ = self.storage_needs(lineup.least_m3_s[stations], lineup.least_min_flow_m3_s[stations])
         volume_m3 = np.max([*needs_m3.values()], axis=0)
         prices = lineup.least_prices[stations, copy_numbers(stations)]
@@ -187,9 +211,7 @@ class StationSearch:
                 investment = least_deferred_price(prices[..., 1], most_m3_s, needed_m3_s, spares, only_now * 1.0)
         fixed = np.where(self.within_budget(investment, volume_m3), cost, np.inf)
         fixed += self._common_cost + self.storage.cost(volume_m3)
-        hopeful = fixed + parent_excess < cutoff
-        self._pruned_bound = (fixed + parent_excess)[~hopeful].min(initial=self._pruned_bound)
-        return Nodes(stations, fixed, np.zeros(len(stations)))[hopeful]
+        return self._below(Nodes(stations, fixed + known.sum(axis=1), known), cutoff)
 
 
 def _neighbours(stations: Array, models: Array) -> Array:

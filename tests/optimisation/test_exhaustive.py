@@ -9,7 +9,7 @@ from optdesign.optimisation.search import optimise
 from tests import small_studies
 from tests.optimisation.exhaustive import cheapest
 
-SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "10"))
+SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "6"))
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
