@@ -1,4 +1,4 @@
-"""The simulation against the steady model, and its speed: `python -m benchmarks.simulation`."""
+"""The simulation against the steady model, and how its time grows."""
 
 import time
 
@@ -26,20 +26,21 @@ def timed(units, series):
     return time.perf_counter() - started, result["runs"][0]
 
 
-def main():
-    profile = loads(*np.linspace(0.1, 1, 10))
-    for name, model in CONTROLS.items():
-        worst = worst_difference(station([model], 0.1, volume_m3, profile=profile) for volume_m3 in (0.5, 2, 10))
-        print(f"{name}: within {worst:.3%}")
-    print(f"200 mixed stations: within {worst_difference(map(seeded_station, range(200))):.3%}")
-    for name, units in LOGGED_STATIONS.items():
-        week_s, run = timed(units, week(0.2))
-        lost = (run["delivered_m3"] - run["drawn_m3"] - run["stored_m3"]) / run["delivered_m3"]
-        difference = run["power_kw"] / run["steady_power_kw"] - 1
-        print(f"A week, {name}: {difference:+.2%}, {week_s:.2f} s, air off by {lost:.0e}")
-    year_s, _ = timed(units, log(np.tile(week(0.2).flows_m3_s, 52)))
-    print(f"52 weeks take {year_s / week_s:.0f} times as long as one")
-
-
-if __name__ == "__main__":
-    main()
+def rows(seed):
+    beside, profile = "The evaluator's mean power", loads(*np.linspace(0.1, 1, 10))
+    singles = (station([model], 0.1, m3, profile=profile) for model in CONTROLS.values() for m3 in (0.5, 2, 10))
+    yield (
+        "Simulation, each control type, 10–100 % load",
+        beside,
+        "Within 2 %",
+        f"Within {worst_difference(singles):.2%}",
+    )
+    mixed = map(seeded_station, range(200 * seed, 200 * seed + 200))
+    yield "Simulation, 200 mixed stations", beside, "", f"Within {worst_difference(mixed):.2%}"
+    weeks = [timed(units, week(0.2)) for units in LOGGED_STATIONS.values()]
+    differences = [run["power_kw"] / run["steady_power_kw"] - 1 for _, run in weeks]
+    year_s, _ = timed([*LOGGED_STATIONS.values()][-1], log(np.tile(week(0.2).flows_m3_s, 52)))
+    measured = (
+        f"{min(differences):+.1%} to {max(differences):+.1%}; 52 weeks take {year_s / weeks[-1][0]:.0f} times as long"
+    )
+    yield "Simulation, a week of one-minute data, 4 stations", beside, "", measured

@@ -110,7 +110,8 @@ def rows(seed):
         "Station, 36 models × 6 loads",
         "Textbook dispatch MILP in HiGHS",
         "Same optimum, 50 times faster",
-        f"Cost ratio {ours.cost['total'] / cost:.4f} (its gap {1 - bound / cost:.2%}); {their_s / our_s:.0f} times faster",
+        f"Cost ratio {ours.cost['total'] / cost:.4f}, its gap {1 - bound / cost:.2%}; "
+        f"{their_s / our_s:.0f} times faster",
     )
 
     study = station_study(seed, 150, 12)

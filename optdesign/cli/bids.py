@@ -42,7 +42,7 @@ def command(
     """
     from optdesign.exploration.bids.ranking import rank_bids
     from optdesign.inputs.bids import read_tender
-    from optdesign.reports.bids import bids_document
+    from optdesign.reports.tender.bids import bids_document
 
     study = read_study(study_path, settings)
     tender = read_tender(bid_paths, study)

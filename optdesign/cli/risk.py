@@ -51,7 +51,7 @@ def command(
     """
     from optdesign.exploration.risk import risk
     from optdesign.inputs.design_file import design_toml
-    from optdesign.reports.risk import risk_document
+    from optdesign.reports.what_if.risk import risk_document
 
     study = read_study(study_path, settings)
     output = Output(as_json, out, [*study.origin.files, *filter(None, [design])], [_DESIGN_FILE])

@@ -28,7 +28,7 @@ def command(
     """
     from optdesign.evaluation.simulation import simulate
     from optdesign.inputs.design_file import read_design
-    from optdesign.reports.simulate import simulation_document
+    from optdesign.reports.simulation import simulation_document
 
     study = read_study(study_path, settings)
     design = read_design(design_path, study)

@@ -42,11 +42,11 @@ def command(
     They are specification.docx and bid-form.xlsx, by default in the current folder. Neither is overwritten once you
     have edited it. `optdesign bids` reads the forms that come back.
     """
-    from optdesign.reports.bid_form import form_bytes
     from optdesign.reports.design import result_document
-    from optdesign.reports.spec import specification
-    from optdesign.reports.spec_docx import docx_bytes, is_as_written
-    from optdesign.reports.spec_summary import blanks, summary
+    from optdesign.reports.tender.bid_form import form_bytes
+    from optdesign.reports.tender.spec import specification
+    from optdesign.reports.tender.spec_docx import docx_bytes, is_as_written
+    from optdesign.reports.tender.spec_summary import blanks, summary
     from optdesign.study.files import write_whole
 
     study, folder = read_study(study_path, settings), out or Path()

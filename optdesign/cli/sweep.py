@@ -60,7 +60,7 @@ def command(
     command resumes a sweep that was stopped.
     """
     from optdesign.exploration.sweep import Sweep
-    from optdesign.reports.sweep import runs_csv, sweep_document
+    from optdesign.reports.what_if.sweep import runs_csv, sweep_document
 
     parts = [text.partition("=") for text in vary or ()]
     if bad := ["".join(part) for part in parts if not (part[0].strip() and part[1])]:

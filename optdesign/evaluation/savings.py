@@ -18,6 +18,8 @@ class Change:
     count: int
     action: str
     """"keep", "standby" (kept, but runs at no load of the profile), "retire", "add" or "replace" (a pipe)."""
+    year: int = 0
+    consumer: str | None = None
 
 
 @dataclass(frozen=True)
@@ -82,14 +84,15 @@ def changes(evaluation: Evaluation) -> list[Change]:
         name, idle = item.equipment.id, 0
         if item.owned and item.table == "compressors":
             idle = max(item.count - sum(unit.id == name for unit in np.array(evaluation.units)[runs]), 0)
-        found.append(Change(item.table, name, item.count - idle, "keep" if item.owned else "add"))
+        action = "keep" if item.owned else "add"
+        found.append(Change(item.table, name, item.count - idle, action, item.year, item.consumer or None))
         found.append(Change(item.table, name, idle, "standby"))
     for table in ("compressors", "dryers", "filters", "receivers"):
         kept = getattr(evaluation.design, table)
         found += [Change(table, name, n - kept.get(name, 0), "retire") for name, n in getattr(existing, table).items()]
     for consumer, name in existing.local_receivers.items():
         if evaluation.design.local_receivers.get(consumer) != name:
-            found.append(Change("local_receivers", name, 1, "retire"))
+            found.append(Change("local_receivers", name, 1, "retire", consumer=consumer))
     for pipe, old, is_kept in zip(
         evaluation.study.pipes, evaluation.plant.existing_sizes, evaluation.pipes_kept, strict=True
     ):

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.exploration.searches import FINE_GAP, Answer, Searches
+from optdesign.exploration.running.searches import FINE_GAP, Answer, Searches
 from optdesign.exploration.variants import variant
 from optdesign.inputs.keys import key_spec
 from optdesign.study.design import Design

@@ -7,8 +7,8 @@ from itertools import islice
 
 from optdesign.evaluation import record
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.exploration.worker import Failure
-from optdesign.exploration.workers import Workers
+from optdesign.exploration.running.worker import Failure
+from optdesign.exploration.running.workers import Workers
 from optdesign.inputs.design_file import read_design
 from optdesign.study.design import Design
 from optdesign.study.errors import InputError

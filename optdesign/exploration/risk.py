@@ -14,11 +14,11 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.exploration.pricing import Priced, price, price_all
 from optdesign.exploration.risk_result import Candidate, Influence, RiskResult
-from optdesign.exploration.searches import Answer, Searches
+from optdesign.exploration.running.searches import Answer, Searches
+from optdesign.exploration.running.worker import Failure
+from optdesign.exploration.running.workers import Workers
 from optdesign.exploration.uncertainty import Range, assumed_ranges, sobol_indices, sobol_samples, stated_ranges
 from optdesign.exploration.variants import check_unchanged, price_warnings, variant
-from optdesign.exploration.worker import Failure
-from optdesign.exploration.workers import Workers
 from optdesign.inputs.design_file import read_design
 from optdesign.physics.air import Array
 from optdesign.study.design import Design

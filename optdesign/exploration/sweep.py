@@ -14,12 +14,12 @@ from optdesign.evaluation.warnings import indicative_share
 from optdesign.exploration.factors import MOST_RUNS, Factor, read_factors
 from optdesign.exploration.price_line import FEWEST_POINTS, LINEAR_KEYS, Point, PriceLine, value_of
 from optdesign.exploration.pricing import Priced, price, price_all
-from optdesign.exploration.searches import Answer, Searches
+from optdesign.exploration.running.searches import Answer, Searches
+from optdesign.exploration.running.worker import Failure
+from optdesign.exploration.running.workers import Workers
 from optdesign.exploration.sweep_result import NOT_RUN, Run, SweepResult
 from optdesign.exploration.switches import find_switches, lines_along
 from optdesign.exploration.variants import check_unchanged, price_warnings, variant
-from optdesign.exploration.worker import Failure
-from optdesign.exploration.workers import Workers
 from optdesign.inputs.design_file import read_design
 from optdesign.inputs.findings import Findings
 from optdesign.inputs.keys import flattened

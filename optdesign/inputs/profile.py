@@ -57,7 +57,7 @@ def is_log(file: File) -> bool:
 
 
 def read_profile(file: File, basis: Basis, findings: Findings) -> tuple[Load, ...]:
-    loads = []
+    loads: list[Load] = []
     rows = read_table(file, PROFILE, basis, findings).rows
     with findings.at(file.label):
         limits.refuse_above(len(rows), limits.PROFILE_ROWS, "loads", "Merge like ones, or give a logger file.")

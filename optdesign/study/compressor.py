@@ -30,9 +30,7 @@ class Compressor(Equipment):
     pressure_pag: float = declare(
         "pressure", Kind.GAUGE_PRESSURE, "At which capacity and power are rated", at_least=1e4, at_most=5e6
     )
-    min_pressure_pag: float = declare(
-        "min pressure", Kind.GAUGE_PRESSURE, "The lowest cut-in", 0.0, at_least=0
-    )
+    min_pressure_pag: float = declare("min pressure", Kind.GAUGE_PRESSURE, "The lowest cut-in", 0.0, at_least=0)
     max_pressure_pag: float | None = declare(
         "max pressure",
         Kind.GAUGE_PRESSURE,
@@ -45,8 +43,7 @@ class Compressor(Equipment):
     unloaded_power_w: float | None = declare(
         "unloaded power",
         Kind.POWER,
-        "Between load cycles; by default 26 % of full power for a unit that "
-        "unloads, and none for one that stops",
+        "Between load cycles; by default 26 % of full power for a unit that unloads, and none for one that stops",
         None,
         at_least=0,
     )
@@ -57,16 +54,13 @@ class Compressor(Equipment):
         None,
         at_least=0,
     )
-    min_flow_power_w: float | None = declare(
-        "min flow power", Kind.POWER, "Power at the min flow", None, above=0
-    )
+    min_flow_power_w: float | None = declare("min flow power", Kind.POWER, "Power at the min flow", None, above=0)
     part_load: tuple[tuple[float, float], ...] = ()
     """Further points, as (flow in m³/s, power in W), strictly between the min flow and the capacity."""
     blowdown_s: float | None = declare(
         "blowdown time",
         Kind.TIME,
-        "For the sump to vent after unloading; by default 40 s for an oil-injected "
-        "screw, and none for other kinds",
+        "For the sump to vent after unloading; by default 40 s for an oil-injected screw, and none for other kinds",
         None,
         at_least=0,
     )
@@ -96,9 +90,7 @@ class Compressor(Equipment):
             points.insert(0, (0.0, points[0][1]))
         idle_w, blowdown_s = 0.0, 0.0
         if self._unloads:
-            idle_w = (
-                _UNLOADED_POWER * self.power_w if self.unloaded_power_w is None else self.unloaded_power_w
-            )
+            idle_w = _UNLOADED_POWER * self.power_w if self.unloaded_power_w is None else self.unloaded_power_w
             usual_blowdown_s = _BLOWDOWN_S if self.kind == "screw" else 0.0
             blowdown_s = usual_blowdown_s if self.blowdown_s is None else self.blowdown_s
         elif self.control == "vsd":

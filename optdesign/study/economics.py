@@ -20,9 +20,7 @@ class Economics:
     """`[economics]`. Purchases are paid at the start of a year, and everything else at its end."""
 
     currency: str = declare("currency", Kind.TEXT, "The currency of every price and result", "USD")
-    life_years: int = declare(
-        "life_years", Kind.COUNT, "Years that the study covers", 15, at_least=1, at_most=100
-    )
+    life_years: int = declare("life_years", Kind.COUNT, "Years that the study covers", 15, at_least=1, at_most=100)
     discount_rate: float = declare("discount_rate", Kind.RATIO, "Yearly", 0.08, at_least=0, at_most=1)
     electricity_price_per_j: float = declare("electricity_price", Kind.ENERGY_PRICE, "In year 1", at_least=0)
     electricity_escalation: float = declare(
@@ -41,12 +39,8 @@ class Economics:
         at_least=0,
         at_most=3,
     )
-    maintenance: float = declare(
-        "maintenance", Kind.RATIO, "Paid each year, on the same prices", 0.04, **_SHARE
-    )
-    budget: float | None = declare(
-        "budget", Kind.MONEY, "The most that may be spent at the start", None, at_least=0
-    )
+    maintenance: float = declare("maintenance", Kind.RATIO, "Paid each year, on the same prices", 0.04, **_SHARE)
+    budget: float | None = declare("budget", Kind.MONEY, "The most that may be spent at the start", None, at_least=0)
     demand_charge_per_w_year: float = declare(
         "demand_charge",
         Kind.POWER_PRICE,
@@ -70,9 +64,7 @@ class Economics:
         at_most=0.96,
     )
     heat_price_per_j: float = declare("heat_price", Kind.ENERGY_PRICE, "Worth of that heat", 0.0, at_least=0)
-    co2_kg_per_j: float = declare(
-        "co2_intensity", Kind.EMISSION_FACTOR, "CO₂ from electricity", 0.0, at_least=0
-    )
+    co2_kg_per_j: float = declare("co2_intensity", Kind.EMISSION_FACTOR, "CO₂ from electricity", 0.0, at_least=0)
     carbon_price_per_kg: float = declare("carbon_price", Kind.MASS_PRICE, "Price of CO₂", 0.0, at_least=0)
     compressor_life_years: int | None = _service_life("compressor_life", "compressors, in years")
     dryer_life_years: int | None = _service_life("dryer_life", "dryers and filters, in years")

@@ -100,9 +100,7 @@ class Dryer(Equipment):
         at_least=0,
     )
     max_pressure_pag: float = _rating()
-    bed_diameter_m: float | None = declare(
-        "bed diameter", Kind.DIAMETER, "Of one desiccant tower", None, above=0
-    )
+    bed_diameter_m: float | None = declare("bed diameter", Kind.DIAMETER, "Of one desiccant tower", None, above=0)
     bed_depth_m: float | None = declare("bed depth", Kind.LENGTH, "Of one desiccant tower", None, above=0)
 
     @property
@@ -173,7 +171,5 @@ class PipeSize:
     inner_diameter_m: float = declare("inner diameter", Kind.DIAMETER, "Bore", at_least=1e-3, at_most=3)
     roughness_m: float = declare("roughness", Kind.DIAMETER, "Absolute", 45e-6, at_least=0, at_most=0.01)
     max_pressure_pag: float = _rating()
-    price_per_m: float = declare(
-        "price", Kind.LENGTH_PRICE, "Installed, with fittings", at_least=0, at_most=1e11
-    )
+    price_per_m: float = declare("price", Kind.LENGTH_PRICE, "Installed, with fittings", at_least=0, at_most=1e11)
     indicative: bool = _indicative()

@@ -99,16 +99,12 @@ class Rules:
         1e4,
         at_least=100,
     )
-    max_compressors: int = declare(
-        "max_compressors", Kind.COUNT, "Spares included", 5, at_least=1, at_most=12
-    )
+    max_compressors: int = declare("max_compressors", Kind.COUNT, "Spares included", 5, at_least=1, at_most=12)
     max_dryers: int = declare("max_dryers", Kind.COUNT, "Side by side", 2, at_least=1, at_most=12)
     max_receivers: int = declare(
         "max_receivers", Kind.COUNT, "At the station; local receivers come on top", 4, at_least=0, at_most=20
     )
-    max_motor_power_w: float | None = declare(
-        "max_motor_power", Kind.POWER, "The largest motor", None, above=0
-    )
+    max_motor_power_w: float | None = declare("max_motor_power", Kind.POWER, "The largest motor", None, above=0)
 
     @property
     def trip_delay_s(self) -> float:

@@ -115,9 +115,7 @@ UNITS: dict[Kind, dict[str, Unit]] = {
     Kind.POWER_PRICE: _scaled({"/kW/year": 1e-3, "/kW/month": 12e-3}),
     Kind.LENGTH_PRICE: _scaled({"/m": 1, "/ft": 1 / FOOT_M}),
     Kind.MASS_PRICE: _scaled({"/kg": 1, "/t": 1e-3}),
-    Kind.EMISSION_FACTOR: _scaled(
-        {"kg/kWh": 1 / KWH_J, "g/kWh": 1e-3 / KWH_J, "lb/MWh": POUND_KG / 1e3 / KWH_J}
-    ),
+    Kind.EMISSION_FACTOR: _scaled({"kg/kWh": 1 / KWH_J, "g/kWh": 1e-3 / KWH_J, "lb/MWh": POUND_KG / 1e3 / KWH_J}),
 }
 
 # The unit that people read, in SI and in US practice.

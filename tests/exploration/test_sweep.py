@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from optdesign import InputError, evaluate, load_study, solve
-from optdesign.exploration import searches
 from optdesign.exploration.price_line import LINEAR_KEYS
+from optdesign.exploration.running import searches
 from optdesign.exploration.sweep import sweep
 from optdesign.optimisation import search
 from tests.what_if import DESIGN, write_study

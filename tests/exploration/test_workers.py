@@ -11,10 +11,10 @@ from contextlib import ExitStack
 import pytest
 
 from optdesign import InputError, load_study
-from optdesign.exploration import cluster
+from optdesign.exploration.running import cluster
+from optdesign.exploration.running.worker import Failure
+from optdesign.exploration.running.workers import Workers
 from optdesign.exploration.sweep import sweep
-from optdesign.exploration.worker import Failure
-from optdesign.exploration.workers import Workers
 from tests.what_if import write_study
 
 KEY, VALUES, RUNS = "demand.leakage", "0 to 27 % step 3", 10

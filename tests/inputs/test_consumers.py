@@ -81,7 +81,7 @@ def test_profile_and_events(load):
         "Shift 10,100,110,,\nShift 9,200,,5,0.2\nTotal,300\n",
         demand_events="name,start (min),duration (s),flow (l/s),repeat period (h)\nBlast,2,10,50,1\n",
     )
-    nine, ten = study.demand.profile
+    ten, nine = study.demand.profile
     assert (nine.hours, nine.flow_m3_s, nine.electricity_price_per_j * KWH_J) == pytest.approx((200, 0.005, 0.2))
     assert (ten.share, ten.flow_m3_s) == (1.1, None)
     (event,) = study.demand.events

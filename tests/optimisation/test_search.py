@@ -46,7 +46,7 @@ def test_the_pharmaceutical_plant_as_built():
     rules = {rule["rule"]: rule for rule in result["rules"]}
     assert {name for name, rule in rules.items() if not rule["ok"]} == {"redundancy", "hold_time", "velocity"}
     assert set(rules["velocity"]["failing"]) == {"drop coating 1", "drop coating 2"}
-    assert rules["cycling"]["value"] == result["operation"][0]["cycles_per_hour"] == pytest.approx(107, abs=1)
+    assert [rules["cycling"]["value"], result["operation"][0]["cycles_per_hour"]] == pytest.approx([107, 107], abs=1)
 
 
 def test_the_order_of_rows_changes_nothing(solved, tmp_path):

@@ -31,7 +31,8 @@ def _changes(result: Result, display: Display) -> Table:
     for change in result.changes:
         if change.table != "pipes":
             equipment = getattr(study.catalogs, change.table.removeprefix("local_"))[change.id]
-            rows.append((change.action, change.count, change.id, description(equipment, display)))
+            what = description(equipment, display) + _when_and_where(change.year, change.consumer)
+            rows.append((change.action, change.count, change.id, what))
             continue
         old, new = old_and_new[change.id]
         resized = f"Size {old.size} becomes {new.size}" if old else f"Size {new.size}"
@@ -86,10 +87,13 @@ def _equipment_rows(evaluation: Evaluation, display: Display) -> Iterator[tuple[
     for item in evaluation.items:
         if not item.owned:
             equipment = item.equipment
-            words = description(equipment, display) + (f", at {item.consumer}" if item.consumer else "")
-            words += f", bought after year {item.year}" if item.year else ""
+            words = description(equipment, display) + _when_and_where(item.year, item.consumer)
             price = None if item.year else item.count * equipment.price
             yield equipment.id + _INDICATIVE * equipment.indicative, words, item.count, equipment.price, price
+
+
+def _when_and_where(year: int, consumer: str | None) -> str:
+    return (f", at {consumer}" if consumer else "") + (f", bought after year {year}" if year else "")
 
 
 def _pipe_rows(evaluation: Evaluation, display: Display) -> Iterator[tuple[Cell, ...]]:

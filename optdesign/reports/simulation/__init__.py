@@ -25,7 +25,7 @@ from optdesign.reports.document import (
     Table,
     Value,
 )
-from optdesign.reports.simulate_charts import power_by_load, run_charts, time_unit
+from optdesign.reports.simulation.charts import power_by_load, run_charts, time_unit
 from optdesign.study.units import HOUR_S, Kind
 
 _TERMINAL_ROWS = 12

@@ -2,7 +2,7 @@
 
 from concurrent.futures import Future
 
-from optdesign.exploration.worker import perform
+from optdesign.exploration.running.worker import perform
 from optdesign.study.errors import InputError
 
 _PATIENCE_S = 15

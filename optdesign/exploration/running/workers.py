@@ -7,9 +7,9 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from typing import Any, Self
 
-from optdesign.exploration.cluster import Cluster
-from optdesign.exploration.processes import Processes, core_count
-from optdesign.exploration.worker import Failure, perform
+from optdesign.exploration.running.cluster import Cluster
+from optdesign.exploration.running.processes import Processes, core_count
+from optdesign.exploration.running.worker import Failure, perform
 from optdesign.study.errors import InputError
 
 Then = Callable[[Any], None]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optdesign.cli.calc_sheet import Sheet
+from optdesign.cli.calc.sheet import Sheet
 from optdesign.evaluation.checks import Check, at_most
 from optdesign.inputs.catalogs import builtin_file, read_catalogs
 from optdesign.inputs.equipment import ITEMS

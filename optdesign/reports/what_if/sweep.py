@@ -9,8 +9,8 @@ from optdesign.reports.design import assumptions
 from optdesign.reports.design.wording import listed, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Cell, Column, Document, Fact, Marked, Section, Table, Tone, Value
-from optdesign.reports.sweep_charts import charts
-from optdesign.reports.sweep_labels import Labels, design_table
+from optdesign.reports.what_if.sweep_charts import charts
+from optdesign.reports.what_if.sweep_labels import Labels, design_table
 from optdesign.study.units import Kind
 
 _TONES: dict[str, Tone] = {"optimal": "good", "pass": "good", "feasible": "warn", "interrupted": "muted"}

@@ -1,6 +1,6 @@
 """`calc leak`."""
 
-from optdesign.cli.calc_sheet import Sheet
+from optdesign.cli.calc.sheet import Sheet
 from optdesign.physics import leaks
 from optdesign.physics.storage import usable_air_m3
 from optdesign.study.units import Kind

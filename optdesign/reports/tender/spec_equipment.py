@@ -12,7 +12,7 @@ from optdesign.physics.handbook import RELIEF_MARGIN
 from optdesign.reports.design.wording import description, listed
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Bullets, Column, Paragraph, Table
-from optdesign.reports.spec_wording import confirm, fill_in, least, schedule_of
+from optdesign.reports.tender.spec_wording import confirm, fill_in, least, schedule_of
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Equipment
 from optdesign.study.units import HOUR_S, Kind

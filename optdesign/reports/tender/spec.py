@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.schedule import Schedule, schedule
-from optdesign.reports import spec_equipment as equipment
 from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Bullets, Column, Document, Paragraph, Section, Table
-from optdesign.reports.spec_wording import confirm, fill_in, least, schedule_of
+from optdesign.reports.tender import spec_equipment as equipment
+from optdesign.reports.tender.spec_wording import confirm, fill_in, least, schedule_of
 from optdesign.study.bid import ACCEPTANCE_TOLERANCES
 from optdesign.study.study import Study
 from optdesign.study.units import Kind

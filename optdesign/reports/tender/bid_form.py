@@ -8,9 +8,9 @@ import xlsxwriter
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.inputs import bid_form as layout
-from optdesign.reports.bid_form_fields import MOTOR_COLUMNS, OTHER_LINES, QUESTIONS, Figure, figures
 from optdesign.reports.display import printable
-from optdesign.reports.spec_docx import AUTHOR
+from optdesign.reports.tender.bid_form_fields import MOTOR_COLUMNS, OTHER_LINES, QUESTIONS, Figure, figures
+from optdesign.reports.tender.spec_docx import AUTHOR
 from optdesign.study.study import Study
 
 _MODELS = 5

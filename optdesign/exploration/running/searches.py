@@ -11,8 +11,8 @@ from pathlib import Path
 
 from optdesign import __version__
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.exploration.worker import Failure
-from optdesign.exploration.workers import Workers
+from optdesign.exploration.running.worker import Failure
+from optdesign.exploration.running.workers import Workers
 from optdesign.study.design import Design
 from optdesign.study.errors import InputError
 from optdesign.study.files import write_whole

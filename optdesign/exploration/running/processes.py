@@ -12,9 +12,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from optdesign.exploration.worker import receive, send
+from optdesign.exploration.running.worker import receive, send
 
-_PROGRAM = "from optdesign.exploration.worker import serve; serve()"
+_PROGRAM = "from optdesign.exploration.running.worker import serve; serve()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 

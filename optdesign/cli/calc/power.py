@@ -1,6 +1,6 @@
 """`calc power` and `calc pressure-reduction`."""
 
-from optdesign.cli.calc_sheet import Sheet
+from optdesign.cli.calc.sheet import Sheet
 from optdesign.physics.compressor import isentropic_power_w, isothermal_power_w, pressure_factor
 from optdesign.physics.demand import free_air
 from optdesign.study.units import Kind

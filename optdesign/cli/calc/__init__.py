@@ -31,11 +31,11 @@ LineTemperature = Annotated[str | None, _value("Temperature in the line; by defa
 
 
 def _run(module: str, calculation: str, options: dict[str, Any]) -> None:
-    from optdesign.cli.calc_sheet import Sheet
+    from optdesign.cli.calc.sheet import Sheet
 
     as_json = options.pop("json")
     sheet = Sheet(calculation.replace("_", " "), options)
-    getattr(import_module(f"optdesign.cli.calc_{module}"), calculation)(sheet)
+    getattr(import_module(f"optdesign.cli.calc.{module}"), calculation)(sheet)
     streams.say(sheet.to_json() if as_json else sheet.to_text(streams.width()))
     if not sheet.ok:
         raise typer.Exit(FAILED)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from optdesign.reports.document import Block, Bullets, Document, Facts, Paragraph, Section, Table
-from optdesign.reports.spec_wording import BLANK
+from optdesign.reports.tender.spec_wording import BLANK
 
 
 def blanks(specification: Document) -> list[str]:

@@ -16,7 +16,7 @@ from docx.shared import Inches, Mm, Pt, RGBColor
 
 from optdesign.reports.display import Display, printable
 from optdesign.reports.document import Bullets, Document, Paragraph, Table
-from optdesign.reports.spec_wording import BLANK
+from optdesign.reports.tender.spec_wording import BLANK
 
 AUTHOR = "optdesign"
 _ACCENT, _MUTED = RGBColor(0x1F, 0x5F, 0x8B), RGBColor(0x5D, 0x6B, 0x79)

@@ -9,7 +9,7 @@ from optdesign.inputs.bid_lines import BIDS
 from optdesign.inputs.equipment import FORMS
 from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display
-from optdesign.reports.spec_wording import least
+from optdesign.reports.tender.spec_wording import least
 from optdesign.study.units import Kind, shown_unit
 
 _FLOWS = ("cfm FAD", "m3/min FAD", "m3/h FAD", "l/s FAD", "scfm", "Nm3/h", "Nm3/min")

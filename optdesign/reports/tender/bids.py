@@ -8,11 +8,11 @@ from optdesign.evaluation.checks import Check
 from optdesign.exploration.bids.flags import DOUBTS_OF_POWER
 from optdesign.exploration.bids.negotiation import TOO_CLOSE, WIDEST_PRICE_FACTOR
 from optdesign.exploration.bids.result import Ranked, Ranking
-from optdesign.reports import bids_tables as tables
 from optdesign.reports.design import assumptions
 from optdesign.reports.design.wording import listed, rule_title
 from optdesign.reports.display import Display
 from optdesign.reports.document import Bullets, Column, Document, Fact, Paragraph, Section, Table, Value
+from optdesign.reports.tender import bids_tables as tables
 from optdesign.study.units import Kind
 
 

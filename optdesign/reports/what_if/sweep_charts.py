@@ -8,7 +8,7 @@ from optdesign.exploration.sweep_result import Run, SweepResult
 from optdesign.exploration.switches import lines_along
 from optdesign.reports.charts import Axis, BarChart, Bars, Chart, LineChart, Series
 from optdesign.reports.svg import PALETTE
-from optdesign.reports.sweep_labels import Labels
+from optdesign.reports.what_if.sweep_labels import Labels
 from optdesign.study.units import Kind
 
 _MOST_LINES = 8

@@ -1,6 +1,6 @@
 """`calc receiver` and `calc cycling`."""
 
-from optdesign.cli.calc_sheet import Sheet
+from optdesign.cli.calc.sheet import Sheet
 from optdesign.physics.storage import cycle_rate_hz, storage_for_event, usable_air_m3
 from optdesign.study.units import HOUR_S, Kind
 

@@ -1,6 +1,6 @@
 """`calc flow`, `calc cylinder` and `calc condensate`."""
 
-from optdesign.cli.calc_sheet import Sheet
+from optdesign.cli.calc.sheet import Sheet
 from optdesign.physics import condensate as wet_air
 from optdesign.physics.air import NORMAL_STATE, STANDARD_STATE, ZERO_CELSIUS_K, restated_volume
 from optdesign.physics.demand import cylinder_swept_m3, free_air

@@ -9,7 +9,7 @@ from optdesign.reports.design import assumptions, rules
 from optdesign.reports.design.wording import rule_title, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Cell, Column, Document, Fact, Marked, Paragraph, Section, Table, Value
-from optdesign.reports.sweep_labels import design_table, letter
+from optdesign.reports.what_if.sweep_labels import design_table, letter
 from optdesign.study.units import Kind
 
 _TITLE = "Compressed air: risk and sensitivity"

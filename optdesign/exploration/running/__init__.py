@@ -1,0 +1,1 @@
+"""Running many searches: in this process, in local processes, or on a cluster."""

@@ -1,0 +1,1 @@
+"""The specification, the bid form and the tabulation of bids."""

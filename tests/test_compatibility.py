@@ -1,0 +1,122 @@
+"""What programs and saved files rely on. The lists in `format_1/surface.json` may grow, but never lose a line.
+
+To add to them: `python -m tests.test_compatibility`.
+"""
+
+import contextlib
+import inspect
+import io
+import json
+from pathlib import Path
+
+import pytest
+import typer
+
+import optdesign
+from optdesign.cli import build_app, main
+from optdesign.inputs.bid_lines import BIDS
+from optdesign.inputs.forms import TABLE_FORMS
+from optdesign.inputs.keys import KEYS
+from optdesign.inputs.reference import default_text
+
+SAVED = Path(__file__).parent / "format_1"
+DESIGN = SAVED / "design.toml"
+STATION_ONLY = ["--set", "network=none", "--set", "existing=none", "--set", "demand.growth=0 %"]
+RUNS = {
+    "solve": ["solve", SAVED, "--alternatives", "1"],
+    "infeasible": ["solve", SAVED, *STATION_ONLY, "--set", "rules.max_compressors=1"],
+    "check": ["check", SAVED, DESIGN],
+    "simulate": ["simulate", SAVED, DESIGN],
+    "trip": ["simulate", SAVED, DESIGN, "--trip"],
+    "sweep": ["sweep", SAVED, *STATION_ONLY, "--vary", "rules.spare_compressors=0,1", "--workers", "1"],
+    "risk": ["risk", SAVED, *STATION_ONLY, "--samples", "16", "--workers", "1"],
+    "bids": ["bids", SAVED, SAVED / "bids.csv", *STATION_ONLY],
+    "calc": ["calc", "receiver", "--flow", "76 cfm", "--duration", "2 min", "--drop", "10 psi"],
+}
+# Their keys are the user's names, not ours.
+NAMED_BY_USERS = {"compressors", "dryers", "filters", "receivers", "local_receivers", "pipes", "inputs", "change"}
+
+
+def python_names():
+    for name in optdesign.__all__:
+        yield name
+        if inspect.isfunction(member := getattr(optdesign, name)):
+            for place, parameter in enumerate(inspect.signature(member).parameters.values()):
+                position = "*" if parameter.kind is parameter.KEYWORD_ONLY else place
+                yield f"{name}({position}: {parameter.replace(annotation=parameter.empty)})"
+    result = optdesign.evaluate(SAVED, DESIGN)
+    promised = "status ok design cost lower_bound gap pipework_gap reasons warnings rules nodes pipes operation table"
+    yield from (f"Result.{name}" for name in [*promised.split(), "to_dict"] if hasattr(result, name))
+    yield from (f"Design.{name}" for name in [*vars(result.design), "to_dict"])
+
+
+def flags(command=None, path="optdesign"):
+    command = command or typer.main.get_command(build_app())
+    yield path
+    yield from (f"{path} {flag}" for parameter in command.params for flag in parameter.opts if flag[0] == "-")
+    for name, child in getattr(command, "commands", {}).items():
+        yield from flags(child, f"{path} {name}")
+
+
+def keys_and_columns():
+    yield from (f"{key} = {default_text(spec)}" for key, spec in KEYS.items())
+    for table, form in (TABLE_FORMS | {"bids": BIDS}).items():
+        yield from (f"{table}: {key} = {default_text(spec)}" for key, spec in form.specs.items())
+
+
+def builtin_ids():
+    catalogs = optdesign.load_study(SAVED.parents[1] / "studies" / "machine-plant").catalogs
+    yield from (*catalogs.compressors, *catalogs.dryers, *catalogs.filters, *catalogs.receivers)
+    yield from (f"{material} {size}" for material, sizes in catalogs.pipes.items() for size in sizes)
+
+
+def json_keys(run):
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        main([*map(str, RUNS[run]), "--json"])
+    return _paths(json.loads(out.getvalue()), "")
+
+
+def _paths(value, path):
+    if isinstance(value, list):
+        for item in value:
+            yield from _paths(item, f"{path}[]")
+    elif isinstance(value, dict) and path.rpartition(".")[2] not in NAMED_BY_USERS:
+        for key, item in value.items():
+            yield f"{path}.{key}"
+            yield from _paths(item, f"{path}.{key}")
+
+
+SURFACES = {each.__name__: each for each in (python_names, flags, keys_and_columns, builtin_ids)}
+SURFACES |= {f"json of {run}": lambda run=run: json_keys(run) for run in RUNS}
+
+
+def saved(name):
+    return json.loads((SAVED / name).read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("surface", SURFACES)
+def test_nothing_that_was_promised_is_gone(surface):
+    assert set(saved("surface.json")[surface]) - set(SURFACES[surface]()) == set()
+
+
+def test_the_public_names_are_all_pinned():
+    assert set(optdesign.__all__) <= set(saved("surface.json")["python_names"])
+
+
+@pytest.mark.parametrize("design", ["design.toml", "result.json"])
+def test_a_saved_study_design_and_result_open_whole(design):
+    then, now = saved("result.json"), optdesign.evaluate(SAVED, SAVED / design).to_dict()
+    assert (now["status"], now["design"]) == ("pass", then["design"])
+    for part in ("cost", "demand", "storage", "savings"):
+        assert now[part] == pytest.approx(then[part], rel=1e-6)
+    assert optdesign.load_study(SAVED).warnings == ()
+
+
+def test_the_saved_study_solves_to_the_saved_cost():
+    assert optdesign.solve(SAVED).cost["total"] == pytest.approx(saved("result.json")["cost"]["total"], rel=1e-3)
+
+
+if __name__ == "__main__":
+    promised = saved("surface.json")
+    grown = {name: sorted({*promised.get(name, ()), *found()}) for name, found in SURFACES.items()}
+    (SAVED / "surface.json").write_text(json.dumps(grown, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
