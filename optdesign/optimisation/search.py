@@ -4,16 +4,17 @@ import math
 import time
 from dataclasses import replace
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, count
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.plant import plant_of
 from optdesign.evaluation.result import Result
-from optdesign.optimisation.distribution import Distribution, Piping
 from optdesign.optimisation.effort import LEEWAY, Effort, Progress, Stopped
-from optdesign.optimisation.groups import size_groups
 from optdesign.optimisation.lineup import Lineup, allowed_models
-from optdesign.optimisation.point import Point, solve_pipes
+from optdesign.optimisation.piping.distribution import Distribution
+from optdesign.optimisation.piping.listing import Piping
+from optdesign.optimisation.piping.planner import Planner
+from optdesign.optimisation.point import Point
 from optdesign.optimisation.regions import Conditions, Region, pressure_steps
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.stations import StationSearch
@@ -22,6 +23,8 @@ from optdesign.optimisation.treatments import treatment_options
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
 
+_NEAR_LOWEST = 0.002
+"""Points whose bound is within this share of the lowest are worth a better one."""
 _LARGE_CATALOG = 300
 _ROUGH_TOLERANCES = (0.03, 0.01, 0.003)
 
@@ -56,15 +59,16 @@ class Search:
         self._study, self._scope, self._effort, self._progress = study, scope, effort, progress
         self._plant = plant_of(study)
         self._pipings: dict[frozenset[str], Piping] = {}
-        self._distributions: dict[tuple[object, ...], Distribution] = {}
+        self._planners: dict[tuple[object, ...], Planner] = {}
         self._lineups: dict[tuple[str, ...], Lineup] = {}
         self._receivers: dict[tuple[str, ...], ReceiverSets] = {}
-        self._storage_floor = lru_cache(maxsize=8)(lambda sets, pipes, _floor: StorageFloor(sets, pipes))
+        self._storage_floor = lru_cache(maxsize=8)(lambda sets, pipes, _floors: StorageFloor(sets, pipes))
         self._open: list[tuple[float, Region]] = []
         self._current: Point | StationSearch | None = None
         self._closed_bound = math.inf
         self._earlier_bound = 0.0
-        self._pipe_slack = 0.0
+        self._waiting: list[tuple[float, Point]] = []
+        self._best_point: Point | None = None
         self._has_failed = False
         self._told_at = time.monotonic()
 
@@ -74,6 +78,7 @@ class Search:
         bounds = [bound for bound, _ in self._open]
         if self._current and bounds:
             bounds[-1] = max(bounds[-1], self._current.bound)
+        bounds += [max(bound, point.bound) for bound, point in self._waiting]
         return min(max(min([self._closed_bound, *bounds]), self._earlier_bound), self._effort.best_cost)
 
     def run(self) -> Result:
@@ -87,6 +92,7 @@ class Search:
         try:
             for tolerance in tolerances:
                 self._sweep(tolerance)
+            self._deepen()
         except Stopped:
             pass
         finally:
@@ -100,7 +106,7 @@ class Search:
         intermittent = [user.name for user in self._study.demand.consumers if user.event_s]
         subsets = [frozenset(each) for n in range(len(intermittent) + 1) for each in combinations(intermittent, n)]
         self._open = [(self._earlier_bound, Region(steps, tuple(options), buffered)) for buffered in subsets]
-        self._closed_bound = math.inf
+        self._closed_bound, self._waiting = math.inf, []
         while self._open:
             self._effort.check_time()
             inherited, region = self._open[-1]
@@ -113,6 +119,25 @@ class Search:
             if not parts:
                 self._closed_bound = min(self._closed_bound, bound)
         self._earlier_bound = self.bound
+
+    def _deepen(self) -> None:
+        """Give the points that large networks have left unsettled ever more work, the most promising first."""
+        for round_ in count():
+            if not self._waiting:
+                return
+            lowest = min(point.bound for _, point in self._waiting) * (1 + _NEAR_LOWEST)
+            for _, point in sorted(self._waiting, key=lambda each: each[1].estimate):
+                self._effort.check_time()
+                self._advance(point, round_, point.bound <= lowest)
+            settled = [max(bound, point.bound) for bound, point in self._waiting if point.is_settled]
+            self._closed_bound = min([self._closed_bound, *settled])
+            self._waiting = [(bound, point) for bound, point in self._waiting if not point.is_settled]
+
+    def _advance(self, point: Point, round_: int, is_lowest: bool = False) -> None:
+        try:
+            point.advance(round_, is_lowest)
+        finally:
+            self._best_point = point if point.has_best else self._best_point
 
     def _explore(self, region: Region, tolerance: float) -> tuple[float, list[Region]]:
         """A bound on a region, and the parts that it must still be searched in."""
@@ -127,7 +152,10 @@ class Search:
             return 0.0, [region]
         models = allowed_models(self._study, scope, conditions.cut_out_pag, conditions.highest_set_pag)
         receivers = self._receiver_sets(conditions.cut_out_pag)
-        if not models or not len(receivers.cost) or not (distribution := self._distribution(conditions)).feasible:
+        if not models or not len(receivers.cost):
+            return math.inf, []
+        planner = self._planner(conditions)
+        if not (distribution := planner.distribution).feasible:
             return math.inf, []
         if not region.is_point and effort.best is None and not self._has_failed and self._open[-1][0]:
             return 0.0, region.parts(plant)  # with nothing to beat, go straight down to a first design
@@ -137,35 +165,34 @@ class Search:
             self._lineups[key] = Lineup(plant, models, conditions)
 
         def stations() -> StationSearch:
-            storage = self._storage_floor(receivers, distribution, distribution.cost_floor)
-            self._current = StationSearch(plant, conditions, self._lineups[key], storage, distribution.most_dip_pa)
-            return self._current
+            storage = self._storage_floor(receivers, distribution, tuple(distribution.floors))
+            return StationSearch(plant, conditions, self._lineups[key], storage, distribution.most_dip_pa)
 
         if not region.is_point:
-            search = stations()
+            self._current = search = stations()
             hopeful = next(search.survivors(scope, effort, tolerance), None) is not None
             return search.bound, region.parts(plant) if hopeful else []
 
-        solve_pipes(distribution, effort)
-        if math.isinf(distribution.cost_floor):
+        planner.bound(0)
+        if not distribution.feasible:
             return math.inf, []
-        self._current = point = Point(stations(), distribution, receivers, scope, effort)
-        try:
-            point.solve(tolerance)
-        finally:
-            self._pipe_slack = self._pipe_slack if point.best_pipe_slack is None else point.best_pipe_slack
+        self._current = point = Point(stations, planner, receivers, scope, tolerance, effort)
+        self._advance(point, 0)
         self._has_failed = effort.best is None
-        return point.bound, []
+        if point.is_settled:
+            return point.bound, []
+        self._waiting.append((self._open[-1][0], point))
+        return math.inf, []
 
-    def _distribution(self, conditions: Conditions) -> Distribution:
-        buffered = conditions.region.buffered
+    def _planner(self, conditions: Conditions) -> Planner:
+        buffered, effort = conditions.region.buffered, self._effort
         if buffered not in self._pipings:
-            self._distributions.clear()
-            self._pipings = {buffered: Piping(self._plant, size_groups(self._plant), buffered, self._effort)}
+            self._planners.clear()
+            self._pipings = {buffered: Piping(self._plant, buffered, effort)}
         key = conditions.lowest_header_pag, conditions.header_pag, conditions.cut_out_pag
-        if key not in self._distributions:
-            self._distributions[key] = Distribution(self._pipings[buffered], *key)
-        return self._distributions[key]
+        if key not in self._planners:
+            self._planners[key] = Planner(Distribution(self._pipings[buffered], *key, effort), effort)
+        return self._planners[key]
 
     def _receiver_sets(self, cut_out_pag: float) -> ReceiverSets:
         models = [
@@ -182,17 +209,19 @@ class Search:
             self._progress(self._effort.best_cost if self._effort.best else None, self.bound)
 
     def _result(self) -> Result:
-        effort, bound = self._effort, self.bound
+        effort, bound = self._effort, float(self.bound)
         if effort.best is None:
             if math.isinf(bound):
                 return Result(study=self._study, status="infeasible")
             return Result(study=self._study, status="timeout", lower_bound=bound, stopped_by=effort.stopped_by)
-        pipe_cost = float(effort.best.pipe_prices.sum())
+        pipe_cost, pipe_slack = float(effort.best.pipe_prices.sum()), effort.best_cost - bound
+        if self._best_point and self._best_point.has_best:
+            pipe_slack = min(pipe_slack, self._best_point.pipe_slack)
         return Result(
             study=self._study,
             status="optimal" if bound >= effort.best_cost * (1 - effort.gap) else "feasible",
             evaluation=effort.best,
             lower_bound=bound,
-            pipework_gap=min(max(self._pipe_slack, 0.0) / pipe_cost, 1.0) if pipe_cost else None,
+            pipework_gap=min(max(pipe_slack, 0.0) / pipe_cost, 1.0) if pipe_cost else None,
             stopped_by=effort.stopped_by,
         )

@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 
 from optdesign.evaluation.plant import Plant
-from optdesign.optimisation.distribution import Distribution
 from optdesign.optimisation.effort import LEEWAY
 from optdesign.optimisation.pareto import undominated
+from optdesign.optimisation.piping.distribution import Distribution
 from optdesign.physics.air import Array
 from optdesign.study.equipment import Receiver
 

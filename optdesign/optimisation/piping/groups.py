@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from optdesign.evaluation.plant import Plant
 from optdesign.study.equipment import PipeSize
@@ -15,6 +16,10 @@ class SizeGroup:
     options: tuple[tuple[PipeSize, ...], ...]
     name: str | None = None
     """The study's name for it, if it has one."""
+
+    @cached_property
+    def places(self) -> dict[int, int]:
+        return {pipe: place for place, pipe in enumerate(self.pipes)}
 
 
 def size_groups(plant: Plant) -> list[SizeGroup]:
