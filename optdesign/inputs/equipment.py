@@ -31,6 +31,8 @@ ITEMS: dict[str, type] = {
 }
 FORMS = {kind: form_of(kind, item, extra=PART_LOAD if item is Compressor else ()) for kind, item in ITEMS.items()}
 
+_FLAT_OUT = ("load/unload", "start/stop")
+_MIN_FLOW_POWER = replace(FORMS["compressors"].specs["min flow power"], above=None, at_least=0)
 _DOUBTFUL_EFFICIENCY = 0.95
 _NOTABLE_GAIN = 1.02
 _SAME = 1e-6
@@ -59,9 +61,11 @@ def _check_pipe_size(row: Row, size: PipeSize) -> None:
 
 def _compressor(row: Row, given: dict[str, Any]) -> Compressor | None:
     points = _part_load(row)
-    unit = row.read(Compressor, **given)
-    if unit is None:
+    unit = row.read(Compressor, **given, min_flow_power_w=None)
+    min_flow_power_w = row.value(_MIN_FLOW_POWER)
+    if unit is None or not row.ok:
         return None
+    unit = _with_min_point(row, unit, min_flow_power_w)
     if unit.highest_cut_out_pag <= unit.min_pressure_pag:
         row.error("min pressure", "not below the max pressure, which by default is the rated one. Check both.")
     if (unit.unloaded_power_w or 0) >= unit.power_w:
@@ -74,6 +78,20 @@ def _compressor(row: Row, given: dict[str, Any]) -> Compressor | None:
         _check_power(row, unit)
     _note_rating(row)
     return unit if row.ok else None
+
+
+def _with_min_point(row: Row, unit: Compressor, power_w: float | None) -> Compressor:
+    """A unit that only runs flat out has no such point, though its row may fill those cells with 0 or full load."""
+    if unit.control in _FLAT_OUT:
+        return replace(unit, min_flow_m3_s=None)
+    if power_w == 0 and unit.control == "vsd" and unit.min_flow_m3_s == 0:
+        row.table.findings.warn(
+            row.table.label,
+            f"{quoted(unit.id)} slows to no flow and no power, which no real drive does. Give its min flow.",
+        )
+    elif power_w == 0:
+        row.error("min flow power", "0, but a running compressor draws power. Give it, or leave it empty.")
+    return replace(unit, min_flow_power_w=power_w)
 
 
 def _part_load(row: Row) -> dict[str, tuple[float, float]]:

@@ -69,8 +69,11 @@ class Sections:
         if key == "site.pressure" and read_quantity(setting.value, Kind.ABSOLUTE_PRESSURE).unit.endswith("g"):
             raise InputError('the atmosphere\'s pressure is absolute. Write it like "14.7 psia" or "1.013 bara".')
         value, quantity = read_value(setting.value, key_spec(key), self.basis)
-        if key == "rules.max_pressure_drop" and value.kind is Kind.RATIO and value.value >= 1:
-            raise InputError("a drop of 100 % or more leaves no pressure. The usual limit is 10 %.")
+        if key == "rules.max_pressure_drop" and value.kind is Kind.RATIO:
+            if value.value > 1:
+                raise InputError("a drop above 100 % leaves no pressure. The usual limit is 10 %.")
+            if value.value == 1 and not (quantity and quantity.unit):
+                raise InputError('a bare 1 would be no limit at all. Write "1 %", "1 bar" or "100 %".')
         if quantity and quantity.currency:
             value *= self.basis.exchange_rate(quantity.currency, setting.place, self.findings)
         return value

@@ -27,6 +27,8 @@ def test_part_load_points_are_sorted_and_the_end_points_not_doubled(load):
         ({"flow_1": "7 m3/min", "power_1": "45 kW"}, "not between"),
         ({"flow_1": "3 m3/min"}, "needs both"),
         ({"min_flow_power": "15 kW"}, "the flow that goes with it"),
+        ({"min_flow": "2 m3/min", "min_flow_power": "0 kW"}, "a running compressor draws power"),
+        ({"control": "modulating", "min_flow": "0 cfm", "min_flow_power": "0 kW"}, "a running compressor draws power"),
         ({"control": "smart"}, "is not known"),
     ],
 )
@@ -69,3 +71,15 @@ def test_prices_in_another_currency_are_converted_or_flagged(load):
     assert (euros.catalogs.receivers["r"].price, euros.warnings) == (125, ())
     (warning,) = load({"economics.currency": "EUR"}).warnings
     assert "prices in USD are taken one for one as EUR" in warning
+
+
+@pytest.mark.parametrize("control", ["load/unload", "start/stop"])
+@pytest.mark.parametrize(("flow", "power"), [("0 cfm", "0 kW"), ("6 m3/min", "40 kW")])
+def test_a_fixed_speed_row_may_fill_its_min_flow_cells(load, control, flow, power):
+    filled = load(catalogs_compressors=compressor(control=control, min_flow=flow, min_flow_power=power))
+    assert filled.catalogs.compressors == load(catalogs_compressors=compressor(control=control)).catalogs.compressors
+
+
+def test_an_ideal_drive_is_read_with_a_warning(load):
+    study = load(catalogs_compressors=compressor(min_flow="0 cfm", min_flow_power="0 kW"))
+    assert study.catalogs.compressors["c"].curve.powers_w == (0, 40e3) and "no real drive" in study.warnings[0]

@@ -136,7 +136,8 @@ def test_all_faults_are_reported_at_once(refusal):
         ({"site.pressure": "1 barg"}, "absolute"),
         ({"site.pressure": "1 bar", "site.elevation": "0 m"}, "Keep one"),
         ({"site.temperature": "500 degF"}, "at most 140 degF"),
-        ({"rules.max_pressure_drop": "100 %"}, "leaves no pressure"),
+        ({"rules.max_pressure_drop": "101 %"}, "leaves no pressure"),
+        ({"rules.max_pressure_drop": 1}, "a bare 1"),
         ({"rules.hold_flow": "biggest"}, '"largest compressor"'),
         ({"rules.hold_time": ["1 s"]}, "not a list"),
         ({"air.oil_free": "maybe"}, "neither true nor false"),
@@ -201,3 +202,7 @@ def test_a_long_chain_of_extends_is_refused(tmp_path):
 
 def test_a_plant_that_draws_nothing_is_refused(refusal):
     assert "no air at all" in refusal(demand_consumers="name,flow (l/s),pressure (barg)\nA,0,6\n")
+
+
+def test_a_drop_of_100_per_cent_lifts_the_limit(load):
+    assert load({"rules.max_pressure_drop": "100 %"}).rules.max_pressure_drop.of(7e5) == 7e5

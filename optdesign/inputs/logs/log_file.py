@@ -79,7 +79,8 @@ def _series(file: File, logger: Logger, logged: Logged | None, basis: Basis, not
 
 def _summary(series: Series, levels: tuple[Load, ...], heading: str) -> str:
     days = series.durations_s.sum() / DAY_S
-    text = f"{figure(days)} days of {quoted(heading)} stand for a year, as load levels ({len(levels)})."
+    reduced = "one load level" if len(levels) == 1 else f"{len(levels)} load levels"
+    text = f"{figure(days)} days of {quoted(heading)} stand for a year, as {reduced}."
     if not series.flows_m3_s.all():
         off_h = YEAR_H - sum(level.hours for level in levels)
         text += f" {figure(off_h)} h a year at zero flow are taken as switched off."
