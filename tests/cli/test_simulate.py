@@ -58,3 +58,13 @@ def test_the_report_shows_each_consumer_s_dip(cli, open_report, tmp_path, trip):
         row = rows[user["name"]]
         assert user["dips"] and shows(row["Lowest (barg)"], user["lowest_pressure_barg"])
         assert row["Longest dip (s)"] == "no end" if trip else shows(row["Longest dip (s)"], user["longest_dip_s"])
+
+
+def test_a_passed_run_does_not_hide_the_rules_that_the_design_breaks(cli):
+    text = " ".join(cli("simulate", PHARMA, AS_BUILT).out.split())
+    assert "passes the simulation, but fails on air velocity, firm capacity and hold time." in text
+    assert "106 /h the most in the profile" in text
+
+
+def test_the_fall_has_as_many_figures_as_its_limit(cli):
+    assert "Fall 6.21 bar 0.552 bar allowed" in " ".join(cli("simulate", PHARMA, AS_BUILT, "--trip").out.split())

@@ -17,6 +17,7 @@ from optdesign.study.units import HOUR_S, Kind, quantity_text
 AGREEMENT = 0.02
 """The share by which the simulated and the steady power may differ without remark."""
 _SLOW_RECOVERY_S = 600.0
+_BARE_SURPLUS = 1.1
 _MOST_SHOWN_RUNS = 6
 _MOST_NAMED = 3
 
@@ -130,14 +131,20 @@ class Outcome:
     @cached_property
     def reasons(self) -> list[str]:
         """Why it fails, if it does."""
-        return [self.obstacle] if self.obstacle else [self._reason(check) for check in self.checks if not check.ok]
+        if self.obstacle:
+            return [self.obstacle]
+        reasons = [self._reason(check) for check in self.checks if not check.ok]
+        if not self.lowest_pag and self.fall_pa <= allowed_fall_pa(self.evaluation):
+            reasons.insert(0, "The receiver empties. Check rules.hold_drop, which is more than all its pressure.")
+        return reasons
 
     def warnings(self) -> Iterator[str]:
         evaluation, rules = self.evaluation, self.evaluation.study.rules
         if broken := [check.rule for check in evaluation.checks if not check.ok]:
             yield f"Apart from this simulation, the design breaks these rules: {', '.join(broken)}."
-        for unit in {unit.id: unit for unit in evaluation.units if unit.assumptions}.values():
-            yield f'For want of data, "{unit.id}" is assumed to have a {" and a ".join(unit.assumptions)}.'
+        for equipment in {item.equipment.id: item.equipment for item in evaluation.items}.values():
+            if assumed := getattr(equipment, "assumptions", ()):
+                yield f'For want of data, "{equipment.id}" is assumed to have: {"; ".join(assumed)}.'
         if any(unit.indicative for unit in evaluation.units):
             yield "The performance of built-in compressors is generic, not a maker's data."
         if not self.runs:
@@ -147,7 +154,8 @@ class Outcome:
         if self.dips.longest_s.any() and not rules.ride_through:
             yield self._dipping() + ("" if self.reasons else " Set rules.ride_through to make that a failure.")
         if self.trip:
-            if (self.trip.recovery_s or 0.0) > _SLOW_RECOVERY_S:
+            is_bare = self.trip.left_m3_s < _BARE_SURPLUS * (evaluation.design_m3_s + evaluation.purge_m3_s)
+            if is_bare and (self.trip.recovery_s or 0.0) > _SLOW_RECOVERY_S:
                 yield "The compressors that are left barely exceed the design flow, so the pressure recovers slowly."
             return
         if (fastest_hz := self.unit_cycle_rate_hz.max()) * HOUR_S > rules.max_cycles_per_hour * (1 + AGREEMENT):

@@ -10,6 +10,7 @@ from optdesign.evaluation.simulation.outcome import Outcome
 from optdesign.evaluation.simulation.record import TRACE_POINTS
 from optdesign.evaluation.simulation.runs import Run, allowed_fall_pa
 from optdesign.evaluation.simulation.sequencer import HYSTERESIS, RUN_ON_S
+from optdesign.reports.design.wording import listed, rule_title
 from optdesign.reports.display import Display
 from optdesign.reports.document import (
     Block,
@@ -46,7 +47,7 @@ def simulation_document(simulation: Simulation) -> Document:
         study=simulation.study,
         title="Trip of the largest running compressor" if outcome.trip else "Pressure and power over time",
         verdict=_verdict(outcome, display),
-        tone="good" if simulation.ok else "bad",
+        tone="bad" if not simulation.ok else "good" if outcome.evaluation.ok else "warn",
         facts=facts,
         sections=[*sections, Section("Assumptions", [_settings(outcome), _method(outcome)])],
         warnings=simulation.warnings,
@@ -57,13 +58,15 @@ def _verdict(outcome: Outcome, display: Display) -> str:
     test = "trip" if outcome.trip else "simulation"
     if outcome.reasons:
         return " ".join([f"The design fails the {test}.", *outcome.reasons])
-    fall = display.text(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE, 2)
+    fall = display.text(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE)
     pressure = f"falls {fall} below cut-in" if outcome.fall_pa else "never falls below cut-in"
     dipping = np.count_nonzero(outcome.dips.longest_s)
     consumers = {0: "every consumer keeps its pressure", 1: "1 consumer dips below its need"}.get(
         int(dipping), f"{dipping} consumers dip below their need"
     )
-    return f"The design passes the {test}. The pressure {pressure}, and {consumers}."
+    broken = [rule_title(check.rule).lower() for check in outcome.evaluation.checks if not check.ok]
+    but = f", but fails on {listed(broken)}" if broken else ""
+    return f"The design passes the {test}{but}. The pressure {pressure}, and {consumers}."
 
 
 def _facts(outcome: Outcome, display: Display) -> list[Fact]:
@@ -72,7 +75,7 @@ def _facts(outcome: Outcome, display: Display) -> list[Fact]:
     allowed = display.text(allowed_fall_pa(evaluation), Kind.PRESSURE_DIFFERENCE)
     facts = [
         Fact("Lowest pressure", Value(outcome.lowest_pag, Kind.GAUGE_PRESSURE), f"cut-in is {cut_in}"),
-        Fact("Fall", Value(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE, 2), f"{allowed} allowed"),
+        Fact("Fall", Value(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE), f"{allowed} allowed"),
     ]
     if trip := outcome.trip:
         flow = display.text(evaluation.design_m3_s + evaluation.purge_m3_s, Kind.FLOW)
@@ -88,7 +91,7 @@ def _facts(outcome: Outcome, display: Display) -> list[Fact]:
     return [
         Fact("Mean power", Value(outcome.mean_power_w, Kind.POWER), steady),
         *facts,
-        Fact("Cycles", Value(cycle_rate_hz, Kind.RATE, 4), "over the log" if is_log else "at the worst load"),
+        Fact("Cycles", Value(cycle_rate_hz, Kind.RATE, 4), "over the log" if is_log else "the most in the profile"),
     ]
 
 
@@ -225,7 +228,7 @@ def _method(outcome: Outcome) -> Bullets:
     items = [
         "All storage is one volume at a constant temperature.",
         "A sequencer runs the units that look cheapest for the demand: some flat out, and one to trim. It changes "
-        f"them to save more than {HYSTERESIS * 100:g} %, and stops a unit that has been idle for {RUN_ON_S:g} s.",
+        f"them to save more than {HYSTERESIS * 100:g} %, and stops one that it no longer needs after {RUN_ON_S:g} s.",
         "A stopped unit delivers after the start delay. The trim restarts at once between its own cycles.",
     ]
     if outcome.trip:

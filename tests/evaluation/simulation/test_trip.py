@@ -6,6 +6,7 @@ from pytest import approx
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation import simulate
+from optdesign.study.equipment import Dryer
 from tests.evaluation.simulation.plants import seeded_design, station, unit
 
 
@@ -94,3 +95,17 @@ def test_consumers_see_the_network_solved_at_the_lowest_pressure(seed):
     state = evaluation.pipework.with_header_at(evaluation.header_pag - fall_pa)
     expected_barg = evaluation.pipework.at_consumers_pag(state.pressure_paa) / 1e5
     assert np.array(simulation.consumers.lowest_pressure_barg) == approx(expected_barg)
+
+
+def test_an_empty_receiver_fails_whatever_fall_is_allowed():
+    # 0.05 m³/s empties 2 m³ at 7 barg in 280 s. The spare has twice the flow, so it is the delay that is slow.
+    rules = {"hold_drop_pa": 10e5, "start_delay_s": 600}
+    simulation = simulate(*station([unit(id="a")] * 2, 0.05, 2, rules), trip=True)
+    assert not simulation.ok and "receiver empties" in simulation.reasons[0]
+    assert not any("barely" in warning for warning in simulation.warnings)
+
+
+def test_what_is_assumed_of_a_dryer_is_said():
+    dryer = Dryer(id="d", kind="heatless", capacity_m3_s=0.1, price=1)
+    warnings = simulate(*station([unit(id="a")] * 2, 0.05, 6, dryer=dryer), trip=True).warnings
+    assert any('"d" is assumed' in warning and "purge of 15 %" in warning for warning in warnings)
