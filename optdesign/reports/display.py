@@ -93,7 +93,8 @@ class Display:
             return Shown(f"{fixed(number, value.decimals)} {unit}".strip(), number, value.decimals, unit)
         decimals = max(_decimals(number, value.digits), _level_decimals(value.kind, unit))
         is_exact = value.kind in (Kind.COUNT, Kind.HOURS, *_LEVELS)
-        short = float(f"{number:.{value.digits}g}") if rounded and not is_exact else round(number, decimals)
+        rounded = (rounded or value.rough) and not is_exact
+        short = float(f"{number:.{value.digits}g}") if rounded else round(number, decimals)
         while decimals and round(short, decimals - 1) == round(short, decimals):
             decimals -= 1
         if value.kind is Kind.MONEY and decimals == 1:

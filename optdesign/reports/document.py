@@ -27,6 +27,8 @@ class Value:
     """A unit of `study.units.UNITS` to show in place of the usual one. For a plain number or money, a suffix."""
     decimals: int | None = None
     """In place of `digits`, for figures that must be seen to add up."""
+    rough: bool = False
+    """An estimate, whose whole number is rounded to `digits` too."""
 
 
 @dataclass(frozen=True)

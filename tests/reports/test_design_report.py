@@ -188,3 +188,14 @@ def test_a_design_that_is_not_proven_is_not_called_optimal():
 
 def test_an_infeasible_study_gives_its_reasons_and_the_change_to_try():
     assert 'One compressor leaves no spare. To try it: --set "rules.max_compressors=2"' in words(infeasible())
+
+
+def test_a_choked_pipe_is_named_without_a_count():
+    text = words(checked("sawmill", "1/2"))
+    assert "Choked flow: header." in text and "at most 0 is allowed" not in text
+
+
+def test_the_water_of_a_year_is_given_to_three_figures():
+    result = checked("sawmill", "6")
+    gallons = result.to_dict()["schedule"]["drains"][0]["annual_water_kg"] / 3.785412
+    assert gallons > 10_000 and f">{round(gallons, -2):,.0f} gal<" in page_html(result_document(result))

@@ -17,6 +17,8 @@ class Line:
     value: float
     kind: Kind
     note: str = ""
+    rough: bool = False
+    """An estimate that deserves no more than three figures, however large."""
 
     def text(self, units: str) -> str:
         """The value with its unit. Pressure levels get a further digit, so that a budget is seen to add up."""

@@ -148,7 +148,7 @@ class Drains(Part):
         for drain in self.each:
             volume_m3 = drain.yearly_kg / condensate.WATER_DENSITY_KG_M3
             note = "" if drain.liquid else "Vented as vapour"
-            yield Line("Water in a year", drain.place.capitalize(), volume_m3, Kind.VOLUME, note)
+            yield Line("Water in a year", drain.place.capitalize(), volume_m3, Kind.VOLUME, note, rough=True)
 
 
 @dataclass(frozen=True)

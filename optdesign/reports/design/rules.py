@@ -11,6 +11,7 @@ from optdesign.reports.document import Bullets, Cell, Column, Marked, Paragraph,
 from optdesign.study.units import Kind
 
 _WITHOUT_MARGIN = (Kind.COUNT, Kind.TEMPERATURE)
+_YES_OR_NO = ("choked_flow", "oil_free")
 _WHOLE_PLANT = ("station", "storage", "investment")
 _MENDS = {
     "pressure_drop": "Widen the pipes on the way, or close a ring.",
@@ -92,7 +93,8 @@ def _failure(check: Check, evaluation: Evaluation, display: Display) -> str:
         place = check.where.removeprefix("station")
     others = [name for name in check.failing if name != check.where]
     also = f"It also fails at {listed(others, 3)}." if others else ""
-    sentences = f"{rule_title(check.rule)}: {value}{place}, where {bound}.", also, _mend(check, evaluation, display)
+    finding = check.where if check.rule in _YES_OR_NO else f"{value}{place}, where {bound}"
+    sentences = f"{rule_title(check.rule)}: {finding}.", also, _mend(check, evaluation, display)
     return " ".join(filter(None, sentences))
 
 

@@ -18,7 +18,7 @@ from optdesign.study.units import Kind
 PRESSURE_BUDGET = "Pressure budget"
 _NEGLIGIBLE = 0.001
 _WASTES = {
-    "part load": "Unloaded, throttled or slowed running",
+    "part load": "Unloaded, throttled or slowed running, and cycling above cut-in",
     "leaks": "Air that does no work",
     "dryer purge": "Air that regenerates the desiccant",
     "pressure drop": "In the dryer, filters and pipes",
@@ -61,7 +61,9 @@ def waste(evaluation: Evaluation, in_terminal: bool) -> Section:
 def fittings(scheduled: Schedule) -> Section:
     lines = [line for line in scheduled.lines if line.section != PRESSURE_BUDGET]
     columns = [Column("Part"), Column("Figure"), Column("Value", Kind.NUMBER), Column("Note")]
-    rows = [(line.section, line.label, Value(line.value, line.kind), typeset(line.note)) for line in lines]
+    rows = [
+        (line.section, line.label, Value(line.value, line.kind, rough=line.rough), typeset(line.note)) for line in lines
+    ]
     return Section("Air treatment and ancillaries", [Table("Schedule", columns, rows, grouped=True)])
 
 
