@@ -8,7 +8,8 @@ from optdesign.evaluation.comparison import Comparison, Rival
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.exploration.conventional import RECEIVER_S, conventional_design
-from optdesign.exploration.wording import broken_rules, cost_difference, joined, station_text
+from optdesign.exploration.variants import with_economics, with_electricity_times, with_rules, without_velocity_limit
+from optdesign.exploration.wording import cost_difference, joined, station_text
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import optimise
 from optdesign.study.errors import InputError
@@ -17,14 +18,11 @@ from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
 MOST_ALTERNATIVES = 50
-_NO_VELOCITY_LIMIT_M_S = 1e4
 _NO_DROP_LIMIT = Amount(0.999, Kind.RATIO)
-_THRIFTY_WEIGHT = 0.02
-"""On energy, to find the least investment. It is not nothing, so that ties go to the design that runs cheaper."""
-_BUDGET_STEPS = (0.25, 0.5, 0.75)
-_LAVISH_WEIGHTS = (2.0, 6.0)
+_ENERGY_WEIGHTS = (0.02, 0.3, 0.6, 2.0, 6.0)
+"""The least finds the least investment. It is not nothing, so that ties go to the design that runs cheaper."""
 _CURVE_GAP = 0.01
-"""A search within a budget is slow to prove, and the eye cannot read a curve more finely."""
+"""The eye cannot read a curve more finely."""
 _SAME_COST = 1e-9
 
 _Found = tuple[Evaluation, bool]
@@ -86,7 +84,7 @@ class _Rivals:
     def find(self, alternatives: int, explain: bool) -> None:
         study = self._study
         relaxed = dict(_relaxations(study)) if explain else {}
-        self._planned = alternatives + len(relaxed) + explain * (1 + len(_BUDGET_STEPS) + len(_LAVISH_WEIGHTS))
+        self._planned = alternatives + len(relaxed) + explain * len(_ENERGY_WEIGHTS)
         for _ in range(alternatives):
             if not (found := self._search(study, Scope(excluded_stations=frozenset(self._stations)))):
                 break
@@ -100,12 +98,9 @@ class _Rivals:
         for rule, freed in relaxed.items():
             if found := self._search(freed):
                 self._relaxed[rule] = found
-        if thrifty := self._add_to_curve(_with_energy_weight(study, _THRIFTY_WEIGHT)):
-            least, most = thrifty.cost.investment, self.best.cost.investment
-            for step in _BUDGET_STEPS if least < most else ():
-                self._add_to_curve(_with_budget(study, least + step * (most - least)))
-        for weight in _LAVISH_WEIGHTS:
-            self._add_to_curve(_with_energy_weight(_with_budget(study, None), weight))
+        for weight in _ENERGY_WEIGHTS:
+            if found := self._search(_with_energy_weight(study, weight), least_gap=_CURVE_GAP):
+                self._curve.append((Evaluation(study, found[0].design), found[1]))
 
     def comparison(self, alternatives: int) -> Comparison:
         others = [found for station, found in self._stations.items() if station != _station(self.best)]
@@ -140,12 +135,6 @@ class _Rivals:
             self._stations[_station(self.best)] = self.best, self._stations.get(_station(self.best), (None, True))[1]
             self.best = evaluation
 
-    def _add_to_curve(self, study: Study) -> Evaluation | None:
-        if not (found := self._search(study, least_gap=_CURVE_GAP)):
-            return None
-        self._curve.append((Evaluation(self._study, found[0].design), found[1]))
-        return self._curve[-1][0]
-
     def _frontier(self) -> list[_Found]:
         """The designs that nothing found beats on both investment and all later costs."""
         if not self._curve:
@@ -159,7 +148,8 @@ class _Rivals:
 
     def _rival(self, name: str, evaluation: Evaluation, proven: bool = True, lead: str = "") -> Rival:
         why = "This is the chosen design." if evaluation is self.best else cost_difference(evaluation, self.best)
-        if broken := broken_rules(evaluation):
+        units = self._study.units
+        if broken := [f"{check.rule}: {check.text(units)}" for check in evaluation.checks if not check.ok]:
             why += f" It breaks {'a rule' if len(broken) == 1 else 'rules'} ({'; '.join(broken)})."
         return Rival(name, evaluation, evaluation.cost.total - self.best.cost.total, lead + why, proven)
 
@@ -191,32 +181,17 @@ def _later_cost(evaluation: Evaluation) -> float:
 
 def _relaxations(study: Study) -> Iterator[tuple[str, Study]]:
     """The study without each of its rules that has a price."""
-    rules, network = study.rules, study.network
-    if rules.spare_compressors:
-        yield "redundancy", replace(study, rules=replace(rules, spare_compressors=0))
-    if network and network.pipes:
-        unlimited = replace(network, pipes=tuple(replace(pipe, max_velocity_m_s=None) for pipe in network.pipes))
-        any_speed = replace(rules, max_velocity_m_s=_NO_VELOCITY_LIMIT_M_S)
-        yield "velocity", replace(study, network=unlimited, rules=any_speed)
-        yield "pressure_drop", replace(study, rules=replace(rules, max_pressure_drop=_NO_DROP_LIMIT))
-    if rules.hold_time_s:
-        yield "hold_time", replace(study, rules=replace(rules, hold_time_s=0.0, start_delay_s=rules.trip_delay_s))
-
-
-def _with_budget(study: Study, budget: float | None) -> Study:
-    return replace(study, economics=replace(study.economics, budget=budget))
+    if study.rules.spare_compressors:
+        yield "redundancy", with_rules(study, spare_compressors=0)
+    if study.pipes:
+        yield "velocity", without_velocity_limit(study)
+        yield "pressure_drop", with_rules(study, max_pressure_drop=_NO_DROP_LIMIT)
+    if study.rules.hold_time_s:
+        yield "hold_time", with_rules(study, hold_time_s=0.0, start_delay_s=study.rules.trip_delay_s)
 
 
 def _with_energy_weight(study: Study, weight: float) -> Study:
-    """The study with every price that is paid or earned on power multiplied."""
-    economics = study.economics
-    names = "electricity_price_per_j", "demand_charge_per_w_year", "heat_price_per_j", "carbon_price_per_kg"
-    profile = tuple(
-        replace(load, electricity_price_per_j=load.electricity_price_per_j and weight * load.electricity_price_per_j)
-        for load in study.demand.profile
-    )
-    return replace(
-        study,
-        economics=replace(economics, **{name: weight * getattr(economics, name) for name in names}),
-        demand=replace(study.demand, profile=profile),
-    )
+    """Every price that is paid or earned on power is multiplied. The curve goes on past any budget."""
+    names = "demand_charge_per_w_year", "heat_price_per_j", "carbon_price_per_kg"
+    prices = {name: weight * getattr(study.economics, name) for name in names}
+    return with_economics(with_electricity_times(study, weight), budget=None, **prices)

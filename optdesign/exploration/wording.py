@@ -44,7 +44,9 @@ def design_changes(old: Design, new: Design, studies: tuple[Study, Study]) -> li
     resized = {name: (built.get(name, "none"), size) for name, size in sizes.items() if built.get(name) != size}
     if len(resized) > 2:
         moves = set(resized.values())
-        found.append(f"{len(resized)} pipes " + (" → ".join(moves.pop()) if len(moves) == 1 else "resized"))
+        found.append(
+            f"{len(resized)} pipes " + ("of size {} → {}".format(*moves.pop()) if len(moves) == 1 else "resized")
+        )
     else:
         found += [f'pipe "{name}" {was} → {size}' for name, (was, size) in resized.items()]
     if old.set_pressure_pag != new.set_pressure_pag:
@@ -71,11 +73,6 @@ def cost_difference(rival: Evaluation, chosen: Evaluation) -> str:
 def money_text(amount: float, study: Study) -> str:
     """To three figures."""
     return f"{figure(float(f'{amount:.3g}'))} {study.economics.currency}"
-
-
-def broken_rules(evaluation: Evaluation) -> list[str]:
-    units = evaluation.study.units
-    return [f"{check.rule}: {check.text(units)}" for check in evaluation.checks if not check.ok]
 
 
 def joined(phrases: list[str]) -> str:

@@ -84,6 +84,13 @@ def test_no_sound_rival_is_cheaper_and_no_rule_has_a_negative_price(seed):
     assert found.rule_prices and all(rival.extra_cost <= 0 for rival in found.rule_prices)
 
 
+def test_the_curve_holds_the_best_design_for_cheap_and_for_dear_energy(folder, result):
+    curve = [rival.evaluation.design for rival in result.comparison.capital_curve]
+    for price in ("0.036 /kWh", "0.72 /kWh"):
+        study = load_study(folder, {"economics.electricity_price": price})
+        assert min(evaluate(study, design).cost["total"] for design in curve) <= 1.011 * solve(study).cost["total"]
+
+
 def test_a_comparison_that_runs_out_of_time_says_so(result):
     cut = compare(result, 2, True, time_limit=1e-9)
     assert cut.status == "optimal" and not cut.comparison.alternatives

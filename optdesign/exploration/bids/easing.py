@@ -15,6 +15,7 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.plant import plant_of
 from optdesign.evaluation.station import firm_capacity_m3_s
 from optdesign.exploration.bids.searches import ANY_DESIGN_GAP, Banks, Searches, broken_rules
+from optdesign.exploration.variants import with_economics, with_rules, without_velocity_limit
 from optdesign.study.compressor import Compressor
 from optdesign.study.design import Design
 from optdesign.study.fields import Amount
@@ -78,7 +79,7 @@ def _eased(study: Study, banks: Banks, easements: Collection[_Easement]) -> Stud
     # Easing the station's size must not change the storage that it is asked to have.
     (duty, largest), (eased_duty, eased_largest) = _sizes_m3_s(study, banks), _sizes_m3_s(eased, banks)
     rules, growth = eased.rules, eased_largest / largest
-    return _with_rules(
+    return with_rules(
         eased,
         capacity_time_s=rules.capacity_time_s * duty / eased_duty,
         hold_time_s=rules.hold_time_s / (growth if isinstance(rules.hold_flow, str) else 1),
@@ -98,18 +99,12 @@ def _sizes_m3_s(study: Study, banks: Banks) -> tuple[float, float]:
     return max(float(firm_capacity_m3_s(np.array(each), study.rules.spare_compressors)), *each), max(each)
 
 
-def _with_rules(study: Study, **limits: Any) -> Study:
-    return replace(study, rules=replace(study.rules, **limits))
-
-
 def _ample_pag(study: Study) -> float:
     return 1.25 * max(user.pressure_pag for user in study.demand.consumers) + study.rules.control_band_pa + 2 * BAR_PA
 
 
 def _pipework(study: Study, _: Banks) -> Study:
-    pipes = tuple(replace(pipe, max_velocity_m_s=None) for pipe in study.pipes)
-    study = replace(study, network=study.network and replace(study.network, pipes=pipes))
-    return _with_rules(study, max_velocity_m_s=_AMPLE, max_pressure_drop=Amount(1.0, Kind.RATIO), ring_outage=False)
+    return with_rules(without_velocity_limit(study), max_pressure_drop=Amount(1.0, Kind.RATIO), ring_outage=False)
 
 
 def _max_pressure(study: Study, banks: Banks) -> Study:
@@ -133,7 +128,7 @@ def _counts(study: Study, banks: Banks) -> Study:
         f"max_{table}": max(getattr(study.rules, f"max_{table}"), sum(banks.get(table, {}).values()))
         for table in ("compressors", "dryers", "receivers")
     }
-    return _with_rules(study, **most)
+    return with_rules(study, **most)
 
 
 def _capacity(study: Study, banks: Banks) -> Study:
@@ -149,7 +144,7 @@ def _capacity(study: Study, banks: Banks) -> Study:
 
 def _storage(study: Study, _: Banks) -> Study:
     # Together: pipes enlarged to keep one of these rules while another is broken would be money wasted.
-    return _with_rules(study, hold_time_s=0.0, capacity_time_s=0.0, max_cycles_per_hour=1e9, ride_through=False)
+    return with_rules(study, hold_time_s=0.0, capacity_time_s=0.0, max_cycles_per_hour=1e9, ride_through=False)
 
 
 def _missing_filters(study: Study, _: Banks) -> Study:
@@ -187,14 +182,14 @@ _EASEMENTS = (
     _Easement(("max_pressure",), _max_pressure),
     _Easement(("min_pressure",), _min_pressure),
     _Easement(("compressor_count", "dryer_count", "receiver_count"), _counts),
-    _Easement(("motor_power",), lambda study, _: _with_rules(study, max_motor_power_w=None)),
+    _Easement(("motor_power",), lambda study, _: with_rules(study, max_motor_power_w=None)),
     _Easement(("oil_free",), lambda study, _: replace(study, air=replace(study.air, oil_free=False))),
     _Easement(("dew_point",), _dew_point),
     _Easement(("redundancy",), _capacity),
-    _Easement(("redundancy",), lambda study, _: _with_rules(study, spare_compressors=0)),
+    _Easement(("redundancy",), lambda study, _: with_rules(study, spare_compressors=0)),
     _Easement(("hold_time", "capacity_time", "cycling", "ride_through"), _storage),
     _Easement(("filtration",), _missing_filters),
     _Easement(("filtration",), _filtration),
     _Easement(("dryer_capacity",), _dryer_capacity),
-    _Easement(("budget",), lambda study, _: replace(study, economics=replace(study.economics, budget=None))),
+    _Easement(("budget",), lambda study, _: with_economics(study, budget=None)),
 )

@@ -9,6 +9,7 @@ from optdesign.exploration.bids.easing import scaled
 from optdesign.exploration.bids.flags import DOUBTS_OF_POWER, power_flags
 from optdesign.exploration.bids.pricing import Priced, price_bid, serviced, share_of
 from optdesign.exploration.bids.searches import Searches
+from optdesign.exploration.variants import with_electricity_times
 from optdesign.study.bid import TABLES, Bid, acceptance_tolerances
 from optdesign.study.compressor import Compressor
 from optdesign.study.economics import Extra
@@ -85,22 +86,12 @@ def _crossing(a: Priced, b: Priced, factor: float) -> float | None:
 def _settled(searches: Searches, study: Study, ahead: Bid, behind: Bid, factor: float) -> float | None:
     """Price both bids afresh at the crossing, where other pressures and receivers may be best, until it stays put."""
     for _ in range(_MOST_ROUNDS):
-        repriced = _with_electricity(study, factor)
+        repriced = with_electricity_times(study, factor)
         crossing = _crossing(price_bid(searches, repriced, ahead), price_bid(searches, repriced, behind), factor)
         if crossing is None or abs(crossing - factor) <= _SETTLED * factor:
             return crossing
         factor = crossing
     return factor
-
-
-def _with_electricity(study: Study, factor: float) -> Study:
-    """Time-of-use prices change in step."""
-    profile = tuple(
-        replace(load, electricity_price_per_j=load.electricity_price_per_j and load.electricity_price_per_j * factor)
-        for load in study.demand.profile
-    )
-    economics = replace(study.economics, electricity_price_per_j=study.economics.electricity_price_per_j * factor)
-    return replace(study, economics=economics, demand=replace(study.demand, profile=profile))
 
 
 @dataclass(frozen=True)
