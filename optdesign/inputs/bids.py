@@ -21,6 +21,10 @@ Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 
 def read_tender(paths: Paths, study: Study) -> Tender:
     """Raises `InputError` only if no bid at all can be read."""
+    if hasattr(paths, "columns"):  # a data frame, whose headings would be taken for the names of files
+        raise InputError(
+            'Bids are read from files. Save the table with to_csv("bids.csv", index=False), and name that.'
+        )
     basis = Basis.of(study.site, study.economics.currency, study.economics.exchange_rates)
     references = [fspath(paths)] if isinstance(paths, str | PathLike) else [fspath(path) for path in paths]
     files: dict[File, None] = {}

@@ -145,6 +145,8 @@ def test_the_specification_is_neutral_and_marks_what_is_not_known(cli, plant):
     assert len(run.json["to_fill_in"]) == text.count("[Engineer to") > 10
     assert "Section 3: the motor enclosure" in run.json["to_fill_in"]
     assert "voltage" not in text
+    assert "within 11.1 K of the intake temperature, and so at no more than 31.1 °C" in text
+    assert "its specific power (package power over flow) may exceed the bid" in text
     sheet = openpyxl.load_workbook(plant / "out" / "bid-form.xlsx")["Compressors"]
     assert any("load/unload,vsd" in rule.formula1 for rule in sheet.data_validations.dataValidation)
 
@@ -179,6 +181,11 @@ def test_the_page_shows_the_figures_and_keeps_names_as_text(cli, plant, open_rep
     assert shows(second["Life-cycle cost (USD)"], by_hand(65000, 65))
     cell = openpyxl.load_workbook(plant / "out" / "report.xlsx")["Ranking"]["B4"]
     assert (cell.value, cell.data_type) == (name, "s")
+
+
+def test_a_part_of_a_bid_is_not_given_as_the_lowest_price(cli, plant):
+    bids = write_bids(plant / "b.csv", *station("Whole"), "Part,receiver,t,1,10,,,,,,8")
+    assert "Lowest price" not in cli("bids", plant, bids).out
 
 
 def test_the_sawmill_tender_shows_its_traps(cli):

@@ -135,6 +135,13 @@ def _dryer_flags(priced: Priced, offer: Offer, dryer: Dryer) -> Iterator[Flag]:
             f"A purge of {text(dryer.purge, Kind.RATIO)} is under half the {text(usual, Kind.RATIO)} usual for a "
             f"{dryer.kind} dryer. Ask for it as a share of the rated flow, without dew-point control.",
         )
+    if dryer.kind == "blower purge" and dryer.purge and dryer.stated_peak_purge is None:
+        yield Flag(
+            "dryer_purge",
+            dryer.id,
+            f"It gives no peak purge, so its mean of {text(dryer.purge, Kind.RATIO)} is used. One that cools with dry "
+            "air may draw four times its mean, which the compressors and the dryer must cover. Ask for the peak.",
+        )
 
 
 def _service_flags(study: Study, bid: Bid) -> Iterator[Flag]:

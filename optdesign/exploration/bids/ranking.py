@@ -70,6 +70,7 @@ def rank_bids(
 
 
 def _place(priced: Priced) -> tuple[object, ...]:
-    """A cost that rests on an impossible claim means nothing, so such a bid comes after all that can be believed."""
-    is_impossible = any(check.rule == "physics" for check in priced.broken)
-    return not priced.compliant, is_impossible, round(priced.total, 2), natural(priced.bid.name)
+    """A part's cost is mostly the catalog's, and a cost that rests on an impossible claim means nothing."""
+    broken = {check.rule for check in priced.broken}
+    doubts = not priced.compliant, "physics" in broken, "scope" in broken
+    return *doubts, round(priced.total, 2), natural(priced.bid.name)

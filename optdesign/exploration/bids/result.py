@@ -4,11 +4,13 @@ from dataclasses import asdict, dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.exploration.bids.cures import Cure
 from optdesign.exploration.bids.flags import Flag
 from optdesign.exploration.bids.negotiation import Mix, Switch, Tolerance
 from optdesign.exploration.bids.pricing import Priced
+from optdesign.exploration.wording import joined
 from optdesign.study.bid import Tender, Unreadable
 from optdesign.study.design import FORMAT
 from optdesign.study.study import Study
@@ -81,16 +83,14 @@ class Ranking:
             found.append(f"The time limit stopped {self.searches_cut_short} of the searches. Allow more time.")
         if self.optimum.status == "infeasible":
             found.append("No design from the catalogs keeps the rules, so there is no optimum to compare with.")
-        generic = [
-            each.name
-            for each in self.ranked
-            if each.priced.evaluation
-            and any(item.equipment.indicative and not item.owned for item in each.priced.evaluation.items)
-        ]
-        if generic:
+        if generic := [each.name for each in self.ranked if _buys_generic(each.priced.evaluation)]:
             found.append(
                 f"What is priced into {', '.join(generic)} has indicative prices. Get quotes before the award."
             )
+        estimates = {f"the cure of {each.name}": each.cure.evaluation for each in self.ranked if each.cure}
+        others = {"the catalog optimum": self.optimum.evaluation, "the best mix": self.mix and self.mix.evaluation}
+        if generic := [name for name, each in (estimates | others).items() if _buys_generic(each)]:
+            found.append(f"Indicative prices and generic performance, not a maker's data, shape {joined(generic)}.")
         return [*found, *self.tender.warnings, *self.study.warnings]
 
     def above_optimum(self, each: Ranked) -> float | None:
@@ -184,3 +184,7 @@ class Ranking:
         outcome = f"{self.winner} wins" if self.winner else "none complies"
         unread = f", and {len(self.unreadable)} unreadable" if self.unreadable else ""
         return f"{self.study.name}: {outcome} of {len(self.ranked)} ranked{unread}"
+
+
+def _buys_generic(evaluation: Evaluation | None) -> bool:
+    return evaluation is not None and any(item.equipment.indicative and not item.owned for item in evaluation.items)

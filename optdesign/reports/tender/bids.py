@@ -10,7 +10,7 @@ from optdesign.exploration.bids.negotiation import TOO_CLOSE, WIDEST_PRICE_FACTO
 from optdesign.exploration.bids.result import Ranked, Ranking
 from optdesign.reports.design import assumptions
 from optdesign.reports.design.wording import listed, rule_title
-from optdesign.reports.display import Display
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Bullets, Column, Document, Fact, Paragraph, Section, Table, Value
 from optdesign.reports.tender import bids_tables as tables
 from optdesign.study.units import Kind
@@ -41,7 +41,7 @@ def bids_document(ranking: Ranking) -> Document:
             Section("Method", [Paragraph(text) for text in _method(ranking)]),
             assumptions.section(study),
         ],
-        warnings=ranking.warnings,
+        warnings=[typeset(warning) for warning in ranking.warnings],
     )
 
 
@@ -78,7 +78,8 @@ def _facts(ranking: Ranking, display: Display) -> Iterator[Fact]:
         years = ranking.study.economics.life_years
         yield Fact("Life-cycle cost", Value(first.priced.total, Kind.MONEY, 4), f"{first.name}, over {years} years")
         yield Fact("Its price", Value(first.priced.bid.price, Kind.MONEY, 4), "before installation and pipes")
-        cheapest = min(ranked, key=lambda each: each.priced.bid.price)
+        whole = [each for each in ranked if not any(check.rule == "scope" for check in each.priced.broken)]
+        cheapest = min(whole, key=lambda each: each.priced.bid.price)
         if cheapest.priced.bid.price < first.priced.bid.price:
             fault = "which does not comply"
             if cheapest.priced.compliant:

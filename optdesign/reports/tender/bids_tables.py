@@ -78,6 +78,7 @@ def negotiation(ranking: Ranking) -> Table:
     if cost := ranking.optimum.cost:
         total = Display.of(ranking.study).about(cost["total"], Kind.MONEY, 4)
         note += f" The optimum is the best design from the study's catalogs, at {total}, with no freight or start-up."
+        note += " A bid with keener prices or better machines may cost less."
     rows = [
         row(e) for e in ranking.ranked if e.priced.compliant or e.winning_price or (e.cure and e.cure.keeps_compressors)
     ]

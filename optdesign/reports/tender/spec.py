@@ -176,8 +176,9 @@ def _pressure(display: Display, pressure_pag: float) -> str:
 
 def _testing(display: Display) -> Iterator[Block]:
     yield Paragraph(
-        "Each compressor shall meet the flow and the package power in its bid, measured to ISO 1217 (or ISO 18740 for "
-        "a centrifugal), within these tolerances. The Vendor shall correct or replace one that does not."
+        "Each compressor shall be tested to ISO 1217, or to ISO 18740 if it is a packaged, liquid-cooled centrifugal "
+        "of fixed speed. Its flow may fall short of the bid, and its specific power (package power over flow) may "
+        "exceed the bid, by no more than these tolerances. The Vendor shall correct or replace a unit that fails."
     )
     limits = [display.text(up_to, Kind.FLOW) for up_to, _, _ in ACCEPTANCE_TOLERANCES[:-1]]
     sizes = [*(f"Up to {limit}" for limit in limits), f"Above {limits[-1]}"]

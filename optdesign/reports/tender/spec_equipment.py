@@ -69,8 +69,8 @@ def compressors(reference: Evaluation, scheduled: Schedule, display: Display) ->
     approach = display.text(study.air.aftercooler_approach_k, Kind.TEMPERATURE_DIFFERENCE)
     yield Paragraph(
         f"Each compressor shall have an air-cooled aftercooler {confirm('air or water cooling')} and a moisture "
-        f"separator. At full load the air shall leave within {approach} of the intake temperature, which is "
-        f"{display.text(scheduled.aftercooler.outlet_k, Kind.TEMPERATURE)} at most on the hottest day."
+        f"separator. At full load the air shall leave within {approach} of the intake temperature, and so at "
+        f"no more than {display.text(scheduled.aftercooler.outlet_k, Kind.TEMPERATURE)} on the hottest day."
     )
 
 

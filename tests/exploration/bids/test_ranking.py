@@ -1,11 +1,12 @@
 import json
 import random
 
+import pandas
 import pytest
 from pytest import approx
 
-from optdesign import evaluate
-from tests.tender import ANNUITY, HEADER, broken, by_hand, by_name, flags, rank, station
+from optdesign import InputError, evaluate, rank_bids
+from tests.tender import ANNUITY, HEADER, broken, by_hand, by_name, flags, rank, station, write_study
 
 THREE = [*station("Cheap", 25000, 68), *station("Frugal", 32000, 56), *station("Bare", 30000, 60, tank=None)]
 
@@ -217,8 +218,33 @@ def test_a_claim_beyond_physics_cannot_win_and_comes_last(tmp_path):
 
 
 def test_a_bid_without_compressors_cannot_beat_whole_ones(tmp_path):
-    bids = by_name(rank(tmp_path, *station("Whole", 40000), "Part,receiver,t,1,10,,,,,,8"))
-    assert (bids["Whole"]["rank"], list(broken(bids["Part"]))) == (1, ["scope"])
+    rows = [*station("Whole", 40000), *station("Lone", 90000, count=1), "Part,receiver,t,1,10,,,,,,8"]
+    bids = by_name(rank(tmp_path, *rows))
+    assert (list(bids), list(broken(bids["Part"]))) == (["Whole", "Lone", "Part"], ["scope"])
+    assert bids["Part"]["cost"]["total"] < bids["Lone"]["cost"]["total"]
+
+
+def test_a_cure_or_an_optimum_at_indicative_prices_says_so(tmp_path):
+    rows = [*station("Whole"), *station("Lone", 40000, count=1)]
+    assert rank(tmp_path, *rows).warnings == []
+    (tmp_path / "generic.csv").write_text(
+        "id,control,capacity (m3/min),pressure (barg),max pressure (barg),power (kW),price,indicative\n"
+        "guess-10,load/unload,10,6,8,60,30000,yes\n"
+    )
+    (warning,) = rank(tmp_path, *rows, catalogs__compressors="generic.csv").warnings
+    assert warning.startswith("Indicative prices") and warning.endswith("the cure of Lone and the catalog optimum.")
+
+
+@pytest.mark.parametrize(("purges", "is_flagged"), [("2,", True), ("2,8", False), ("0,", False)])
+def test_a_blower_purge_dryer_is_asked_for_its_peak_purge(tmp_path, purges, is_flagged):
+    rows = [*station("A", capacity=12, tank=9), f"A,dryer,d,1,9000,,20,,,,,blower purge,{purges}"]
+    (bid,) = by_name(rank(tmp_path, *rows, header=KINDS + ",purge (%),peak purge (%)", **DRY)).values()
+    assert ("no peak purge" in flags(bid).get("dryer_purge", "")) == is_flagged
+
+
+def test_a_data_frame_is_not_taken_for_a_list_of_files(tmp_path):
+    with pytest.raises(InputError, match="Save the table"):
+        rank_bids(write_study(tmp_path), pandas.DataFrame({"bid": ["A"]}))
 
 
 def test_the_kinds_of_filter_that_a_bid_lacks_are_priced_in(tmp_path):
