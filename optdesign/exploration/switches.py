@@ -34,6 +34,11 @@ def lines_along(axis: int, factor: Factor, runs: Sequence[Run]) -> list[list[int
     return [sorted(line, key=lambda index: order[runs[index].place[axis]]) for line in lines.values()]
 
 
+def _rules(priced: Priced) -> str:
+    """Such as "the velocity and hold time rules"."""
+    return f"the {joined([rule.replace('_', ' ') for rule in priced.broken])} rule{'s' * (len(priced.broken) > 1)}"
+
+
 def _difference(
     factor: Factor, runs: tuple[Run, Run], studies: tuple[Study, Study]
 ) -> tuple[str, str, str | None] | None:
@@ -49,7 +54,7 @@ def _difference(
     if not isinstance(kept, Priced):
         return change, "The first design cannot be built in the second run.", None
     if kept.broken:
-        return change, f"At {new.inputs[factor.key]} the first design would break {joined(list(kept.broken))}.", None
+        return change, f"At {new.inputs[factor.key]} the first design would break {_rules(kept)}.", None
     saving = kept.total - new.cost["total"]
     if saving < 0.5:
         return change, "A tie within the gap: the first design would do as well.", None
@@ -57,7 +62,7 @@ def _difference(
     if not isinstance(early, Priced):
         return change, f"{why}, and could not be built before.", None
     if early.broken:
-        return change, f"{why}, and broke {joined(list(early.broken))} before.", None
+        return change, f"{why}, and broke {_rules(early)} before.", None
     penalty = early.total - old.cost["total"]
     if factor.key not in LINEAR_KEYS or penalty < 0:
         return change, f"{why}.", None

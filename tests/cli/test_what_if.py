@@ -3,11 +3,13 @@ import json
 
 import pytest
 
-from optdesign import evaluate
+from optdesign import evaluate, load_study
+from optdesign.reports.svg import PALETTE
 from tests.browser import shows
 from tests.what_if import DESIGN, write_study
 
 PRICES = "economics.electricity_price=0.05 to 0.25 /kWh step 0.05"
+STATION = ["--set", "network=none", "--workers", 1]
 WHAT_IFS = """
 [scenarios."=1+1 <b>dear</b>"]
 economics.electricity_price = "0.3 /kWh"
@@ -32,9 +34,7 @@ def design(tmp_path):
 
 
 def test_a_sweeps_reports_agree_with_its_json(cli, folder, tmp_path, open_report):
-    run = cli(
-        "sweep", folder, "--vary", PRICES, "--vary", "rules.spare_compressors=0,1", "--workers", 1, "--out", tmp_path
-    )
+    run = cli("sweep", folder, "--vary", PRICES, "--vary", "rules.spare_compressors=0,1", *STATION, "--out", tmp_path)
     assert run.status == 0 and "The best design changes with" in run.out
     totals = [each["cost"]["total"] for each in json.loads((tmp_path / "result.json").read_text())["runs"]]
     rows = list(csv.DictReader((tmp_path / "runs.csv").read_text("utf-8-sig").splitlines()))
@@ -71,13 +71,25 @@ def test_exit_status_of_a_sweep(cli, folder, design, tmp_path, arguments, status
     assert (tmp_path / "out").exists() == (status != 2)
 
 
+def test_a_held_designs_failures_are_red_and_in_words(cli, folder, design, tmp_path, open_report):
+    cli("sweep", folder, "--vary", "demand.leakage=50,5 %", "--design", design, "--out", tmp_path)
+    report = open_report(tmp_path / "report.html")
+    assert "Firm capacity: 6.4 m³/min" in report.table("Reasons")[0]["Reason"]
+    assert "Lowest" not in report.text() and "Cost that passes" in report.text()
+    points = report.page.eval_on_selector_all("svg[role=img]:visible circle", "all => all.map(c => c.outerHTML)")
+    assert [PALETTE[5] in point for point in points] == [False, True]
+
+
 def test_a_risk_report_agrees_with_its_json(cli, folder, tmp_path, open_report):
-    run = cli("risk", folder, "--samples", 12, "--seed", 5, "--workers", 1, "--json", "--out", tmp_path)
+    run = cli("risk", folder, "--samples", 12, "--seed", 5, *STATION, "--json", "--out", tmp_path)
     data = run.json
     assert (run.status, data["seed"], len(data["samples"])) == (0, 5, 12)
-    assert evaluate(folder, tmp_path / "least-regret.toml").design.to_dict() == data["least_regret"]["design"]
+    safest = evaluate(load_study(folder, {"network": None}), tmp_path / "least-regret.toml")
+    assert safest.design.to_dict() == data["least_regret"]["design"]
     report = open_report(tmp_path / "report.html")
     assert report.faults() == [] and len(report.charts()) == 3
+    assert "has the least regret of the candidates that break no rule" in report.text()
+    assert "31.1 °C" in report.text()
     assert shows(report.table("Spread")[0]["Median (USD)"], data["spread"]["p50"])
     for row, bar in zip(report.table("Sensitivity"), data["tornado"], strict=True):
         assert row["Input"] == bar["key"] and shows(row["Cost at high (USD)"], bar["total_at_high"])

@@ -24,13 +24,18 @@ demand.omission = ["0 %", "40 %"]
 """
 
 
+STATION = {key: value for key, value in DESIGN.items() if key != "pipes"}
+
+
 def study_of(folder, ranges, **overrides):
-    return load_study(write_study(folder, ranges), overrides)
+    return load_study(write_study(folder, ranges), {"network": None, "rules.max_compressors": 3} | overrides)
 
 
 @pytest.fixture(scope="module")
 def uncertain_duty(tmp_path_factory):
-    return risk(study_of(tmp_path_factory.mktemp("plant"), DUTY), 32, 1, DESIGN, workers=1)
+    return risk(
+        study_of(tmp_path_factory.mktemp("plant"), DUTY, **{"rules.max_compressors": 4}), 32, 1, STATION, workers=1
+    )
 
 
 def test_sobol_indices_of_the_ishigami_function():
@@ -63,8 +68,8 @@ def test_a_range_may_mix_units(tmp_path):
 
 
 def test_two_costs_that_add_give_the_figures_worked_by_hand(tmp_path):
-    study = study_of(tmp_path, RANGES, **{"rules.max_compressors": 3})
-    result, cost = risk(study, 64, 0, DESIGN, workers=1), evaluate(study, DESIGN).cost
+    study = study_of(tmp_path, RANGES)
+    result, cost = risk(study, 64, 0, STATION, workers=1), evaluate(study, STATION).cost
     # Each line runs from half to one and a half times its value, uniformly: its variance is value² / 12.
     energy, upkeep = cost["energy"], cost["maintenance"]
     price, maintenance = result.to_dict()["tornado"]
@@ -86,7 +91,7 @@ def test_regret_is_against_the_cheapest_candidate_that_keeps_the_rules(uncertain
     designs = [candidate["design"] for candidate in data["candidates"]]
     regrets = [[] for _ in designs]
     for sample in data["samples"]:
-        study = load_study(path, sample["inputs"])
+        study = load_study(path, {"network": None, **sample["inputs"]})
         checked = [evaluate(study, design) for design in designs]
         least = min(each.cost["total"] for each in checked if each.ok)
         for own, each in zip(regrets, checked, strict=True):
@@ -98,7 +103,7 @@ def test_regret_is_against_the_cheapest_candidate_that_keeps_the_rules(uncertain
 
 
 def test_the_seed_settles_the_result_whatever_the_workers(uncertain_duty):
-    assert risk(uncertain_duty.study, 32, 1, DESIGN, workers=2).to_dict() == uncertain_duty.to_dict()
+    assert risk(uncertain_duty.study, 32, 1, STATION, workers=2).to_dict() == uncertain_duty.to_dict()
     assert not np.array_equal(*(sobol_samples(uncertain_duty.ranges, 32, seed) for seed in (1, 2)))
 
 
@@ -110,7 +115,7 @@ def test_tables_and_the_notebook_view(uncertain_duty):
 
 
 def test_with_no_ranges_some_are_assumed_and_it_says_so(tmp_path):
-    result = risk(study_of(tmp_path, "", network=None), 4, workers=1)
+    result = risk(study_of(tmp_path, ""), 4, workers=1)
     bars = {bar["key"]: (bar["low"], bar["likeliest"], bar["high"]) for bar in result.to_dict()["tornado"]}
     assert bars[PRICE] == ("0.084 /kWh", "0.12 /kWh", "0.156 /kWh") and bars["demand.scale"] == (
         "85 %",

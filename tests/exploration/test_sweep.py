@@ -76,9 +76,9 @@ def test_a_price_sweep_gives_the_answers_of_separate_solves_from_few_searches(fo
 
 
 def test_a_price_line_holds_in_a_grid_in_any_order_and_with_every_cost(folder):
-    study = load_study(folder, EVERY_COST | {"network": None})
+    study = load_study(folder, EVERY_COST | {"network": None, "economics.life_years": 8})
     prices = "0.3,0.04,0.2,0.1,0.1,0.5 /kWh"
-    result = sweep(study, {PRICE: prices, "rules.max_compressors": [1, 4]}, workers=1)
+    result = sweep(study, {PRICE: prices, "rules.max_compressors": [1, 3]}, workers=1)
     assert [run.status for run in result.runs] == ["infeasible", "optimal"] * 6
     for run in result.runs[1::4]:
         alone = solve(load_study(folder, {**study.origin.overrides, **run.inputs}), gap=0)
@@ -127,7 +127,7 @@ def test_a_switch_says_what_changes_and_why(study):
     (switch,) = sweep(study, {SPEED: "12,6 m/s"}, workers=1).switches
     assert (switch.runs, switch.between, switch.break_even) == ((1, 0), ("6 m/s", "12 m/s"), None)
     assert switch.change == 'pipe "branch" 1-1/2 → 1; 6.75 barg → 6.25 barg'
-    assert "broke velocity before" in switch.why
+    assert "broke the velocity rule before" in switch.why
 
 
 def test_a_change_of_nothing_saves_nothing(study):

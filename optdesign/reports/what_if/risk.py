@@ -7,7 +7,7 @@ from optdesign.exploration.wording import design_changes, station_text
 from optdesign.reports.charts import Axis, BarChart, Bars, Histogram, Limit, Tornado
 from optdesign.reports.design import assumptions, rules
 from optdesign.reports.design.wording import rule_title, title_of
-from optdesign.reports.display import Display
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Cell, Column, Document, Fact, Marked, Paragraph, Section, Table, Value
 from optdesign.reports.what_if.sweep_labels import design_table, letter
 from optdesign.study.units import Kind
@@ -19,12 +19,11 @@ _TERMINAL_CANDIDATES = 5
 
 def risk_document(result: RiskResult) -> Document:
     study, display = result.study, Display.of(result.study)
+    warnings = [typeset(warning) for warning in result.warnings]
     if not result.candidates:
         verdict = "No design was found for the study's own values, so there is no risk to weigh."
         sections = [rules.conflicts(result.base), assumptions.section(study)]
-        return Document(
-            study=study, title=_TITLE, verdict=verdict, tone="bad", sections=sections, warnings=result.warnings
-        )
+        return Document(study=study, title=_TITLE, verdict=verdict, tone="bad", sections=sections, warnings=warnings)
     return Document(
         study=study,
         title=_TITLE,
@@ -39,7 +38,7 @@ def risk_document(result: RiskResult) -> Document:
             Section("Uncertain inputs", [_ranges(result), _samples(result)]),
             assumptions.section(study),
         ],
-        warnings=result.warnings,
+        warnings=warnings,
     )
 
 
@@ -54,10 +53,13 @@ def _verdict(result: RiskResult, display: Display) -> str:
     text = f"Design A, {station_text(own.design)}, costs {low} to {high} in nine samples out of ten, and "
     text += f"breaks a rule in {_percent(own.break_chance)} of them." if own.break_chance else "breaks no rule in any."
     if best is own:
-        return f"{text} It is also the design of least regret."
-    name = letter(result.candidates.index(best))
-    kept = f"breaks a rule in {_percent(best.break_chance)}" if best.break_chance else "keeps every rule in all"
-    return f"{text} Design {name}, {station_text(best.design)}, has the least regret, and {kept}."
+        rivals = "No candidate does better, and it is" if own.break_chance else "It is also"
+        return f"{text} {rivals} the design of least regret."
+    other = f"Design {letter(result.candidates.index(best))}, {station_text(best.design)},"
+    if not best.break_chance:
+        return f"{text} {other} has the least regret of the candidates that break no rule."
+    chance = _percent(best.break_chance)
+    return f"{text} {other} has the least regret of the candidates that break one least often, in {chance}."
 
 
 def _facts(result: RiskResult) -> list[Fact]:

@@ -7,10 +7,10 @@ from optdesign.exploration.sweep_result import SweepResult
 from optdesign.exploration.wording import station_text
 from optdesign.reports.design import assumptions
 from optdesign.reports.design.wording import listed, title_of
-from optdesign.reports.display import Display
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Cell, Column, Document, Fact, Marked, Section, Table, Tone, Value
 from optdesign.reports.what_if.sweep_charts import charts
-from optdesign.reports.what_if.sweep_labels import Labels, design_table
+from optdesign.reports.what_if.sweep_labels import Labels, design_table, readable
 from optdesign.study.units import Kind
 
 _TONES: dict[str, Tone] = {"optimal": "good", "pass": "good", "feasible": "warn", "interrupted": "muted"}
@@ -35,7 +35,7 @@ def sweep_document(result: SweepResult) -> Document:
             Section("Scenarios", [_scenarios(result)]),
             Section("Assumptions, where a run does not change them", assumptions.section(result.study).blocks),
         ],
-        warnings=result.warnings,
+        warnings=[typeset(warning) for warning in result.warnings],
     )
 
 
@@ -66,8 +66,9 @@ def _facts(result: SweepResult, labels: Labels) -> Iterator[Fact]:
     yield Fact("Runs", Value(len(result.runs), Kind.COUNT), result.status_counts)
     if good := sorted((run for run in result.runs if run.ok), key=lambda run: run.cost["total"]):
         which = "life-cycle cost" if len(good) == sum(bool(run.cost) for run in result.runs) else "cost that passes"
-        for end, run in (("Lowest", good[0]), ("Highest", good[-1])):
-            yield Fact(f"{end} {which}", Value(run.cost["total"], Kind.MONEY), labels.run(run))
+        ends = {f"Lowest {which}": good[0], f"Highest {which}": good[-1]}
+        for title, run in ends.items() if len(good) > 1 else [(which.capitalize(), good[0])]:
+            yield Fact(title, Value(run.cost["total"], Kind.MONEY), labels.run(run))
     if not result.held:
         resumed = f"and {result.resumed:,} read back from an earlier start" if result.resumed else ""
         yield Fact("Searches", Value(result.solved, Kind.COUNT), resumed)
@@ -79,7 +80,7 @@ def _switches(result: SweepResult, labels: Labels) -> Table:
         first, second = (result.runs[index] for index in switch.runs)
         others = labels.run(first, without=switch.key)
         where = "{} to {}".format(*switch.between)
-        why = f"They cost the same at {switch.break_even}." if switch.break_even else switch.why
+        why = f"They cost the same at {switch.break_even}." if switch.break_even else readable(switch.why)
         names = [labels.design(run) for run in (first, second)]
         change = f"{names[0]} to {names[1]}: {switch.change}" if all(names) and not result.held else switch.change
         rows.append((switch.key + (f", with {others}" if others else ""), where, change, why))
@@ -133,7 +134,7 @@ def _runs(result: SweepResult, labels: Labels) -> Table:
 
 
 def _reasons(result: SweepResult, labels: Labels) -> Table:
-    rows = [(labels.run(run), " ".join(run.reasons)) for run in result.runs if run.reasons]
+    rows = [(labels.run(run), readable(" ".join(run.reasons))) for run in result.runs if run.reasons]
     columns = [Column("Run"), Column("Reason")]
     return Table("Reasons", columns, rows, terminal=True, terminal_rows=5, page=len(rows) <= _MOST_PAGE_ROWS)
 

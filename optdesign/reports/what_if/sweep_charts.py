@@ -13,7 +13,7 @@ from optdesign.study.units import Kind
 
 _MOST_LINES = 8
 _MOST_BARS = 30
-_GREY = 7
+_RED, _GREY = 5, 7
 _COST = Axis("Life-cycle cost", Kind.MONEY)
 
 
@@ -78,16 +78,17 @@ def _by_answer(
     result: SweepResult, runs: Sequence[Run], xs: Sequence[float], ys: Sequence[float | None], labels: Labels
 ) -> list[Series]:
     """Points coloured by design, or for a design that is held by its verdict. None if the colours would repeat."""
-    groups: dict[str, list[tuple[float, float]]] = {}
+    groups: dict[tuple[str, bool], list[tuple[float, float]]] = {}
     for run, x, y in zip(runs, xs, ys, strict=True):
         if y is not None:
             name = f"Design {labels.design(run)}" if run.design and not result.held else run.status.capitalize()
-            groups.setdefault(name, []).append((x, y))
-    if len(groups) > len(PALETTE):
+            groups.setdefault((name, run.status in ("fail", "infeasible")), []).append((x, y))
+    free = [colour for colour in range(len(PALETTE)) if colour != _RED]
+    if sum(not is_bad for _, is_bad in groups) > len(free):
         return []
     return [
-        Series(name, [x for x, _ in spots], [y for _, y in spots], "points", colour)
-        for colour, (name, spots) in enumerate(groups.items())
+        Series(name, [x for x, _ in spots], [y for _, y in spots], "points", _RED if is_bad else free.pop(0))
+        for (name, is_bad), spots in groups.items()
     ]
 
 

@@ -1,14 +1,19 @@
 """Short names for the runs and the designs of a what-if."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from string import ascii_uppercase
 
 from optdesign.exploration.sweep_result import Run, SweepResult
 from optdesign.exploration.wording import counted, station_text
+from optdesign.reports.design.wording import rule_title
+from optdesign.reports.display import typeset
 from optdesign.reports.document import Column, Table
 from optdesign.study.design import Design
 from optdesign.study.units import Kind
+
+_RULE_BEFORE_ITS_REASON = re.compile(r"(?:^|(?<=\. ))([a-z_]+)(?=: )")
 
 
 class Labels:
@@ -29,6 +34,15 @@ class Labels:
         keys = [factor.key for factor in self._factors if factor.key != without]
         values = [f"{key.rpartition('.')[2].replace('_', ' ')} {run.inputs[key]}" for key in keys]
         return ", ".join(filter(None, [run.scenario, *values]))
+
+
+def readable(reasons: str) -> str:
+    """Reasons as the JSON has them, with rules and units as the other reports write them.
+
+    >>> readable("redundancy: 9 m3/min is too little. hold_time: 5 s is too short.")
+    'Firm capacity: 9 m³/min is too little. Hold time: 5 s is too short.'
+    """
+    return typeset(_RULE_BEFORE_ITS_REASON.sub(lambda rule: rule_title(rule[0]), reasons))
 
 
 def letter(index: int) -> str:
