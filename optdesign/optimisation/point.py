@@ -98,6 +98,12 @@ class Point:
         """If this point gave the best design: the most that other pipes could save on it."""
         return min(self._effort.best_cost - self._pools_bound, self._best_pipe_cost - self._distribution.cost_floor)
 
+    def sketch(self) -> None:
+        """Pair the candidates that there are with the first stations, so that a time limit finds some design."""
+        if self._planner.candidates and (nodes := next(self._batches, None)) is not None:
+            self._pool.add(nodes.stations)
+            self._pair()
+
     def advance(self, round_: int, is_lowest: bool = False) -> None:
         """Do one round's work. In the first, a large network gets only its candidates and its floors."""
         effort, distribution, before = self._effort, self._distribution, self.bound

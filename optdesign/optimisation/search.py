@@ -68,6 +68,7 @@ class Search:
         self._closed_bound = math.inf
         self._earlier_bound = 0.0
         self._waiting: list[tuple[float, Point]] = []
+        self._put_off: set[Region] = set()
         self._best_point: Point | None = None
         self._has_failed = False
         self._told_at = time.monotonic()
@@ -173,6 +174,14 @@ class Search:
             hopeful = next(search.survivors(scope, effort, tolerance), None) is not None
             return search.bound, region.parts(plant) if hopeful else []
 
+        if effort.best is None and distribution.meshes and region not in self._put_off:
+            planner.sketch()
+            Point(stations, planner, receivers, scope, tolerance, effort).sketch()
+            if not planner.candidates:  # a higher pressure will give a design sooner
+                self._put_off.add(region)
+                self._open.insert(0, self._open[-1])
+                self._has_failed = True
+                return math.inf, []
         planner.bound(0)
         if not distribution.feasible:
             return math.inf, []

@@ -17,6 +17,8 @@ from optdesign.physics.air import Array
 
 _BOUND_ROUNDS = ((0, 2), 150, 8), ((0, 2, 4), 500, 16)
 """For a first bound on a mesh and for a better one: the prices on volume, the steps, and the ranges of flow."""
+_SMALL_MESH = 20
+"""With fewer pipes, fewer steps do."""
 _FEW_GROUPS = 8
 _STEPS_PER_GROUP, _MOST_STEPS = 6, 400
 _FIRST_WORK = 0.6
@@ -43,6 +45,7 @@ class Planner:
         self.candidates: list[Candidate] = []
         self._searched = self._bounded = self.modelled = -1
         """The last round in which each was done."""
+        self._is_sketched = False
         self._tree: TreeCosts | None = None
         self._apart = distribution.floors.copy()
         """The floors with every mesh at its ideal row."""
@@ -73,6 +76,14 @@ class Planner:
             self._apart[PRICES] = np.maximum(self._apart[PRICES], self._tree.floors)
         gains = sum(self._mesh_gain(block, *_BOUND_ROUNDS[round_]) for block in piping.meshes)
         distribution.floors, self._bounded = np.maximum(distribution.floors, self._apart + gains), round_
+
+    def sketch(self) -> None:
+        """Find quickly some candidates that may be far from the best."""
+        if not self._is_sketched:
+            for block, mesh in self.distribution.meshes.items():
+                self.distribution.piping.add(block, thinned(mesh, self._effort), self._effort)
+            self._is_sketched = True
+            self.gather()
 
     def search(self, round_: int) -> None:
         """Look for candidates with the work of one round. Without a mesh, the first finds all."""
@@ -108,7 +119,7 @@ class Planner:
         mesh, prices_per_m3, header_pa2 = distribution.meshes[block], piping.prices_per_m3, distribution.header_pa2
         volume_m3 = mesh.sizer.by_group(mesh.sizer.volume_m3)
         floors = (mesh.cost - prices_per_m3[:, None, None] * volume_m3).min(axis=2).sum(axis=1)
-        start = None
+        start, steps = None, steps * min(len(mesh.sizer.slot) + 2, _SMALL_MESH) // _SMALL_MESH
         for price in prices:
             known = piping.flow_prices.setdefault((block, price), {})
             if known:
@@ -152,7 +163,7 @@ class Planner:
 
     def _search_mesh(self, block: int, mesh: Mesh, steps: int, round_: int) -> None:
         piping, scenarios = self.distribution.piping, list(mesh.scenarios)
-        if not round_:
+        if not round_ and not (self._is_sketched and mesh is self.distribution.meshes[block]):
             piping.add(block, thinned(mesh, self._effort), self._effort)
         if len(mesh.sizer.slot) > _MOST_SEARCHED_PIPES:
             return
