@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation import simulation
@@ -42,13 +41,13 @@ def solve(
 def evaluate(study: StudyLike, design: DesignLike) -> Result:
     """The physics, rules and cost of a design: a `Design`, a file, or a mapping with a design file's keys."""
     study = _study(study)
-    return Result.of_check(study, _design(design, study))
+    return Result.of_check(study, read_design(design, study))
 
 
 def simulate(study: StudyLike, design: DesignLike, trip: bool = False) -> simulation.Simulation:
     """Pressure and power over time; with `trip`, after the largest running compressor drops out."""
     study = _study(study)
-    return simulation.simulate(study, _design(design, study), trip)
+    return simulation.simulate(study, read_design(design, study), trip)
 
 
 def sweep(
@@ -109,8 +108,4 @@ def rank_bids(
 
 
 def _study(study: StudyLike) -> Study:
-    return study if isinstance(study, Study) else load_study(Path(study))
-
-
-def _design(design: DesignLike, study: Study) -> Design:
-    return read_design(design if isinstance(design, Design | Mapping) else Path(design), study)
+    return study if isinstance(study, Study) else load_study(study)

@@ -45,7 +45,7 @@ def supplies(evaluation: Evaluation) -> list[Supply]:
     friction_pa = still_paa - pressure_paa
     fittings_pa = friction_pa * _fittings_share(evaluation)
     running_s = evaluation.yearly(operation.compressors_w > 0)[0]
-    mean_power_w = evaluation.yearly(operation.compressors_w)[0] / (running_s or 1.0)
+    mean_power_w = evaluation.yearly(_compressing_w(evaluation))[0] / (running_s or 1.0)
     found = zip(
         study.demand.consumers,
         layout.consumer_nodes,
@@ -74,18 +74,29 @@ def wastes(evaluation: Evaluation) -> list[Waste]:
     critical = np.argmin(lowest_pag - pipework.needed_pag)
     surplus_pa = max(lowest_pag[critical] - pipework.needed_pag[critical], 0.0)
     drop_pa = evaluation.design.set_pressure_pag - lowest_pag[critical]
+    compressing_w = _compressing_w(evaluation)
     power_w = {
         "part load": np.maximum(operation.compressors_w - full_load_w, 0.0),
         "leaks": flows.leaks_m3_s(evaluation.mean_header_pag)[flows.level_row] * w_per_m3_s,
         "dryer purge": operation.purge_m3_s * w_per_m3_s,
-        "pressure drop": full_load_w * _saved_share(evaluation, drop_pa),
-        "surplus pressure": full_load_w * _saved_share(evaluation, surplus_pa),
+        "pressure drop": compressing_w * _saved_share(evaluation, drop_pa),
+        "surplus pressure": compressing_w * _saved_share(evaluation, surplus_pa),
     }
     found = []
     for cause, lost_w in power_w.items():
         first_year = evaluation.plant.ledger.power(lost_w, np.zeros_like(lost_w))[:, 1]
         found.append(Waste(cause, float(evaluation.yearly(lost_w)[0]), float(first_year.sum())))
     return sorted((waste for waste in found if waste.energy_j > 1.0), key=lambda waste: -waste.energy_j)
+
+
+def _compressing_w(evaluation: Evaluation) -> Array:
+    """At each level, the part of the power that follows the pressure. A unit's unloaded power does not."""
+    set_pag, operation = evaluation.design.set_pressure_pag, evaluation.operation
+    step_pa = 1e-3 * set_pag
+    lower = evaluation.run_at(
+        operation.flow_m3_s, evaluation.plant.flows.level_year, evaluation.fleet_at(set_pag - step_pa)
+    )
+    return (operation.compressors_w - lower.compressors_w) / _saved_share(evaluation, step_pa)
 
 
 def _saved_share(evaluation: Evaluation, lower_by_pa: float) -> float:

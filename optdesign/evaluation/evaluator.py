@@ -58,8 +58,7 @@ class Evaluation:
         self.units = [unit for unit, _ in bought]
         """Every compressor, largest first."""
         self.unit_years = np.array([year for _, year in bought])
-        curves = [unit.curve for unit in self.units]
-        self.fleet = Fleet(curves, design.set_pressure_pag, self.band_pa, study.site.pressure_paa)
+        self.fleet = self.fleet_at(design.set_pressure_pag)
         """Indexed as `units` is."""
         self.firm_m3_s = float(firm_capacity_m3_s(self.fleet.capacity_m3_s, study.rules.spare_compressors))
 
@@ -72,6 +71,7 @@ class Evaluation:
             self.fleet.capacity_m3_s,
             self.fleet.min_flow_m3_s,
             self.band_pa,
+            design.set_pressure_pag,
             self.design_m3_s,
             self.purge_m3_s,
         )
@@ -82,13 +82,16 @@ class Evaluation:
     def __reduce__(self) -> tuple[type, tuple[Study, Design]]:
         return Evaluation, (self.study, self.design)
 
-    def run_at(self, flows_m3_s: Array, years: Array | int = 0) -> Operation:
+    def fleet_at(self, cut_in_pag: float) -> Fleet:
+        return Fleet([unit.curve for unit in self.units], cut_in_pag, self.band_pa, self.study.site.pressure_paa)
+
+    def run_at(self, flows_m3_s: Array, years: Array | int = 0, fleet: Fleet | None = None) -> Operation:
         """How the station runs at any flows that the plant may draw, in years counted from 0."""
         derating = dryer_derating(self.study, self.design.set_pressure_pag) if self.treatment.dryers else 1.0
         purge_m3_s, dryers_w = self.treatment.consumption(flows_m3_s, derating)
         first_like = np.array([self.units.index(unit) for unit in self.units])
         ready = self.unit_years <= np.broadcast_to(years, flows_m3_s.shape)[:, None]
-        return operate(self.fleet, first_like, ready, flows_m3_s, purge_m3_s, dryers_w, self.storage_m3)
+        return operate(fleet or self.fleet, first_like, ready, flows_m3_s, purge_m3_s, dryers_w, self.storage_m3)
 
     @cached_property
     def operation(self) -> Operation:
@@ -183,7 +186,8 @@ class Evaluation:
             needed_m3_s,
             Kind.FLOW,
         )
-        yield at_least("hold_time", "storage", volume_m3 / duty.hold_m3_per_s, rules.hold_time_s, Kind.TIME)
+        hold_s = volume_m3 / duty.hold_m3_per_s if duty.hold_m3_per_s else math.inf
+        yield at_least("hold_time", "storage", hold_s, rules.hold_time_s, Kind.TIME)
         yield at_least("capacity_time", "storage", volume_m3 / duty.duty_m3_s, rules.capacity_time_s, Kind.TIME)
         per_hour = duty.cycles_m3_per_h / volume_m3 if volume_m3 else np.where(duty.cycles_m3_per_h, np.inf, 0)
         names = [unit.id for unit in self.units]

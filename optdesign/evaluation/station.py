@@ -57,6 +57,7 @@ class StorageDuty:
         capacities_m3_s: Array,
         min_flows_m3_s: Array,
         band_pa: float,
+        cut_in_pag: float,
         design_m3_s: float,
         purge_m3_s: float,
     ) -> "StorageDuty":
@@ -69,7 +70,7 @@ class StorageDuty:
         cycling_m3_s = np.where(min_flows_m3_s > 0, min_flows_m3_s, 1.0)
         rate_hz = fastest_cycle_rate_hz(cycling_m3_s, usable_air_m3(1.0, band_pa, ambient_paa), most_m3_s)
         return cls(
-            storage_for_event(hold_m3_s, 1.0, rules.hold_drop_pa or band_pa, ambient_paa),
+            storage_for_event(hold_m3_s, 1.0, rules.hold_fall_pa(band_pa, cut_in_pag), ambient_paa),
             np.maximum(firm_capacity_m3_s(capacities_m3_s, rules.spare_compressors), largest_m3_s),
             rate_hz * HOUR_S * (min_flows_m3_s > 0),
             np.maximum(hold_m3_s * rules.hold_time_s, np.minimum(largest_m3_s, most_m3_s) * rules.trip_delay_s),

@@ -21,7 +21,7 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
         yield "Nothing indicative is bought, but the upkeep and performance of some equipment are generic."
     for equipment in {item.equipment.id: item.equipment for item in evaluation.items}.values():
         if assumed := getattr(equipment, "assumptions", ()):
-            yield f'For want of data, "{equipment.id}" is assumed to have a {" and a ".join(assumed)}.'
+            yield f'For want of data, "{equipment.id}" is assumed to have: {"; ".join(assumed)}.'
     if evaluation.operation.overloaded.any():
         yield (
             "The compressors cannot meet every load of the profile. Energy is priced with all of them flat out, "
@@ -30,7 +30,7 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
     if full := full_series(evaluation):
         yield (
             f"The costs rest on {len(study.demand.profile)} load levels. Their energy differs by "
-            f"{full.error * 100:+.2f} % from that of the same design on every reading of the log."
+            f"{abs(full.error) * 100:.2f} % from that of the same design on every reading of the log."
         )
     if evaluation.pipework.choked.any():
         yield "A pipe cannot pass its flow. Pressures beyond it are shown as atmospheric and mean nothing more."

@@ -5,7 +5,6 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, replace
-from pathlib import Path
 from typing import Any
 
 import tomli_w
@@ -18,7 +17,7 @@ from optdesign.inputs.keys import check_format, flattened
 from optdesign.inputs.names import Names, folded, natural, tidy
 from optdesign.inputs.sizes import find_size
 from optdesign.inputs.values import Basis, read_value
-from optdesign.study.design import FORMAT, Design
+from optdesign.study.design import FORMAT, RUNNING_COMBINATIONS, Design
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.fields import Spec
 from optdesign.study.network import Pipe
@@ -37,14 +36,18 @@ _TABLES = (*_COUNTED, "local_receivers", "pipes")
 _KEYS = ("format", SET_PRESSURE.key, CONTROL_BAND.key, "later_compressors", *_TABLES)
 
 
-def read_design(design: str | Path | Mapping[str, Any] | Design, study: Study, partial: bool = False) -> Design:
+def read_design(
+    design: str | os.PathLike[str] | Mapping[str, Any] | Design, study: Study, partial: bool = False
+) -> Design:
     """A design from a file, a result's JSON, a mapping or a `Design`, in the study's own spellings.
 
     With `partial`, pipes may be left without a size. Raises `InputError` with every fault found.
     """
     findings = Findings()
     if isinstance(design, str | os.PathLike):
-        read = read_design_file(open_file(design, most_bytes=limits.SETTINGS_BYTES), study, partial, findings)
+        read = read_design_file(
+            open_file(os.fspath(design), most_bytes=limits.SETTINGS_BYTES), study, partial, findings
+        )
     elif isinstance(design, Design | Mapping):
         keys = design.to_dict() if isinstance(design, Design) else design
         read = _Reader("design", study, findings).design(keys, partial)
@@ -198,7 +201,7 @@ class _Reader:
             raise InputError('no compressor. Under [compressors], give a catalog id and its count: "id" = 2.')
         limits.refuse_above(
             math.prod(count + 1 for count in counts.values()),
-            limits.RUNNING_COMBINATIONS,
+            RUNNING_COMBINATIONS,
             "ways to run its compressors",
             "Give like units as one model with a count.",
         )

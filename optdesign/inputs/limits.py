@@ -16,8 +16,6 @@ PIPES = 50_000
 PROFILE_ROWS = 8784
 EXTENDS_DEPTH = 20
 INTERMITTENT_CONSUMERS = 10
-RUNNING_COMBINATIONS = 20_000
-"""Of a design's compressors: Π(count + 1) over its models."""
 PROBLEMS_SHOWN = 50
 
 

@@ -41,7 +41,7 @@ class Settings:
     uncertainty: dict[str, Setting] = field(default_factory=dict)
 
 
-def read_settings(path: str | Path, overrides: Mapping[str, Any], findings: Findings) -> Settings:
+def read_settings(path: str | os.PathLike[str], overrides: Mapping[str, Any], findings: Findings) -> Settings:
     """Raises `InputError` if a study file cannot be read at all; lesser faults go to `findings`."""
     settings = Settings(_study_file(str(path)))
     given = _layer({key: _typed(value) for key, value in flattened(overrides)}, "override", None, settings, findings)

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
+from os import PathLike
 from typing import Any
 
 from optdesign.inputs.cache import cached
@@ -32,7 +32,7 @@ from optdesign.study.units import KWH_J, Kind
 _DEAREST_LIKELY_PER_KWH = {"USD": 2, "EUR": 2, "GBP": 2, "CHF": 2, "CAD": 2, "AUD": 2}
 
 
-def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Study:
+def load_study(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
     """Read a study from a TOML file, a folder that holds `study.toml`, or a workbook.
 
     `overrides` replaces keys, as in `{"economics.electricity_price": "0.15 /kWh"}`; `None` or "none" unsets

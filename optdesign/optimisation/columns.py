@@ -21,6 +21,7 @@ from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.stations import StationSearch
 from optdesign.physics.air import Array
 from optdesign.physics.storage import pressure_fall_pa
+from optdesign.study.design import RUNNING_COMBINATIONS
 
 STORAGE_RULES = ("hold_time", "capacity_time", "cycling")
 _NEXT_VOLUME = 1 + 3e-7
@@ -92,6 +93,8 @@ class ColumnPool:
         if excluded := self._scope.excluded_stations:
             names = (tuple(sorted(models[model].id for model in station)) for station in stations.tolist())
             stations = stations[[name not in excluded for name in names]]
+        copies = copy_numbers(stations) + 1
+        stations = stations[np.prod((copies + 1) / copies, axis=1).round() <= RUNNING_COMBINATIONS]
         if not len(stations):
             return
         new = self._unpriced(stations, *np.zeros((2, *stations.shape), dtype=int))

@@ -17,7 +17,7 @@ from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import Search
 from optdesign.study.design import Design
 from optdesign.study.study import Study
-from optdesign.study.units import UNITS, Kind, in_unit, quantity_text, shown_unit
+from optdesign.study.units import BAR_PA, UNITS, Kind, in_unit, quantity_text, shown_unit
 
 _PRECISION = 0.01
 _TEMPERATURE_PRECISION_K = 0.2
@@ -135,7 +135,7 @@ def _beyond_the_rules(study: Study, is_sure: bool) -> Conflict:
         )
     design_m3_s = plant_of(study).flows.design_by_year_m3_s((), 0.0)[-1]
     largest_m3_s = max((unit.capacity_m3_s for unit in catalogs.compressors.values()), default=0.0)
-    if 12 * largest_m3_s < design_m3_s:
+    if max(study.rules.max_compressors, 12) * largest_m3_s < design_m3_s:
         needed, largest = (quantity_text(flow, Kind.FLOW, units) for flow in (design_m3_s, largest_m3_s))
         text = (
             f"The design flow is {needed}, and the largest compressor gives {largest}. Add larger ones to the catalog."
@@ -143,6 +143,9 @@ def _beyond_the_rules(study: Study, is_sure: bool) -> Conflict:
         return Conflict("redundancy", "station", text)
     if not is_sure:
         return Conflict("unknown", "study", "No design keeps every rule. Allow more time to find out why.")
+    if (step_pa := study.rules.pressure_step_pa) > BAR_PA:
+        step = quantity_text(step_pa, Kind.PRESSURE_DIFFERENCE, units)
+        return Conflict("max_pressure", "station", f"No multiple of {step} serves. Make rules.pressure_step smaller.")
     if study.pipes:
         return Conflict(
             "choked_flow",

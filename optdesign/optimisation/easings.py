@@ -40,7 +40,13 @@ def easings(study: Study) -> Iterator[Easing]:
     if budget is not None:
         yield _keyed(study, "budget", "economics.budget", 1e15)
     yield _keyed(study, "receiver_count", "rules.max_receivers", max(rules.max_receivers, 10), more_storage)
-    yield _keyed(study, "compressor_count", "rules.max_compressors", 12, "add larger compressors to the catalog")
+    yield _keyed(
+        study,
+        "compressor_count",
+        "rules.max_compressors",
+        max(rules.max_compressors, 12),
+        "add larger compressors to the catalog",
+    )
     if air.required_dew_point_k is not None:
         yield _keyed(study, "dryer_count", "rules.max_dryers", 12, "add larger dryers to the catalog")
     if rules.max_motor_power_w is not None:

@@ -14,7 +14,7 @@ from optdesign.evaluation.plant import Plant
 from optdesign.evaluation.station import StorageDuty, firm_capacity_m3_s
 from optdesign.optimisation.deferral import least_deferred_price
 from optdesign.optimisation.effort import LEEWAY, Effort
-from optdesign.optimisation.energy_bound import energy_bound, open_patterns
+from optdesign.optimisation.energy_bound import energy_bound
 from optdesign.optimisation.families import copy_numbers
 from optdesign.optimisation.lineup import Lineup
 from optdesign.optimisation.regions import Conditions
@@ -25,6 +25,8 @@ from optdesign.physics.storage import storage_for_event
 
 _BATCH_CELLS = 100_000
 _DIVE_WIDTH = 48
+_MOST_DISPATCHED = 12
+"""A station of more units has too many dispatches to try, and is bounded without its excess energy."""
 _FRESH_LEVELS = 12
 """Growth makes a level of each year. One branching changes little, so each renews only about this many."""
 _LEADS, _STARTS, _NEAR_LEADER = 12, 2, 1.01
@@ -90,7 +92,7 @@ class StationSearch:
             if (nodes := self._stack[-1]).bound[0] >= effort.best_cost:
                 self._below(self._stack.pop(), cutoff)
                 continue
-            width = max(_BATCH_CELLS // len(open_patterns(nodes.stations.shape[1]).base), 1)
+            width = max(_BATCH_CELLS // _ways(nodes.stations.shape[1]), 1)
             if effort.best is None:
                 width = min(width, _DIVE_WIDTH)
             batch, rest = nodes[:width], nodes[width:]
@@ -110,6 +112,7 @@ class StationSearch:
             capacity_m3_s,
             min_flow_m3_s,
             study.rules.control_band_pa,
+            conditions.highest_set_pag,
             conditions.design_m3_s,
             conditions.purge_m3_s,
         )
@@ -171,10 +174,10 @@ class StationSearch:
         is bounded afresh, each call taking the next turn.
         """
         priced, conditions, parts = self._priced(stations, known, cutoff), self.conditions, []
-        ways = len(open_patterns(stations.shape[1]).base) if len(priced) else 1
+        ways = _ways(stations.shape[1])
         width = max(4 * _BATCH_CELLS // ways, 1)
         self._turn += 1
-        fresh = np.arange(self._turn % stride, len(self._levels), stride)
+        fresh = np.arange(self._turn % stride, len(self._levels) * (stations.shape[1] <= _MOST_DISPATCHED), stride)
         for start in range(0, len(priced), width):
             # Level by level, dearest first, so that most stations drop out before all are priced.
             nodes, done = priced[start : start + width], 0
@@ -212,6 +215,11 @@ class StationSearch:
         fixed = np.where(self.within_budget(investment, volume_m3), cost, np.inf)
         fixed += self._common_cost + self.storage.cost(volume_m3)
         return self._below(Nodes(stations, fixed + known.sum(axis=1), known), cutoff)
+
+
+def _ways(units: int) -> int:
+    """About how many dispatches a station's bound tries."""
+    return units * 2**units * 3 // 4 if units <= _MOST_DISPATCHED else 1000
 
 
 def _neighbours(stations: Array, models: Array) -> Array:

@@ -72,7 +72,7 @@ class Fleet:
         """At cut-in, as all of `powers_w` is."""
         self.mid_band_factor = pressure_factor(cut_in_pag + band_pa / 2, cut_in_pag, ambient_paa)
         self._cut_out_factor = pressure_factor(cut_in_pag + band_pa, cut_in_pag, ambient_paa)
-        self._idle_w = np.array([curve.idle_w for curve in curves])
+        self._idle_w = np.minimum([curve.idle_w for curve in curves], self.powers_w[:, 0])
         self._decay_s = np.array([curve.blowdown_s for curve in curves]) / BLOWDOWN_TIME_CONSTANTS
         self.usable_share = usable_air_m3(1.0, band_pa, ambient_paa)
         runs = np.diff(self.flows_m3_s)

@@ -8,6 +8,8 @@ from optdesign.study.units import BAR_PA
 
 FORMAT = 1
 """The version of the study, design and result formats."""
+RUNNING_COMBINATIONS = 20_000
+"""The most ways to run a design's compressors, each of which is tried: the product of count + 1 over its models."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -160,7 +160,7 @@ class Filter(Equipment):
 
 @dataclass(frozen=True, kw_only=True)
 class Receiver(Equipment):
-    volume_m3: float = declare("volume", Kind.VOLUME, "Water volume", above=0, at_most=1e5)
+    volume_m3: float = declare("volume", Kind.VOLUME, "Water volume", above=0, at_most=1e9)
     max_pressure_pag: float = _rating()
 
 

@@ -30,7 +30,7 @@ class Rules:
         "The design flow is met with this many of the largest units out",
         1,
         at_least=0,
-        at_most=11,
+        at_most=29,
     )
     hold_time_s: float = declare(
         "hold_time",
@@ -44,7 +44,7 @@ class Rules:
         Kind.RATIO,
         'A share of the design flow, a flow, or "largest compressor"',
         LARGEST_COMPRESSOR,
-        above=0,
+        at_least=0,
         other_kind=Kind.FLOW,
         choices=(LARGEST_COMPRESSOR,),
     )
@@ -99,12 +99,16 @@ class Rules:
         1e4,
         at_least=100,
     )
-    max_compressors: int = declare("max_compressors", Kind.COUNT, "Spares included", 5, at_least=1, at_most=12)
+    max_compressors: int = declare("max_compressors", Kind.COUNT, "Spares included", 5, at_least=1, at_most=30)
     max_dryers: int = declare("max_dryers", Kind.COUNT, "Side by side", 2, at_least=1, at_most=12)
     max_receivers: int = declare(
-        "max_receivers", Kind.COUNT, "At the station; local receivers come on top", 4, at_least=0, at_most=20
+        "max_receivers", Kind.COUNT, "At the station; local receivers come on top", 4, at_least=0, at_most=50
     )
     max_motor_power_w: float | None = declare("max_motor_power", Kind.POWER, "The largest motor", None, above=0)
+
+    def hold_fall_pa(self, band_pa: float, cut_in_pag: float) -> float:
+        """The fall allowed in the hold event. Storage gives nothing below the atmosphere."""
+        return min(self.hold_drop_pa or band_pa, cut_in_pag)
 
     @property
     def trip_delay_s(self) -> float:

@@ -59,6 +59,20 @@ def test_one_fault_fails_one_rule(rule, design, sections):
     assert [each.rule for each in evaluated(design, **sections).checks if not each.ok] == [rule]
 
 
+def test_storage_holds_nothing_below_the_atmosphere_and_no_flow_for_ever():
+    assert check(evaluated(rules={"hold_drop_pa": 20e5}), "hold_time").value == pytest.approx(5 * 7 / 0.1)
+    assert evaluated(rules={"hold_flow": Amount(0.0, Kind.RATIO), "hold_time_s": 1e6}).ok
+
+
+def test_a_drop_costs_what_running_that_much_lower_would_save():
+    mostly_unloaded = {"profile": (Load(hours=1000, share=0.1),)}
+    here, lower = (
+        evaluated({"compressors": {"fixed": 3}, "set_pressure_pag": p}, demand=mostly_unloaded) for p in (7e5, 6.9e5)
+    )
+    saved_w = (here.operation.power_w - lower.operation.power_w)[0]
+    assert audit.supplies(here)[0].drop_power_w == pytest.approx(saved_w, rel=0.002)
+
+
 def test_a_value_on_its_limit_passes():
     assert evaluated({"set_pressure_pag": 6.1e5}, rules={"hold_time_s": 35}, economics={"budget": 25_200}).ok
 

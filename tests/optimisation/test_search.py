@@ -118,6 +118,18 @@ def test_rings_without_flow_dead_ends_and_smooth_or_tiny_pipes_solve(runs, lengt
     assert optimise(study).status == "optimal"
 
 
+def test_a_station_of_many_units():
+    users = {"consumers": (replace(workshop.STUDY.demand.consumers[0], flow_m3_s=0.9),)}
+    study = workshop.study(demand=users, rules={"max_compressors": 20})
+    result = optimise(study, 0)
+    assert (result.status, result.design.compressors) == ("optimal", {"fixed": 16})
+
+
+def test_what_is_not_a_design_is_refused():
+    with pytest.raises(optdesign.InputError):
+        optdesign.evaluate(workshop.STUDY, None)
+
+
 @pytest.mark.parametrize("scale", [1e-3, 1e5])
 def test_the_currency_changes_nothing(scale):
     study = small_studies.basic(5)

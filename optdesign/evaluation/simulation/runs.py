@@ -77,7 +77,7 @@ def room_of(evaluation: Evaluation, last_year: bool) -> Room:
 
 
 def allowed_fall_pa(evaluation: Evaluation) -> float:
-    return evaluation.study.rules.hold_drop_pa or evaluation.band_pa
+    return evaluation.study.rules.hold_fall_pa(evaluation.band_pa, evaluation.design.set_pressure_pag)
 
 
 def trip_run(evaluation: Evaluation, room: Room) -> tuple[Run, Trip]:
