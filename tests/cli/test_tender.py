@@ -151,6 +151,13 @@ def test_the_specification_is_neutral_and_marks_what_is_not_known(cli, plant):
     assert any("load/unload,vsd" in rule.formula1 for rule in sheet.data_validations.dataValidation)
 
 
+def test_under_growth_the_specification_asks_for_every_unit_as_the_ranking_does(cli, plant):
+    growth = ["--set", "demand.scale=90 %", "--set", "demand.growth=3 %"]
+    assert cli("spec", plant, *growth, "--out", plant / "out", "--json").json["design"]["later_compressors"]
+    assert "a bid shall include them all" in text_of(plant / "out" / "specification.docx")
+    assert cli("bids", plant, write_bids(plant / "b.csv", *station("First stage")), *growth).status == 1
+
+
 def test_an_edited_specification_is_not_overwritten(cli, plant, monkeypatch):
     monkeypatch.chdir(plant)
     assert [cli("spec", ".").status for _ in range(2)] == [0, 0]
@@ -186,6 +193,11 @@ def test_the_page_shows_the_figures_and_keeps_names_as_text(cli, plant, open_rep
 def test_a_part_of_a_bid_is_not_given_as_the_lowest_price(cli, plant):
     bids = write_bids(plant / "b.csv", *station("Whole"), "Part,receiver,t,1,10,,,,,,8")
     assert "Lowest price" not in cli("bids", plant, bids).out
+
+
+def test_a_mix_names_what_nobody_has_bid(cli, plant):
+    bids = write_bids(plant / "b.csv", *station("A", 20000, 75, tank=None), *station("B", 35000, 56, tank=None))
+    assert "buying tank-8 at the catalog's price" in " ".join(cli("bids", plant, bids).out.split())
 
 
 def test_the_sawmill_tender_shows_its_traps(cli):

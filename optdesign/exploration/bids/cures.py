@@ -112,8 +112,9 @@ def _described(priced: Priced, cured: Evaluation) -> str:
         if table == "filters" and priced.evaluation:  # kinds that were priced in already are no part of the cure
             after -= Counter({name: n for name, n in priced.evaluation.design.filters.items() if name not in bank})
         gone = " and ".join(f"{count} × {name}" for name, count in (before - after).items())
-        more = [f"{count} more {name}" for name, count in (after - before).items() if name in bank]
-        others = " + ".join(f"{count} × {name}" for name, count in after.items() if name not in bank)
+        added, own = (after - before).items(), priced.offered[table]
+        more = [f"{count} more {name}" for name, count in added if name in own]
+        others = " + ".join(f"{count} × {name}" for name, count in added if name not in own)
         new = " and ".join(more + [f"{others} from the catalog"] * bool(others))
         if gone or new:
             steps.append(f"replace {gone} with {new}" if gone and new else f"add {new}" if new else f"drop {gone}")

@@ -25,6 +25,7 @@ from optdesign.study.units import Kind
 
 MISSING_AIR = "air that the compressors cannot deliver"
 _MOST_KEPT_CHOICES = 8
+_WORST_BREACH = 10.0
 
 
 @dataclass(frozen=True)
@@ -114,11 +115,14 @@ def price_bid(searches: Searches, study: Study, bid: Bid, needs_compressors: boo
         ends = choices[:1] + choices[1:][-1:]
         found = [(banks, design) for banks in ends if (design := eased_design(searches, study, banks))]
     priced = [Priced(bid, study, offered, banks, Evaluation(study, d), needs_compressors) for banks, d in found]
-    return min(
-        priced,
-        key=lambda each: (len(broken_rules(each.evaluation)) if each.evaluation else 0, each.total),
-        default=Priced(bid, study, offered, offered, None),
-    )
+    return min(priced, key=_merit, default=Priced(bid, study, offered, offered, None))
+
+
+def _merit(priced: Priced) -> tuple[int, float, float]:
+    """Existing equipment that lessens a breach is kept, even at a cost: else the breach and its cure are overstated."""
+    assert priced.evaluation
+    breach = sum(min(-check.margin, _WORST_BREACH) for check in priced.evaluation.checks if not check.ok)
+    return len(broken_rules(priced.evaluation)), round(breach, 2), priced.total
 
 
 def bid_study(study: Study, bid: Bid) -> tuple[Study, Banks]:

@@ -88,7 +88,8 @@ class Ranking:
                 f"What is priced into {', '.join(generic)} has indicative prices. Get quotes before the award."
             )
         estimates = {f"the cure of {each.name}": each.cure.evaluation for each in self.ranked if each.cure}
-        others = {"the catalog optimum": self.optimum.evaluation, "the best mix": self.mix and self.mix.evaluation}
+        mixed = self.mix.evaluation if self.mix else None
+        others = {"the catalog optimum": self.optimum.evaluation, "the best mix": mixed}
         if generic := [name for name, each in (estimates | others).items() if _buys_generic(each)]:
             found.append(f"Indicative prices and generic performance, not a maker's data, shape {joined(generic)}.")
         return [*found, *self.tender.warnings, *self.study.warnings]

@@ -93,7 +93,11 @@ def mix(ranking: Ranking, display: Display) -> Iterator[Block]:
         yield Paragraph("No mix of the vendors' items was found that beats the winner.", terminal=True)
         return
     saving = f", {display.about(winner.total - total, Kind.MONEY)} less than the winner" if ranking.winner else ""
-    yield Paragraph(f"A mix across vendors would cost {display.about(total, Kind.MONEY, 4)}{saving}.", terminal=True)
+    text = f"A mix across vendors would cost {display.about(total, Kind.MONEY, 4)}{saving}."
+    bought = [(item.table, item.equipment.id) for item in best.evaluation.items if not item.owned]
+    if unbid := list(dict.fromkeys(name for table, name in bought if (table, name) not in best.sources)):
+        text += f" It counts on buying {listed(unbid)} at the catalog's price, which nobody has bid."
+    yield Paragraph(text, terminal=True)
     rows = []
     for item in best.evaluation.items:
         source = "Existing" if item.owned else "Catalog", item.equipment.id

@@ -24,6 +24,10 @@ _FILTERS = {
     "carbon": "An activated-carbon filter for oil vapour",
 }
 _RELIEF_HEADROOM = 1.1
+_ALL_AT_ONCE = (
+    " That flow is the highest that growth will bring. The reference design buys some units later, but a bid shall "
+    "include them all, and will be evaluated as bought at once."
+)
 
 
 def neutral(item: Equipment, count: int, display: Display) -> str:
@@ -41,6 +45,8 @@ def compressors(reference: Evaluation, scheduled: Schedule, display: Display) ->
         f"{out.get(spares, f'With the {spares} largest units out of service')}, the compressors shall deliver at least "
         f"{least(display, reference.design_m3_s, Kind.FLOW)}{purge}. The station shall have at most "
         f"{rules.max_compressors} compressor{'s' * (rules.max_compressors > 1)}."
+        + _ALL_AT_ONCE
+        * bool(reference.design.later_compressors)
     )
     yield Paragraph(
         ("They shall be oil-free. " if study.air.oil_free else "They may be lubricated or oil-free. ")
@@ -50,7 +56,7 @@ def compressors(reference: Evaluation, scheduled: Schedule, display: Display) ->
     rows = []
     for item in reference.items:
         if isinstance(unit := item.equipment, Compressor):
-            when = " (existing)" if item.owned else f" (after {item.year} years; not in this order)" * bool(item.year)
+            when = " (existing)" if item.owned else f" (bought after year {item.year})" * bool(item.year)
             kind = "Oil-injected screw" if unit.kind == "screw" else unit.kind.capitalize()
             control = "Variable speed" if unit.control == "vsd" else unit.control.capitalize()
             rows.append((kind + when, control, item.count, unit.capacity_m3_s))
@@ -83,7 +89,9 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
     held = "the largest compressor's delivery"
     if not isinstance(rules.hold_flow, str):
         held = display.text(rules.hold_flow.of(reference.design_m3_s), Kind.FLOW)
-    fall = display.text(rules.hold_drop_pa or reference.band_pa, Kind.PRESSURE_DIFFERENCE)
+    fall = display.text(
+        rules.hold_fall_pa(reference.band_pa, reference.design.set_pressure_pag), Kind.PRESSURE_DIFFERENCE
+    )
     pipes = f", with about {display.about(stored.pipes_m3, Kind.VOLUME, 2)} in the Owner's pipes," * bool(
         stored.pipes_m3
     )

@@ -155,6 +155,14 @@ def test_existing_equipment_is_kept_beside_what_is_offered(tmp_path):
     assert bid["cost"]["total"] == approx(by_hand(30000, 55) + 35000 * 0.04 * ANNUITY)
 
 
+def test_a_bid_that_falls_short_keeps_the_existing_unit_that_lessens_the_breach(tmp_path):
+    (tmp_path / "old.toml").write_text('set_pressure = "6 barg"\n[compressors]\nstock-5 = 1\n')
+    (bid,) = by_name(rank(tmp_path, *station("A", power=55, count=1), existing="old.toml")).values()
+    assert broken(bid)["redundancy"]["value"] == approx(5)
+    assert bid["cure"]["text"] == "add 1 × stock-5 from the catalog"
+    assert bid["cure"]["cost"]["total"] == approx(by_hand(54000, 55) + 20000 * 0.04 * ANNUITY)
+
+
 DRY = {"air__dew_point": "3 degC"}
 KINDS = HEADER + ",kind"
 
