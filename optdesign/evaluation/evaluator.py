@@ -1,6 +1,7 @@
 """The physics, rules and cost of one design."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -177,7 +178,8 @@ class Evaluation:
 
     def _station_checks(self) -> Iterator[Check]:
         rules, duty, volume_m3 = self.study.rules, self.storage_duty, self.storage_m3
-        out = ", ".join(unit.id for unit in self.units[: rules.spare_compressors])
+        spares = Counter(unit.id for unit in self.units[: rules.spare_compressors])
+        out = ", ".join(name if count == 1 else f"{count} × {name}" for name, count in spares.items())
         needed_m3_s = self.design_m3_s + self.purge_m3_s
         yield at_least(
             "redundancy",

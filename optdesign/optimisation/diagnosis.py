@@ -21,6 +21,7 @@ from optdesign.study.units import BAR_PA, UNITS, Kind, in_unit, quantity_text, s
 
 _PRECISION = 0.01
 _TEMPERATURE_PRECISION_K = 0.2
+_ALONE, _TOGETHER = "It is enough to ", "Together with the other changes, "
 _WHOLE = (Kind.COUNT, Kind.FLAG)
 
 
@@ -30,8 +31,7 @@ def conflicts(study: Study, scope: Scope, effort: Effort) -> tuple[Conflict, ...
     limits = [easing for easing in easings(study) if easing.stated != easing.loosest]
     cures = [(easing, design) for easing in limits if (design := doctor.design_for(_eased(study, [easing])))]
     if cures:
-        lead = "Any one of these changes is enough. " if len(cures) > 1 else ""
-        return tuple(doctor.smallest(study, easing, design, lead)[1] for easing, design in cures)
+        return tuple(doctor.smallest(study, easing, design, _ALONE)[1] for easing, design in cures)
 
     # Ease one more limit at a time until there is a design, then restore each that it can do without.
     for count in range(2, len(limits) + 1):
@@ -61,7 +61,7 @@ class _Doctor:
         return result.design
 
     def together(self, limits: list[Easing], design: Design) -> Iterator[Conflict]:
-        study, lead = self._study, "All of these changes are needed together. " if len(limits) > 1 else ""
+        study, lead = self._study, _TOGETHER if len(limits) > 1 else _ALONE
         for place, easing in enumerate(limits):
             value, conflict, design = self.smallest(_eased(study, limits[place + 1 :]), easing, design, lead)
             study = easing.apply(study, value)
@@ -81,7 +81,7 @@ class _Doctor:
         broken = [check for check in Evaluation(study, design).checks if check.rule == easing.rule and not check.ok]
         text = f"The nearest design comes to {broken[0].text(study.units)}. " if broken else ""
         shown = f'"{written}"' if isinstance(written, str) else str(written).lower()
-        text += lead + (f"Set {easing.key} = {shown}" if easing.key else f"Change {easing.subject} to {written}")
+        text += lead + (f"set {easing.key} = {shown}" if easing.key else f"change {easing.subject} to {written}")
         text += f", or {easing.otherwise}." if easing.otherwise else "."
         change = {easing.key: written} if easing.key else {}
         return value, Conflict(easing.rule, broken[0].where if broken else "study", text, change), design

@@ -57,7 +57,7 @@ def easings(study: Study) -> Iterator[Easing]:
     yield _keyed(study, "capacity_time", "rules.capacity_time", 0, more_storage)
     yield replace(_keyed(study, "cycling", "rules.max_cycles_per_hour", 1e9, more_storage), from_check=HOUR_S)
     yield _keyed(study, "ride_through", "rules.ride_through", 0, more_storage + ", or compressors of higher pressure")
-    yield _keyed(study, "ring_outage", "rules.ring_outage", 0, "allow the ring wider pipes")
+    yield _keyed(study, "ring_outage", "rules.ring_outage", 0, "allow wider pipes in the ring")
     spares = _keyed(study, "redundancy", "rules.spare_compressors", 0, "add larger compressors to the catalog")
     yield replace(spares, from_check=None)
     yield _keyed(study, "oil_free", "air.oil_free", 0, "add oil-free compressors to the catalog")

@@ -229,7 +229,7 @@ def _histogram(chart: Histogram, display: Display, width: int) -> Canvas:
     x, y = scale_of(chart.axis, [edges, limits], width // _PX_PER_TICK + 1), scale_of(share_axis, [shares], 5)
     x, y = draw_frame(canvas, x, y, (axis_title(chart.axis, display), axis_title(share_axis, display)), False)
     for low, high, share in zip(edges, edges[1:], shares, strict=False):
-        canvas.rect(x(low), y(0), x(high) - x(low), y(share) - y(0), colour(0), stroke=PAPER)
+        canvas.rect(x(low), y(0), x(high) - x(low), y(share) - y(0), colour(0), stroke=PAPER, fill_opacity=0.4)
     for index, number in enumerate(limits):
         _limit(canvas, index, x(number), y.start, x(number), y.end)
     return canvas

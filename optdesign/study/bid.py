@@ -72,7 +72,7 @@ class Tender:
 
 
 ACCEPTANCE_TOLERANCES = ((0.5 / 60, 0.07, 0.08), (1.5 / 60, 0.06, 0.07), (15 / 60, 0.05, 0.06), (math.inf, 0.04, 0.05))
-"""ISO 1217: up to each capacity in m³/s, the tolerance on flow and that on specific power."""
+"""Up to each capacity in m³/s: the tolerance on flow, as in 10 CFR 429.134(p), and a point more on specific power."""
 
 
 def acceptance_tolerances(capacity_m3_s: float) -> tuple[float, float]:

@@ -42,7 +42,7 @@ def test_the_velocity_and_its_place():
 def test_two_faults_are_both_named():
     found = conflicts(economics={"budget": 10_000}, air={"dew_point_k": 200.0})
     assert set(found) == {"budget", "dew_point"}
-    assert all("together" in conflict.text for conflict in found.values())
+    assert all("Together" in conflict.text for conflict in found.values())
 
 
 def test_a_dew_point_that_no_dryer_reaches():
