@@ -63,9 +63,8 @@ class Point:
     ) -> None:
         self._stations, self._planner, self._receivers, self._effort = stations, planner, receivers, effort
         self._distribution, self._scope, self._tolerance = planner.distribution, scope, tolerance
-        self._best: Evaluation | None = None
-        self._best_pipe_cost = self._earlier_bound = 0.0
-        self._is_proving = True
+        self._earlier_bound = 0.0
+        self._is_proving = self._is_best_pooled = True
         self.is_settled = False
         self._start(_STATION_SPAN)
 
@@ -77,6 +76,12 @@ class Point:
         self._pool_bound = 0.0
         self._refused: list[Choice] = []
         self._proof: Proof | None = None
+        if self.has_best and (best := self._effort.best):
+            # Its pipes are to be proven, though the search might pass over its station as unable to gain enough.
+            numbers = {unit.id: number for number, unit in enumerate(self._search.lineup.models)}
+            self._is_best_pooled = all(unit.id in numbers for unit in best.units)
+            if self._is_best_pooled:
+                self._pool.add(np.array([sorted(numbers[unit.id] for unit in best.units)]))
 
     @property
     def bound(self) -> float:
@@ -91,12 +96,27 @@ class Point:
 
     @property
     def has_best(self) -> bool:
-        return self._best is not None and self._best is self._effort.best
+        """Whether the best design so far is at this point."""
+        if self._effort.best is None or not self._is_best_pooled:
+            return False
+        design, conditions = self._effort.best.design, self._search.conditions
+        (treatment,) = conditions.region.options
+        own = conditions.lowest_set_pag, None, treatment.dryers, treatment.filters, conditions.region.buffered
+        return own == (
+            design.set_pressure_pag,
+            design.control_band_pa,
+            design.dryers,
+            design.filters,
+            set(design.local_receivers),
+        )
 
     @property
     def pipe_slack(self) -> float:
-        """If this point gave the best design: the most that other pipes could save on it."""
-        return min(self._effort.best_cost - self._pools_bound, self._best_pipe_cost - self._distribution.cost_floor)
+        """If it is: the most that other pipes could save on it."""
+        assert self._effort.best is not None
+        paid, ledger = self._effort.best.cash_by_part, self._search.plant.ledger
+        pipe_cost = sum(ledger.price(paid[part]).present_value for part in ("pipes", "local_receivers") if part in paid)
+        return min(self._effort.best_cost - self._pools_bound, pipe_cost - self._distribution.cost_floor)
 
     def sketch(self) -> None:
         """Pair the candidates that there are with the first stations, so that a time limit finds some design."""
@@ -140,8 +160,9 @@ class Point:
                     self._prove(round_)
                     if effort.best is None and not self._is_proven():
                         return False
-                    self._settled_bound = self._pools_bound
-                    pool.columns, self._refused = None, []
+                    if not meshes or self._is_proven() or len(pool.columns or ()) > _MOST_WAITING:
+                        self._settled_bound = self._pools_bound
+                        pool.columns, self._refused = None, []
                 elif meshes and self._span < 1:
                     self._view.cap = min(self._view.cap, pool.estimate * (1 + self._span))
             if (nodes := next(self._batches, None)) is None:
@@ -292,12 +313,7 @@ class Point:
         assert choice.station is not None
         distribution, plant = self._distribution, self._search.plant
         evaluation = Evaluation(plant.study, self._design(choice))
-        if self._effort.offer(evaluation):
-            paid = (evaluation.cash_by_part.get(part) for part in ("pipes", "local_receivers"))
-            self._best, self._best_pipe_cost = (
-                evaluation,
-                sum(plant.ledger.price(each)[0] for each in paid if each is not None),
-            )
+        self._effort.offer(evaluation)
         self._refused.append(choice)
         self._pool.sharpen(choice.station, evaluation.storage_m3)
         broken = [check for check in evaluation.checks if not check.ok]

@@ -180,3 +180,14 @@ def test_a_mesh_whose_widest_pipes_are_too_narrow_is_infeasible():
     sizes = dict(list(study.catalogs.pipes["steel-sch40"].items())[:4])
     narrow = replace(study, catalogs=replace(study.catalogs, pipes={"steel-sch40": sizes}))
     assert optimise(narrow, diagnose=False).status == "infeasible"
+
+
+@pytest.mark.parametrize("study", [plants.ring(5, 0), plants.mesh(3, 0)], ids=["ring", "mesh"])
+def test_loops_that_carry_no_air_take_the_cheapest_size_unless_one_is_fixed(study):
+    users = tuple(replace(user, node="n0") for user in study.demand.consumers)
+    network = replace(study.network, pipes=(replace(study.pipes[0], size="2"), *study.pipes[1:]))
+    study = with_few_compressors(replace(study, network=network, demand=replace(study.demand, consumers=users)))
+    tank = replace(next(iter(study.catalogs.receivers.values())), volume_m3=1e5, price=0.0)
+    result = optimise(replace(study, catalogs=replace(study.catalogs, receivers={tank.id: tank})), time_limit=600)
+    assert result.status == "optimal"
+    assert [size.size for size in result.evaluation.pipework.sizes] == ["2"] + ["1/2"] * (len(study.pipes) - 1)
