@@ -63,7 +63,7 @@ class Point:
     ) -> None:
         self._stations, self._planner, self._receivers, self._effort = stations, planner, receivers, effort
         self._distribution, self._scope, self._tolerance = planner.distribution, scope, tolerance
-        self._earlier_bound = 0.0
+        self._earlier_bound, self._cuts_heeded = 0.0, 0
         self._is_proving = self._is_best_pooled = True
         self.is_settled = False
         self._start(_STATION_SPAN)
@@ -156,19 +156,30 @@ class Point:
                     return False
                 if self.estimate < effort.best_cost * (1 - _WORTH_A_TRY):
                     self._pair()
-                if effort.best is None or len(pool.columns or ()) > _MOST_WAITING:
+                has_new_cuts = not meshes and len(self._distribution.cuts) > self._cuts_heeded
+                if effort.best is None or has_new_cuts or len(pool.columns or ()) > _MOST_WAITING:
                     self._prove(round_)
                     if effort.best is None and not self._is_proven():
                         return False
                     if not meshes or self._is_proven() or len(pool.columns or ()) > _MOST_WAITING:
                         self._settled_bound = self._pools_bound
                         pool.columns, self._refused = None, []
+                    if has_new_cuts and not self._heed_cuts():
+                        return False
                 elif meshes and self._span < 1:
                     self._view.cap = min(self._view.cap, pool.estimate * (1 + self._span))
             if (nodes := next(self._batches, None)) is None:
                 return True
             self._proof, self._pool_bound = None, 0.0
             pool.add(nodes.stations)
+
+    def _heed_cuts(self) -> bool:
+        """Raise the floor past the pipes that have been refused, or they make every station look hopeful."""
+        distribution = self._distribution
+        least, _ = DesignModel(distribution, None, True, self._effort).solve(math.inf, self._gap)
+        distribution.floors[0], self._cuts_heeded = max(distribution.cost_floor, least), len(distribution.cuts)
+        self._search.storage = StorageFloor(self._receivers, distribution)
+        return distribution.feasible
 
     @property
     def _is_one_ring(self) -> bool:

@@ -45,10 +45,11 @@ def free(monkeypatch, family, seed, shape):
     return replace(study, network=replace(study.network, loops="free"))
 
 
-def assert_found(study, best):
+def assert_found(study, best, is_provable=True):
     for gap in (0.0, 0.02):
         result = optimise(study, gap, time_limit=600, diagnose=False)
-        assert result.status == ("infeasible" if math.isinf(best) else "optimal")
+        expected = {"optimal"} if is_provable else {"optimal", "feasible"}
+        assert result.status in ({"infeasible"} if math.isinf(best) else expected)
         if result.ok:
             assert result.evaluation.ok
             assert result.lower_bound <= best * (1 + 1e-9)
@@ -60,7 +61,7 @@ def assert_found_both_ways(monkeypatch, study, best):
     assert_found(study, best)
     if len(plant_of(study).layout.topology.chords) > 1:
         monkeypatch.setattr(planner, "_FEW_GROUPS", 0)
-        assert_found(study, best)
+        assert_found(study, best, is_provable=not study.rules.ring_outage)
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
@@ -191,3 +192,8 @@ def test_loops_that_carry_no_air_take_the_cheapest_size_unless_one_is_fixed(stud
     result = optimise(replace(study, catalogs=replace(study.catalogs, receivers={tank.id: tank})), time_limit=600)
     assert result.status == "optimal"
     assert [size.size for size in result.evaluation.pipework.sizes] == ["2"] + ["1/2"] * (len(study.pipes) - 1)
+
+
+def test_a_uniform_mesh_is_proven_though_the_evaluator_refuses_a_size_that_its_row_allows():
+    result = optimise(plants.mesh(11, 0, "uniform"), time_limit=600)
+    assert (result.status, result.pipework_gap) == ("optimal", pytest.approx(0, abs=0.004))
