@@ -5,6 +5,7 @@ The planner's candidates are paired with stations first. The model is solved onl
 
 import math
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, cast
 
 import numpy as np
@@ -70,7 +71,9 @@ class Point:
 
     def _start(self, span: float) -> None:
         self._search, self._span, self._view = self._stations(), span, _Span(self._effort)
-        self._batches = self._search.survivors(self._scope, cast(Effort, self._view), self._tolerance)
+        view = cast(Effort, self._view)
+        leads = self._search.leads(self._scope, view) if self._planner.is_large else ()
+        self._batches = chain(leads, self._search.survivors(self._scope, view, self._tolerance))
         self._pool = ColumnPool(self._search, self._scope, self._effort)
         self._settled_bound = math.inf
         self._pool_bound = 0.0
@@ -123,6 +126,14 @@ class Point:
         if self._planner.candidates and (nodes := next(self._batches, None)) is not None:
             self._pool.add(nodes.stations)
             self._pair()
+
+    def scout(self) -> None:
+        """Try the stations of a local search with the planner's candidates. This proves nothing."""
+        for nodes in self._search.leads(self._scope, self._effort):
+            self._pool.add(nodes.stations)
+            if self._pool.estimate < self._effort.best_cost:
+                self._planner.search(0)
+                self._pair()
 
     def advance(self, round_: int, is_lowest: bool = False) -> None:
         """Do one round's work. In the first, a large network gets only its candidates and its floors."""

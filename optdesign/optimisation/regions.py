@@ -26,6 +26,7 @@ class Region:
     """Set pressures, in pressure steps."""
     options: tuple[TreatmentOption, ...]
     buffered: frozenset[str]
+    is_scouted: bool = False
 
     @property
     def is_point(self) -> bool:

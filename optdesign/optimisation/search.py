@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations, count
+from numbers import Real
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.plant import plant_of
@@ -38,9 +39,9 @@ def optimise(
     diagnose: bool = True,
 ) -> Result:
     """The design of least life-cycle cost within `scope`. If there is none, `diagnose` asks for the reasons."""
-    if not 0 <= gap < 1:
+    if not (isinstance(gap, Real) and 0 <= gap < 1):
         raise InputError(f"The gap is {gap}. Give a share from 0 to under 1, such as 0.001 for 0.1 %.")
-    if not time_limit > 0:
+    if not (isinstance(time_limit, Real) and time_limit > 0):
         raise InputError(f"The time limit is {time_limit}. Give a number of seconds above 0.")
     effort = Effort(gap, time_limit)
     with effort.stopping_on_interrupt():
@@ -48,12 +49,13 @@ def optimise(
         if diagnose and result.status == "infeasible":
             from optdesign.optimisation.diagnosis import conflicts
 
-            result = replace(result, conflicts=conflicts(study, scope or Scope(), effort))
+            found = conflicts(study, scope or Scope(), effort)
+            result = replace(result, conflicts=found, stopped_by=effort.stopped_by)
     return result
 
 
 class Search:
-    """Regions of operating points are taken depth first: dropped on a bound, halved, or at last solved."""
+    """Regions of operating points are taken depth first: dropped on a bound, halved, scouted, and at last solved."""
 
     def __init__(self, study: Study, scope: Scope, effort: Effort, progress: Progress | None = None) -> None:
         self._study, self._scope, self._effort, self._progress = study, scope, effort, progress
@@ -117,6 +119,10 @@ class Search:
                 bound, parts = self._explore(region, tolerance)
             bound = max(bound, inherited)
             self._open[-1:], self._current = [(bound, part) for part in reversed(parts)], None
+            if parts and parts[0].is_scouted:
+                # Its proof waits until the other points have been scouted, one of which may be far better.
+                first = next(place for place, (_, each) in enumerate(self._open) if each.buffered == region.buffered)
+                self._open.insert(first, self._open.pop())
             if not parts:
                 self._closed_bound = min(self._closed_bound, bound)
         self._earlier_bound = self.bound
@@ -186,6 +192,11 @@ class Search:
         if not distribution.feasible:
             return math.inf, []
         self._current = point = Point(stations, planner, receivers, scope, tolerance, effort)
+        if not (region.is_scouted or planner.is_large):
+            point.scout()
+            self._best_point = point if point.has_best else self._best_point
+            if effort.best:
+                return point.bound, [replace(region, is_scouted=True)]
         self._advance(point, 0)
         self._has_failed = effort.best is None
         if point.is_settled:

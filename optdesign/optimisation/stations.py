@@ -80,11 +80,7 @@ class StationSearch:
         the next is asked for.
         """
         families = self.lineup.families
-        self.may_defer &= scope.compressors is None
-        roots = [self._priced(stations, self._unknown(1), math.inf) for stations in self._roots(scope)]
-        self._stack, self._started = [nodes for nodes in reversed(roots) if len(nodes)], True
-        if self.conditions.region.is_point and scope.compressors is None:
-            yield from self._leads(effort)
+        self._stack, self._started = self._priced_roots(scope)[::-1], True
         stride = max(len(self._levels) // _FRESH_LEVELS, 1)
         while self._stack:
             effort.check_time()
@@ -127,10 +123,10 @@ class StationSearch:
         total = investment + self.conditions.investment + self.storage.investment(volume_m3)
         return total * LEEWAY <= (math.inf if budget is None else budget)
 
-    def _leads(self, effort: Effort) -> Iterator[Nodes]:
+    def leads(self, scope: Scope, effort: Effort) -> Iterator[Nodes]:
         """Good stations from a local search, so that the branching starts with something to beat."""
         every, cutoff = np.arange(self.lineup.families.model_count), math.inf
-        for root in reversed(self._stack):
+        for root in self._priced_roots(scope) if scope.compressors is None else ():
             if root.bound[0] >= min(cutoff, effort.best_cost):
                 continue
             size, proven_bound = root.stations.shape[1], self._pruned_bound
@@ -150,6 +146,11 @@ class StationSearch:
             cutoff = leader
             if leader < effort.best_cost:
                 yield best
+
+    def _priced_roots(self, scope: Scope) -> list[Nodes]:
+        self.may_defer &= scope.compressors is None
+        roots = (self._priced(stations, self._unknown(1), math.inf) for stations in self._roots(scope))
+        return [nodes for nodes in roots if len(nodes)]
 
     def _roots(self, scope: Scope) -> list[Array]:
         rules = self.plant.study.rules

@@ -14,7 +14,7 @@ FITTING_DIAMETERS = {
 }  # fmt: skip
 """Equivalent length of each fitting, in pipe diameters."""
 
-_LAMINAR_BELOW, _TURBULENT_ABOVE = 2000.0, 4000.0
+LAMINAR_BELOW, TURBULENT_ABOVE = 2000.0, 4000.0
 _LOG = 2 / np.log(10)
 
 
@@ -40,7 +40,7 @@ def friction(reynolds: Array, relative_roughness: Array) -> tuple[Array, Array]:
     >>> round(float(friction(np.array(1e5), np.array(1e-3))[0]) / 1e5, 5)
     0.02217
     """
-    turbulent = np.maximum(reynolds, _TURBULENT_ABOVE)
+    turbulent = np.maximum(reynolds, TURBULENT_ABOVE)
     wall, viscous = relative_roughness / 3.7, 2.51 / turbulent
     root = -_LOG * np.log(wall + viscous * 7.0)  # 1/√f
     for _ in range(3):  # Newton's method reaches rounding error in three steps
@@ -48,10 +48,10 @@ def friction(reynolds: Array, relative_roughness: Array) -> tuple[Array, Array]:
         feedback = 1 + _LOG * viscous / inside
         root = root - (root + _LOG * np.log(inside)) / feedback
     product, exponent = turbulent / root**2, 2 / feedback
-    if (slow := reynolds < _TURBULENT_ABOVE).any():
-        joining = np.log(product / 64) / np.log(_TURBULENT_ABOVE / _LAMINAR_BELOW) * slow
-        product = np.where(slow, 64 * np.maximum(reynolds / _LAMINAR_BELOW, 1) ** joining, product)
-        exponent = np.where(slow, 1 + joining * (reynolds > _LAMINAR_BELOW), exponent)
+    if (slow := reynolds < TURBULENT_ABOVE).any():
+        joining = np.log(product / 64) / np.log(TURBULENT_ABOVE / LAMINAR_BELOW) * slow
+        product = np.where(slow, 64 * np.maximum(reynolds / LAMINAR_BELOW, 1) ** joining, product)
+        exponent = np.where(slow, 1 + joining * (reynolds > LAMINAR_BELOW), exponent)
     return product, exponent
 
 

@@ -41,6 +41,14 @@ def test_the_retrofit_is_cheaper_than_building_anew(solved):
     assert {"keep", "add", "replace"} <= {change.action for change in retrofit.changes}
 
 
+def test_ride_through_is_proven_and_the_simulation_confirms_it(solved):
+    study = optdesign.load_study(STUDIES / "pharma-plant" / "retrofit.toml", {"rules.ride_through": True})
+    result, plain = optdesign.solve(study, time_limit=300), solved["pharma-plant/retrofit.toml"]
+    assert (result.status, result.cost["total"] > plain.cost["total"]) == ("optimal", True)
+    assert not optdesign.simulate(study, result.design, trip=True).consumers["dips"].any()
+    assert optdesign.simulate(study, plain.design, trip=True).consumers["dips"].any()
+
+
 def test_the_pharmaceutical_plant_as_built():
     result = optdesign.evaluate(STUDIES / "pharma-plant", STUDIES / "pharma-plant" / "as-built.toml").to_dict()
     rules = {rule["rule"]: rule for rule in result["rules"]}
@@ -146,7 +154,9 @@ def test_the_currency_changes_nothing(scale):
     assert optimise(scaled, 0).cost["total"] == pytest.approx(optimise(study, 0).cost["total"] * scale)
 
 
-@pytest.mark.parametrize("settings", [{"gap": -0.1}, {"gap": 1}, {"gap": math.nan}, {"time_limit": 0}])
+@pytest.mark.parametrize(
+    "settings", [{"gap": -0.1}, {"gap": 1}, {"gap": math.nan}, {"time_limit": 0}, {"time_limit": None}]
+)
 def test_impossible_settings_are_refused(settings):
     with pytest.raises(optdesign.InputError):
         optdesign.solve(workshop.STUDY, **settings)

@@ -11,7 +11,7 @@ from optdesign.optimisation.effort import LEEWAY
 from optdesign.optimisation.highs import Program
 from optdesign.optimisation.piping.mesh import Mesh
 from optdesign.physics.air import Array
-from optdesign.physics.pipe import _TURBULENT_ABOVE
+from optdesign.physics.pipe import TURBULENT_ABOVE
 
 _SAMPLES = np.linspace(0, 1, 9)
 _ROUNDS = 3
@@ -158,7 +158,7 @@ class Box:
         # Between samples, a curve that bends one way stays near its chord. It turns at no flow and at turbulence.
         sag_pa2 = np.diff(slope) * np.diff(flow_kg_s) / 4
         reynolds = flow_kg_s * resistance.reynolds_per_kg_s
-        turns = np.diff(np.digitize(reynolds, [-_TURBULENT_ABOVE, 0, _TURBULENT_ABOVE])) != 0
+        turns = np.diff(np.digitize(reynolds, [-TURBULENT_ABOVE, 0, TURBULENT_ABOVE])) != 0
         under_pa2, over_pa2 = (np.where(turns, np.diff(loss_pa2), np.maximum(each, 0)) for each in (sag_pa2, -sag_pa2))
         added_pa2 = loss_pa2 * (self.mesh.most_stretch(case, resistance.sonic_pa2 * flow_kg_s**2) / LEEWAY**10 - 1)
         below_pa2 = (np.minimum(stray_pa2[:, 1:], stray_pa2[:, :-1]) - under_pa2).min(axis=1) + np.minimum(
