@@ -35,17 +35,6 @@ class Quantity(NamedTuple):
     """A flow was stated as a mass, or as a standard or normal volume, and not as a volume at the site."""
 
 
-def parse_quantity(text: object, kind: Kind, site: Site | None = None) -> float:
-    """A quantity in SI: flows as free air at the site in m³/s, gauge pressures in Pa.
-
-    With no `site`, it is sea level and 20 °C. Raises `InputError` with the cause and the mend, but no place.
-
-    >>> parse_quantity("1 1/2 in", Kind.DIAMETER), parse_quantity("7,5 bar(g)", Kind.GAUGE_PRESSURE)
-    (0.0381, 750000.0)
-    """
-    return read_quantity(text, kind, site).value
-
-
 def read_quantity(
     written: object,
     kind: Kind,
@@ -55,7 +44,14 @@ def read_quantity(
     decimal: str = PROBABLY_POINT,
     currency: str = "USD",
 ) -> Quantity:
-    """A quantity with what its text says of it. A unit in the text comes before `header_unit`."""
+    """A quantity in SI, with what its text says of it. A unit in the text comes before `header_unit`.
+
+    Flows are free air at the site, which by default is at sea level and 20 °C. Raises `InputError` with the cause
+    and the mend, but no place.
+
+    >>> read_quantity("1 1/2 in", Kind.DIAMETER).value, read_quantity("7,5 bar(g)", Kind.GAUGE_PRESSURE).value
+    (0.0381, 750000.0)
+    """
     text, named = plain(written), ""
     if kind in MONEY_KINDS:
         named, text = split_currency(text, currency)

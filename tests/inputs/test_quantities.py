@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import constants
 
-from optdesign.inputs.quantities import parse_quantity
+from optdesign.inputs.quantities import read_quantity
 from optdesign.inputs.sizes import find_size
 from optdesign.study.errors import InputError
 from optdesign.study.site import Site
@@ -53,7 +53,7 @@ CFM = constants.foot**3 / 60
     ],
 )
 def test_reads_what_people_write(text, kind, expected):
-    assert parse_quantity(text, kind, SITE) == pytest.approx(expected, rel=1e-12)
+    assert read_quantity(text, kind, SITE).value == pytest.approx(expected, rel=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -76,20 +76,20 @@ def test_reads_what_people_write(text, kind, expected):
 )
 def test_refuses_with_the_cause(text, kind, words):
     with pytest.raises(InputError, match=words):
-        parse_quantity(text, kind)
+        read_quantity(text, kind)
 
 
 def test_every_unit_that_is_shown_can_be_typed():
     for kind, units in UNITS.items():
         for name, unit in units.items():
-            assert parse_quantity(f"2.5 {name}", kind) == pytest.approx(unit.to_si(2.5)), (kind, name)
+            assert read_quantity(f"2.5 {name}", kind).value == pytest.approx(unit.to_si(2.5)), (kind, name)
 
 
 @settings(max_examples=400, derandomize=True, deadline=None, database=None)
 @given(st.text("0123456789.,/ -+e'\"%$½²٣:mftinbarg()", max_size=12), st.sampled_from(list(UNITS)))
 def test_any_text_gives_a_finite_number_or_an_input_error(text, kind):
     try:
-        assert abs(parse_quantity(text, kind)) < float("inf")
+        assert abs(read_quantity(text, kind).value) < float("inf")
     except InputError as error:
         assert error.problems
 
