@@ -1,4 +1,4 @@
-"""Free rings and meshes, beside SCIP on the MINLP: `python -m benchmarks.meshes [SEED]`.
+"""Free rings and meshes, beside SCIP on the MINLP.
 
 The whole plant is solved first. Its station and pressure are then pinned, and both solvers size the pipes alone.
 Times are the processor's.
@@ -8,7 +8,6 @@ import json
 import math
 import os
 import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -141,8 +140,3 @@ def rows(seed: int) -> Iterator[tuple[str, str, str, str]]:
             f"Pipework gap {own.gap:.1%}; {beside(own, peer)}. "
             f"The whole plant is within {whole.gap:.2%} after {whole_s / MESH_LIMIT_S:.0%} of the time",
         )
-
-
-if __name__ == "__main__":
-    for row in rows(int(sys.argv[1]) if sys.argv[1:] else 1):
-        print(" | ".join(row), flush=True)

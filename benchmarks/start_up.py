@@ -15,7 +15,7 @@ ROUNDS = 9
 
 def seconds(command):
     started = time.perf_counter()
-    subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+    subprocess.run(command, capture_output=True, check=True)
     return time.perf_counter() - started
 
 

@@ -1,6 +1,5 @@
-"""How a whole solve grows from a tree of 200 pipes to one of 2,000: `python -m benchmarks.trees [SEED]`."""
+"""How a whole solve grows from a tree of 200 pipes to one of 2,000."""
 
-import sys
 import time
 import tracemalloc
 from collections.abc import Iterator
@@ -33,8 +32,3 @@ def rows(seed: int) -> Iterator[tuple[str, str, str, str]]:
         "Both proven; time and memory grow at most 15 times",
         f"{proof}; time grows {large_s / small_s:.1f} times, and memory {large_bytes / small_bytes:.1f} times",
     )
-
-
-if __name__ == "__main__":
-    for row in rows(int(sys.argv[1]) if sys.argv[1:] else 1):
-        print(" | ".join(row))

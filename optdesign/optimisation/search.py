@@ -26,7 +26,7 @@ from optdesign.study.study import Study
 
 _NEAR_LOWEST = 0.002
 """Points whose bound is within this share of the lowest are worth a better one."""
-_LARGE_CATALOG = 300
+_LARGE_CATALOG, _MANY_UNITS = 300, 8
 _ROUGH_TOLERANCES = (0.03, 0.01, 0.003)
 
 
@@ -88,8 +88,9 @@ class Search:
         effort, study = self._effort, self._study
         if self._scope == Scope() and study.existing and all(self._plant.existing_sizes):
             effort.offer(Evaluation(study, study.existing))  # to change nothing is always a candidate
-        # A large catalog is searched to ever finer tolerances, so that a time limit still leaves a good bound.
-        rough = _ROUGH_TOLERANCES if len(study.catalogs.compressors) > _LARGE_CATALOG else ()
+        # A large choice of stations is searched to ever finer tolerances, so that a time limit leaves a good bound.
+        is_large = len(study.catalogs.compressors) > _LARGE_CATALOG or study.rules.max_compressors > _MANY_UNITS
+        rough = _ROUGH_TOLERANCES if is_large else ()
         tolerances = [each for each in rough if each > 2 * effort.gap] + [0.99 * effort.gap]
         effort.on_tick = self._tell
         try:

@@ -25,6 +25,8 @@ from optdesign.physics.storage import storage_for_event
 
 _BATCH_CELLS = 100_000
 _DIVE_WIDTH = 48
+_RATE_FACTORS = np.geomspace(0.6, 1.6, 6)
+"""Of the least price for each unit of capacity."""
 _MOST_DISPATCHED = 12
 """A station of more units has too many dispatches to try, and is bounded without its excess energy."""
 _FRESH_LEVELS = 12
@@ -61,6 +63,11 @@ class StationSearch:
         weight = self._value_per_w * conditions.least_load_m3_s
         self._levels = np.argsort(-weight, kind="stable")[: np.count_nonzero(weight > 0)]
         self.may_defer = plant.study.demand.growth > 0
+        # A duty unit as large as the need meets it alone, so more than that is not counted.
+        self._needed_m3_s = float(conditions.needed_by_year_m3_s[-1]) * LEEWAY
+        counted_m3_s, price = np.minimum(self.fleet.capacity_m3_s, self._needed_m3_s), lineup.prices[..., 0].min(axis=1)
+        self._rates = np.min(lineup.prices[:, -1, 0] / np.maximum(counted_m3_s, 1e-12)) * _RATE_FACTORS
+        self._net_prices = lineup.families.gather(price[:, None] - counted_m3_s[:, None] * self._rates, np.minimum)
         self._stack: list[Nodes] = []
         self._pruned_bound = math.inf
         self._started = False
@@ -160,6 +167,16 @@ class StationSearch:
         given = [index for index, unit in enumerate(self.lineup.models) for _ in range(scope.compressors[unit.id])]
         return [np.array([given])] if len(given) == sum(scope.compressors.values()) and len(given) in sizes else []
 
+    def _price_of_capacity(self, stations: Array) -> Array:
+        """A floor on the units' price that knows a family's cheapest is not also its largest.
+
+        Each spare is at least as large as the mean duty unit, which sets the least capacity of all the units. Put
+        any rate on capacity, and they cost at least that much of it plus each one's least price net of it.
+        """
+        units, spares = stations.shape[1], self.plant.study.rules.spare_compressors
+        least_m3_s = self._needed_m3_s * units / (units - spares)
+        return (self._net_prices[stations].sum(axis=1) + least_m3_s * self._rates).max(axis=1)
+
     def _unknown(self, stations: int) -> Array:
         return np.zeros((stations, len(self._levels)))
 
@@ -213,6 +230,8 @@ class StationSearch:
             cost = least_deferred_price(prices[..., 0], most_m3_s, needed_m3_s, spares, worth)
             if study.economics.budget is not None:
                 investment = least_deferred_price(prices[..., 1], most_m3_s, needed_m3_s, spares, only_now * 1.0)
+        else:
+            cost = np.maximum(cost, self._price_of_capacity(stations))
         fixed = np.where(self.within_budget(investment, volume_m3), cost, np.inf)
         fixed += self._common_cost + self.storage.cost(volume_m3)
         return self._below(Nodes(stations, fixed + known.sum(axis=1), known), cutoff)
