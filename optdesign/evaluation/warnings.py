@@ -19,9 +19,7 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
         )
     elif any(item.equipment.indicative for item in evaluation.items):
         yield "Nothing indicative is bought, but the upkeep and performance of some equipment are generic."
-    for equipment in {item.equipment.id: item.equipment for item in evaluation.items}.values():
-        if assumed := getattr(equipment, "assumptions", ()):
-            yield f'For want of data, "{equipment.id}" is assumed to have: {"; ".join(assumed)}.'
+    yield from assumption_warnings(evaluation)
     if evaluation.operation.overloaded.any():
         yield (
             "The compressors cannot meet every load of the profile. Energy is priced with all of them flat out, "
@@ -51,6 +49,12 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
                 f'"{user.name}" draws {user.flow_m3_s / duty_m3_s * 100:.0f} % of the duty capacity when it works, '
                 "but the station is sized for its mean. Give it a duration and a repeat rate to size for its bursts."
             )
+
+
+def assumption_warnings(evaluation: Evaluation) -> Iterator[str]:
+    for equipment in {item.equipment.id: item.equipment for item in evaluation.items}.values():
+        if assumed := getattr(equipment, "assumptions", ()):
+            yield f'For want of data, "{equipment.id}" is assumed to have: {"; ".join(assumed)}.'
 
 
 def indicative_share(evaluation: Evaluation) -> float:

@@ -137,9 +137,8 @@ class StationSearch:
             if root.bound[0] >= min(cutoff, effort.best_cost):
                 continue
             size, proven_bound = root.stations.shape[1], self._pruned_bound
-            best = self._bounded(np.repeat(every[:, None], size, axis=1), self._unknown(len(every)), math.inf, effort)[
-                :_LEADS
-            ]
+            alike = np.repeat(every[:, None], size, axis=1)
+            best = self._bounded(alike, self._unknown(len(alike)), math.inf, effort)[:_LEADS]
             if len(best) and effort.is_trial:
                 yield best
             leader = math.inf

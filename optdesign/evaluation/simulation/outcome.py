@@ -11,6 +11,7 @@ from optdesign.evaluation.simulation.dips import Dips, dips_of
 from optdesign.evaluation.simulation.machine import State
 from optdesign.evaluation.simulation.runs import Duty, Run, Trip, allowed_fall_pa, room_of, trip_run
 from optdesign.evaluation.simulation.station import SHORTEST_CYCLE_S, ChatterError
+from optdesign.evaluation.warnings import assumption_warnings
 from optdesign.physics.air import Array
 from optdesign.study.units import HOUR_S, Kind, quantity_text
 
@@ -142,9 +143,7 @@ class Outcome:
         evaluation, rules = self.evaluation, self.evaluation.study.rules
         if broken := [check.rule for check in evaluation.checks if not check.ok]:
             yield f"Apart from this simulation, the design breaks these rules: {', '.join(broken)}."
-        for equipment in {item.equipment.id: item.equipment for item in evaluation.items}.values():
-            if assumed := getattr(equipment, "assumptions", ()):
-                yield f'For want of data, "{equipment.id}" is assumed to have: {"; ".join(assumed)}.'
+        yield from assumption_warnings(evaluation)
         if any(unit.indicative for unit in evaluation.units):
             yield "The performance of built-in compressors is generic, not a maker's data."
         if not self.runs:
