@@ -26,8 +26,12 @@ class Check:
     is_ceiling: bool
     failing: tuple[str, ...] = ()
     """Every place that breaks a rule which holds at many, worst first."""
-    index: int = 0
-    """The worst place's position among the consumers or pipes."""
+    indices: tuple[int, ...] = (0,)
+    """The positions of those places among the consumers or pipes, or else that of the worst."""
+
+    @property
+    def index(self) -> int:
+        return self.indices[0]
 
     @property
     def margin(self) -> float:
@@ -65,6 +69,11 @@ class Check:
         }
 
 
+def is_within(value: Any, limit: Any) -> Any:
+    """Whether a value of at least 0 would pass a ceiling."""
+    return value <= limit * (1 + 2 * RULE_TOLERANCE)
+
+
 def at_most(rule: str, where: str, value: Any, limit: float, kind: Kind) -> Check:
     return Check(rule, where, float(value), float(limit), kind, is_ceiling=True)
 
@@ -80,8 +89,8 @@ def worst_of(rule: str, places: Sequence[str], values: Any, limits: Any, kind: K
     order = np.argsort(margins, kind="stable")
     broken = order[: np.count_nonzero(margins < -RULE_TOLERANCE)]
     failing = tuple(dict.fromkeys(places[place] for place in broken))
-    worst = int(order[0])
-    return Check(rule, places[worst], float(values[worst]), float(limits[worst]), kind, is_ceiling, failing, worst)
+    worst, indices = int(order[0]), tuple(order[: len(broken) or 1].tolist())
+    return Check(rule, places[worst], float(values[worst]), float(limits[worst]), kind, is_ceiling, failing, indices)
 
 
 def _margin(value: Any, limit: Any, is_ceiling: bool) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,8 @@ class Flows:
     """A study's demand as free air, without the dryer's purge.
 
     A level is one row of the profile in one year; without growth, one level stands for all the years.
-    `buffered` names the intermittent consumers that have a receiver of their own.
+    `buffered` names the intermittent consumers that have a receiver of their own. A column of header pressures
+    gives a row of figures for each.
     """
 
     def __init__(self, study: Study, reference_pag: float | None) -> None:
@@ -45,32 +47,40 @@ class Flows:
         self.level_in_year = (self.level_year[:, None] == np.arange(len(self._growth))) | (stages == 1)
         self.level_is_peak = self.level_row == np.argmax(self._row_m3_s * (self.level_hours[:rows] > 0))
 
-    def at_pressure(self, stated_m3_s: Array, mean_header_pag: float) -> Array:
+    def at_pressure(self, stated_m3_s: Array, mean_header_pag: Any) -> Array:
         """What the plant draws in year 1, since an open orifice passes air in step with absolute pressure."""
         leak_m3_s = np.minimum(stated_m3_s, self._leak_m3_s)
         open_m3_s = leak_m3_s + (stated_m3_s - leak_m3_s) * self._unregulated_share
         return stated_m3_s + open_m3_s * (self._orifice_factor(mean_header_pag) - 1)
 
-    def levels_m3_s(self, mean_header_pag: float) -> Array:
-        return self.at_pressure(self._row_m3_s, mean_header_pag)[self.level_row] * self._growth[self.level_year]
+    def levels_m3_s(self, mean_header_pag: Any) -> Array:
+        return self.at_pressure(self._row_m3_s, mean_header_pag)[..., self.level_row] * self._growth[self.level_year]
 
-    def leaks_m3_s(self, mean_header_pag: float) -> Array:
+    def leaks_m3_s(self, mean_header_pag: Any) -> Array:
         """The part of each row of the profile that leaks, in year 1."""
         return np.minimum(self._row_m3_s, self._leak_m3_s) * self._orifice_factor(mean_header_pag)
 
-    def design_by_year_m3_s(self, buffered: Collection[str], mean_header_pag: float) -> Array:
+    def design_by_year_m3_s(self, buffered: Collection[str], mean_header_pag: Any) -> Array:
         """The greatest design flow up to each year. The last one sizes the system."""
-        factor = self._pipe_factor * (1 + self._demand.condensation) * (1 + self._demand.test_tolerance)
-        peak_m3_s = self.at_pressure(self._row_m3_s, mean_header_pag).max()
-        return max(self._sizing_m3_s(buffered).sum() * factor, peak_m3_s) * np.maximum.accumulate(self._growth)
+        peak_m3_s = self.at_pressure(self._row_m3_s, mean_header_pag).max(axis=-1, keepdims=True)
+        return np.maximum(self.sizing_m3_s(buffered), peak_m3_s) * np.maximum.accumulate(self._growth)
 
-    def pipe_draws_m3_s(self, buffered: Collection[str]) -> Array:
-        """Each consumer's part of the flow that the pipes are sized for."""
-        shares = self._sizing_m3_s(buffered)
-        total_m3_s = max(shares.sum() * self._pipe_factor, self._row_m3_s.max()) * self._growth.max()
-        if not shares.any():
-            shares = np.array([user.connected_m3_s for user in self._demand.consumers])
-        return shares * total_m3_s / (shares.sum() or 1.0)
+    def sizing_m3_s(self, buffered: Collection[str]) -> float:
+        """The consumers' flow in year 1 with every design factor."""
+        factor = self._pipe_factor * (1 + self._demand.condensation) * (1 + self._demand.test_tolerance)
+        return float(self._shares_m3_s(buffered).sum() * factor)
+
+    def pipe_draws_m3_s(self, buffered: Collection[str], scaled_as: Collection[str]) -> Array:
+        """Each consumer's part of the flow that the pipes are sized for.
+
+        Where the profile's peak is the larger, all parts are scaled up to it, as they would be with `scaled_as`
+        buffered. For a design the two sets are the same; the search bounds the draws by others.
+        """
+        shares_m3_s, whole_m3_s = self._shares_m3_s(buffered), self._shares_m3_s(scaled_as).sum()
+        total_m3_s = max(whole_m3_s * self._pipe_factor, self._row_m3_s.max()) * self._growth.max()
+        if not whole_m3_s:
+            shares_m3_s = np.array([user.connected_m3_s for user in self._demand.consumers])
+        return shares_m3_s * total_m3_s / (whole_m3_s or shares_m3_s.sum() or 1.0)
 
     def surges_m3_s(self) -> Array:
         """What one of each consumer draws above its share when it works flat out."""
@@ -81,7 +91,7 @@ class Flows:
             ]
         )
 
-    def _sizing_m3_s(self, buffered: Collection[str]) -> Array:
+    def _shares_m3_s(self, buffered: Collection[str]) -> Array:
         return np.array(
             [
                 user.connected_m3_s if user.event_s and user.name not in buffered else user.mean_m3_s
@@ -89,10 +99,10 @@ class Flows:
             ]
         )
 
-    def _orifice_factor(self, mean_header_pag: float) -> float:
+    def _orifice_factor(self, mean_header_pag: Any) -> Any:
         if self._reference_pag is None:
             return 1.0
-        return (max(mean_header_pag, 0) + self._ambient_paa) / (self._reference_pag + self._ambient_paa)
+        return (np.maximum(mean_header_pag, 0) + self._ambient_paa) / (self._reference_pag + self._ambient_paa)
 
 
 def needed_pressure_pag(user: Consumer, receiver: Receiver | None, ambient_paa: float) -> float:

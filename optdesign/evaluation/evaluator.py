@@ -1,7 +1,6 @@
 """The physics, rules and cost of one design."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,12 +8,14 @@ from itertools import groupby
 
 import numpy as np
 
-from optdesign.evaluation.checks import Check, at_least, at_most, worst_of
+from optdesign.evaluation.checks import Check
 from optdesign.evaluation.cost import Cost
 from optdesign.evaluation.operation import Operation, operate
 from optdesign.evaluation.pipework import Pipework
 from optdesign.evaluation.plant import plant_of
-from optdesign.evaluation.station import StorageDuty, firm_capacity_m3_s, purchase_years
+from optdesign.evaluation.rules import RULES
+from optdesign.evaluation.rules.redundancy import needed_m3_s
+from optdesign.evaluation.station import Stations, firm_capacity_m3_s, purchase_years
 from optdesign.evaluation.treatment import Treatment, dryer_derating
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import Fleet
@@ -23,7 +24,7 @@ from optdesign.study.compressor import Compressor
 from optdesign.study.design import Design
 from optdesign.study.equipment import Equipment
 from optdesign.study.study import Study
-from optdesign.study.units import HOUR_S, Kind
+from optdesign.study.units import HOUR_S
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,11 @@ class Evaluation:
         self.design_m3_s = float(design_by_year_m3_s[-1])
         self.purge_m3_s = self.treatment.peak_purge_m3_s
 
-        bought = _bought(study, design, design_by_year_m3_s + self.purge_m3_s)
+        needed_by_year_m3_s = needed_m3_s(study, design_by_year_m3_s, self.purge_m3_s)
+        self.needed_m3_s = float(needed_by_year_m3_s[-1])
+        """The firm capacity that the design must have."""
+
+        bought = _bought(study, design, needed_by_year_m3_s)
         self.units = [unit for unit, _ in bought]
         """Every compressor, largest first."""
         self.unit_years = np.array([year for _, year in bought])
@@ -67,8 +72,10 @@ class Evaluation:
         receivers = study.catalogs.receivers
         self.receivers_m3 = math.fsum(receivers[name].volume_m3 * n for name, n in design.receivers.items())
         self.storage_m3 = self.receivers_m3 + self.pipework.volume_m3
-        self.storage_duty = StorageDuty.of(
+        self.station = Stations(
             study,
+            np.array([self.units.index(unit) for unit in self.units]),
+            self.fleet.capacity_m3_s,
             self.fleet.capacity_m3_s,
             self.fleet.min_flow_m3_s,
             self.band_pa,
@@ -90,9 +97,10 @@ class Evaluation:
         """How the station runs at any flows that the plant may draw, in years counted from 0."""
         derating = dryer_derating(self.study, self.design.set_pressure_pag) if self.treatment.dryers else 1.0
         purge_m3_s, dryers_w = self.treatment.consumption(flows_m3_s, derating)
-        first_like = np.array([self.units.index(unit) for unit in self.units])
         ready = self.unit_years <= np.broadcast_to(years, flows_m3_s.shape)[:, None]
-        return operate(fleet or self.fleet, first_like, ready, flows_m3_s, purge_m3_s, dryers_w, self.storage_m3)
+        return operate(
+            fleet or self.fleet, self.station.models, ready, flows_m3_s, purge_m3_s, dryers_w, self.storage_m3
+        )
 
     @cached_property
     def operation(self) -> Operation:
@@ -137,26 +145,23 @@ class Evaluation:
     def cost(self) -> Cost:
         return Cost(np.sum([*self.cash_by_part.values()], axis=0), self.plant.ledger.discount)
 
-    @cached_property
-    def dip_pa(self) -> float:
-        """How far the pressure falls in the hold event or in a trip, whichever takes more air."""
-        drawn_m3 = float(self.storage_duty.dip_m3)
+    def dip_pa(self, drawn_m3: float) -> float:
+        """How far the pressure falls while storage gives up this much free air."""
         if not self.storage_m3:
             return math.inf if drawn_m3 else 0.0
         return pressure_fall_pa(drawn_m3, self.storage_m3, self.study.site.pressure_paa)
 
     @cached_property
     def checks(self) -> list[Check]:
-        return [
-            *self.pipework.checks(self.dip_pa),
-            *self._station_checks(),
-            *self.treatment.checks(self.design_m3_s, self.design.set_pressure_pag),
-            *self._equipment_checks(),
-        ]
+        return [check for rule in RULES.values() if (check := rule.check(self))]
+
+    @property
+    def failures(self) -> list[Check]:
+        return [check for check in self.checks if not check.ok]
 
     @property
     def ok(self) -> bool:
-        return all(check.ok for check in self.checks)
+        return not self.failures
 
     def _items(self) -> Iterator[Item]:
         design, catalogs = self.design, self.study.catalogs
@@ -175,45 +180,6 @@ class Evaluation:
             yield Item(table, equipment, owned, owned=True)
         if count > owned:
             yield Item(table, equipment, count - owned, year=year)
-
-    def _station_checks(self) -> Iterator[Check]:
-        rules, duty, volume_m3 = self.study.rules, self.storage_duty, self.storage_m3
-        spares = Counter(unit.id for unit in self.units[: rules.spare_compressors])
-        out = ", ".join(name if count == 1 else f"{count} × {name}" for name, count in spares.items())
-        needed_m3_s = self.design_m3_s + self.purge_m3_s
-        yield at_least(
-            "redundancy",
-            f"station without {out}" if out else "station",
-            self.firm_m3_s,
-            needed_m3_s,
-            Kind.FLOW,
-        )
-        hold_s = volume_m3 / duty.hold_m3_per_s if duty.hold_m3_per_s else math.inf
-        yield at_least("hold_time", "storage", hold_s, rules.hold_time_s, Kind.TIME)
-        yield at_least("capacity_time", "storage", volume_m3 / duty.duty_m3_s, rules.capacity_time_s, Kind.TIME)
-        per_hour = duty.cycles_m3_per_h / volume_m3 if volume_m3 else np.where(duty.cycles_m3_per_h, np.inf, 0)
-        names = [unit.id for unit in self.units]
-        yield worst_of("cycling", names, per_hour / HOUR_S, rules.max_cycles_per_hour / HOUR_S, Kind.RATE, True)
-
-    def _equipment_checks(self) -> Iterator[Check]:
-        study, units, design = self.study, self.units, self.design
-        rules, names = study.rules, [unit.id for unit in units]
-        ratings = [(unit.id, unit.highest_cut_out_pag) for unit in units]
-        ratings += [(i.equipment.id, getattr(i.equipment, "max_pressure_pag", None) or math.inf) for i in self.items]
-        ratings += [(p.id, s.max_pressure_pag) for p, s in zip(study.pipes, self.pipework.sizes, strict=True)]
-        places, limits_pag = zip(*(rating for rating in ratings if math.isfinite(rating[1])), strict=True)
-        yield worst_of("max_pressure", places, self.cut_out_pag, limits_pag, Kind.GAUGE_PRESSURE, True)
-        if any(floors_pag := [unit.min_pressure_pag for unit in units]):
-            yield worst_of("min_pressure", names, design.set_pressure_pag, floors_pag, Kind.GAUGE_PRESSURE, False)
-        if study.air.oil_free:
-            yield worst_of("oil_free", names, [not unit.is_oil_free for unit in units], 0, Kind.COUNT, True)
-        if rules.max_motor_power_w is not None:
-            motors_w = [unit.nameplate_w for unit in units]
-            yield worst_of("motor_power", names, motors_w, rules.max_motor_power_w, Kind.POWER, True)
-        yield at_most("compressor_count", "station", len(units), rules.max_compressors, Kind.COUNT)
-        yield at_most("receiver_count", "station", sum(design.receivers.values()), rules.max_receivers, Kind.COUNT)
-        if study.economics.budget is not None:
-            yield at_most("budget", "investment", self.cost.investment, study.economics.budget, Kind.MONEY)
 
 
 def _bought(study: Study, design: Design, needed_by_year_m3_s: Array) -> list[tuple[Compressor, int]]:

@@ -1,4 +1,4 @@
-"""A design's network at the flows that size it, and the rules on pressure and velocity."""
+"""A design's network at the flows that size it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -84,37 +84,20 @@ class Pipework:
             lowest_paa = np.minimum(lowest_paa, pressure_paa)
         return lowest_paa, culprit
 
-    def checks(self, dip_pa: float) -> list[Check]:
-        """`dip_pa` is how far the header falls in the event that consumers are to ride through."""
-        study, layout = self._plant.study, self._layout
-        rules, pipe_ids = study.rules, [pipe.id for pipe in layout.pipes]
-        nodes = [layout.node_ids[node] for node in layout.consumer_nodes]
-        users = [user.name for user in study.demand.consumers]
-        if study.network:
-            users = [name if name == node else f"{name} ({node})" for name, node in zip(users, nodes, strict=True)]
+    def supply_check(self, rule: str, pressure_paa: Array, places: list[str] | None = None) -> Check:
+        """The verdict on whether these pressures at the nodes give every consumer what it needs."""
+        pressure_pag, places = self.at_consumers_pag(pressure_paa), places or self._plant.consumer_places
+        return worst_of(rule, places, pressure_pag, self.needed_pag, Kind.GAUGE_PRESSURE, is_ceiling=False)
 
-        def supplied(rule: str, pressure_paa: Array, places: list[str] = users) -> Check:
-            pressure_pag = self.at_consumers_pag(pressure_paa)
-            return worst_of(rule, places, pressure_pag, self.needed_pag, Kind.GAUGE_PRESSURE, False)
-
-        checks = [supplied("consumer_pressure", self.lowest_pressure_paa)]
-        if pipe_ids:
-            limit = rules.max_pressure_drop
-            drops = self.header_pag - self.at_consumers_pag(self.lowest_pressure_paa)
-            drops /= max(self.header_pag, 1.0) if limit.kind is Kind.RATIO else 1.0
-            checks.insert(0, worst_of("pressure_drop", nodes, drops, limit.value, limit.kind, True))
-            limits_m_s = layout.max_velocity_m_s
-            checks.append(worst_of("velocity", pipe_ids, self.highest_velocity_m_s, limits_m_s, Kind.VELOCITY, True))
-        if self.choked.any():
-            checks.append(worst_of("choked_flow", pipe_ids, self.choked, 0, Kind.COUNT, True))
-        if rules.ride_through:
-            checks.append(supplied("ride_through", self.with_header_at(self.header_pag - dip_pa).pressure_paa))
-        if rules.ring_outage and len(layout.topology.chords):
-            lowest_paa, culprit = self.outage
-            shut = zip(users, culprit[layout.consumer_nodes], strict=True)
-            places = [user if pipe < 0 else f"{user}, with {pipe_ids[pipe]} shut" for user, pipe in shut]
-            checks.append(supplied("ring_outage", lowest_paa, places))
-        return checks
+    def least_bore_m(self, pipe: int) -> float:
+        """The bore at which a pipe's present flow would keep its velocity limit, once the consumers have pressure."""
+        layout = self._layout
+        low_end_paa = self.lowest_pressure_paa[[layout.starts[pipe], layout.ends[pipe]]].min()
+        needed_paa = self.needed_pag.max() + self._ambient_paa
+        pressure_paa = needed_paa if self.choked.any() else max(low_end_paa, needed_paa)
+        flow_kg_s = max(abs(state.flow_kg_s[pipe]) for state in self._states.values())
+        in_one_metre_m_s = velocity_m_s(flow_kg_s, 1.0, pressure_paa, layout.temperature_k)
+        return float(np.sqrt(in_one_metre_m_s / layout.max_velocity_m_s[pipe]))
 
     @cached_property
     def _states(self) -> dict[str, State]:

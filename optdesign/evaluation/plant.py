@@ -20,7 +20,7 @@ class Plant:
         self.layout = Layout(study)
         self.flows = Flows(study, _reference_pressure_pag(study))
         self.ledger = Ledger(study, self.flows)
-        self._draws: dict[frozenset[str], dict[str, Array]] = {}
+        self._draws: dict[tuple[frozenset[str], frozenset[str]], dict[str, Array]] = {}
         self._prices: dict[tuple[int, bool, int], Array] = {}
 
     @cached_property
@@ -37,6 +37,15 @@ class Plant:
     @cached_property
     def lowest_need_pag(self) -> float:
         return min(user.pressure_pag for user in self.study.demand.consumers)
+
+    @cached_property
+    def consumer_places(self) -> list[str]:
+        """Each consumer's name, with its node where that says more."""
+        nodes = (self.layout.node_ids[node] for node in self.layout.consumer_nodes)
+        return [
+            f"{user.name} ({node})" if self.study.network and node != user.name else user.name
+            for user, node in zip(self.study.demand.consumers, nodes, strict=True)
+        ]
 
     def price(self, table: str, item: Equipment, count: int) -> Array:
         """The `Price` of `count` of an item, those that the existing plant has coming first."""
@@ -56,13 +65,13 @@ class Plant:
     def owns_local(self, consumer: str, receiver: str) -> bool:
         return getattr(self.study.existing, "local_receivers", {}).get(consumer) == receiver
 
-    def draws_kg_s(self, buffered: Collection[str]) -> dict[str, Array]:
+    def draws_kg_s(self, buffered: Collection[str], scaled_as: Collection[str] | None = None) -> dict[str, Array]:
         """The nodes' draws in each case that sizes the pipes: "design" and, if it differs, "peak"."""
-        key = frozenset(buffered)
+        key = frozenset(buffered), frozenset(buffered if scaled_as is None else scaled_as)
         if key not in self._draws:
             layout, density = self.layout, self.study.site.density_kg_m3
             design, surges = np.zeros((2, len(layout.node_ids)))
-            np.add.at(design, layout.consumer_nodes, self.flows.pipe_draws_m3_s(key) * density)
+            np.add.at(design, layout.consumer_nodes, self.flows.pipe_draws_m3_s(*key) * density)
             np.maximum.at(surges, layout.consumer_nodes, self.flows.surges_m3_s() * density)
             self._draws[key] = {"design": design}
             if surges.any() and layout.pipes:

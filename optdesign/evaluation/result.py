@@ -1,5 +1,6 @@
 """The answer of `solve` and of `evaluate`."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from html import escape
@@ -50,6 +51,13 @@ class Result:
     comparison: Comparison = field(default_factory=Comparison)
     stopped_by: str | None = None
     """What cut the search short, if anything did: "time limit" or "interrupt"."""
+    doubts: tuple[str, ...] = ()
+    """Where the evaluator has contradicted the search, which therefore claims less."""
+    model: Callable[[str], str] | None = field(default=None, compare=False)
+    """Internal: gives the text of the search's MILP, for the suffix ".lp" or ".mps"."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"model": None}  # it holds the whole search
 
     @classmethod
     def of_check(cls, study: Study, design: Design) -> "Result":
@@ -100,6 +108,8 @@ class Result:
         if self.stopped_by and self.status in ("feasible", "timeout"):
             outcome = "This is the best design so far" if self.evaluation else "No design had been found"
             found.insert(0, f"The search was stopped by the {self.stopped_by}. {outcome}; allow it more time.")
+        if self.status != "optimal":
+            found += [f"{doubt} So nothing is called optimal." for doubt in self.doubts]
         if self.evaluation:
             found += [*design_warnings(self.evaluation), *schedule(self.evaluation).warnings]
             if self.study.existing and not self.savings:

@@ -1,15 +1,50 @@
-"""What a set of compressors can be relied on for, and what it asks of the storage."""
+"""Sets of compressors as the rules see them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from optdesign.evaluation.checks import RULE_TOLERANCE
 from optdesign.physics.air import Array
-from optdesign.physics.storage import fastest_cycle_rate_hz, storage_for_event, usable_air_m3
 from optdesign.study.study import Study
-from optdesign.study.units import HOUR_S
+
+
+@dataclass(frozen=True)
+class Stations:
+    """One station, or many along the first axis. The last axis is the unit, and a unit of no capacity is none.
+
+    The search may know a unit only as one of a family. It then gives each figure at its most favourable.
+    """
+
+    study: Study
+    models: Array
+    """Units with different numbers are of different models."""
+    least_m3_s: Array
+    most_m3_s: Array
+    """A unit's capacity lies between these."""
+    cycling_m3_s: Array
+    """What a unit delivers while it is loaded and cycles; 0 if it never cycles."""
+    band_pa: float
+    cut_in_pag: Any
+    design_m3_s: Any
+    purge_m3_s: Any
+
+    @cached_property
+    def largest_m3_s(self) -> Array:
+        return self.least_m3_s.max(axis=-1)
+
+    @cached_property
+    def duty_m3_s(self) -> Array:
+        """The delivery of all but the spares, and at least of the largest unit."""
+        return np.maximum(firm_capacity_m3_s(self.least_m3_s, self.study.rules.spare_compressors), self.largest_m3_s)
+
+    @property
+    def load_m3_s(self) -> Any:
+        """The most that is ever asked of the compressors."""
+        return self.design_m3_s + self.purge_m3_s
 
 
 def firm_capacity_m3_s(capacities_m3_s: Array, spares: int) -> Array:
@@ -18,7 +53,7 @@ def firm_capacity_m3_s(capacities_m3_s: Array, spares: int) -> Array:
     return np.sort(capacities_m3_s, axis=-1)[..., :kept].sum(axis=-1)
 
 
-def first_short_year(firm_m3_s: Array, needed_by_year_m3_s: Array) -> Array:
+def first_short_year(firm_m3_s: Any, needed_by_year_m3_s: Array) -> Array:
     """The first year, from 0, whose need a firm capacity misses; the study's life if there is none."""
     return np.searchsorted(needed_by_year_m3_s * (1 - RULE_TOLERANCE), firm_m3_s, side="right")
 
@@ -35,52 +70,3 @@ def purchase_years(
         years.append(year)
         installed.append(capacity_m3_s)
     return years
-
-
-@dataclass(frozen=True)
-class StorageDuty:
-    """The storage rules for one station or many, each as what a unit of its limit takes."""
-
-    hold_m3_per_s: Array
-    """Volume for each second of hold time."""
-    duty_m3_s: Array
-    """Delivery of all but the spares, and at least of the largest unit."""
-    cycles_m3_per_h: Array
-    """Each unit's cycles an hour at its worst load, times the volume. Any unit may be left to trim."""
-    dip_m3: Array
-    """Free air that storage gives up in the hold event, or in a trip if that takes more."""
-
-    @classmethod
-    def of(
-        cls,
-        study: Study,
-        capacities_m3_s: Array,
-        min_flows_m3_s: Array,
-        band_pa: float,
-        cut_in_pag: float,
-        design_m3_s: float,
-        purge_m3_s: float,
-    ) -> "StorageDuty":
-        rules, ambient_paa = study.rules, study.site.pressure_paa
-        largest_m3_s = capacities_m3_s.max(axis=-1)
-        hold_m3_s = largest_m3_s
-        if not isinstance(rules.hold_flow, str):
-            hold_m3_s = np.full_like(largest_m3_s, rules.hold_flow.of(design_m3_s))
-        most_m3_s = design_m3_s + purge_m3_s
-        cycling_m3_s = np.where(min_flows_m3_s > 0, min_flows_m3_s, 1.0)
-        rate_hz = fastest_cycle_rate_hz(cycling_m3_s, usable_air_m3(1.0, band_pa, ambient_paa), most_m3_s)
-        return cls(
-            storage_for_event(hold_m3_s, 1.0, rules.hold_fall_pa(band_pa, cut_in_pag), ambient_paa),
-            np.maximum(firm_capacity_m3_s(capacities_m3_s, rules.spare_compressors), largest_m3_s),
-            rate_hz * HOUR_S * (min_flows_m3_s > 0),
-            np.maximum(hold_m3_s * rules.hold_time_s, np.minimum(largest_m3_s, most_m3_s) * rules.trip_delay_s),
-        )
-
-    def least_volumes_m3(self, study: Study) -> dict[str, Array]:
-        """The storage that each rule takes, by the rule's name."""
-        rules = study.rules
-        return {
-            "hold_time": self.hold_m3_per_s * rules.hold_time_s,
-            "capacity_time": self.duty_m3_s * rules.capacity_time_s,
-            "cycling": self.cycles_m3_per_h.max(axis=-1) / rules.max_cycles_per_hour,
-        }

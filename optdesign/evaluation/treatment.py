@@ -1,16 +1,15 @@
-"""Dryers and filters: what they cost in pressure, air and power, and whether they suffice."""
+"""Dryers and filters: what they cost in pressure, air and power."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from optdesign.evaluation.checks import Check, at_least, at_most, worst_of
 from optdesign.physics.air import Array
 from optdesign.physics.dryer import dryer_capacity_factor, vessel_capacity_factor
 from optdesign.physics.moisture import humidity_ratio
 from optdesign.study.equipment import FILTER_KINDS
 from optdesign.study.study import Study
-from optdesign.study.units import Kind
 
 
 def dryer_inlet_k(study: Study) -> float:
@@ -18,14 +17,14 @@ def dryer_inlet_k(study: Study) -> float:
     return _hottest_intake_k(study) + study.air.aftercooler_approach_k
 
 
-def dryer_derating(study: Study, set_pressure_pag: float) -> float:
+def dryer_derating(study: Study, set_pressure_pag: Any) -> Any:
     """The share of its rated flow that a dryer can treat on the hottest day, at cut-in."""
     site = study.site
     intake_water = humidity_ratio(site.pressure_paa, _hottest_intake_k(study), site.humidity)
     return dryer_capacity_factor(set_pressure_pag + site.pressure_paa, dryer_inlet_k(study), intake_water)
 
 
-def filter_derating(study: Study, set_pressure_pag: float) -> float:
+def filter_derating(study: Study, set_pressure_pag: Any) -> Any:
     return vessel_capacity_factor(set_pressure_pag + study.site.pressure_paa)
 
 
@@ -72,35 +71,22 @@ class Treatment:
             self.filter_capacities_m3_s.setdefault(item.kind, 0.0)
             self.filter_capacities_m3_s[item.kind] += item.capacity_m3_s * count
 
-    def consumption(self, flows_m3_s: Array, derating: float) -> tuple[Array, Array]:
+    @property
+    def dryer_names(self) -> str:
+        return ", ".join(dryer.id for dryer, _ in self.dryers) or "no dryer"
+
+    def consumption(self, flows_m3_s: Array, derating: Any) -> tuple[Array, Array]:
         """Purge in m³/s and power in W at each of the plant's flows. With no flow the dryers are off."""
         running = (flows_m3_s > 0).astype(float)
         duty = running
         if self._study.air.dew_point_control and self.dryers:
             duty = np.minimum(flows_m3_s / (self.rated_m3_s * derating), 1.0)
-        purge_m3_s, power_w = np.zeros((2, len(flows_m3_s)))
+        purge_m3_s, power_w = np.zeros((2, *duty.shape))
         for dryer, count in self.dryers:
             share = count * (duty if dryer.is_desiccant else running)
             purge_m3_s += share * dryer.purge * dryer.capacity_m3_s
             power_w += share * dryer.power_w
         return purge_m3_s, power_w
-
-    def checks(self, design_m3_s: float, set_pressure_pag: float) -> list[Check]:
-        study, checks = self._study, []
-        inlet_m3_s = design_m3_s + self.peak_purge_m3_s
-        where = ", ".join(dryer.id for dryer, _ in self.dryers) or "no dryer"
-        if (required_k := study.air.required_dew_point_k) is not None:
-            checks.append(at_most("dew_point", where, self.dew_point_k, required_k, Kind.TEMPERATURE))
-        if self.dryers:
-            capacity_m3_s = self.rated_m3_s * dryer_derating(study, set_pressure_pag)
-            checks.append(at_least("dryer_capacity", where, capacity_m3_s, inlet_m3_s, Kind.FLOW))
-            count = sum(count for _, count in self.dryers)
-            checks.append(at_most("dryer_count", "station", count, study.rules.max_dryers, Kind.COUNT))
-        if stages := dict.fromkeys(needed_filters(study, self.has_desiccant), 0.0) | self.filter_capacities_m3_s:
-            places = [f"{kind} filter" for kind in stages]
-            capacities_m3_s = np.array([*stages.values()]) * filter_derating(study, set_pressure_pag)
-            checks.append(worst_of("filtration", places, capacities_m3_s, inlet_m3_s, Kind.FLOW, False))
-        return checks
 
 
 def _hottest_intake_k(study: Study) -> float:

@@ -42,7 +42,7 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
                 f"The existing {table} are retired, since nothing in [air] calls for them. "
                 "If the plant needs them, set air.dew_point or air.quality."
             )
-    duty_m3_s = float(evaluation.storage_duty.duty_m3_s)
+    duty_m3_s = float(evaluation.station.duty_m3_s)
     for user in study.demand.consumers:
         if not user.event_s and user.flow_m3_s * (1 - user.load_factor) > _OWN_RECEIVER_FROM * duty_m3_s:
             yield (

@@ -7,18 +7,17 @@ from dataclasses import replace
 from optdesign.evaluation.comparison import Comparison, Rival
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
+from optdesign.evaluation.rules import RULES
 from optdesign.exploration.conventional import RECEIVER_S, conventional_design
-from optdesign.exploration.variants import with_economics, with_electricity_times, with_rules, without_velocity_limit
+from optdesign.exploration.variants import with_electricity_times
 from optdesign.exploration.wording import cost_difference, joined, station_text
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import optimise
+from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
-from optdesign.study.fields import Amount
 from optdesign.study.study import Study
-from optdesign.study.units import Kind
 
 MOST_ALTERNATIVES = 50
-_NO_DROP_LIMIT = Amount(0.999, Kind.RATIO)
 _ENERGY_WEIGHTS = (0.02, 0.3, 0.6, 2.0, 6.0)
 """The least finds the least investment. It is not nothing, so that ties go to the design that runs cheaper."""
 _CURVE_GAP = 0.01
@@ -158,7 +157,7 @@ class _Rivals:
             why = "Nothing cheaper was found without it." if proven else "The search for a cheaper design was stopped."
             return Rival(rule, self.best, 0.0, why, proven)
         lead = f"The station would be {station_text(evaluation.design)}. "
-        for check in Evaluation(self._study, evaluation.design).checks if rule != "redundancy" else ():
+        for check in Evaluation(self._study, evaluation.design).checks if RULES[rule].table != "compressors" else ():
             if check.rule == rule and not check.ok:
                 lead = f"Without it the best design has {check.text(self._study.units)}. "
         return self._rival(rule, evaluation, proven, lead)
@@ -181,17 +180,13 @@ def _later_cost(evaluation: Evaluation) -> float:
 
 def _relaxations(study: Study) -> Iterator[tuple[str, Study]]:
     """The study without each of its rules that has a price."""
-    if study.rules.spare_compressors:
-        yield "redundancy", with_rules(study, spare_compressors=0)
-    if study.pipes:
-        yield "velocity", without_velocity_limit(study)
-        yield "pressure_drop", with_rules(study, max_pressure_drop=_NO_DROP_LIMIT)
-    if study.rules.hold_time_s:
-        yield "hold_time", with_rules(study, hold_time_s=0.0, start_delay_s=study.rules.trip_delay_s)
+    for rule in RULES.values():
+        if rule.priced_as and ((waived := rule.waive(study, {})).rules != study.rules):
+            yield rule.id, waived
 
 
 def _with_energy_weight(study: Study, weight: float) -> Study:
     """Every price that is paid or earned on power is multiplied. The curve goes on past any budget."""
     names = "demand_charge_per_w_year", "heat_price_per_j", "carbon_price_per_kg"
     prices = {name: weight * getattr(study.economics, name) for name in names}
-    return with_economics(with_electricity_times(study, weight), budget=None, **prices)
+    return edited(with_electricity_times(study, weight), "economics", budget=None, **prices)

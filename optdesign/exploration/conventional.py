@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.optimisation.lineup import allowed_models
-from optdesign.optimisation.scope import Scope
+from optdesign.evaluation.rules import RULES, may_run
+from optdesign.evaluation.rules.rule import Topic
 from optdesign.study.design import Design
 from optdesign.study.study import Study
 
@@ -16,7 +16,6 @@ _FIXED_SPEED = ("load/unload", "start/stop")
 _MOST_DUTY_UNITS = 6
 _HEADROOM_PA = 1.5e5
 _MOST_PRESSURES = 60
-_SIZING_RULES = ("velocity", "pressure_drop", "choked_flow")
 
 
 def conventional_design(chosen: Evaluation) -> Evaluation | None:
@@ -48,11 +47,11 @@ def _pressures_pag(chosen: Evaluation) -> list[float]:
 
 
 def _narrowest_pipes(chosen: Evaluation, working_pag: float) -> dict[str, str]:
-    """The first sizing that keeps the limits on velocity and drop at the working pressure, or else the widest."""
+    """The first sizing that keeps the rules on pipework at the working pressure, or else the widest."""
     pipes: dict[str, str] = {}
     for pipes in _sizings(chosen):
         checks = Evaluation(chosen.study, replace(chosen.design, pipes=pipes, set_pressure_pag=working_pag)).checks
-        if all(check.ok for check in checks if check.rule in _SIZING_RULES):
+        if all(check.ok for check in checks if RULES[check.rule].topic is Topic.PIPEWORK):
             break
     return pipes
 
@@ -78,10 +77,10 @@ def _sizings(chosen: Evaluation) -> Iterator[dict[str, str]]:
 def _with_station(draft: Evaluation) -> Design | None:
     """The draft with the cheapest pair that meets its design flow; more units only if no pair does."""
     study, design = draft.study, draft.design
-    models = allowed_models(study, Scope(), draft.cut_out_pag, design.set_pressure_pag)
-    models = [unit for unit in models if unit.control in _FIXED_SPEED]
+    models = [unit for unit in study.catalogs.compressors.values() if unit.control in _FIXED_SPEED]
+    models = [unit for unit in models if may_run(study, unit, design.set_pressure_pag)]
     for duty in range(2, _MOST_DUTY_UNITS + 1):
-        if enough := [unit for unit in models if duty * unit.capacity_m3_s >= draft.design_m3_s + draft.purge_m3_s]:
+        if enough := [unit for unit in models if duty * unit.capacity_m3_s >= draft.needed_m3_s]:
             unit = min(enough, key=lambda unit: (unit.price, unit.id))
             return replace(
                 design,

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from optdesign.inputs.study_file import load_study
+from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
 
 _SITE_LEVELS = {"site.pressure", "site.elevation"}
-_NO_VELOCITY_LIMIT_M_S = 1e4
 
 
 def variant(study: Study, changes: Mapping[str, Any]) -> Study:
@@ -34,28 +34,14 @@ def check_unchanged(study: Study) -> None:
     )
 
 
-def with_rules(study: Study, **limits: Any) -> Study:
-    return replace(study, rules=replace(study.rules, **limits))
-
-
-def with_economics(study: Study, **values: Any) -> Study:
-    return replace(study, economics=replace(study.economics, **values))
-
-
-def without_velocity_limit(study: Study) -> Study:
-    pipes = tuple(replace(pipe, max_velocity_m_s=None) for pipe in study.pipes)
-    study = replace(study, network=study.network and replace(study.network, pipes=pipes))
-    return with_rules(study, max_velocity_m_s=_NO_VELOCITY_LIMIT_M_S)
-
-
 def with_electricity_times(study: Study, factor: float) -> Study:
     """Time-of-use prices change in step."""
     profile = tuple(
         replace(load, electricity_price_per_j=load.electricity_price_per_j and load.electricity_price_per_j * factor)
         for load in study.demand.profile
     )
-    study = replace(study, demand=replace(study.demand, profile=profile))
-    return with_economics(study, electricity_price_per_j=study.economics.electricity_price_per_j * factor)
+    study = edited(study, "demand", profile=profile)
+    return edited(study, "economics", electricity_price_per_j=study.economics.electricity_price_per_j * factor)
 
 
 def price_warnings(study: Study, keys: set[str]) -> list[str]:

@@ -2,6 +2,8 @@
 
 import math
 import threading
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +12,7 @@ import numpy as np
 from pyomo.core import Constraint, Var
 from pyomo.repn import generate_standard_repn
 
-from optdesign.optimisation.effort import Effort
+from optdesign.optimisation.clock import Clock
 from optdesign.physics.air import Array
 
 _LP_OPTIONS = {"output_flag": False, "presolve": "off"}
@@ -18,8 +20,13 @@ _MIP_OPTIONS = {
     "output_flag": False,
     "mip_feasibility_tolerance": 1e-8,
     "mip_rel_gap": 0.0,
-    # On these small, tight models the heuristic costs more than the whole search.
+    # On these small, tight models each of these costs more than the whole search.
     "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
 }
 _Status = highspy.HighsModelStatus
 _NONE_BELOW_CUTOFF = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
@@ -37,45 +44,50 @@ class Outcome:
 
 
 class Program:
-    """A linear model as arrays, to which rows and columns can be added quickly. Its objective is never negative."""
+    """A linear model as arrays, to which rows and columns can be added quickly.
 
-    def __init__(self) -> None:
+    Costs go in and come out in money. The solver sees only what each decision adds to its cheapest option, scaled.
+    """
+
+    def __init__(self, model: Any, decisions: Sequence[Sequence[Any]], clock: Clock) -> None:
+        """From a Pyomo model whose objective is `cost`, and its sets of binaries of which just one is taken."""
         self._columns: list[Array] = []
         self._rows: list[Array] = []
         self._entries: list[tuple[Array, Array, Array]] = []
         self._column_count = self._row_count = 0
-        self._index: dict[int, int] = {}
-
-    @classmethod
-    def of(cls, model: Any, effort: Effort) -> "Program":
-        """From a Pyomo model whose objective is `cost`."""
-        program, variables = cls(), list(model.component_data_objects(Var))
-        program._index = {id(variable): number for number, variable in enumerate(variables)}
+        variables = list(model.component_data_objects(Var))
+        self._index = {id(variable): number for number, variable in enumerate(variables)}
+        self.decisions = [self.columns(each) for each in decisions]
         objective, cost = generate_standard_repn(model.cost.expr, quadratic=False), np.zeros(len(variables))
-        cost[program.columns(objective.linear_vars)] = objective.linear_coefs
+        cost[self.columns(objective.linear_vars)] = objective.linear_coefs
+        dearest, self._least_cost = cost.max(), 0.0
+        for options in self.decisions:
+            self._least_cost += (least := float(cost[options].min()))
+            cost[options] -= least
+        self._money_unit = max(self._least_cost, dearest / 1e3, 1e-9) / 1e6
         kinds = np.array([(*variable.bounds, variable.is_binary()) for variable in variables], dtype=float)
-        program.add_columns(*_ends(kinds[:, :2]), cost, kinds[:, 2])
+        self.add_columns(*_ends(kinds[:, :2]), cost / self._money_unit, kinds[:, 2])
         ends, counts, columns, values = [], [], [], []
         for constraint in model.component_data_objects(Constraint):
-            effort.check_time()
+            clock.check()
             low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
             terms = generate_standard_repn(body, quadratic=False)
             ends.append([None if end is None else end - terms.constant for end in (low, high)])
             counts.append(len(terms.linear_vars))
-            columns += [program._index[id(variable)] for variable in terms.linear_vars]
+            columns += [self._index[id(variable)] for variable in terms.linear_vars]
             values += terms.linear_coefs
-        rows = program.add_rows(*_ends(np.array(ends, dtype=float)))
-        program.add_terms(np.repeat(rows, counts), np.array(columns), np.array(values))
-        return program
+        rows = self.add_rows(*_ends(np.array(ends, dtype=float)))
+        self.add_terms(np.repeat(rows, counts), np.array(columns), np.array(values))
 
     def copy(self) -> "Program":
-        other = Program()
-        vars(other).update({name: each.copy() if isinstance(each, list) else each for name, each in vars(self).items()})
+        other = copy(self)
+        other._columns, other._rows, other._entries = self._columns.copy(), self._rows.copy(), self._entries.copy()
         return other
 
     @property
     def cost(self) -> Array:
-        return np.concatenate([each[2] for each in self._columns])
+        """What each column adds."""
+        return np.concatenate([each[2] for each in self._columns]) * self._money_unit
 
     def columns(self, variables: Any) -> Array:
         """Where some of the Pyomo model's variables are."""
@@ -96,31 +108,32 @@ class Program:
         rows, columns, values = np.broadcast_arrays(rows, columns, values)
         self._entries.append((rows, columns, values))
 
-    def minimise(self, gap: float, cutoff: float, effort: Effort) -> Outcome:
+    def minimise(self, gap: float, cutoff: float, clock: Clock) -> Outcome:
         """Solve to an absolute gap, within the time that is left. Solutions above `cutoff` are of no interest."""
-        if cutoff <= 0:
-            return Outcome(0.0)
-        program = self.copy()
+        if (room := cutoff - self._least_cost) <= 0:
+            return Outcome(self._least_cost)
+        program, cost = self.copy(), self.cost
         if cutoff < math.inf:  # as a row, since HiGHS has no cutoff for a search
-            cost = self.cost
-            program.add_terms(program.add_rows(-np.inf, [1e3]), np.arange(len(cost)), cost * 1e3 / max(cutoff, 1e-3))
-        solver = program._solver(
-            _MIP_OPTIONS | {"mip_abs_gap": gap}, np.ones(self._column_count, dtype=bool), whole=True
-        )
-        # The callback lets Python see a Ctrl-C.
-        solver.cbMipInterrupt.subscribe(lambda event: effort.stopped_by and event.interrupt())
-        status, info = _run(solver, effort), solver.getInfo()
+            scale = 1e3 / max(room, 1e-3 * self._money_unit)
+            program.add_terms(program.add_rows(-np.inf, [1e3]), np.arange(len(cost)), cost * scale)
+        solver = program._solver(_MIP_OPTIONS | {"mip_abs_gap": gap / self._money_unit}, cost <= room, whole=True)
+        # The callback also lets Python see a Ctrl-C.
+        solver.cbMipInterrupt.subscribe(lambda event: clock.stopped_by and event.interrupt())
+        status, info = _run(solver, clock), solver.getInfo()
         if status in _NONE_BELOW_CUTOFF:
             return Outcome(cutoff)
-        if status != _Status.kOptimal and not effort.stopped_by:
+        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
             raise RuntimeError(f"HiGHS ended with {status.name}")
-        is_solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        values = np.array(solver.getSolution().col_value) if is_solved else None
-        return Outcome(min(max(info.mip_dual_bound, 0.0), cutoff), values)
+        values = None
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            values = np.zeros(len(cost))
+            values[cost <= room] = solver.getSolution().col_value
+        return Outcome(min(self._least_cost + max(info.mip_dual_bound, 0.0) * self._money_unit, cutoff), values)
 
-    def relaxation(self, barred: Array) -> "Relaxation":
+    def relaxation(self, barred: Array) -> "LinearProgram":
         """Without the whole numbers, and without a mask of columns."""
-        return Relaxation(self._solver(_LP_OPTIONS, ~barred, whole=False), ~barred)
+        solver = self._solver(_LP_OPTIONS, ~barred, whole=False)
+        return LinearProgram(solver, ~barred, self._least_cost, self._money_unit)
 
     def _solver(self, options: dict[str, Any], kept: Array, whole: bool) -> Any:
         lower, upper, cost, is_whole = np.concatenate(self._columns, axis=1)[:, kept].copy(order="C")
@@ -151,23 +164,24 @@ class Program:
         return solver
 
 
-class Relaxation:
+class LinearProgram:
     """A linear program that is solved again and again, each time from the last solution."""
 
-    def __init__(self, solver: Any, kept: Array) -> None:
+    def __init__(self, solver: Any, kept: Array, least_cost: float, money_unit: float) -> None:
         self._solver, self._kept = solver, np.flatnonzero(kept)
+        self._least_cost, self._money_unit = least_cost, money_unit
         self._is_open, self._count = np.ones(len(self._kept), dtype=bool), len(kept)
         self.work = _WORK_TO_BUILD
         """A measure of the time taken that does not depend on the machine: about a second on a desktop."""
 
-    def minimise(self, barred: Array, cutoff: float, effort: Effort) -> Outcome:
+    def minimise(self, barred: Array, cutoff: float, clock: Clock) -> Outcome:
         """`barred` is a mask of the binary columns that are held at zero."""
         solver, is_open = self._solver, ~barred[self._kept]
         changed = np.flatnonzero(is_open != self._is_open).astype(np.int32)
         solver.changeColsBounds(len(changed), changed, np.zeros(len(changed)), is_open[changed] * 1.0)
         self._is_open = is_open
-        solver.setOptionValue("objective_bound", cutoff)
-        status = _run(solver, effort)
+        solver.setOptionValue("objective_bound", (cutoff - self._least_cost) / self._money_unit)
+        status = _run(solver, clock)
         self.work += (
             (solver.getInfoValue("simplex_iteration_count")[1] + 15) * (solver.getNumRow() + 300) * _WORK_PER_STEP
         )
@@ -178,17 +192,20 @@ class Relaxation:
             return Outcome(0.0)
         solution, (values, reduced_costs) = solver.getSolution(), np.zeros((2, self._count))
         values[self._kept], reduced_costs[self._kept] = solution.col_value, solution.col_dual
-        return Outcome(min(solver.getObjectiveValue(), cutoff), values, reduced_costs)
+        bound = self._least_cost + solver.getObjectiveValue() * self._money_unit
+        return Outcome(min(bound, cutoff), values, reduced_costs * self._money_unit)
 
 
-def _run(solver: Any, effort: Effort) -> Any:
-    with _ONE_AT_A_TIME:
-        effort.check_time()
-        solver.setOptionValue("time_limit", solver.getRunTime() + min(max(effort.remaining_s, 1e-3), 1e9))
+def _run(solver: Any, clock: Clock) -> Any:
+    clock.check()
+    while not _ONE_AT_A_TIME.acquire(timeout=0.05):
+        clock.check()
+    try:
+        solver.setOptionValue("time_limit", solver.getRunTime() + min(max(clock.remaining_s, 1e-3), 1e9))
         solver.run()
-    if (status := solver.getModelStatus()) == _Status.kTimeLimit:
-        effort.stopped_by = effort.stopped_by or "time limit"
-    return status
+    finally:
+        _ONE_AT_A_TIME.release()
+    return solver.getModelStatus()
 
 
 def _ends(pairs: Array) -> tuple[Array, Array]:

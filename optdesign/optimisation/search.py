@@ -1,248 +1,172 @@
-"""Branch and bound over operating points, and the result that it proves."""
+"""The search: one queue of nodes, taken lowest bound first, and the result that it proves.
 
+study → shortlist → one MILP → candidate → evaluator → result
+                        ↑________ cut ________|
+"""
+
+import heapq
+import logging
 import math
+import threading
 import time
 from dataclasses import replace
-from functools import lru_cache
-from itertools import combinations, count
+from itertools import count
 from numbers import Real
 
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.evaluation.plant import plant_of
 from optdesign.evaluation.result import Result
-from optdesign.optimisation.effort import LEEWAY, Effort, Progress, Stopped
-from optdesign.optimisation.lineup import Lineup, allowed_models
-from optdesign.optimisation.piping.distribution import Distribution
-from optdesign.optimisation.piping.listing import Piping
-from optdesign.optimisation.piping.planner import Planner
-from optdesign.optimisation.point import Point
-from optdesign.optimisation.regions import Conditions, Region, pressure_steps
+from optdesign.optimisation.clock import Clock, Stopped
+from optdesign.optimisation.diagnosis import conflicts
+from optdesign.optimisation.incumbent import Incumbent
+from optdesign.optimisation.leaf import Leaf
+from optdesign.optimisation.model.export import model_text
+from optdesign.optimisation.nodes import Branching, Node
+from optdesign.optimisation.progress import OnProgress, Progress
 from optdesign.optimisation.scope import Scope
-from optdesign.optimisation.stations import StationSearch
-from optdesign.optimisation.storage import ReceiverSets, StorageFloor, receiver_sets
-from optdesign.optimisation.treatments import treatment_options
+from optdesign.optimisation.space import Space
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
 
-_NEAR_LOWEST = 0.002
-"""Points whose bound is within this share of the lowest are worth a better one."""
-_LARGE_CATALOG, _MANY_UNITS = 300, 8
-_ROUGH_TOLERANCES = (0.03, 0.01, 0.003)
+_log = logging.getLogger(__name__)
+_TELL_EVERY_S = 0.2
+_ROUND_PENALTY = 0.003
+"""A node waits as if its bound were this much higher for each round that it has had, since each takes longer."""
+_ANY_DESIGN_GAP = 0.9
+_TRIAL_SHARE = 1 / 6
+"""Of the time that is left, so that no one trial of a diagnosis uses up what the others need."""
 
 
 def optimise(
     study: Study,
     gap: float = 0.001,
     time_limit: float = 60,
-    progress: Progress | None = None,
+    *,
     scope: Scope | None = None,
     diagnose: bool = True,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Result:
     """The design of least life-cycle cost within `scope`. If there is none, `diagnose` asks for the reasons."""
     if not (isinstance(gap, Real) and 0 <= gap < 1):
         raise InputError(f"The gap is {gap}. Give a share from 0 to under 1, such as 0.001 for 0.1 %.")
     if not (isinstance(time_limit, Real) and time_limit > 0):
         raise InputError(f"The time limit is {time_limit}. Give a number of seconds above 0.")
-    effort = Effort(gap, time_limit)
-    with effort.stopping_on_interrupt():
-        result = Search(study, scope or Scope(), effort, progress).run()
-        if diagnose and result.status == "infeasible":
-            from optdesign.optimisation.diagnosis import conflicts
+    clock, within = Clock(time_limit, cancel), scope or Scope()
 
-            found = conflicts(study, scope or Scope(), effort)
-            result = replace(result, conflicts=found, stopped_by=effort.stopped_by)
+    def any_design(relaxed: Study) -> Result:
+        return Search(relaxed, within, _ANY_DESIGN_GAP, clock.share(_TRIAL_SHARE)).run()
+
+    with clock.heeding_ctrl_c():
+        result = Search(study, within, gap, clock, progress).run()
+        if diagnose and result.status == "infeasible":
+            result = replace(result, conflicts=conflicts(study, any_design), stopped_by=clock.stopped_by)
     return result
 
 
 class Search:
-    """Regions of operating points are taken depth first: dropped on a bound, halved, scouted, and at last solved."""
+    def __init__(
+        self, study: Study, scope: Scope, gap: float, clock: Clock, progress: OnProgress | None = None
+    ) -> None:
+        self._study, self._clock, self._progress, self._incumbent = study, clock, progress, Incumbent(gap)
+        self._space = Space(study, scope, self._incumbent, clock)
+        self._queue: list[tuple[tuple[int, float], int, Node | Leaf]] = []
+        self._numbers = count()
+        self._current_bound = 0.0
+        self._best_leaf: Leaf | None = None
+        self._told_at = -math.inf
 
-    def __init__(self, study: Study, scope: Scope, effort: Effort, progress: Progress | None = None) -> None:
-        self._study, self._scope, self._effort, self._progress = study, scope, effort, progress
-        self._plant = plant_of(study)
-        self._pipings: dict[frozenset[str], Piping] = {}
-        self._planners: dict[tuple[object, ...], Planner] = {}
-        self._lineups: dict[tuple[str, ...], Lineup] = {}
-        self._receivers: dict[tuple[str, ...], ReceiverSets] = {}
-        self._storage_floor = lru_cache(maxsize=8)(lambda sets, pipes, _floors: StorageFloor(sets, pipes))
-        self._open: list[tuple[float, Region]] = []
-        self._current: Point | StationSearch | None = None
-        self._closed_bound = math.inf
-        self._earlier_bound = 0.0
-        self._waiting: list[tuple[float, Point]] = []
-        self._put_off: set[Region] = set()
-        self._best_point: Point | None = None
-        self._has_failed = False
-        self._told_at = time.monotonic()
+    def run(self) -> Result:
+        self._clock.on_check, stopped_by = self._tell, None
+        try:
+            for ratings, points in self._space.classes():
+                self._push(Node.root(self._space, ratings, points))
+            node = self._pop()
+            while node:
+                self._current_bound = node.bound
+                self._clock.check()
+                branching = self._solve(node) if isinstance(node, Leaf) else node.branch()
+                for child in branching.queued:
+                    self._push(child)
+                node = branching.plunge or self._pop()
+            self._current_bound = math.inf
+        except Stopped:
+            stopped_by = self._clock.stopped_by
+        finally:
+            self._clock.on_check = lambda: None
+        return self._result(stopped_by)
 
     @property
     def bound(self) -> float:
         """No design costs less."""
-        bounds = [bound for bound, _ in self._open]
-        if self._current and bounds:
-            bounds[-1] = max(bounds[-1], self._current.bound)
-        bounds += [max(bound, point.bound) for bound, point in self._waiting]
-        return min(max(min([self._closed_bound, *bounds]), self._earlier_bound), self._effort.best_cost)
+        open_bounds = (node.bound for *_, node in self._queue)
+        return float(min(self._current_bound, self._incumbent.closed_bound, self._incumbent.cost, *open_bounds))
 
-    def run(self) -> Result:
-        effort, study = self._effort, self._study
-        if self._scope == Scope() and study.existing and all(self._plant.existing_sizes):
-            effort.offer(Evaluation(study, study.existing))  # to change nothing is always a candidate
-        # A large choice of stations is searched to ever finer tolerances, so that a time limit leaves a good bound.
-        is_large = len(study.catalogs.compressors) > _LARGE_CATALOG or study.rules.max_compressors > _MANY_UNITS
-        rough = _ROUGH_TOLERANCES if is_large else ()
-        tolerances = [each for each in rough if each > 2 * effort.gap] + [0.99 * effort.gap]
-        effort.on_tick = self._tell
+    def _solve(self, leaf: Leaf) -> Branching:
+        had_design = self._incumbent.evaluation is not None
         try:
-            for tolerance in tolerances:
-                self._sweep(tolerance)
-            self._deepen()
-        except Stopped:
-            pass
+            has_more_to_do = leaf.solve()
         finally:
-            effort.on_tick = None
-        return self._result()
+            self._current_bound = leaf.bound
+            self._best_leaf = leaf if leaf.has_incumbent else self._best_leaf
+        if leaf.has_incumbent and not had_design:
+            self._queue = sorted((self._priority(node), number, node) for _, number, node in self._queue)
+        if has_more_to_do:
+            return Branching(queued=[leaf])
+        self._incumbent.close(leaf.bound)
+        return Branching()
 
-    def _sweep(self, tolerance: float) -> None:
-        plant = self._plant
-        options = treatment_options(plant, self._scope)
-        steps = pressure_steps(plant, options)
-        intermittent = [user.name for user in self._study.demand.consumers if user.event_s]
-        subsets = [frozenset(each) for n in range(len(intermittent) + 1) for each in combinations(intermittent, n)]
-        self._open = [(self._earlier_bound, Region(steps, tuple(options), buffered)) for buffered in subsets]
-        self._closed_bound, self._waiting = math.inf, []
-        while self._open:
-            self._effort.check_time()
-            inherited, region = self._open[-1]
-            bound = inherited
-            parts: list[Region] = []
-            if inherited < self._effort.best_cost * (1 - tolerance):
-                bound, parts = self._explore(region, tolerance)
-            bound = max(bound, inherited)
-            self._open[-1:], self._current = [(bound, part) for part in reversed(parts)], None
-            if parts and parts[0].is_scouted:
-                # Its proof waits until the other points have been scouted, one of which may be far better.
-                first = next(place for place, (_, each) in enumerate(self._open) if each.buffered == region.buffered)
-                self._open.insert(first, self._open.pop())
-            if not parts:
-                self._closed_bound = min(self._closed_bound, bound)
-        self._earlier_bound = self.bound
+    def _priority(self, node: Node | Leaf) -> tuple[int, float]:
+        """Until there is a design, every node has its turn before any has a longer one."""
+        if self._incumbent.evaluation is None:
+            return node.rounds, node.bound
+        return 0, node.bound * (1 + _ROUND_PENALTY * node.rounds)
 
-    def _deepen(self) -> None:
-        """Give the points that large networks have left unsettled ever more work, the most promising first."""
-        for round_ in count():
-            if not self._waiting:
-                return
-            lowest = min(point.bound for _, point in self._waiting) * (1 + _NEAR_LOWEST)
-            for _, point in sorted(self._waiting, key=lambda each: each[1].estimate):
-                self._effort.check_time()
-                self._advance(point, round_, point.bound <= lowest)
-            settled = [max(bound, point.bound) for bound, point in self._waiting if point.is_settled]
-            self._closed_bound = min([self._closed_bound, *settled])
-            self._waiting = [(bound, point) for bound, point in self._waiting if not point.is_settled]
+    def _push(self, node: Node | Leaf) -> None:
+        heapq.heappush(self._queue, (self._priority(node), next(self._numbers), node))
 
-    def _advance(self, point: Point, round_: int, is_lowest: bool = False) -> None:
-        try:
-            point.advance(round_, is_lowest)
-        finally:
-            self._best_point = point if point.has_best else self._best_point
-
-    def _explore(self, region: Region, tolerance: float) -> tuple[float, list[Region]]:
-        """A bound on a region, and the parts that it must still be searched in."""
-        plant, effort, scope = self._plant, self._effort, self._scope
-        if not (region.steps and region.options):
-            return math.inf, []
-        conditions = Conditions(plant, region)
-        region = conditions.region
-        if not region.options:
-            return math.inf, []
-        if conditions.is_loose:
-            return 0.0, [region]
-        models = allowed_models(self._study, scope, conditions.cut_out_pag, conditions.highest_set_pag)
-        receivers = self._receiver_sets(conditions.cut_out_pag)
-        if not models or not len(receivers.cost):
-            return math.inf, []
-        planner = self._planner(conditions)
-        if not (distribution := planner.distribution).feasible:
-            return math.inf, []
-        if not region.is_point and effort.best is None and not self._has_failed and self._open[-1][0]:
-            return 0.0, region.parts(plant)  # with nothing to beat, go straight down to a first design
-
-        key = tuple(unit.id for unit in models)
-        if key not in self._lineups:
-            self._lineups[key] = Lineup(plant, models, conditions)
-
-        def stations() -> StationSearch:
-            storage = self._storage_floor(receivers, distribution, tuple(distribution.floors))
-            return StationSearch(plant, conditions, self._lineups[key], storage, distribution.most_dip_pa)
-
-        if not region.is_point:
-            self._current = search = stations()
-            hopeful = next(search.survivors(scope, effort, tolerance), None) is not None
-            return search.bound, region.parts(plant) if hopeful else []
-
-        if effort.best is None and distribution.meshes and region not in self._put_off:
-            planner.sketch()
-            Point(stations, planner, receivers, scope, tolerance, effort).sketch()
-            if not planner.candidates:  # a higher pressure will give a design sooner
-                self._put_off.add(region)
-                self._open.insert(0, self._open[-1])
-                self._has_failed = True
-                return math.inf, []
-        planner.bound(0)
-        if not distribution.feasible:
-            return math.inf, []
-        self._current = point = Point(stations, planner, receivers, scope, tolerance, effort)
-        if not (region.is_scouted or planner.is_large):
-            point.scout()
-            self._best_point = point if point.has_best else self._best_point
-            if effort.best:
-                return point.bound, [replace(region, is_scouted=True)]
-        self._advance(point, 0)
-        self._has_failed = effort.best is None
-        if point.is_settled:
-            return point.bound, []
-        self._waiting.append((self._open[-1][0], point))
-        return math.inf, []
-
-    def _planner(self, conditions: Conditions) -> Planner:
-        buffered, effort = conditions.region.buffered, self._effort
-        if buffered not in self._pipings:
-            self._planners.clear()
-            self._pipings = {buffered: Piping(self._plant, buffered, effort)}
-        key = conditions.lowest_header_pag, conditions.header_pag, conditions.cut_out_pag
-        if key not in self._planners:
-            self._planners[key] = Planner(Distribution(self._pipings[buffered], *key, effort), effort)
-        return self._planners[key]
-
-    def _receiver_sets(self, cut_out_pag: float) -> ReceiverSets:
-        models = [
-            item for item in self._study.catalogs.receivers.values() if item.max_pressure_pag >= cut_out_pag * LEEWAY
-        ]
-        key = tuple(item.id for item in models)
-        if key not in self._receivers:
-            self._receivers[key] = receiver_sets(self._plant, models, self._scope.receivers)
-        return self._receivers[key]
+    def _pop(self) -> Node | Leaf | None:
+        return heapq.heappop(self._queue)[-1] if self._queue else None
 
     def _tell(self) -> None:
-        if self._progress and time.monotonic() > self._told_at + 0.2:
-            self._told_at = time.monotonic()
-            self._progress(self._effort.best_cost if self._effort.best else None, self.bound)
+        if self._progress and time.monotonic() > self._told_at + _TELL_EVERY_S:
+            self._told_at, incumbent = time.monotonic(), self._incumbent
+            best_cost, bound = incumbent.cost if incumbent.evaluation else None, self.bound
+            self._progress(Progress("Searching", best_cost=best_cost, lower_bound=bound if bound < math.inf else None))
 
-    def _result(self) -> Result:
-        effort, bound = self._effort, float(self.bound)
-        if effort.best is None:
-            if math.isinf(bound):
-                return Result(study=self._study, status="infeasible")
-            return Result(study=self._study, status="timeout", lower_bound=bound, stopped_by=effort.stopped_by)
-        pipe_cost, pipe_slack = float(effort.best.pipe_prices.sum()), effort.best_cost - bound
-        if self._best_point and self._best_point.has_best:
-            pipe_slack = min(pipe_slack, self._best_point.pipe_slack)
-        return Result(
-            study=self._study,
-            status="optimal" if bound >= effort.best_cost * (1 - effort.gap) else "feasible",
-            evaluation=effort.best,
-            lower_bound=bound,
-            pipework_gap=min(max(pipe_slack, 0.0) / pipe_cost, 1.0) if pipe_cost else None,
-            stopped_by=effort.stopped_by,
+    def _result(self, stopped_by: str | None) -> Result:
+        study, incumbent, leaf = self._study, self._incumbent, self._best_leaf
+        existing_cost = self._offer_existing()
+        bound, best = self.bound, incumbent.evaluation
+        _log.info(
+            "Search ended%s: best %.2f, lower bound %.2f",
+            f" by the {stopped_by}" * bool(stopped_by),
+            incumbent.cost,
+            bound,
         )
+        if best is None and math.isinf(bound):
+            return Result(study=study, status="infeasible")
+        result = Result(
+            study=study,
+            status="timeout"
+            if best is None
+            else "optimal"
+            if bound >= incumbent.cost * (1 - incumbent.gap)
+            else "feasible",
+            evaluation=best,
+            lower_bound=bound if incumbent.has_true_bounds else None,
+            stopped_by=stopped_by,
+            doubts=tuple(incumbent.doubts),
+            model=(lambda suffix: model_text(*leaf.whole_model(existing_cost), suffix)) if leaf else None,
+        )
+        if best is None or not incumbent.has_true_bounds or not (pipe_cost := float(best.pipe_prices.sum())):
+            return result
+        slack = min(incumbent.cost - bound, leaf.pipe_slack() if leaf and leaf.has_incumbent else math.inf)
+        return replace(result, pipework_gap=min(max(slack, 0.0) / pipe_cost, 1.0))
+
+    def _offer_existing(self) -> float | None:
+        """To change nothing is always a candidate, whatever its pressure. Gives its cost, if it passes."""
+        space, existing = self._space, self._study.existing
+        if space.scope != Scope() or not existing or not all(space.plant.existing_sizes):
+            return None
+        self._incumbent.offer(evaluation := Evaluation(self._study, existing))
+        return evaluation.cost.total if evaluation.ok else None

@@ -1,38 +1,34 @@
 """The sets of receivers worth buying, and the least that any amount of storage can cost."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from optdesign.evaluation.plant import Plant
-from optdesign.optimisation.effort import LEEWAY
-from optdesign.optimisation.pareto import undominated
-from optdesign.optimisation.piping.distribution import Distribution
+from optdesign.optimisation.arrays import LEEWAY, Table, undominated
+from optdesign.optimisation.network.distribution import Distribution
 from optdesign.physics.air import Array
 from optdesign.study.equipment import Receiver
 
-_GRID_POINTS = 300
+_GRID_POINTS = 200
 _GRID_SPAN = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class ReceiverSets:
+class ReceiverSets(Table):
     """More storage never hurts, so only the sets that no cheaper one outdoes are kept."""
 
-    models: list[Receiver]
-    counts: Array
+    number: Array
+    table: Array
+    """Each as a design's `[receivers]`."""
     volume_m3: Array
     cost: Array
     investment: Array
 
-    def table(self, index: int) -> dict[str, int]:
-        """One set as a design's `[receivers]`."""
-        return {item.id: count for item, count in zip(self.models, self.counts[index].tolist(), strict=True) if count}
 
-
-def receiver_sets(plant: Plant, models: list[Receiver], given: Mapping[str, int] | None) -> ReceiverSets:
+def receiver_sets(plant: Plant, models: Sequence[Receiver], given: Mapping[str, int] | None) -> ReceiverSets:
     """The sets of up to `max_receivers` of `models`, or the one given if it is among them."""
     most, has_budget = plant.study.rules.max_receivers, plant.study.economics.budget is not None
     owned = np.array([plant.owned("receivers", item.id) for item in models], dtype=int)
@@ -41,38 +37,47 @@ def receiver_sets(plant: Plant, models: list[Receiver], given: Mapping[str, int]
         np.array([plant.unit_price(item, is_old) for item in models]).reshape(-1, 2) for is_old in (True, False)
     )
 
-    def front(counts: Array) -> ReceiverSets:
-        cost, investment = (np.minimum(counts, owned) @ old + np.maximum(counts - owned, 0) @ new).T
-        best = undominated(cost, -(counts @ volumes_m3).round(9), investment * has_budget)
-        return ReceiverSets(models, counts[best], counts[best] @ volumes_m3, cost[best], investment[best])
+    def figures(counts: Array) -> tuple[Array, ...]:
+        return counts @ volumes_m3, *(np.minimum(counts, owned) @ old + np.maximum(counts - owned, 0) @ new).T
+
+    def front(counts: Array) -> Array:
+        volume_m3, cost, investment = figures(counts)
+        return counts[undominated(cost, -volume_m3.round(9), investment * has_budget)]
 
     if given is not None:
         counts = np.array([[given.get(item.id, 0) for item in models]], dtype=int)
-        return front(counts if counts.sum() == sum(given.values()) <= most else counts[:0])
-    found = []
-    for kept in product(*(range(count + 1) for count in owned)):
-        counts = np.array([kept], dtype=int)
-        # A new one is bought only of a model whose old ones are all kept.
-        additions = np.eye(len(models) + 1, len(models), dtype=int)[[*(counts[0] == owned), True]]
-        for _ in range(most - sum(kept)):
-            counts = front((counts[:, None] + additions).reshape(len(counts) * len(additions), -1)).counts
-        found.append(counts if sum(kept) <= most else counts[:0])
-    return front(np.concatenate(found))
+        found = [counts if counts.sum() == sum(given.values()) <= most else counts[:0]]
+    else:
+        found = []
+        for kept in (kept for kept in product(*(range(count + 1) for count in owned)) if sum(kept) <= most):
+            counts = np.array([kept], dtype=int)
+            # A new one is bought only of a model whose old ones are all kept.
+            additions = np.eye(len(models) + 1, len(models), dtype=int)[[*(counts[0] == owned), True]]
+            for _ in range(most - sum(kept)):
+                counts = front((counts[:, None] + additions).reshape(len(counts) * len(additions), -1))
+            found.append(counts)
+    best = front(np.concatenate(found))
+    tables = [{item.id: count for item, count in zip(models, row, strict=True) if count} for row in best.tolist()]
+    return ReceiverSets(np.arange(len(best)), np.array(tables, dtype=object), *figures(best))
 
 
 class StorageFloor:
     """Lower bounds on what pipes and receivers cost together when they must hold a volume."""
 
     def __init__(self, receivers: ReceiverSets, distribution: Distribution) -> None:
-        pipes_m3 = distribution.most_volume_m3
+        pipes_m3 = distribution.most_volume_m3 if distribution.feasible else 0.0
+        self.is_feasible = distribution.feasible
+        self.most_dip_pa = distribution.most_dip_pa if distribution.feasible else 0.0
         self.most_m3 = float(receivers.volume_m3.max()) + pipes_m3
         steps = np.geomspace(_GRID_SPAN, 1, _GRID_POINTS) * self.most_m3
         # Just past each set's volume, where the cost steps up when the pipes hold little.
         self._grid_m3 = np.unique(np.r_[0.0, steps, receivers.volume_m3 / LEEWAY**2, self.most_m3 / LEEWAY**2 + 1e-12])
         left_m3 = self._grid_m3[:, None] * LEEWAY - receivers.volume_m3
         self._cost = (receivers.cost + distribution.cost_floor_by_volume(left_m3)).min(axis=1)
-        self._investment = np.where(left_m3 <= pipes_m3, receivers.investment, np.inf).min(axis=1)
-        self._investment += distribution.investment_floor
+        self._investment = np.zeros(len(self._grid_m3))
+        if distribution.piping.plant.study.economics.budget is not None:
+            least = np.where(left_m3 <= pipes_m3, receivers.investment, np.inf).min(axis=1)
+            self._investment = least + distribution.investment_floor
 
     def cost(self, volume_m3: Array) -> Array:
         return self._cost[np.searchsorted(self._grid_m3, volume_m3, side="right") - 1]

@@ -7,104 +7,110 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
 
 from optdesign.evaluation.plant import Plant
-from optdesign.evaluation.treatment import Treatment, filter_derating, needed_filters
-from optdesign.optimisation.effort import LEEWAY
-from optdesign.optimisation.pareto import undominated
+from optdesign.evaluation.treatment import Treatment, needed_filters
+from optdesign.optimisation.arrays import LEEWAY, Table, undominated
 from optdesign.optimisation.scope import Scope
 from optdesign.physics.air import Array
-from optdesign.study.equipment import Dryer, Filter
+from optdesign.study.equipment import Filter
 
 Bank = Mapping[str, int]
 
 
 @dataclass(frozen=True, eq=False)
 class TreatmentOption:
-    """Dryers and filters. While the filters are still to be chosen, the price is a floor and the drop a range."""
-
     dryers: Bank
-    filters: Bank | None
+    filters: Bank
     treatment: Treatment
     price: Array
-    least_drop_pa: float
-    most_drop_pa: float
-
-    @property
-    def rating_pag(self) -> float:
-        items: list[tuple[Dryer | Filter, int]] = [*self.treatment.dryers, *self.treatment.filters]
-        return min((item.max_pressure_pag for item, _ in items), default=math.inf)
-
-    def suffices(self, design_m3_s: float, set_pressure_pag: float, cut_out_pag: float) -> bool:
-        checks = self.treatment.checks(design_m3_s, set_pressure_pag)
-        passes = all(check.ok for check in checks if self.filters is not None or check.rule != "filtration")
-        return passes and self.rating_pag >= cut_out_pag * LEEWAY
+    purge_range_m3_s: Array
+    """`[2, level]`: the least and the most at any pressure."""
 
 
-def treatment_options(plant: Plant, scope: Scope) -> list[TreatmentOption]:
+@dataclass(frozen=True)
+class Duty:
+    """The range of what a treatment may meet, over every set pressure and choice of local receivers."""
+
+    least_m3_s: float
+    most_m3_s: float
+    """Of the design flow."""
+    levels_m3_s: Array
+    dryer_deratings: Array
+    """Each with a row for the least purge, and one for the most."""
+    least_filter_derating: float
+
+
+@dataclass(frozen=True)
+class _Trains(Table):
+    """Banks of filters in series."""
+
+    filters: Array
+    price: Array
+    capacity_m3_s: Array
+    drop_pa: Array
+    rating_pag: Array
+
+    def best(self, least_m3_s: float, most_m3_s: float) -> "_Trains":
+        """Those that no other undercuts, for a flow in this range."""
+        fit = self[self.capacity_m3_s >= least_m3_s * LEEWAY]
+        # A lower drop raises the header and so the leaks: it is not simply better.
+        drop_pa, useful_m3_s = fit.drop_pa.round(3), np.minimum(fit.capacity_m3_s, most_m3_s)
+        return fit[undominated(*fit.price.T, -useful_m3_s, -fit.rating_pag, drop_pa, -drop_pa)]
+
+    def then(self, other: "_Trains") -> "_Trains":
+        rows, columns = np.indices((len(self), len(other))).reshape(2, -1)
+        first, second = self[rows], other[columns]
+        return _Trains(
+            first.filters | second.filters,
+            first.price + second.price,
+            np.minimum(first.capacity_m3_s, second.capacity_m3_s),
+            first.drop_pa + second.drop_pa,
+            np.minimum(first.rating_pag, second.rating_pag),
+        )
+
+
+def treatment_options(plant: Plant, scope: Scope, duty: Duty) -> Iterator[TreatmentOption]:
+    study, least_m3_s, derating = plant.study, duty.least_m3_s, duty.least_filter_derating
+    dryers = [(bank, Treatment(study, bank, {})) for bank in _dryer_banks(plant, scope)]
+    dryers = [(bank, each) for bank, each in dryers if not bank or each.rated_m3_s >= least_m3_s * LEEWAY]
+    top_m3_s = (duty.most_m3_s + max((each.peak_purge_m3_s for _, each in dryers), default=0)) / derating
+
+    @cache
+    def trains(kinds: tuple[str, ...]) -> _Trains:
+        last = _filter_banks(plant, kinds[-1], least_m3_s, top_m3_s).best(least_m3_s, top_m3_s)
+        return trains(kinds[:-1]).then(last).best(least_m3_s, top_m3_s) if kinds[:-1] else last
+
+    for bank, bare in dryers:
+        choices, purge_m3_s = [scope.filters or {}], bare.peak_purge_m3_s
+        if scope.filters is None and (kinds := needed_filters(study, bare.has_desiccant)):
+            choices = [*trains(kinds).best(least_m3_s + purge_m3_s, (duty.most_m3_s + purge_m3_s) / derating).filters]
+        purge_range_m3_s, _ = bare.consumption(duty.levels_m3_s, duty.dryer_deratings)
+        for filters in choices:
+            treatment = Treatment(study, bank, filters) if filters else bare
+            prices = [plant.price("dryers", item, count) for item, count in treatment.dryers]
+            prices += [plant.price("filters", item, count) for item, count in treatment.filters]
+            yield TreatmentOption(bank, filters, treatment, sum(prices, np.zeros(2)), purge_range_m3_s)
+
+
+def _dryer_banks(plant: Plant, scope: Scope) -> Sequence[Bank]:
     study = plant.study
-    banks: Sequence[Bank] = [{}] if scope.dryers is None else [scope.dryers]
-    if scope.dryers is None and (dew_point_k := study.air.required_dew_point_k) is not None:
-        models = [name for name, dryer in study.catalogs.dryers.items() if dryer.dew_point_k * LEEWAY <= dew_point_k]
-        added: list[Bank] = [{}, *({name: count + 1} for name in models for count in range(study.rules.max_dryers))]
-        banks = _distinct([Counter(kept) + Counter(new) for kept in _kept(plant, "dryers", models) for new in added])
-    options = []
-    for dryers in banks:
-        bare = _option(plant, dryers, scope.filters or {})
-        kinds = needed_filters(study, bare.treatment.has_desiccant)
-        if scope.filters is not None or not kinds:
-            options.append(bare)
-        elif all(stages := [_filters(plant, kind) for kind in kinds]):
-            drops_pa = [[item.pressure_drop_pa for item in stage] for stage in stages]
-            cheapest = sum(np.min([plant.price("filters", item, 1) for item in stage], axis=0) for stage in stages)
-            least_pa, most_pa = (bare.least_drop_pa + sum(map(pick, drops_pa)) for pick in (min, max))
-            options.append(TreatmentOption(dryers, None, bare.treatment, bare.price + cheapest, least_pa, most_pa))
-    return options
+    if scope.dryers is not None or (dew_point_k := study.air.required_dew_point_k) is None:
+        return [scope.dryers or {}]
+    models = [name for name, dryer in study.catalogs.dryers.items() if dryer.dew_point_k * LEEWAY <= dew_point_k]
+    added: list[Bank] = [{}, *({name: count + 1} for name in models for count in range(study.rules.max_dryers))]
+    banks = (Counter(kept) + Counter(new) for kept in _kept(plant, "dryers", models) for new in added)
+    return [dict(items) for items in dict.fromkeys(tuple(sorted(bank.items())) for bank in banks)]
 
 
-def with_filters(
-    plant: Plant, option: TreatmentOption, buffered: frozenset[str], set_pressure_pag: float
-) -> list[TreatmentOption]:
-    """An option's choices of filters at one pressure: for each total drop, those that no other undercuts."""
-    study = plant.study
-    band_pa, derating = study.rules.control_band_pa, filter_derating(study, set_pressure_pag)
-
-    def rated_m3_s(drop_pa: float) -> float:
-        design_m3_s = plant.flows.design_by_year_m3_s(buffered, set_pressure_pag + band_pa / 2 - drop_pa)[-1]
-        return (design_m3_s + option.treatment.peak_purge_m3_s) / derating
-
-    least_m3_s, most_m3_s = rated_m3_s(option.most_drop_pa), rated_m3_s(option.least_drop_pa)
-    found = [_option(plant, option.dryers, {})]
-    for kind in needed_filters(study, option.treatment.has_desiccant):
-        models = [
-            item for item in _filters(plant, kind) if item.max_pressure_pag >= (set_pressure_pag + band_pa) * LEEWAY
-        ]
-        banks = [_option(plant, {}, bank) for bank in _filter_banks(plant, models, least_m3_s, most_m3_s)]
-        banks = _cheapest(banks, most_m3_s)
-        joined = [
-            _option(plant, option.dryers, {**(a.filters or {}), **(b.filters or {})}) for a in found for b in banks
-        ]
-        found = _cheapest(joined, most_m3_s)
-    return found
-
-
-def _option(plant: Plant, dryers: Bank, filters: Bank) -> TreatmentOption:
-    treatment = Treatment(plant.study, dryers, filters)
-    prices = [plant.price("dryers", item, count) for item, count in treatment.dryers]
-    prices += [plant.price("filters", item, count) for item, count in treatment.filters]
-    return TreatmentOption(dryers, filters, treatment, sum(prices, np.zeros(2)), treatment.drop_pa, treatment.drop_pa)
-
-
-def _filters(plant: Plant, kind: str) -> list[Filter]:
-    return [item for item in plant.study.catalogs.filters.values() if item.kind == kind]
-
-
-def _filter_banks(plant: Plant, models: list[Filter], least_m3_s: float, most_m3_s: float) -> Iterator[Bank]:
-    """Just enough filters for any rated flow in a range."""
+def _filter_banks(plant: Plant, kind: str, least_m3_s: float, most_m3_s: float) -> _Trains:
+    """Just enough filters of one kind for any rated flow in a range."""
     catalog = plant.study.catalogs.filters
+    models, banks = [item for item in catalog.values() if item.kind == kind], []
     for kept in _kept(plant, "filters", [item.id for item in models]):
         kept_m3_s = sum(catalog[name].capacity_m3_s * count for name, count in kept.items())
         for item in models:
@@ -112,18 +118,20 @@ def _filter_banks(plant: Plant, models: list[Filter], least_m3_s: float, most_m3
                 max(math.ceil((flow_m3_s - kept_m3_s) / item.capacity_m3_s), 0)
                 for flow_m3_s in (least_m3_s * LEEWAY, most_m3_s)
             )
-            yield from (dict(Counter(kept) + Counter({item.id: count})) for count in range(fewest, most + 1))
+            banks += [dict(Counter(kept) + Counter({item.id: count})) for count in range(fewest, most + 1)]
+    banks = [bank for bank in banks if bank]
+    figures = np.array([_figures(plant, [(catalog[name], n) for name, n in bank.items()]) for bank in banks])
+    figures = figures.reshape(-1, 5)
+    return _Trains(np.array(banks, dtype=object), figures[:, :2], *figures[:, 2:].T)
 
 
-def _cheapest(options: list[TreatmentOption], most_m3_s: float) -> list[TreatmentOption]:
-    if not options:
-        return []
-    cost, investment = np.array([option.price for option in options]).T
-    drop_pa = np.array([option.least_drop_pa for option in options]).round(3)
-    capacities = [option.treatment.filter_capacities_m3_s.values() for option in options]
-    capacity_m3_s = np.array([min(most_m3_s, *each) for each in capacities])
-    # A lower drop raises the header and so the leaks: it is not simply better.
-    return [options[index] for index in undominated(cost, investment, -capacity_m3_s, drop_pa, -drop_pa)]
+def _figures(plant: Plant, bank: list[tuple[Filter, int]]) -> tuple[float, ...]:
+    return (
+        *sum((plant.price("filters", item, count) for item, count in bank), np.zeros(2)),
+        sum(item.capacity_m3_s * count for item, count in bank),
+        max(item.pressure_drop_pa for item, _ in bank),
+        min(item.max_pressure_pag for item, _ in bank),
+    )
 
 
 def _kept(plant: Plant, table: str, models: list[str]) -> list[Bank]:
@@ -131,7 +139,3 @@ def _kept(plant: Plant, table: str, models: list[str]) -> list[Bank]:
     owned = [name for name in models if plant.owned(table, name)]
     numbers = product(*(range(plant.owned(table, name) + 1) for name in owned))
     return [{name: count for name, count in zip(owned, counts, strict=True) if count} for counts in numbers]
-
-
-def _distinct(banks: Sequence[Bank]) -> list[Bank]:
-    return [dict(items) for items in dict.fromkeys(tuple(sorted(bank.items())) for bank in banks)]

@@ -88,17 +88,24 @@ class Fleet:
         It never rises with the volume, and it is concave in the flow between the points of the curve.
         The optimiser's bounds rest on both.
         """
-        lowest_w, lowest_m3_s = self.powers_w[model, 0], self.min_flow_m3_s[model]
-        holding_w = lowest_w
-        for segment in range(self._slopes.shape[1]):
-            start, end = self.flows_m3_s[model, segment], self.flows_m3_s[model, segment + 1]
-            holding_w = holding_w + self._slopes[model, segment] * (np.clip(flow_m3_s, start, end) - start)
+        model, flow_m3_s, volume_m3 = np.broadcast_arrays(model, flow_m3_s, volume_m3)
+        cycles, power_w = self.cycles(model, flow_m3_s), np.empty(model.shape)
+        power_w[cycles] = self._cycling_w(model[cycles], flow_m3_s[cycles], volume_m3[cycles])
+        power_w[~cycles] = self._holding_w(model[~cycles], flow_m3_s[~cycles])
+        return power_w
 
-        loaded = flow_m3_s / np.maximum(lowest_m3_s, flow_m3_s)
+    def _holding_w(self, model: Array, flow_m3_s: Array) -> Array:
+        power_w = self.powers_w[:, 0][model]
+        for starts, ends, slopes in zip(self.flows_m3_s.T, self.flows_m3_s.T[1:], self._slopes.T, strict=False):
+            start = starts[model]
+            power_w += slopes[model] * (np.clip(flow_m3_s, start, ends[model]) - start)
+        return power_w
+
+    def _cycling_w(self, model: Array, flow_m3_s: Array, volume_m3: Array) -> Array:
+        lowest_w, loaded = self.powers_w[:, 0][model], flow_m3_s / self.min_flow_m3_s[model]
         idle_w, decay_s = self._idle_w[model], self._decay_s[model]
         # After unloading, power decays from its value at cut-out, so short cycles save little.
         decays = np.maximum(volume_m3 * self.usable_share / (flow_m3_s * np.maximum(decay_s, 1e-30)), 1e-12)
         undecayed = -np.expm1(-decays) / decays * (decay_s > 0)
         unloaded_w = idle_w + np.maximum(lowest_w * self._cut_out_factor - idle_w, 0) * undecayed
-        cycling_w = loaded * lowest_w * self.mid_band_factor + (1 - loaded) * unloaded_w
-        return np.where(self.cycles(model, flow_m3_s), cycling_w, holding_w)
+        return loaded * lowest_w * self.mid_band_factor + (1 - loaded) * unloaded_w

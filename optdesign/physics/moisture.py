@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import psychrolib
 
-from optdesign.physics.air import ZERO_CELSIUS_K
+from optdesign.physics.air import ZERO_CELSIUS_K, Values
 
 _MOLAR_MASS_RATIO = 0.621945
 _COLDEST_C, _HOTTEST_C = -100.0, 200.0
@@ -40,6 +40,11 @@ def humidity_ratio(pressure_paa: float, temperature_k: float, humidity: float = 
     vapour_pa = humidity * saturation_pressure_pa(temperature_k)
     if vapour_pa >= pressure_paa:
         return float("inf")
+    return vapour_ratio(pressure_paa, vapour_pa)
+
+
+def vapour_ratio(pressure_paa: Values, vapour_pa: float) -> Values:
+    """The humidity ratio at a partial pressure of vapour: W = 0.622·pv/(p − pv)."""
     return _MOLAR_MASS_RATIO * vapour_pa / (pressure_paa - vapour_pa)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 
-def storage_for_event(shortfall_m3_s: Any, duration_s: float, fall_pa: float, ambient_paa: float) -> Any:
+def storage_for_event(shortfall_m3_s: Any, duration_s: float, fall_pa: Any, ambient_paa: float) -> Any:
     """Volume in m³ that covers a free-air shortfall while its pressure falls by `fall_pa`.
 
     >>> round(storage_for_event(0.015, 600, 138e3, 101e3), 2)
@@ -33,6 +33,6 @@ def cycle_rate_hz(capacity_m3_s: Any, flow_m3_s: Any, usable_m3: Any) -> Any:
     return flow_m3_s * (1 - flow_m3_s / capacity_m3_s) / usable_m3
 
 
-def fastest_cycle_rate_hz(capacity_m3_s: Any, usable_m3: Any, most_flow_m3_s: float = np.inf) -> Any:
+def fastest_cycle_rate_hz(capacity_m3_s: Any, usable_m3: Any, most_flow_m3_s: Any = np.inf) -> Any:
     """The rate at the worst load: half the capacity, or the most that is ever drawn if that is less."""
     return cycle_rate_hz(capacity_m3_s, np.minimum(capacity_m3_s / 2, most_flow_m3_s), usable_m3)

@@ -1,6 +1,6 @@
 """A compressor model, and the part-load curve that its data give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from optdesign.physics.compressor import Curve
@@ -111,6 +111,23 @@ class Compressor(Equipment):
             if self.min_flow_power_w is None and not (self.part_load and flow_m3_s == self.part_load[0][0]):
                 assumed.append(f"min flow power of {100 * power_w / self.power_w:.0f} % of full power")
         return tuple(assumed)
+
+    def scaled(self, flow: float, power: float) -> "Compressor":
+        """With every flow and every power of its curve multiplied."""
+
+        def times(value: float | None, factor: float) -> float | None:
+            return None if value is None else value * factor
+
+        return replace(
+            self,
+            motor_power_w=self.nameplate_w,
+            capacity_m3_s=self.capacity_m3_s * flow,
+            min_flow_m3_s=times(self.min_flow_m3_s, flow),
+            power_w=self.power_w * power,
+            unloaded_power_w=times(self.unloaded_power_w, power),
+            min_flow_power_w=times(self.min_flow_power_w, power),
+            part_load=tuple((flow_m3_s * flow, power_w * power) for flow_m3_s, power_w in self.part_load),
+        )
 
     @property
     def _unloads(self) -> bool:

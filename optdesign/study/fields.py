@@ -35,7 +35,7 @@ class Amount:
     value: float
     kind: Kind
 
-    def of(self, whole: float) -> float:
+    def of(self, whole: Any) -> Any:
         return self.value * whole if self.kind is Kind.RATIO else self.value
 
 

@@ -1,6 +1,9 @@
 """The limits that a design must keep."""
 
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from optdesign.study.fields import Amount, declare
 from optdesign.study.units import Kind
@@ -106,9 +109,9 @@ class Rules:
     )
     max_motor_power_w: float | None = declare("max_motor_power", Kind.POWER, "The largest motor", None, above=0)
 
-    def hold_fall_pa(self, band_pa: float, cut_in_pag: float) -> float:
+    def hold_fall_pa(self, band_pa: float, cut_in_pag: Any) -> Any:
         """The fall allowed in the hold event. Storage gives nothing below the atmosphere."""
-        return min(self.hold_drop_pa or band_pa, cut_in_pag)
+        return np.minimum(self.hold_drop_pa or band_pa, cut_in_pag)
 
     @property
     def trip_delay_s(self) -> float:

@@ -6,16 +6,11 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.rules import RULES
 from optdesign.exploration.bids.pricing import Priced
 from optdesign.exploration.bids.searches import Bank, Banks, Searches
 from optdesign.study.bid import TABLES
 
-_TABLE_AT_FAULT = {
-    **dict.fromkeys(("redundancy", "motor_power", "oil_free", "compressor_count", "min_pressure"), "compressors"),
-    **dict.fromkeys(("dew_point", "dryer_capacity", "dryer_count"), "dryers"),
-    **dict.fromkeys(("hold_time", "capacity_time", "cycling", "ride_through", "receiver_count"), "receivers"),
-    "filtration": "filters",
-}
 _BEYOND_CURE = {"physics", "scope"}
 _SHORTLIST = 2
 _MOST_ADDED = 3
@@ -67,11 +62,11 @@ def _tiers(priced: Priced, evaluation: Evaluation) -> Iterator[list[Banks]]:
 
 def _tables_at_fault(evaluation: Evaluation) -> set[str]:
     tables = set()
-    for check in (check for check in evaluation.checks if not check.ok):
+    for check in evaluation.failures:
         if check.rule == "max_pressure":
             tables |= {item.table for item in evaluation.items if item.equipment.id in check.failing}
-        elif check.rule in _TABLE_AT_FAULT:
-            tables.add(_TABLE_AT_FAULT[check.rule])
+        elif (table := RULES[check.rule].table) in TABLES:
+            tables.add(table)
     return tables
 
 

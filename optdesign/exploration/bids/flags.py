@@ -8,6 +8,8 @@ from functools import partial
 import numpy as np
 
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.rules import RULES, rules_of
+from optdesign.evaluation.rules.rule import StorageRule
 from optdesign.evaluation.treatment import dryer_derating
 from optdesign.exploration.bids.pricing import Priced, physics_check, price_bid, serviced
 from optdesign.exploration.bids.searches import Searches
@@ -33,7 +35,7 @@ _CLASS_EFFICIENCY = {
 }
 _BEST_OF_CLASS, _WORST_OF_CLASS = 1.18, 0.7
 _LEAST_PACKAGE_OVER_MOTOR = 1.03
-_BROKEN_AT_ANY_PRESSURE = {"compressor_count", "dryer_count", "receiver_count", "motor_power", "oil_free", "physics"}
+_BROKEN_AT_ANY_PRESSURE = {"physics", *(rule.id for rule in RULES.values() if rule.is_local)}
 _NOTABLE = 0.02
 _DRYER_OPTIMISM = 1.1
 _DEARER_PIPES = 1.25
@@ -210,7 +212,7 @@ def _scope_flags(priced: Priced, found: Evaluation, optimum: Evaluation | None) 
             f"If the plant needs them, set {key} to have them priced into every bid.",
         )
     if optimum and "receivers" in priced.offered and study.pipes:
-        needs_m3 = found.storage_duty.least_volumes_m3(study).values()
+        needs_m3 = [rule.least_storage_m3(found.station) for rule in rules_of(StorageRule)]
         is_short = found.receivers_m3 + optimum.pipework.volume_m3 < max(map(float, needs_m3))
         dearer = float(found.pipe_prices.sum() - optimum.pipe_prices.sum())
         if is_short and found.pipe_prices.sum() > _DEARER_PIPES * optimum.pipe_prices.sum():

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.exploration.bids.easing import scaled
 from optdesign.exploration.bids.flags import DOUBTS_OF_POWER, power_flags
 from optdesign.exploration.bids.pricing import Priced, price_bid, serviced, share_of
 from optdesign.exploration.bids.searches import Searches
@@ -111,7 +110,7 @@ def at_tolerance(study: Study, compliant: Sequence[Priced]) -> Tolerance:
         if not isinstance(item, Compressor):
             return item
         flow, specific_power = acceptance_tolerances(item.capacity_m3_s)
-        return scaled(item, 1 - flow, (1 - flow) * (1 + specific_power))
+        return item.scaled(1 - flow, (1 - flow) * (1 + specific_power))
 
     winner, *rivals = compliant
     bid = replace(winner.bid, offers=tuple(replace(o, equipment=at_worst(o.equipment)) for o in winner.bid.offers))

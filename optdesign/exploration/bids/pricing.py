@@ -12,8 +12,8 @@ import numpy as np
 from optdesign.evaluation.checks import Check, at_least
 from optdesign.evaluation.cost import Cost
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.exploration.bids.easing import eased_design
 from optdesign.exploration.bids.searches import Bank, Banks, Searches, broken_rules
+from optdesign.exploration.bids.waivers import waived_design
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import isothermal_power_w
 from optdesign.study.bid import TABLES, Bid, Offer
@@ -113,7 +113,7 @@ def price_bid(searches: Searches, study: Study, bid: Bid, needs_compressors: boo
     found = [(banks, design) for banks in choices if (design := searches.best(study, banks))]
     if not found and searches.cut_short == cut_short:  # a search that ran out of time has proved no rule broken
         ends = choices[:1] + choices[1:][-1:]
-        found = [(banks, design) for banks in ends if (design := eased_design(searches, study, banks))]
+        found = [(banks, design) for banks in ends if (design := waived_design(searches, study, banks))]
     priced = [Priced(bid, study, offered, banks, Evaluation(study, d), needs_compressors) for banks, d in found]
     return min(priced, key=_merit, default=Priced(bid, study, offered, offered, None))
 

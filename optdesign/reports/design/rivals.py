@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from optdesign.evaluation.comparison import Rival
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
+from optdesign.evaluation.rules import RULES
 from optdesign.reports.charts import Axis, LineChart, Series
 from optdesign.reports.design.wording import compressors_of, listed, rule_title
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Column, Paragraph, Section, Table
 from optdesign.study.units import Kind
 
-_PRICED_AS = {"redundancy": "Spare compressor"}
 _UNPROVEN = "† The search for this design stopped early, so a cheaper one may exist."
 
 
@@ -29,7 +29,7 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
         [Column("Rule"), Column("Adds", Kind.MONEY), Column("Share", Kind.RATIO, decimals=1), Column("Without it")],
         [
             (
-                _flagged(_PRICED_AS.get(r.name) or rule_title(r.name), r),
+                _flagged(RULES[r.name].priced_as or rule_title(r.name), r),
                 -r.extra_cost,
                 -r.extra_cost / (chosen.cost.total or 1),
                 typeset(r.why),

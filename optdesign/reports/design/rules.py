@@ -5,25 +5,14 @@ import math
 from optdesign.evaluation.checks import Check
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Conflict, Result
+from optdesign.evaluation.rules import RULES
 from optdesign.reports.design.wording import listed, rule_title
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Bullets, Cell, Column, Marked, Paragraph, Section, Table, Value
 from optdesign.study.units import Kind
 
 _WITHOUT_MARGIN = (Kind.COUNT, Kind.TEMPERATURE)
-_YES_OR_NO = ("choked_flow", "oil_free")
 _WHOLE_PLANT = ("station", "storage", "investment")
-_MENDS = {
-    "pressure_drop": "Widen the pipes on the way, or close a ring.",
-    "consumer_pressure": "Raise the set pressure, or cut the drop on the way.",
-    "velocity": "A wider pipe slows the air.",
-    "choked_flow": "The pipe cannot pass its flow at all. Widen it.",
-    "ride_through": "Add storage, or raise the set pressure.",
-    "ring_outage": "Widen the ring, or raise the set pressure.",
-    "max_pressure": "Lower the cut-out, or choose a higher rating.",
-    "min_pressure": "Raise the set pressure.",
-    "oil_free": "The study allows only oil-free compressors.",
-}
 
 
 def section(evaluation: Evaluation, display: Display) -> Section:
@@ -88,22 +77,10 @@ def _failure(check: Check, evaluation: Evaluation, display: Display) -> str:
     value, limit = (display.value(each).text for each in _value_and_limit(check, display))
     value = value if math.isfinite(check.value) else "without end"
     bound = f"at most {limit} is allowed" if check.is_ceiling else f"at least {limit} is needed"
-    place = "" if check.where in _WHOLE_PLANT else f" at {check.where}"
-    if check.rule == "redundancy":
-        place = check.where.removeprefix("station")
+    rule, (whole, *detail) = RULES[check.rule], check.where.partition(" without")
+    place = "".join(detail) if whole in _WHOLE_PLANT else f" at {check.where}"
     others = [name for name in check.failing if name != check.where]
     also = f"It also fails at {listed(others, 3)}." if others else ""
-    finding = check.where if check.rule in _YES_OR_NO else f"{value}{place}, where {bound}"
-    sentences = f"{rule_title(check.rule)}: {finding}.", also, _mend(check, evaluation, display)
+    finding = check.where if rule.is_yes_or_no else f"{value}{place}, where {bound}"
+    sentences = f"{rule.title}: {finding}.", also, typeset(rule.remedy(evaluation, check))
     return " ".join(filter(None, sentences))
-
-
-def _mend(check: Check, evaluation: Evaluation, display: Display) -> str:
-    volumes_m3 = evaluation.storage_duty.least_volumes_m3(evaluation.study)
-    if check.rule in volumes_m3:
-        needed, there = (display.text(float(m3), Kind.VOLUME) for m3 in (volumes_m3[check.rule], evaluation.storage_m3))
-        return f"That takes {needed} of storage, and receivers and pipes hold {there}."
-    if check.rule == "redundancy":
-        spares = evaluation.study.rules.spare_compressors
-        return "Add a spare compressor." if 0 < len(evaluation.units) <= spares else "Add compressor capacity."
-    return _MENDS.get(check.rule, "")

@@ -5,30 +5,18 @@ from collections import Counter
 from collections.abc import Sequence
 
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.rules import RULES
 from optdesign.reports.display import Display
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Dryer, Equipment, Filter, Receiver
 from optdesign.study.units import Kind, figure
 
-_RULE_TITLES = {
-    "pressure_drop": "Pressure drop",
-    "consumer_pressure": "Consumer pressure",
-    "velocity": "Air velocity",
-    "redundancy": "Firm capacity",
-    "cycling": "Load cycles",
-    "max_pressure": "Pressure rating",
-    "min_pressure": "Lowest cut-in",
-    "ride_through": "Ride-through",
-    "oil_free": "Oil-injected units",
-    "compressor_count": "Compressors",
-    "receiver_count": "Receivers",
-    "dryer_count": "Dryers",
-}
 _CONTROLS = {"vsd": "variable-speed"}
 
 
 def rule_title(rule: str) -> str:
-    return _RULE_TITLES.get(rule) or title_of(rule)
+    """Bids and simulations have some checks of their own."""
+    return RULES[rule].title if rule in RULES else title_of(rule)
 
 
 def title_of(key: str) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.rules import RULES
 from optdesign.inputs.study_file import load_study
 from optdesign.study.compressor import Compressor
 from optdesign.study.demand import Consumer, Demand, Load, Series
@@ -105,7 +106,7 @@ def seeded_design(seed, **rules):
     while sum(sorted(each.capacity_m3_s for each in units)[:-1]) < load_m3_s:
         units.append(random.choice(models))
     design = replace(design, compressors={each.id: units.count(each) for each in units})
-    held_m3 = float(Evaluation(study, design).storage_duty.least_volumes_m3(study)["hold_time"])
+    held_m3 = float(RULES["hold_time"].least_storage_m3(Evaluation(study, design).station))
     tank = Receiver(id="tank", volume_m3=max(held_m3 - sized.storage_m3, 0.01), price=1)
     return replace(study, catalogs=replace(study.catalogs, receivers={"tank": tank})), replace(
         design, receivers={"tank": 1}

@@ -1,0 +1,70 @@
+"""The registry of rules, which the evaluator, the search, the diagnosis, `--explain`, bids and reports all read."""
+
+from typing import Any, TypeVar
+
+from optdesign.evaluation.rules import (
+    budget,
+    capacity_time,
+    choked_flow,
+    consumer_pressure,
+    counts,
+    cycling,
+    dew_point,
+    dryer_capacity,
+    filtration,
+    hold_time,
+    max_pressure,
+    min_pressure,
+    motor_power,
+    oil_free,
+    pressure_drop,
+    redundancy,
+    ride_through,
+    ring_outage,
+    velocity,
+)
+from optdesign.evaluation.rules.rule import Rule
+from optdesign.study.compressor import Compressor
+from optdesign.study.study import Study
+
+Kind = TypeVar("Kind", bound=Rule)
+
+RULES: dict[str, Rule] = {
+    rule.id: rule
+    for rule in (
+        pressure_drop.PressureDrop(),
+        consumer_pressure.ConsumerPressure(),
+        velocity.Velocity(),
+        choked_flow.ChokedFlow(),
+        ride_through.RideThrough(),
+        ring_outage.RingOutage(),
+        redundancy.Redundancy(),
+        hold_time.HoldTime(),
+        capacity_time.CapacityTime(),
+        cycling.Cycling(),
+        dew_point.DewPoint(),
+        dryer_capacity.DryerCapacity(),
+        counts.DryerCount(),
+        filtration.Filtration(),
+        max_pressure.MaxPressure(),
+        min_pressure.MinPressure(),
+        oil_free.OilFree(),
+        motor_power.MotorPower(),
+        counts.CompressorCount(),
+        counts.ReceiverCount(),
+        budget.Budget(),
+    )
+}
+"""By id, in the order of a result's checks."""
+
+
+def rules_of(kind: type[Kind]) -> list[Kind]:
+    return [rule for rule in RULES.values() if isinstance(rule, kind)]
+
+
+def may_run(study: Study, unit: Compressor, cut_in_pag: Any) -> Any:
+    """Whether every rule lets a compressor work at a set pressure, or at each of many."""
+    admitted = True
+    for rule in RULES.values():
+        admitted = admitted & rule.admits_model(study, unit, cut_in_pag)
+    return admitted

@@ -1,0 +1,31 @@
+"""Consumers keep their pressure with any one pipe of a ring shut."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from optdesign.evaluation.checks import Check
+from optdesign.evaluation.rules.rule import Enforcement, Relaxation, Rule, Topic
+from optdesign.study.study import Study
+
+if TYPE_CHECKING:
+    from optdesign.evaluation.evaluator import Evaluation
+
+
+class RingOutage(Rule):
+    id, title = "ring_outage", "Ring outage"
+    topic, enforcement, table = Topic.PIPEWORK, Enforcement.CONSTRAINT, "pipes"
+
+    def check(self, evaluation: "Evaluation") -> Check | None:
+        pipework, layout = evaluation.pipework, evaluation.plant.layout
+        if not (evaluation.study.rules.ring_outage and len(layout.topology.chords)):
+            return None
+        lowest_paa, culprit = pipework.outage
+        shut = zip(evaluation.plant.consumer_places, culprit[layout.consumer_nodes], strict=True)
+        places = [user if pipe < 0 else f"{user}, with {layout.pipes[pipe].id} shut" for user, pipe in shut]
+        return pipework.supply_check(self.id, lowest_paa, places)
+
+    def remedy(self, evaluation: "Evaluation", check: Check) -> str:
+        return "Widen the ring, or raise the set pressure."
+
+    def relaxations(self, study: Study) -> Iterator[Relaxation]:
+        yield Relaxation.of_key(study, "rules.ring_outage", False, "allow wider pipes in the ring")

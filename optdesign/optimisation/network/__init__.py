@@ -1,0 +1,1 @@
+"""The sizes of the pipes: what each block of the network can take, and the least that all of it can cost."""

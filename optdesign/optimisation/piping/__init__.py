@@ -1,1 +1,0 @@
-"""Sizing the pipes: the ways to size each block, designs for the whole network, and bounds on their cost."""

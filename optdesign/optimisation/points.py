@@ -1,0 +1,140 @@
+"""Operating points. A set pressure and a choice of dryers and filters fix the header's pressure and every load."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from optdesign.evaluation.checks import is_within
+from optdesign.evaluation.plant import Plant
+from optdesign.evaluation.rules import RULES
+from optdesign.evaluation.treatment import dryer_derating, filter_derating
+from optdesign.optimisation.arrays import LEEWAY, Table, undominated
+from optdesign.optimisation.clock import Clock
+from optdesign.optimisation.scope import Scope
+from optdesign.optimisation.treatments import Duty, TreatmentOption, treatment_options
+from optdesign.physics.air import Array
+
+_MOST_CELLS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Points(Table):
+    set_pag: Array
+    treatment: Array
+    """Each a `TreatmentOption`."""
+    header_pag: Array
+    cost: Array
+    """Of everything but the compressors, the pipes and the receivers."""
+    investment: Array
+    air_value: Array
+    """The present value of the compressors' energy, for each joule that they take for a cubic metre."""
+    purge_m3_s: Array
+    most_design_m3_s: Array
+    """The design flow that the treatment is enough for."""
+
+    def design_by_year_m3_s(self, plant: Plant, buffered: Collection[str]) -> Array:
+        """`[point, year]`."""
+        return _design_by_year_m3_s(plant, self.header_pag, buffered)
+
+    def load_m3_s(self, plant: Plant, point: int) -> Array:
+        """What the compressors deliver at each level."""
+        set_pag = self.set_pag[point]
+        return _running(plant, self.treatment[point], set_pag, dryer_derating(plant.study, set_pag))[0]
+
+    def load_range_m3_s(self, plant: Plant) -> tuple[Array, Array]:
+        """The least and the most that they deliver at each level."""
+        purges_m3_s = np.array([option.purge_range_m3_s for option in dict.fromkeys(self.treatment)])
+        lowest, highest = (_levels_m3_s(plant, each) for each in (self.header_pag.min(), self.header_pag.max()))
+        return lowest + purges_m3_s[:, 0].min(axis=0), highest + purges_m3_s[:, 1].max(axis=0)
+
+
+def operating_points(plant: Plant, scope: Scope, clock: Clock) -> Points:
+    """Every point whose treatment could be enough, but for those that a like one undercuts."""
+    study, pressures_pag, lowest_pag = plant.study, _set_pressures_pag(plant), _lowest_header_pag(plant)
+    parts = [Points(*np.zeros((8, 0)))]
+    if not len(pressures_pag):
+        return parts[0]
+    bursts = [user.name for user in study.demand.consumers if user.event_s]
+    deratings = dryer_derating(study, pressures_pag[:, None])
+    duty = Duty(
+        float(_design_by_year_m3_s(plant, np.array([lowest_pag]), bursts)[0, -1]),
+        float(_design_by_year_m3_s(plant, pressures_pag[-1:], ())[0, -1]),
+        np.array([_levels_m3_s(plant, lowest_pag), _levels_m3_s(plant, pressures_pag[-1])]),
+        deratings[[-1, 0]],
+        filter_derating(study, pressures_pag[0]),
+    )
+    step = max(_MOST_CELLS // len(plant.flows.level_row), 1)
+    for option in treatment_options(plant, scope, duty):
+        first = np.count_nonzero(~is_within(lowest_pag, pressures_pag - option.treatment.drop_pa))
+        for some in (slice(at, at + step) for at in range(first, len(pressures_pag), step)):
+            clock.check()
+            parts.append(_points_of(plant, option, pressures_pag[some], deratings[some]))
+    points = Points.joined(parts)
+    return _undominated(plant, points[is_within(duty.least_m3_s, points.most_design_m3_s)], duty.most_m3_s)
+
+
+def _lowest_header_pag(plant: Plant) -> float:
+    """What the critical user needs, were the pipes free of loss."""
+    ambient_paa, layout = plant.study.site.pressure_paa, plant.layout
+    needs_paa = np.array([user.pressure_pag for user in plant.study.demand.consumers]) + ambient_paa
+    return max(float((needs_paa * np.sqrt(layout.column[layout.consumer_nodes])).max()) - ambient_paa, 0.0)
+
+
+def _set_pressures_pag(plant: Plant) -> Array:
+    rules = plant.study.rules
+    cut_out_pag = max((unit.highest_cut_out_pag for unit in plant.study.catalogs.compressors.values()), default=0.0)
+    first = max(math.ceil(_lowest_header_pag(plant) * LEEWAY / rules.pressure_step_pa), 1)
+    last = math.floor((cut_out_pag / LEEWAY - rules.control_band_pa) / rules.pressure_step_pa)
+    return (np.arange(first, last + 1) * rules.pressure_step_pa).round(6)
+
+
+def _design_by_year_m3_s(plant: Plant, header_pag: Array, buffered: Collection[str]) -> Array:
+    headers_pag, each = np.unique(header_pag, return_inverse=True)
+    by_year_m3_s = plant.flows.design_by_year_m3_s(
+        buffered, headers_pag[:, None] + plant.study.rules.control_band_pa / 2
+    )
+    return np.broadcast_to(by_year_m3_s, (len(headers_pag), by_year_m3_s.shape[-1]))[each]
+
+
+def _levels_m3_s(plant: Plant, header_pag: Any) -> Array:
+    return plant.flows.levels_m3_s(header_pag + plant.study.rules.control_band_pa / 2)
+
+
+def _running(plant: Plant, option: TreatmentOption, set_pag: Any, derating: Any) -> tuple[Array, Array]:
+    """The compressors' load and the dryers' power at each level."""
+    flows_m3_s = _levels_m3_s(plant, set_pag - option.treatment.drop_pa)
+    purge_m3_s, dryers_w = option.treatment.consumption(flows_m3_s, derating)
+    return flows_m3_s + purge_m3_s, dryers_w
+
+
+def _points_of(plant: Plant, option: TreatmentOption, set_pag: Array, deratings: Array) -> Points:
+    study, ledger, treatment, each = plant.study, plant.ledger, option.treatment, np.zeros(len(set_pag))
+    load_m3_s, dryers_w = _running(plant, option, set_pag[:, None], deratings)
+    cost, investment = option.price + sum(np.array(ledger.price(ledger.extra(e.once, e.yearly))) for e in study.extras)
+    limits_m3_s = (rule.most_flow_m3_s(study, treatment, set_pag) for rule in RULES.values())
+    most_m3_s = reduce(np.minimum, (limit for limit in limits_m3_s if limit is not math.inf), math.inf)
+    return Points(
+        set_pag,
+        np.full(len(set_pag), option),
+        set_pag - treatment.drop_pa,
+        each + cost + dryers_w @ ledger.dryer_value_per_w,
+        each + investment,
+        each + load_m3_s @ ledger.compressor_value_per_w,
+        each + treatment.peak_purge_m3_s,
+        each + most_m3_s - treatment.peak_purge_m3_s,
+    )
+
+
+def _undominated(plant: Plant, points: Points, most_m3_s: float) -> Points:
+    """Points that take no air and share their pressures differ only in cost and in the flow that they can treat."""
+    plain, kept = np.flatnonzero(points.purge_m3_s == 0), [np.flatnonzero(points.purge_m3_s > 0)]
+    _, group = np.unique(points.set_pag[plain] + 1j * points.header_pag[plain].round(3), return_inverse=True)
+    investment = points.investment * (plant.study.economics.budget is not None)
+    useful_m3_s = np.minimum(points.most_design_m3_s, most_m3_s)
+    for alike in np.split(plain[np.argsort(group, kind="stable")], np.cumsum(np.bincount(group))[:-1]):
+        kept.append(alike[undominated(points.cost[alike], -useful_m3_s[alike], investment[alike])])
+    return points[np.sort(np.concatenate(kept))]

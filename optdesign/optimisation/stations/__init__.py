@@ -1,0 +1,1 @@
+"""The shortlist of stations, and the bounds that keep it short."""

@@ -1,0 +1,163 @@
+"""Lower bounds on the whole cost of a design, by its station and its operating point."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import compress, pairwise
+
+import numpy as np
+
+from optdesign.evaluation.checks import is_within
+from optdesign.evaluation.rules import RULES, rules_of
+from optdesign.evaluation.rules.redundancy import needed_m3_s
+from optdesign.evaluation.rules.rule import DipRule, StorageRule
+from optdesign.evaluation.station import Stations, firm_capacity_m3_s
+from optdesign.optimisation.arrays import LEEWAY
+from optdesign.optimisation.clock import Clock
+from optdesign.optimisation.network.distribution import local_options
+from optdesign.optimisation.network.listing import Buffering
+from optdesign.optimisation.points import Points
+from optdesign.optimisation.stations.energy_bound import EnergyBound, Loads
+from optdesign.optimisation.stations.families import copy_numbers, running_combinations, trimmed
+from optdesign.optimisation.stations.price_bound import PriceBound
+from optdesign.optimisation.storage import StorageFloor
+from optdesign.physics.air import Array
+from optdesign.physics.storage import storage_for_event
+from optdesign.study.design import RUNNING_COMBINATIONS
+
+_CELLS = 80_000
+"""How much is worked out between two looks at the clock."""
+_LOAD_RANGES = 12, 48, 192
+"""Many levels of load are merged into ranges, which are finer for a station whose units are better known."""
+_NEVER = 1e18
+
+
+class StationBounds:
+    """For the designs at some operating points, with some consumers buffered."""
+
+    def __init__(
+        self,
+        energy: EnergyBound,
+        points: Points,
+        buffering: Buffering,
+        floors: Sequence[StorageFloor],
+        may_defer: bool,
+        clock: Clock,
+    ) -> None:
+        """`floors` holds one for each point."""
+        self.energy, self.lineup, self.points, self.floors, self._clock = energy, energy.lineup, points, floors, clock
+        self.may_defer, self._buffering = may_defer, buffering
+        plant = self.lineup.plant
+        design_by_year_m3_s = points.design_by_year_m3_s(plant, buffering.at_most)
+        self.design_m3_s = design_by_year_m3_s[:, -1]
+        self.needed_by_year_m3_s = needed_m3_s(plant.study, design_by_year_m3_s, points.purge_m3_s[:, None])
+        self._price = PriceBound(self.lineup, self.needed_by_year_m3_s.min(axis=0), may_defer)
+        levels = *points.load_range_m3_s(plant), plant.ledger.compressor_value_per_w
+        counts = _LOAD_RANGES[: np.searchsorted(_LOAD_RANGES, len(levels[0])) + 1]
+        self._loads = [Loads.merged(*levels, count) for count in counts]
+        numbers = {floor: number for number, floor in enumerate(dict.fromkeys(floors))}
+        self._distinct_floors, self._floor_of_point = list(numbers), [numbers[floor] for floor in floors]
+        self._locals = _LocalReceivers.of(self, buffering) if buffering.undecided else None
+
+    def at(self, is_kept: Array) -> "StationBounds":
+        """For some of its points."""
+        if is_kept.all():
+            return self
+        floors = list(compress(self.floors, is_kept))
+        return StationBounds(self.energy, self.points[is_kept], self._buffering, floors, self.may_defer, self._clock)
+
+    def at_points(self, stations: Array, excess: Array) -> Array:
+        """`[station, point]`, given a bound on each station's excess energy."""
+        parts = [np.zeros((0, len(self.points)))]
+        for rows in self._chunks(np.full(len(stations), len(self.points) + 20 + 200 * self.may_defer)):
+            parts.append(self._without_excess(trimmed(stations[rows])) + excess[rows, None])
+        return np.concatenate(parts)
+
+    def least_prices(self, stations: Array) -> Array:
+        return self._price.of(stations, copy_numbers(stations))[0]
+
+    def excess(self, stations: Array, room: Array) -> Array:
+        """A bound on each station's excess energy. No work is spent on raising one beyond its `room`."""
+        excess, rows = np.zeros(len(stations)), np.arange(len(stations))
+        unknown_m3_s = (self.lineup.most_m3_s - self.lineup.least_m3_s)[stations].sum(axis=1)
+        for loads in self._loads:
+            copies = copy_numbers(stations[rows])
+            for part in self._chunks(running_combinations(stations[rows], copies) * (len(loads) + stations.shape[1])):
+                some = trimmed(stations[rows[part]])
+                excess[rows[part]] = self.energy.excess(some, copies[part, -some.shape[1] :], loads)
+            is_narrow = unknown_m3_s[rows] < 2 * (loads.most_m3_s - loads.least_m3_s).sum() / max(len(loads), 1)
+            rows = rows[is_narrow & (excess[rows] < room[rows])]
+        return excess
+
+    def _without_excess(self, stations: Array) -> Array:
+        points, study, copies = self.points, self.lineup.plant.study, copy_numbers(stations)
+        seen = self.lineup.as_rules_see(stations, points.set_pag.max(), self.design_m3_s.min(), points.purge_m3_s.min())
+        price, investment = self._price.of(stations, copies)
+        is_admitted = running_combinations(stations, copies) <= RUNNING_COMBINATIONS
+        for rule in RULES.values():
+            is_admitted &= rule.admits_stations(seen)
+        bounds = np.where(is_admitted, price, np.inf)[:, None] + points.cost
+        bounds += self.energy.specific_energy_j_m3(stations, points.set_pag) * points.air_value
+
+        needs_m3, drawn_m3 = storage_needs(seen)
+        volumes_m3 = [least_storage_m3(seen, needs_m3, drawn_m3, floor.most_dip_pa) for floor in self._distinct_floors]
+        floors = list(zip(self._distinct_floors, volumes_m3, strict=True))
+        bounds += np.column_stack([floor.cost(volume_m3) for floor, volume_m3 in floors])[:, self._floor_of_point]
+        if (budget := study.economics.budget) is not None:
+            stored = np.column_stack([floor.investment(volume_m3) for floor, volume_m3 in floors])
+            bounds[(investment[:, None] + points.investment + stored[:, self._floor_of_point]) * LEEWAY > budget] = (
+                np.inf
+            )
+
+        firm_m3_s = firm_capacity_m3_s(seen.most_m3_s, study.rules.spare_compressors)[:, None]
+        bounds[~is_within(self.needed_by_year_m3_s[:, -1], firm_m3_s)] = np.inf
+        if self._locals:
+            spare_m3_s = firm_m3_s / LEEWAY - self.needed_by_year_m3_s[:, -1]
+            bounds += self._locals.cost(np.minimum(spare_m3_s, points.most_design_m3_s / LEEWAY - self.design_m3_s))
+        return bounds
+
+    def _chunks(self, cells: Array) -> Iterator[slice]:
+        """Runs of rows that are each a moment's work, given the cells of an array that each row takes."""
+        ends = (np.flatnonzero(np.diff(cells.cumsum() // _CELLS, append=np.inf)) + 1).tolist()
+        for start, end in pairwise([0, *ends]):
+            self._clock.check()
+            yield slice(start, end)
+
+
+def storage_needs(stations: Stations) -> tuple[Array, Array]:
+    """`[station, rule]`: the volume that each `StorageRule` takes, and the air that each `DipRule` draws."""
+    needs_m3 = np.column_stack([rule.least_storage_m3(stations) for rule in rules_of(StorageRule)])
+    return needs_m3 * LEEWAY, np.column_stack([rule.drawn_m3(stations) for rule in rules_of(DipRule)]) * LEEWAY
+
+
+def least_storage_m3(stations: Stations, needs_m3: Array, drawn_m3: Array, most_dip_pa: Array | float) -> Array:
+    fall_pa, ambient_paa = np.maximum(most_dip_pa, 1e-9), stations.study.site.pressure_paa
+    return np.maximum(needs_m3.max(axis=1), storage_for_event(drawn_m3.max(axis=1), 1.0, fall_pa, ambient_paa))
+
+
+@dataclass(frozen=True)
+class _LocalReceivers:
+    """What receivers for the undecided consumers must cost, by the capacity that is left for bursts.
+
+    It is a knapsack problem, which is bounded by letting the last item be split.
+    """
+
+    flows_m3_s: Array
+    costs: Array
+    free_m3_s: Array
+    """For each point, how much can be added before the design flow passes the profile's peak."""
+
+    @classmethod
+    def of(cls, bounds: StationBounds, buffering: Buffering) -> "_LocalReceivers":
+        plant, points = bounds.lineup.plant, bounds.points
+        flows, names = plant.flows, sorted(buffering.undecided)
+        cut_out_pag = points.set_pag.min() + plant.study.rules.control_band_pa
+        costs = [local_options(plant, name, points.header_pag.max(), cut_out_pag).cost for name in names]
+        cost = np.array([each.min(initial=_NEVER) for each in costs])
+        base_m3_s = flows.sizing_m3_s(buffering.at_most)
+        burst_m3_s = np.array([flows.sizing_m3_s(buffering.at_most - {name}) - base_m3_s for name in names])
+        order = np.argsort(-cost / np.maximum(burst_m3_s, 1e-30), kind="stable")
+        left = np.append(cost[order][::-1].cumsum()[::-1], 0.0)
+        return cls(np.append(0.0, burst_m3_s[order].cumsum()), left, bounds.design_m3_s - base_m3_s)
+
+    def cost(self, spare_m3_s: Array) -> Array:
+        return np.interp(spare_m3_s + self.free_m3_s, self.flows_m3_s, self.costs)

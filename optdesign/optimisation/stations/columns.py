@@ -1,0 +1,231 @@
+"""Shortlisted stations, priced exactly at their operating points, as columns for the model.
+
+A station's energy never rises with storage. So a column is a station with a range of storage, priced at the
+top of that range and open from its bottom: a true bound, which becomes exact as the range is split.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optdesign.evaluation.dispatch import least_power
+from optdesign.evaluation.station import firm_capacity_m3_s, first_short_year
+from optdesign.optimisation.arrays import LEEWAY, Table, undominated
+from optdesign.optimisation.clock import Clock
+from optdesign.optimisation.stations.bounds import StationBounds, least_storage_m3, storage_needs
+from optdesign.optimisation.stations.families import NO_UNIT, copy_numbers, running_combinations, trimmed
+from optdesign.physics.air import Array
+from optdesign.physics.storage import pressure_fall_pa
+
+_NEXT_VOLUME = 1 + 3e-7
+"""A range that starts past a volume starts this much past it, which the solver's tolerance can tell apart."""
+_MOST_HALVINGS = 12
+_CELLS = 500_000
+
+
+@dataclass(frozen=True)
+class Columns(Table):
+    point: Array
+    models: Array
+    years: Array
+    turns: Array
+    """`[column, unit]`: the order in which the units are bought."""
+    price: Array
+    investment: Array
+    firm_m3_s: Array
+    needs_m3: Array
+    drawn_m3: Array
+    """`[column, rule]`, as `storage_needs` gives them."""
+    low_m3: Array
+    high_m3: Array
+    energy: Array
+    """At the top of the range."""
+    low_energy: Array
+
+    @property
+    def cost(self) -> Array:
+        return self.price + self.energy
+
+    def dips_pa(self, ambient_paa: float) -> Array:
+        """`[column, rule]`: the least fall that consumers must ride through."""
+        return pressure_fall_pa(self.drawn_m3, np.maximum(self.high_m3, 1e-12)[:, None], ambient_paa)
+
+    def like(self, one: "Columns") -> Array:
+        """Which columns differ from this one in their range of storage alone."""
+        return ((self.models == one.models) & (self.turns == one.turns)).all(axis=1) & (self.point == one.point)
+
+
+class ColumnPool:
+    """The columns that might still beat the best design."""
+
+    def __init__(self, bounds: StationBounds, stations: Array, points: Array, cutoff: float, clock: Clock) -> None:
+        """For each of `stations` at the one of `bounds.points` that stands beside it."""
+        self._bounds, self._lineup, self._clock = bounds, bounds.lineup, clock
+        self._study = self._lineup.plant.study
+        self.floors = list(bounds.floors)
+        self._loads_m3_s = [bounds.points.load_m3_s(self._lineup.plant, each) for each in range(len(bounds.points))]
+        stations = trimmed(stations)
+        columns = self._unpriced(points, stations, *np.zeros((2, *stations.shape), dtype=int))
+        columns = replace(columns, energy=self._energy(columns, columns.high_m3))
+        if bounds.may_defer:
+            # No order of purchase uses less energy than having every unit from the start.
+            columns = self._hopeful(
+                replace(columns, price=bounds.least_prices(stations), investment=columns.price * 0), cutoff
+            )
+            origin, *plans = self._plans(columns)
+            columns = self._hopeful(
+                replace(self._unpriced(columns.point[origin], *plans), energy=columns.energy[origin]), cutoff
+            )
+            columns = replace(columns, energy=self._energy(columns, columns.high_m3))
+        columns = self._hopeful(columns, cutoff)
+        self.columns = replace(columns, low_energy=self._energy(columns, columns.low_m3))
+
+    @property
+    def bound(self) -> float:
+        return float(self.lower_bounds(self.columns).min(initial=math.inf))
+
+    def lower_bounds(self, columns: Columns) -> Array:
+        """On the whole cost of a design with each column."""
+        return columns.cost + self._bounds.points.cost[columns.point] + self._at_floors("cost", columns)
+
+    def front(self, cutoff: float, precision: float, with_dominated: bool = False) -> Columns:
+        """The columns for the model, the promising ones split until they are within the share `precision` of exact."""
+        for _ in range(_MOST_HALVINGS):
+            self.columns = columns = self._hopeful(self.columns, cutoff)
+            bounds, slack = self.lower_bounds(columns), columns.low_energy - columns.energy
+            estimate = (bounds + slack).min(initial=math.inf)
+            if not (is_coarse := (slack > precision * estimate) & (bounds < estimate)).any():
+                break
+            self._split(np.where(is_coarse, _middle_m3(columns), 0.0))
+        columns, study = self.columns, self._study
+        if with_dominated:
+            return columns
+        investment = columns.investment * (study.economics.budget is not None)
+        figures = np.vstack([columns.cost, columns.low_m3, investment, columns.dips_pa(study.site.pressure_paa).T])
+        groups = [np.flatnonzero(columns.point == point) for point in range(len(self.floors))]
+        return columns[np.concatenate([rows[undominated(*figures[:, rows])] for rows in groups])]
+
+    def refine(self, chosen: Columns, volume_m3: float) -> float:
+        """Make every column exact at a volume, and halve the chosen one's range above it. Gives that one's cost."""
+        self._split(np.full(len(self.columns), volume_m3))
+        columns = self.columns
+        is_above = columns.like(chosen) & (columns.low_m3 > volume_m3) & (columns.high_m3 <= chosen.high_m3)
+        self._split(np.where(is_above, _middle_m3(columns), 0.0))
+        return float((chosen.price + self._energy(chosen, np.array([volume_m3])))[0])
+
+    def drop_station(self, chosen: Columns) -> None:
+        self.columns = self.columns[(self.columns.models != chosen.models).any(axis=1)]
+
+    def compressors(self, chosen: Columns) -> tuple[dict[str, int], tuple[str, ...]]:
+        """A column's units: those bought now, and those bought later, in order."""
+        units = sorted(zip(chosen.turns[0].tolist(), chosen.years[0].tolist(), chosen.models[0].tolist(), strict=True))
+        named = [(self._lineup.models[model].id, year) for _, year, model in units if model != NO_UNIT]
+        return dict(Counter(name for name, year in named if not year)), tuple(name for name, year in named if year)
+
+    def _unpriced(self, points: Array, stations: Array, years: Array, turns: Array) -> Columns:
+        """Columns over the whole range of storage, as yet without their energy."""
+        lineup, at = self._lineup, self._bounds.points[points]
+        is_unit = stations != NO_UNIT
+        prices = lineup.prices[stations, copy_numbers(stations)] * (is_unit & (years == 0))[..., None]
+        if years.any():
+            prices[..., 0] += lineup.later_prices[stations, years] * (years > 0)
+        seen = lineup.as_rules_see(stations, at.set_pag, self._bounds.design_m3_s[points], at.purge_m3_s)
+        needs_m3, drawn_m3 = storage_needs(seen)
+        most_dip_pa, most_m3 = np.array([(floor.most_dip_pa, floor.most_m3) for floor in self.floors])[points].T
+        return Columns(
+            points,
+            stations,
+            years,
+            turns,
+            prices[..., 0].sum(axis=1),
+            prices[..., 1].sum(axis=1),
+            firm_capacity_m3_s(seen.most_m3_s, self._study.rules.spare_compressors),
+            needs_m3,
+            drawn_m3,
+            least_storage_m3(seen, needs_m3, drawn_m3, most_dip_pa),
+            most_m3,
+            energy=np.zeros(len(stations)),
+            low_energy=np.zeros(len(stations)),
+        )
+
+    def _at_floors(self, figure: str, columns: Columns) -> Array:
+        """The least "cost" or "investment" of the pipes and receivers that each column takes."""
+        least = np.empty(len(columns))
+        for point, floor in enumerate(self.floors):
+            rows = columns.point == point
+            least[rows] = getattr(floor, figure)(columns.low_m3[rows])
+        return least
+
+    def _hopeful(self, columns: Columns, cutoff: float) -> Columns:
+        is_hopeful = self.lower_bounds(columns) < cutoff
+        if (budget := self._study.economics.budget) is not None:
+            others = self._bounds.points.investment[columns.point] + self._at_floors("investment", columns)
+            is_hopeful &= (columns.investment + others) * LEEWAY <= budget
+        return columns[is_hopeful]
+
+    def _split(self, at_m3: Array) -> None:
+        inside = (self.columns.low_m3 <= at_m3) & (at_m3 * _NEXT_VOLUME < self.columns.high_m3) & (at_m3 > 0)
+        cut, at_m3 = self.columns[inside], at_m3[inside]
+        energy = self._energy(cut, at_m3)
+        lower, upper = (
+            replace(cut, high_m3=at_m3, energy=energy),
+            replace(cut, low_m3=at_m3 * _NEXT_VOLUME, low_energy=energy),
+        )
+        self.columns = Columns.joined([self.columns[~inside], lower, upper])
+
+    def _plans(self, columns: Columns) -> tuple[Array, ...]:
+        """Each way to buy each station: which column it is, and its models, years and turns."""
+        origin, rows, capacity_m3_s = [], [], self._lineup.most_m3_s.tolist()
+        for index, (point, station) in enumerate(zip(columns.point, columns.models.tolist(), strict=True)):
+            needed_m3_s, spares = self._bounds.needed_by_year_m3_s[point], self._study.rules.spare_compressors
+            for plan in _purchase_plans(tuple(station), capacity_m3_s, needed_m3_s, spares):
+                self._clock.check()
+                origin.append(index)
+                rows.append(sorted((model, year, turn * bool(year)) for turn, (model, year) in enumerate(plan)))
+        return np.array(origin, dtype=int), *np.array(rows, dtype=int).reshape(
+            -1, columns.models.shape[1], 3
+        ).transpose(2, 0, 1)
+
+    def _energy(self, columns: Columns, volume_m3: Array) -> Array:
+        plant, energy = self._lineup.plant, np.empty(len(columns))
+        # Stations with the same runs of like units have the same ways to run, and are priced together.
+        copies = copy_numbers(columns.models)
+        kinds = np.where(columns.models == NO_UNIT, 0, 1 + (copies > 0))
+        groups = kinds @ 3 ** np.arange(kinds.shape[1]) + 1j * columns.point
+        ways = running_combinations(columns.models, copies)
+        for group in np.unique(groups):
+            alike, point = np.flatnonzero(groups == group), int(group.imag)
+            fleet, load_m3_s = self._lineup.fleet_at(self._bounds.points.set_pag[point]), self._loads_m3_s[point]
+            units = slice(-np.count_nonzero(kinds[alike[0]]), None)
+            for rows in np.array_split(
+                alike, min(1 + len(alike) * ways[alike[0]] * len(load_m3_s) // _CELLS, len(alike))
+            ):
+                self._clock.check()
+                years = columns.years[rows, None, units]
+                ready = years <= plant.flows.level_year[:, None] if years.any() else None
+                power_w, _ = least_power(fleet, columns.models[rows, units], load_m3_s, volume_m3[rows], ready)
+                is_met = np.isfinite(power_w.sum(axis=1))
+                cost = np.where(is_met[:, None], power_w, 0) @ plant.ledger.compressor_value_per_w
+                energy[rows] = np.where(is_met, cost, np.inf)
+        return energy
+
+
+def _purchase_plans(
+    station: tuple[int, ...], capacity_m3_s: list[float], needed_m3_s: Array, spares: int
+) -> Iterator[tuple[tuple[int, int], ...]]:
+    """Each way to buy a station, as (model, year) in the order of purchase. Later units come only when needed."""
+    yield tuple((model, 0) for model in station)
+    for place, last in enumerate(station):
+        if last == NO_UNIT or (place and station[place - 1] == last):
+            continue
+        before = station[:place] + station[place + 1 :]
+        firm_m3_s = firm_capacity_m3_s(np.array([capacity_m3_s[model] for model in before]), spares)
+        if 0 < (year := int(first_short_year(firm_m3_s, needed_m3_s))) < len(needed_m3_s):
+            yield from ((*plan, (last, year)) for plan in _purchase_plans(before, capacity_m3_s, needed_m3_s, spares))
+
+
+def _middle_m3(columns: Columns) -> Array:
+    return np.sqrt(np.maximum(columns.low_m3, 1e-3 * columns.high_m3) * columns.high_m3)

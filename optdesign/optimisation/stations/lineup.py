@@ -1,0 +1,73 @@
+"""The compressor models that some operating points may use, with their prices and their families."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from optdesign.evaluation.plant import Plant
+from optdesign.evaluation.station import Stations
+from optdesign.optimisation.stations.families import Families
+from optdesign.physics.air import Array
+from optdesign.physics.compressor import Fleet
+from optdesign.study.compressor import Compressor
+
+
+class Lineup:
+    def __init__(self, plant: Plant, models: list[Compressor], set_pag: float) -> None:
+        """The pressure only shapes the families."""
+        self.plant, self.models = plant, models
+        self._fleets: dict[float, Fleet] = {}
+        copies = np.arange(plant.study.rules.max_compressors)[:, None]
+        self.prices = np.array(
+            [
+                np.where(copies < owned, plant.unit_price(unit, owned=bool(owned)), plant.unit_price(unit))
+                for unit in models
+                for owned in [plant.owned("compressors", unit.id)]
+            ]
+        )
+        """`[model, copy]`: the present value and the investment of each further unit, owned ones first."""
+        fleet = self.fleet_at(set_pag)
+        self.families = families = Families(self._traits(fleet, set_pag))
+        self.least_m3_s = families.gather(fleet.capacity_m3_s, np.minimum)
+        self.most_m3_s = families.gather(fleet.capacity_m3_s, np.maximum)
+        self._cycling_m3_s = families.gather(fleet.min_flow_m3_s, np.minimum)
+
+    def fleet_at(self, set_pag: float) -> Fleet:
+        if set_pag not in self._fleets:
+            study, curves = self.plant.study, [unit.curve for unit in self.models]
+            self._fleets[set_pag] = Fleet(curves, set_pag, study.rules.control_band_pa, study.site.pressure_paa)
+        return self._fleets[set_pag]
+
+    def as_rules_see(self, stations: Array, cut_in_pag: Any, design_m3_s: Any, purge_m3_s: Any) -> Stations:
+        study = self.plant.study
+        figures = self.least_m3_s[stations], self.most_m3_s[stations], self._cycling_m3_s[stations]
+        return Stations(study, stations, *figures, study.rules.control_band_pa, cut_in_pag, design_m3_s, purge_m3_s)
+
+    @cached_property
+    def later_prices(self) -> Array:
+        """`[model, year]`: the present value of a unit bought later."""
+        years = range(self.plant.study.economics.life_years)
+        return np.array([[self.plant.unit_price(unit, year=year)[0] for year in years] for unit in self.models])
+
+    def _traits(self, fleet: Fleet, set_pag: float) -> Array:
+        """Price, size, and power at full and at part load, each as roughly what it adds to a station's cost.
+
+        The weights only steer the branching. Those on power are low because a poor unit is seldom run.
+        """
+        flows, value_per_w = self.plant.flows, self.plant.ledger.compressor_value_per_w
+        load_m3_s, capacity_m3_s, every = flows.levels_m3_s(set_pag), fleet.capacity_m3_s, np.arange(len(self.models))
+        useful_m3_s = np.minimum(capacity_m3_s, max(load_m3_s.max(), 1e-9))
+        price = self.prices[:, 0, 0]
+        sized_m3_s = np.minimum(capacity_m3_s, 2 * flows.design_by_year_m3_s((), set_pag)[-1])
+        carried = np.array([np.minimum(each, load_m3_s) @ value_per_w for each in capacity_m3_s])
+        full_j_m3 = fleet.power_w(every, useful_m3_s, np.inf) / useful_m3_s
+        part_j_m3 = fleet.power_w(every, 0.4 * useful_m3_s, np.inf) / (0.4 * useful_m3_s)
+        return np.column_stack(
+            [
+                price,
+                0.6 * sized_m3_s * np.median(price / capacity_m3_s),
+                0.12 * carried * (full_j_m3 - full_j_m3.min()),
+                0.025 * carried * (part_j_m3 - full_j_m3),
+            ]
+        )
