@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from optdesign.inputs.bundled import STUDIES
-from optdesign.inputs.study_file import load_study
+from optdesign.inputs.studies.loading import load_study
 from optdesign.study.demand import Consumer, Demand
 from optdesign.study.network import Network, Node, Pipe
 from optdesign.study.rules import Rules

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from optdesign.api import evaluate, rank_bids, risk, simulate, solve, sweep
     from optdesign.evaluation.result import Result
-    from optdesign.inputs.study_file import load_study
+    from optdesign.inputs.studies.loading import load_study
     from optdesign.study.design import Design
     from optdesign.study.errors import InputError
     from optdesign.study.study import Study

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation import simulation
 from optdesign.evaluation.result import Result
-from optdesign.inputs.design_file import read_design
-from optdesign.inputs.study_file import load_study
+from optdesign.inputs.studies.design_file import read_design
+from optdesign.inputs.studies.loading import load_study
 from optdesign.study.design import Design
 from optdesign.study.study import Study
 

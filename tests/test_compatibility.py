@@ -14,10 +14,10 @@ import typer
 
 import optdesign
 from optdesign.cli import build_app, main
-from optdesign.inputs.bid_lines import BIDS
-from optdesign.inputs.forms import TABLE_FORMS
-from optdesign.inputs.keys import KEYS
-from optdesign.inputs.reference import default_text
+from optdesign.inputs.bids.lines import BIDS
+from optdesign.inputs.studies.keys import KEYS
+from optdesign.inputs.tables.forms import TABLE_FORMS
+from optdesign.inputs.templates.reference import default_text
 
 SAVED = Path(__file__).parent / "format_1"
 DESIGN = SAVED / "design.toml"

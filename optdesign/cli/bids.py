@@ -41,7 +41,7 @@ def command(
     no bid complies, and 2 if one cannot be read; the others are then still ranked.
     """
     from optdesign.exploration.bids.ranking import rank_bids
-    from optdesign.inputs.bids import read_tender
+    from optdesign.inputs.bids.tender import read_tender
     from optdesign.reports.tender.bids import bids_document
 
     study = read_study(study_path, settings)

@@ -37,7 +37,7 @@ def command(
     ] = None,
 ) -> None:
     """Show or export a built-in catalog."""
-    from optdesign.inputs.examples import builtin_catalog
+    from optdesign.inputs.templates.examples import builtin_catalog
 
     catalogs = {name: builtin_catalog(name) for name in ([_known(kind)] if kind else _SHOWN)}
     if out:

@@ -14,7 +14,7 @@ def command(
     It explains what fails, what is wasted, and where the pressure goes on its way to each consumer.
     """
     from optdesign.evaluation.result import Result
-    from optdesign.inputs.design_file import read_design
+    from optdesign.inputs.studies.design_file import read_design
     from optdesign.reports.design import result_document
 
     study = read_study(study_path, settings)

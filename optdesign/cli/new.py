@@ -22,7 +22,7 @@ def command(
     ] = False,
 ) -> None:
     """Start a study from an example."""
-    from optdesign.inputs.examples import write_example
+    from optdesign.inputs.templates.examples import write_example
 
     written = write_example(folder, example, workbook)
     study = str(written[0] if workbook else folder)

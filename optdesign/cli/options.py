@@ -85,6 +85,6 @@ def overrides(settings: Sequence[str] | None) -> dict[str, str]:
 
 
 def read_study(path: Path, settings: Sequence[str] | None) -> "Study":
-    from optdesign.inputs.study_file import load_study
+    from optdesign.inputs.studies.loading import load_study
 
     return load_study(path, overrides(settings))

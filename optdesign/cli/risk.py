@@ -50,7 +50,7 @@ def command(
     With --out, the design of least regret is written as least-regret.toml.
     """
     from optdesign.exploration.risk import risk
-    from optdesign.inputs.design_file import design_toml
+    from optdesign.inputs.studies.design_file import design_toml
     from optdesign.reports.what_if.risk import risk_document
 
     study = read_study(study_path, settings)

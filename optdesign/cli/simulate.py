@@ -27,7 +27,7 @@ def command(
     consumer dips below its need.
     """
     from optdesign.evaluation.simulation import simulate
-    from optdesign.inputs.design_file import read_design
+    from optdesign.inputs.studies.design_file import read_design
     from optdesign.reports.simulation import simulation_document
 
     study = read_study(study_path, settings)

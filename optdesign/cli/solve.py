@@ -53,7 +53,7 @@ def command(
 
     Ctrl-C stops the search and keeps the best design so far. With --out, the design is written as design.toml.
     """
-    from optdesign.inputs.design_file import design_toml
+    from optdesign.inputs.studies.design_file import design_toml
     from optdesign.reports.design import result_document
 
     study = read_study(study_path, settings)

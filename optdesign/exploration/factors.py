@@ -9,8 +9,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from optdesign.inputs.findings import Findings, quoted
-from optdesign.inputs.keys import key_spec, usual_key
-from optdesign.inputs.numerals import NUMBER, number_of, plain
+from optdesign.inputs.studies.keys import key_spec, usual_key
+from optdesign.inputs.text.numerals import NUMBER, number_of, plain
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
 

@@ -13,7 +13,7 @@ from functools import partial
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.exploration.running.searches import FINE_GAP, Answer, Searches
 from optdesign.exploration.variants import variant
-from optdesign.inputs.keys import key_spec
+from optdesign.inputs.studies.keys import key_spec
 from optdesign.study.design import Design
 from optdesign.study.fields import specs
 from optdesign.study.study import Study

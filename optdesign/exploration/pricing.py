@@ -9,7 +9,7 @@ from optdesign.evaluation import record
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
-from optdesign.inputs.design_file import read_design
+from optdesign.inputs.studies.design_file import read_design
 from optdesign.study.design import Design
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study

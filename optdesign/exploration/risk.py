@@ -19,7 +19,7 @@ from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
 from optdesign.exploration.uncertainty import Range, assumed_ranges, sobol_indices, sobol_samples, stated_ranges
 from optdesign.exploration.variants import check_unchanged, price_warnings, variant
-from optdesign.inputs.design_file import read_design
+from optdesign.inputs.studies.design_file import read_design
 from optdesign.physics.air import Array
 from optdesign.study.design import Design
 from optdesign.study.errors import InputError

@@ -20,10 +20,10 @@ from optdesign.exploration.running.workers import Workers
 from optdesign.exploration.sweep_result import NOT_RUN, Run, SweepResult
 from optdesign.exploration.switches import find_switches, lines_along
 from optdesign.exploration.variants import check_unchanged, price_warnings, variant
-from optdesign.inputs.design_file import read_design
 from optdesign.inputs.findings import Findings
-from optdesign.inputs.keys import flattened
-from optdesign.inputs.names import Names
+from optdesign.inputs.studies.design_file import read_design
+from optdesign.inputs.studies.keys import flattened
+from optdesign.inputs.text.names import Names
 from optdesign.study.design import Design
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study

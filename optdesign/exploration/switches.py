@@ -8,7 +8,7 @@ from optdesign.exploration.price_line import LINEAR_KEYS, value_of
 from optdesign.exploration.pricing import Priced, price
 from optdesign.exploration.sweep_result import Run, Switch
 from optdesign.exploration.wording import design_changes, joined, money_text
-from optdesign.inputs.keys import key_spec
+from optdesign.inputs.studies.keys import key_spec
 from optdesign.study.study import Study
 from optdesign.study.units import figure, quantity_text
 

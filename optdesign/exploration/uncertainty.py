@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from optdesign.inputs.findings import Findings
-from optdesign.inputs.keys import key_spec
-from optdesign.inputs.values import Basis, read_value
+from optdesign.inputs.studies.keys import key_spec
+from optdesign.inputs.text.values import Basis, read_value
 from optdesign.physics.air import Array
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, in_unit, quantity_text, shown_unit

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from optdesign.inputs.study_file import load_study
+from optdesign.inputs.studies.loading import load_study
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
 

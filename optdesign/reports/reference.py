@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from optdesign.inputs.bid_lines import BIDS
-from optdesign.inputs.consumers import CONSUMERS, EVENTS
-from optdesign.inputs.equipment import FORMS
-from optdesign.inputs.keys import KEYS, SECTIONS, key_spec, usual_key
-from optdesign.inputs.network import NODES, PIPES
-from optdesign.inputs.profile import PROFILE
-from optdesign.inputs.reference import default_text
+from optdesign.inputs.bids.lines import BIDS
+from optdesign.inputs.studies.keys import KEYS, SECTIONS, key_spec, usual_key
+from optdesign.inputs.tables.consumers import CONSUMERS, EVENTS
+from optdesign.inputs.tables.equipment import FORMS
+from optdesign.inputs.tables.network import NODES, PIPES
+from optdesign.inputs.tables.profile import PROFILE
+from optdesign.inputs.templates.reference import default_text
 from optdesign.reports.document import Block, Column, Marked, Paragraph, Table
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.fields import Spec, specs

@@ -3,8 +3,8 @@
 import pytest
 
 import optdesign
-from optdesign.inputs.examples import CATALOG_KINDS
-from optdesign.inputs.keys import KEYS
+from optdesign.inputs.studies.keys import KEYS
+from optdesign.inputs.templates.examples import CATALOG_KINDS
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from optdesign.inputs.study_file import load_study
+from optdesign.inputs.studies.loading import load_study
 from optdesign.study.errors import InputError
 
 STUDY = """

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import optdesign
-from optdesign.inputs.design_file import design_toml
+from optdesign.inputs.studies.design_file import design_toml
 from optdesign.optimisation.effort import Effort
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import optimise

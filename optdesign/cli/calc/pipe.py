@@ -7,12 +7,12 @@ import numpy as np
 
 from optdesign.cli.calc.sheet import Sheet
 from optdesign.evaluation.checks import Check, at_most
-from optdesign.inputs.catalogs import builtin_file, read_catalogs
-from optdesign.inputs.equipment import ITEMS
-from optdesign.inputs.names import Names
-from optdesign.inputs.network import fittings_diameters
-from optdesign.inputs.sizes import find_size
-from optdesign.inputs.values import Basis
+from optdesign.inputs.tables.catalogs import builtin_file, read_catalogs
+from optdesign.inputs.tables.equipment import ITEMS
+from optdesign.inputs.tables.network import fittings_diameters
+from optdesign.inputs.text.names import Names
+from optdesign.inputs.text.sizes import find_size
+from optdesign.inputs.text.values import Basis
 from optdesign.physics.handbook import estimated_drop_pa
 from optdesign.physics.network import Topology, solve_network
 from optdesign.physics.pipe import Resistance, velocity_m_s

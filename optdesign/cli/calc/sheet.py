@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from optdesign.inputs.findings import Findings, quoted
-from optdesign.inputs.quantities import Quantity
-from optdesign.inputs.values import Basis, read_value
+from optdesign.inputs.text.quantities import Quantity
+from optdesign.inputs.text.values import Basis, read_value
 from optdesign.physics.air import atmosphere_paa
 from optdesign.study.design import FORMAT
 from optdesign.study.fields import Amount, Spec, specs

@@ -8,8 +8,8 @@ from optdesign.exploration.bids.flags import flags_of
 from optdesign.exploration.bids.pricing import Priced, price_bid
 from optdesign.exploration.bids.result import Ranked, Ranking
 from optdesign.exploration.bids.searches import Searches
-from optdesign.inputs.bids import Paths, read_tender
-from optdesign.inputs.names import natural
+from optdesign.inputs.bids.tender import Paths, read_tender
+from optdesign.inputs.text.names import natural
 from optdesign.study.bid import Tender
 from optdesign.study.study import Study
 

@@ -3,14 +3,14 @@
 import re
 from dataclasses import dataclass
 
-from optdesign.inputs.files import Cells
+from optdesign.inputs.cells.files import Cells
 from optdesign.inputs.findings import listed, quoted
-from optdesign.inputs.headers import unbracketed
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.times import parts_of
-from optdesign.inputs.names import folded, tidy
-from optdesign.inputs.numerals import NUMBER, plain
-from optdesign.inputs.unit_names import find_unit
+from optdesign.inputs.text.headers import unbracketed
+from optdesign.inputs.text.names import folded, tidy
+from optdesign.inputs.text.numerals import NUMBER, plain
+from optdesign.inputs.text.unit_names import find_unit
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
 

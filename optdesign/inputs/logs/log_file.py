@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from optdesign.inputs import limits
-from optdesign.inputs.files import File, read_grid
+from optdesign.inputs.cells.files import File, read_grid
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.logs.cleaning import clean, rows_text
 from optdesign.inputs.logs.keys import Logger
@@ -15,8 +15,8 @@ from optdesign.inputs.logs.levels import YEAR_H, load_levels
 from optdesign.inputs.logs.power import Logged, delivered, power_w
 from optdesign.inputs.logs.readings import meaning_of, read_readings
 from optdesign.inputs.logs.times import DAY_S
-from optdesign.inputs.quantities import to_si
-from optdesign.inputs.values import Basis
+from optdesign.inputs.text.quantities import to_si
+from optdesign.inputs.text.values import Basis
 from optdesign.physics.air import Array
 from optdesign.study.demand import Load, Series
 from optdesign.study.errors import InputError

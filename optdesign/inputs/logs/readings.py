@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from optdesign.inputs import limits
-from optdesign.inputs.files import Grid
+from optdesign.inputs.cells.files import Grid
 from optdesign.inputs.findings import quoted
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.layout import Layout
 from optdesign.inputs.logs.times import Stamps, counted_seconds
-from optdesign.inputs.names import tidy
-from optdesign.inputs.numerals import COMMA, NUMBER, POINT, decimal_of, marks_in, number_of, plain
-from optdesign.inputs.unit_names import Meaning, find_unit
+from optdesign.inputs.text.names import tidy
+from optdesign.inputs.text.numerals import COMMA, NUMBER, POINT, decimal_of, marks_in, number_of, plain
+from optdesign.inputs.text.unit_names import Meaning, find_unit
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind

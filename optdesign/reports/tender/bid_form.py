@@ -1,4 +1,4 @@
-"""The form that bidders fill in, which `optdesign.inputs.bid_form` reads back."""
+"""The form that bidders fill in, which `optdesign.inputs.bids.form` reads back."""
 
 from collections.abc import Sequence
 from io import BytesIO
@@ -7,7 +7,7 @@ from typing import Any
 import xlsxwriter
 
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.inputs import bid_form as layout
+from optdesign.inputs.bids import form as layout
 from optdesign.reports.display import printable
 from optdesign.reports.tender.bid_form_fields import MOTOR_COLUMNS, OTHER_LINES, QUESTIONS, Figure, figures
 from optdesign.reports.tender.spec_docx import AUTHOR

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.treatment import dryer_inlet_k, needed_filters
-from optdesign.inputs.bid_form import AS_CAPACITY, ITEM_SHEETS, SERVICE
-from optdesign.inputs.bid_lines import BIDS
-from optdesign.inputs.equipment import FORMS
+from optdesign.inputs.bids.form import AS_CAPACITY, ITEM_SHEETS, SERVICE
+from optdesign.inputs.bids.lines import BIDS
+from optdesign.inputs.tables.equipment import FORMS
 from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display
 from optdesign.reports.tender.spec_wording import least

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.inputs.study_file import load_study
+from optdesign.inputs.studies.loading import load_study
 from optdesign.study.compressor import Compressor
 from optdesign.study.demand import Consumer, Demand, Load, Series
 from optdesign.study.design import Design

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from optdesign.evaluation.simulation import simulate
-from optdesign.inputs.design_file import read_design
+from optdesign.inputs.studies.design_file import read_design
 from optdesign.physics.compressor import Fleet
 from optdesign.study.equipment import Dryer
 from tests.evaluation.simulation.plants import CONTROLS, STUDIES, loads, plant, seeded_station, station, unit

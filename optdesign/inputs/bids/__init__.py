@@ -1,0 +1,1 @@
+"""Tables of bids and returned forms into a tender."""

@@ -1,0 +1,165 @@
+"""The lines of one bid, from a table or a form, as a `Bid`."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import MISSING, dataclass, field, replace
+from typing import Any
+
+from optdesign.inputs import limits
+from optdesign.inputs.findings import Findings, listed, quoted
+from optdesign.inputs.tables.equipment import FORMS, ITEMS, PART_LOAD, read_item
+from optdesign.inputs.tables.reader import Row
+from optdesign.inputs.text.headers import Form, Heading
+from optdesign.inputs.text.names import folded, natural, tidy
+from optdesign.inputs.text.numerals import plain
+from optdesign.inputs.text.unit_names import split_currency
+from optdesign.study.bid import TABLES, Bid, Offer
+from optdesign.study.economics import Extra
+from optdesign.study.fields import Spec, specs
+from optdesign.study.units import Kind
+
+BID = Spec("bid", Kind.TEXT, "The bid's name", MISSING)
+ITEM = Spec(
+    "item", Kind.TEXT, "What the line is", MISSING, choices=(*(table[:-1] for table in TABLES), "other", "service")
+)
+COUNT = Spec("count", Kind.COUNT, "How many; a line with 0 is an option, and is not priced", 1, at_least=0, at_most=1e6)
+CURRENCY = Spec("currency", Kind.TEXT, "Of the line's prices; by default the study's", "")
+SITE_CAPACITY = Spec("site capacity", Kind.FLOW, "What a dryer treats at the real inlet conditions", None, above=0)
+_ID = Spec("id", Kind.TEXT, "The model, or what the line is for", MISSING)
+_SUM = Spec("price", Kind.MONEY, "Each; a discount is negative", MISSING, at_least=-1e13, at_most=1e13)
+_YEARLY = Spec("maintenance", Kind.MONEY, "Each, a year", 0.0, at_least=0, at_most=1e13)
+_OF_EVERY_LINE = {"bid", "item", "id", "count", "currency", "price"}
+
+_OF_SOME_ITEMS = [
+    replace(spec, default=None) if spec.key != "price" else spec
+    for table in TABLES
+    for _, spec in specs(ITEMS[table])
+    if spec.key != "indicative"
+]
+BIDS = Form("bids", [BID, ITEM, _ID, COUNT, *_OF_SOME_ITEMS, *PART_LOAD, SITE_CAPACITY, CURRENCY])
+
+_MONEY = ("price", "maintenance")
+_SAYS_FREE_AIR = re.compile(r"(?<![a-z])(?:fad|[ai]cfm|free air)", re.IGNORECASE)
+_MOST_OF_A_KIND = {"compressors": 12, "dryers": 12, "filters": 100, "receivers": 100}
+
+
+@dataclass
+class Line(Row):
+    """A row of a table, or a column of a form, whose `places` are then its cells."""
+
+    places: dict[str, str] = field(default_factory=dict)
+
+    def place(self, key: str = "") -> str:
+        return self.places.get(key) or self.places.get("") or super().place(key)
+
+    def beyond_physics(self, key: str, cause: str) -> None:
+        """Such a claim is a fault in a catalog. In a bid it is read, and held against the bid."""
+
+
+def read_bid(name: str, rows: Sequence[Row], findings: Findings) -> Bid | None:
+    """The bid that these rows make up; or `None`, with every fault in `findings`."""
+    offers: dict[tuple[str, str], tuple[Offer, Line]] = {}
+    extras: list[Extra] = []
+    contracts: list[float] = []
+    currencies: set[str] = set()
+    for row in rows:
+        line = _on_its_own(row)
+        item, count = line.value(ITEM), line.value(COUNT)
+        if count == 0:
+            findings.warn(line.place(), "the count is 0, so the line is not priced.")
+        elif item == "service":
+            contracts.append((line.value(replace(_SUM, at_least=0)) or 0.0) * (count or 0))
+        elif item == "other":
+            what, once, yearly = (line.value(spec) for spec in (_ID, _SUM, _YEARLY))
+            extras += [Extra(what, once * count, yearly * count)] if line.ok else []
+        elif item and (offer := _offer(line, item + "s", count)):
+            first, where = offers.setdefault((offer.table, folded(offer.equipment.id)), (replace(offer, count=0), line))
+            if replace(first, count=count) != offer:
+                line.error("id", f"{where.place()} has this id with other figures. Give each its own id.")
+            offers[offer.table, folded(offer.equipment.id)] = replace(first, count=first.count + count), where
+        currencies |= _currencies(line)
+        findings.errors |= line.table.findings.errors
+        if item and (unused := _unused(line, item)):
+            findings.warn(line.place(), f"not used for this item: {listed(unused)}.")
+    ordered = sorted((o for o, _ in offers.values()), key=lambda o: (TABLES.index(o.table), natural(o.equipment.id)))
+    if not findings.errors:
+        _check_size(ordered, f"{rows[0].table.label}, {quoted(name)}" if rows else quoted(name), findings)
+    if findings.errors:
+        return None
+    return Bid(
+        name=name,
+        offers=tuple(ordered),
+        extras=tuple(sorted(extras, key=lambda extra: (natural(extra.name), extra.once, extra.yearly))),
+        service_per_year=math.fsum(contracts) if contracts else None,
+        currencies=tuple(sorted(currencies)),
+    )
+
+
+def _on_its_own(row: Row) -> Line:
+    """The row with findings of its own, and with its currency as the unit of its prices."""
+    table = replace(row.table, findings=Findings(), headings=dict(row.table.headings))
+    table.decimals = row.table.decimals
+    line = Line(table, row.number, dict(row.cells), places=getattr(row, "places", {}))
+    if written := tidy(row.cells.get("currency", "")):
+        code, rest = split_currency(written, table.basis.currency)
+        if rest or not code:
+            line.error("currency", f"{quoted(written)} is not a known currency. Write its code, such as USD or EUR.")
+        for key in _MONEY:
+            if code and key in row.cells:
+                heading = table.headings[key]
+                named = split_currency(plain(row.cells[key]), code)[0] or split_currency(heading.unit, code)[0]
+                if named not in ("", code):
+                    line.error(key, f"in {named}, but the currency is given as {code}. Correct one.")
+                table.headings[key] = heading._replace(unit=code)
+                if named == code and isinstance(row.cells[key], str):  # a bare "$" is this line's kind of dollar
+                    line.cells[key] = split_currency(plain(row.cells[key]), code)[1]
+    return line
+
+
+def _offer(line: Line, table: str, count: int) -> Offer | None:
+    needed = [spec.key for _, spec in specs(ITEMS[table]) if spec.required]
+    # A missing column is the fault only of the lines that need it, so each is named.
+    line.table.headings |= {key: Heading(key, "", 0, key) for key in needed if key not in line.table.headings}
+    equipment = read_item(line, ITEMS[table], indicative=False)
+    at_site_m3_s = line.value(SITE_CAPACITY) if table == "dryers" else None
+    if not line.ok:
+        return None
+    if (flow := line.quantities.get("capacity")) is None:
+        return Offer(table, equipment, count)
+    heading = line.table.headings["capacity"]
+    says_free_air = _SAYS_FREE_AIR.search(f"{heading.text} {heading.unit} {line.cells['capacity']}")
+    basis = "mass" if flow.is_mass else "free air" if says_free_air else ""
+    return Offer(table, equipment, count, flow.unit, basis, at_site_m3_s)
+
+
+def _currencies(line: Line) -> set[str]:
+    """Those that the line's prices were converted from. To take one at par would decide a tender by accident."""
+    basis, found = line.table.basis, set()
+    for key in _MONEY:
+        code = line.quantities[key].currency if key in line.quantities else ""
+        if code in dict(basis.exchange_rates) and code != basis.currency:
+            found.add(code)
+        elif code not in ("", basis.currency):
+            line.error(
+                key,
+                f"in {code}, and the study has no rate for it. "
+                f"Give economics.exchange_rates.{code}: what one {code} costs in {basis.currency}.",
+            )
+    return found
+
+
+def _unused(line: Line, item: str) -> list[str]:
+    known: Any = {"other": {"maintenance"}, "service": set()}.get(item)
+    if known is None:
+        known = {*FORMS[item + "s"].specs, *([SITE_CAPACITY.key] if item == "dryer" else [])}
+    return [key for key in line.cells if key not in _OF_EVERY_LINE and re.sub(r"\d+$", "1", key) not in known]
+
+
+def _check_size(offers: Sequence[Offer], place: str, findings: Findings) -> None:
+    if not offers:
+        findings.error(place, "it offers no equipment. Give at least one compressor, dryer, filter or receiver.")
+    with findings.at(place):
+        for table, most in _MOST_OF_A_KIND.items():
+            count = sum(offer.count for offer in offers if offer.table == table)
+            limits.refuse_above(count, most, table, "Check the counts.")

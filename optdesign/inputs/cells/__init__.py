@@ -1,0 +1,1 @@
+"""Bytes into rows of cells, or into keys."""

@@ -1,0 +1,83 @@
+"""The keys of a TOML file, a JSON file or a workbook's sheet."""
+
+import json
+import re
+import tomllib
+from functools import lru_cache
+from typing import Any
+
+from optdesign.inputs.cells.files import File, read_text
+from optdesign.inputs.cells.workbooks import read_sheet, sheet_names
+from optdesign.inputs.findings import quoted
+from optdesign.inputs.text.names import Names, tidy
+from optdesign.inputs.text.numerals import Percent
+from optdesign.study.errors import InputError
+
+STUDY_SHEET = "Study"
+DESIGN_SHEET = "Design"
+_OWN_SHEETS = ("demand.consumers", "demand.profile", "demand.events", "network.pipes", "network.nodes")
+
+
+@lru_cache(maxsize=64)
+def read_document(file: File, usual_sheet: str) -> dict[str, Any]:
+    """The keys as nested mappings, or a sheet's as dotted keys. Do not change what it gives."""
+    if file.is_workbook:
+        keys = _sheet_keys(read_sheet(file.path, file.sheet, [usual_sheet]))
+        if usual_sheet == STUDY_SHEET:
+            # A sheet that is named like a table is that table, unless a key says otherwise.
+            sheets, stated = Names("sheet", sheet_names(file.path)), Names("key", keys)
+            unstated = (key for key in _OWN_SHEETS if not stated.get(key))
+            keys |= {key: f"#{sheet}" for key in unstated if (sheet := sheets.get(key.partition(".")[2]))}
+        return keys
+    text = read_text(file).replace("\xa0", " ")
+    try:
+        if text.lstrip().startswith("{"):
+            return json.loads(text)
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_toml_problem(text, str(error))) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid TOML or JSON: {error}.") from None
+
+
+def _toml_problem(text: str, error: str) -> str:
+    where = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", error)
+    lines = text.rstrip().split("\n")
+    number = min(int(where[1]), len(lines)) if where and where[1] else len(lines)
+    line = lines[number - 1].strip()
+    if re.search("[“”‘’„]", line):
+        mend = 'Use straight quotation marks (").'
+    elif "\\" in line:
+        mend = "Write a path with / in place of \\."
+    elif re.search("overwrite|twice", error):
+        mend = "Give each key and section once."
+    elif re.fullmatch(r"[\w.]+ *= *[^\"'\[]+", line):
+        mend = 'Put text and quantities in quotation marks, as in length = "100 ft".'
+    else:
+        mend = 'Each line is a [section] or a key = "value", with the key in quotation marks if it has spaces.'
+    cause = error[: where.start()] if where else error
+    return f"line {number}, {quoted(line)}, is not valid TOML ({cause[:1].lower()}{cause[1:]}). {mend}"
+
+
+def _sheet_keys(rows: list[list[Any]]) -> dict[str, Any]:
+    """A sheet has a "key" and a "value" column, and perhaps a "unit". A row with no value says nothing."""
+    headers = [[tidy(cell).casefold() for cell in row] for row in rows[:100]]
+    top = next((index for index, header in enumerate(headers) if {"key", "value"} <= set(header)), None)
+    if top is None:
+        raise InputError(
+            'no sheet with the columns "key" and "value". `optdesign new DIR --workbook` writes one to start from.'
+        )
+    keys: dict[str, Any] = {}
+    for number, row in enumerate(rows[top + 1 :], top + 2):
+        cells = dict(zip(headers[top], row, strict=True))
+        key, value, unit = tidy(cells["key"]), cells["value"], tidy(cells.get("unit", ""))
+        if not tidy(value):
+            continue
+        if not key:
+            raise InputError(f"row {number} has the value {quoted(tidy(value))} but no key. Add it.")
+        if key in keys:
+            raise InputError(f"row {number} gives {quoted(key)} a second time. Keep one.")
+        if isinstance(value, Percent):
+            value = f"{100 * value:.15g} %"
+        keys[key] = f"{tidy(value)} {unit}" if unit and re.fullmatch(r"[-+\d.,/ e]+", tidy(value)) else value
+    return keys

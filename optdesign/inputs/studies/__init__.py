@@ -1,0 +1,1 @@
+"""Keys and tables into a study or a design."""

@@ -1,0 +1,205 @@
+"""A study, from its files."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+from optdesign.inputs.cache import cached
+from optdesign.inputs.cells.files import File
+from optdesign.inputs.findings import Findings
+from optdesign.inputs.logs.keys import Logger
+from optdesign.inputs.logs.log_file import read_log
+from optdesign.inputs.logs.power import Logged
+from optdesign.inputs.studies.design_file import read_design_file
+from optdesign.inputs.studies.keys import check_format, key_spec
+from optdesign.inputs.studies.sections import Sections
+from optdesign.inputs.studies.settings import Setting, plain_value, read_settings
+from optdesign.inputs.tables.catalogs import read_catalogs
+from optdesign.inputs.tables.consumers import Nodes, read_consumers, read_events
+from optdesign.inputs.tables.equipment import ITEMS
+from optdesign.inputs.tables.network import read_network
+from optdesign.inputs.tables.profile import is_log, read_profile
+from optdesign.inputs.text.names import Names
+from optdesign.study.demand import Demand
+from optdesign.study.errors import InputError
+from optdesign.study.fields import Amount
+from optdesign.study.network import Network
+from optdesign.study.study import Catalogs, Origin, Study
+from optdesign.study.units import KWH_J, Kind
+
+_DEAREST_LIKELY_PER_KWH = {"USD": 2, "EUR": 2, "GBP": 2, "CHF": 2, "CAD": 2, "AUD": 2}
+
+
+def load_study(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read a study from a TOML file, a folder that holds `study.toml`, or a workbook.
+
+    `overrides` replaces keys, as in `{"economics.electricity_price": "0.15 /kWh"}`; `None` or "none" unsets
+    one. Raises `InputError` with every fault found.
+    """
+    if not isinstance(overrides, Mapping | None):
+        raise InputError('overrides must be a mapping, such as {"rules.max_velocity": "8 m/s"}.')
+    findings = Findings()
+    settings = read_settings(path, overrides or {}, findings)
+    sections = Sections(settings, findings)
+    top = sections.read("")
+    with findings.at("format"):
+        check_format(top.format)
+
+    in_catalogs = Findings()
+    files = {kind: sections.files(f"catalogs.{kind}") for kind in ITEMS}
+    faults_before = len(findings.errors)
+    catalogs, catalogs_digest = read_catalogs(files, sections.basis, in_catalogs)
+    findings.add(in_catalogs)
+    network, nodes = _network(sections, catalogs)
+    # An existing design would be blamed for what is wrong with the tables that it refers to.
+    can_read_design = len(findings.errors) == faults_before and all(files.values())
+    study = Study(
+        name=top.name,
+        units=top.units,
+        site=sections.site,
+        economics=sections.read("economics", currency=sections.currency, exchange_rates=sections.exchange_rates),
+        demand=_demand(sections, nodes),
+        air=sections.read("air"),
+        network=network,
+        rules=sections.read("rules"),
+        catalogs=catalogs,
+        specification=sections.read("specification"),
+    )
+    if (existing := sections.file("existing")) and can_read_design:
+        study = replace(study, existing=read_design_file(existing, study, True, findings))
+    logger = sections.read("logger")
+    if profile := sections.file("demand.profile"):
+        study = replace(study, demand=_with_profile(study, profile, logger, sections))
+    study = replace(study, demand=_adjusted(study.demand, sections))
+    _check_what_ifs(sections)
+    _check_whole(study, sections)
+    findings.raise_errors()
+
+    file = settings.file
+    return replace(
+        study,
+        name=top.name
+        or (file.path.stem if file.path.suffix != ".toml" and file.path.stem != "study" else file.path.parent.name),
+        scenarios={
+            name: {key: plain_value(setting) for key, setting in keys.items()}
+            for name, keys in settings.scenarios.items()
+        },
+        uncertainty={key: setting.value for key, setting in settings.uncertainty.items()},
+        warnings=tuple(findings.warnings),
+        origin=Origin(
+            path=f"{file.path}#{file.sheet}" if file.sheet else str(file.path),
+            overrides=settings.overrides,
+            files=tuple(dict.fromkeys(map(str, settings.files))),
+            stated_keys=frozenset(settings.stated),
+            digest=_digest(study, catalogs_digest),
+        ),
+    )
+
+
+def _network(sections: Sections, catalogs: Catalogs) -> tuple[Network | None, Nodes]:
+    if not sections.has("network"):
+        return None, None
+    layout = sections.read("network", pipes=())
+    pipes, nodes = sections.file("network.pipes"), sections.file("network.nodes")
+    if pipes is None or layout.source is None:
+        return None, None
+    if not catalogs.pipes and not sections.findings.errors:
+        sections.error("catalogs.pipes", 'no pipe sizes. Add some, or use "builtin".')
+    sizes = tuple((material, tuple(names)) for material, names in catalogs.pipes.items())
+    return cached(read_network, layout, pipes, nodes, sizes, sections.basis, findings=sections.findings)
+
+
+def _demand(sections: Sections, nodes: Nodes) -> Demand:
+    tables: dict[str, Any] = {}
+    for key, read in (("consumers", read_consumers), ("events", read_events)):
+        file = sections.file(f"demand.{key}")
+        tables[key] = cached(read, file, nodes, sections.basis, findings=sections.findings) if file else ()
+    return sections.read("demand", **tables)
+
+
+def _with_profile(study: Study, file: File, logger: Logger, sections: Sections) -> Demand:
+    basis, findings = sections.basis, sections.findings
+    if not is_log(file):
+        return replace(study.demand, profile=cached(read_profile, file, basis, findings=findings))
+    logged = None
+    if logger.compressor:
+        with findings.at(sections.settings.stated["logger.compressor"].place):
+            compressors = study.catalogs.compressors
+            logged = Logged.of(compressors[Names("compressor", compressors).find(logger.compressor)], study)
+        if logged is None:
+            return study.demand
+    profile, series = cached(read_log, file, logger, logged, basis, findings=findings, kept=4)
+    return replace(study.demand, profile=profile, series=series)
+
+
+def _adjusted(demand: Demand, sections: Sections) -> Demand:
+    """With `scale` and `pressure_shift` worked into its tables."""
+    scale, shift_pa, series = demand.scale, demand.pressure_shift_pa, demand.series
+    if scale == 1 and not shift_pa:
+        return demand
+    consumers = tuple(
+        replace(user, flow_m3_s=user.flow_m3_s * scale, pressure_pag=user.pressure_pag + shift_pa)
+        for user in demand.consumers
+    )
+    if starved := [user.name for user in consumers if user.pressure_pag <= 0]:
+        sections.error("demand.pressure_shift", f'this leaves "{starved[0]}" no pressure. Lower it by less.')
+    return replace(
+        demand,
+        consumers=consumers,
+        profile=tuple(replace(load, flow_m3_s=load.flow_m3_s and load.flow_m3_s * scale) for load in demand.profile),
+        events=tuple(replace(event, flow_m3_s=event.flow_m3_s * scale) for event in demand.events),
+        series=series and replace(series, flows_m3_s=series.flows_m3_s * scale),
+    )
+
+
+def _check_what_ifs(sections: Sections) -> None:
+    """Find a mistyped value now, and not in the middle of a long run."""
+    findings = sections.findings
+    for keys in sections.settings.scenarios.values():
+        for key, setting in keys.items():
+            if setting.value is not None and key_spec(key).kind is not Kind.TABLE:
+                with findings.at(setting.place):
+                    sections.parse(key, setting)
+    for key, setting in sections.settings.uncertainty.items():
+        with findings.at(setting.place):
+            if key_spec(key).kind in (Kind.TEXT, Kind.FLAG, Kind.TABLE):
+                raise InputError("only a number can have a range. Make it a scenario.")
+            ends = [sections.parse(key, Setting(end, setting.place)) for end in setting.value]
+            kinds = {end.kind if isinstance(end, Amount) else type(end) for end in ends}
+            values = [end.value if isinstance(end, Amount) else end for end in ends]
+            if len(kinds) > 1 or str in kinds or values != sorted(values):
+                raise InputError("the range needs like quantities in rising order: low, likeliest if any, high.")
+
+
+def _check_whole(study: Study, sections: Sections) -> None:
+    """What is wrong only in the light of another key or table."""
+    economics, demand = study.economics, study.demand
+    prices = [economics.electricity_price_per_j, *(load.electricity_price_per_j for load in demand.profile)]
+    prices_per_j = [price for price in prices if price is not None]
+    if prices_per_j and economics.heat_recovery * economics.heat_price_per_j > min(prices_per_j):
+        sections.error(
+            "economics.heat_price",
+            "the recovered heat would be worth more than the electricity that makes it, so that waste would pay. "
+            "Lower heat_price or heat_recovery.",
+        )
+    if (dearest := max(prices_per_j, default=0) * KWH_J) > _DEAREST_LIKELY_PER_KWH.get(economics.currency, dearest):
+        sections.findings.warn("", f"Electricity at {dearest:g} {economics.currency}/kWh is very dear. Is that cents?")
+    if sections.findings.errors:
+        return
+    has_users = any(consumer.mean_m3_s for consumer in demand.consumers)
+    if not any(load.flow_m3_s or (has_users and load.share is not None) for load in demand.profile):
+        sections.error("demand.consumers", "the plant draws no air at all. Check the flows, load factors and profile.")
+
+
+def _digest(study: Study, catalogs_digest: str) -> str:
+    """Of what the inputs mean, so that neither their place nor the order of their rows counts."""
+    series = study.demand.series
+    parts = study.name, study.units, study.site, study.economics, replace(study.demand, series=None), study.air
+    rest = study.network, study.rules, study.existing, study.specification, catalogs_digest
+    digest = hashlib.sha256(repr((parts, rest)).encode())
+    if series:
+        digest.update(series.durations_s.data)
+        digest.update(series.flows_m3_s.data)
+    return digest.hexdigest()

@@ -1,0 +1,193 @@
+"""The keys that a study states, through `extends` and overrides, before their values are read."""
+
+import copy
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from optdesign.inputs import limits
+from optdesign.inputs.bundled import BUILTIN
+from optdesign.inputs.cache import cached
+from optdesign.inputs.cells.documents import STUDY_SHEET, read_document
+from optdesign.inputs.cells.files import File, note_encoding, open_file, split_sheet
+from optdesign.inputs.findings import Findings, listed, quoted
+from optdesign.inputs.studies.keys import KEYS, SECTIONS, check_format, flattened, usual_key
+from optdesign.inputs.text.names import tidy
+from optdesign.study.errors import InputError
+from optdesign.study.units import Kind
+
+STUDY_FILE = "study.toml"
+_EITHER = {"site.pressure": "site.elevation", "site.elevation": "site.pressure"}
+
+
+@dataclass(frozen=True)
+class Setting:
+    value: Any
+    """As written; but a key that names files holds a tuple of absolute references, or "builtin"."""
+    place: str
+
+
+@dataclass
+class Settings:
+    file: File
+    files: list[Path] = field(default_factory=list)
+    stated: dict[str, Setting] = field(default_factory=dict)
+    overrides: dict[str, Any] = field(default_factory=dict)
+    """Flat, and with absolute paths, so that they mean the same from any folder."""
+    scenarios: dict[str, dict[str, Setting]] = field(default_factory=dict)
+    uncertainty: dict[str, Setting] = field(default_factory=dict)
+
+
+def read_settings(path: str | os.PathLike[str], overrides: Mapping[str, Any], findings: Findings) -> Settings:
+    """Raises `InputError` if a study file cannot be read at all; lesser faults go to `findings`."""
+    settings = Settings(_study_file(str(path)))
+    given = _layer({key: _typed(value) for key, value in flattened(overrides)}, "override", None, settings, findings)
+    settings.overrides = {key: plain_value(setting) for key, setting in given.items()}
+    layers = [given]
+    documents: list[tuple[File, dict[str, Any]]] = []
+    file: File | None = settings.file
+    while file:
+        if any(file == earlier for earlier, _ in documents):
+            raise InputError(f"{layers[-1]['extends'].place}: the studies extend one another in a circle. Break it.")
+        settings.files.append(file.path)
+        fatal = Findings()
+        with fatal.at(file.label):
+            limits.refuse_above(len(layers) - 1, limits.EXTENDS_DEPTH, "levels of `extends`", "Merge some.")
+            document = dict(flattened(read_document(file, STUDY_SHEET)))
+            check_format(document.get("format", 1))
+            if "set_pressure" in document or "design.set_pressure" in document:
+                raise InputError("this is a design, not a study. Give the study first, and then the design.")
+            cached(note_encoding, file, findings=findings)
+            documents.append((file, read_document(file, STUDY_SHEET)))
+            own = {key: value for key, value in document.items() if not _is_what_if(key)}
+            layers.append(_layer(own, file.label, file, settings, findings))
+        fatal.raise_errors()
+        parent = (given if len(layers) == 2 and "extends" in given else layers[-1]).get("extends")
+        file = None
+        if parent and parent.value:
+            layers[-1]["extends"] = parent
+            with fatal.at(parent.place):
+                file = _study_file(parent.value[0])
+            fatal.raise_errors()
+    for layer in reversed(layers):
+        _apply(layer, settings.stated, findings)
+    for file, document in reversed(documents):
+        _read_what_ifs(document, file, settings, findings)
+    return settings
+
+
+def plain_value(setting: Setting) -> Any:
+    """A value as an override would give it."""
+    if isinstance(setting.value, tuple):
+        return setting.value[0] if len(setting.value) == 1 else list(setting.value)
+    return setting.value
+
+
+def _study_file(reference: str) -> File:
+    path = Path(reference)
+    if os.path.isdir(path):  # noqa: PTH112 (`Path.is_dir` raises on a name that is too long)
+        books = [book for book in sorted(path.glob("study.*")) if re.fullmatch(r"\.(xls[xm]?|ods)", book.suffix)]
+        reference = str(books[0] if len(books) == 1 and not (path / STUDY_FILE).exists() else path / STUDY_FILE)
+    return open_file(reference, most_bytes=limits.SETTINGS_BYTES)
+
+
+def _typed(value: Any) -> Any:
+    """An override without the quotation marks that some shells leave on it."""
+    if isinstance(value, str) and (inner := re.fullmatch(r"""\s*(["'])([^"']*)\1\s*""", value)):
+        return inner[2]
+    return value
+
+
+def _is_unset(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value.strip().casefold() == "none")
+
+
+def _is_what_if(key: str) -> bool:
+    return key.casefold().startswith(("scenarios.", "uncertainty."))
+
+
+def _layer(
+    keys: Mapping[str, Any], label: str, file: File | None, settings: Settings, findings: Findings
+) -> dict[str, Setting]:
+    """One file's keys, or with no `file` the overrides, in their usual spelling. `None` unsets a key."""
+    layer: dict[str, Setting] = {}
+    for written, value in keys.items():
+        if written and written in SECTIONS and _is_unset(value):
+            layer |= {key: Setting(None, label) for key in KEYS if key.startswith(written + ".")}
+            continue
+        with findings.at(label):
+            key = usual_key(written)
+            place = f"{label}, {key}"
+            if layer.get(key, Setting(None, "")).value is not None:
+                raise InputError(f"{quoted(key)} is given twice. Keep one.")
+            with findings.at(place):
+                if _is_unset(value):
+                    value = None
+                elif key in KEYS and KEYS[key].kind is Kind.TABLE:
+                    value = _references(key, value, file, settings.file)
+                layer[key] = Setting(value, place)
+    return layer
+
+
+def _references(key: str, value: Any, file: File | None, study: File) -> tuple[str, ...]:
+    if isinstance(value, str) and (inner := re.fullmatch(r"\s*\[(.*)\]\s*", value)):
+        found = re.findall(r""""([^"]*)"|'([^']*)'|([^,\s][^,]*)""", inner[1])
+        value = ["".join(groups) for groups in found]
+    names = list(value) if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(name, str | os.PathLike) and str(name).strip() for name in names):
+        raise InputError(f"{listed(names)} is not the path of a file. Give one, in quotation marks.")
+    is_catalog = key.startswith("catalogs.")
+    if len(names) != 1 and not is_catalog:
+        raise InputError("one file is needed here, not a list.")
+    return tuple(
+        BUILTIN if is_catalog and re.fullmatch("built-?in", name, re.IGNORECASE) else _absolute(name, file, study)
+        for name in (os.fspath(name).strip() for name in names)
+    )
+
+
+def _absolute(name: str, file: File | None, study: File) -> str:
+    holder = (file or study).path
+    if name.startswith("#"):
+        return f"{holder}{name}"
+    path, sheet = split_sheet(name, holder.parent)
+    if file is None and os.path.exists(here := split_sheet(name, Path.cwd())[0]):  # noqa: PTH110 (as above)
+        path = here
+    return f"{path}#{sheet}" if sheet else str(path)
+
+
+def _apply(layer: dict[str, Setting], stated: dict[str, Setting], findings: Findings) -> None:
+    if all(key in layer and layer[key].value is not None for key in _EITHER):
+        findings.error(layer["site.elevation"].place, "the site's pressure is given too. Keep one of them.")
+    for key, setting in layer.items():
+        if setting.value is None:
+            stated.pop(key, None)
+        else:
+            stated.pop(_EITHER.get(key, ""), None)
+            stated[key] = setting
+
+
+def _read_what_ifs(document: dict[str, Any], file: File, settings: Settings, findings: Findings) -> None:
+    """`[scenarios.NAME]` and `[uncertainty]`. On a sheet their keys are dotted, and a range is "low; high"."""
+    nested = document.get("scenarios")
+    scenarios = copy.deepcopy(nested) if isinstance(nested, dict) else {}
+    for written, value in flattened({key: value for key, value in document.items() if value is not nested}):
+        section, _, rest = written.partition(".")
+        if section.casefold() == "scenarios" and rest:
+            name, _, key = rest.partition(".")
+            scenarios.setdefault(name, {})[key] = value
+        elif section.casefold() == "uncertainty" and rest:
+            with findings.at(f"{file.label}, uncertainty"):
+                key = usual_key(rest)
+                ends = [end.strip() for end in value.split(";")] if isinstance(value, str) else value
+                if not isinstance(ends, list) or len(ends) not in (2, 3):
+                    raise InputError(f'"{key}" needs [low, high] or [low, likeliest, high].')
+                settings.uncertainty[key] = Setting(tuple(ends), f"{file.label}, uncertainty, {key}")
+    for name, keys in scenarios.items():
+        label = f"{file.label}, scenario {quoted(name)}"
+        if isinstance(keys, dict):
+            settings.scenarios[tidy(name)] = _layer(dict(flattened(keys)), label, file, settings, findings)
+        else:
+            findings.error(label, "a scenario is a section, [scenarios.NAME], that holds the keys to change.")

@@ -1,0 +1,1 @@
+"""Rows of cells into consumers, pipes, loads and catalogs."""
