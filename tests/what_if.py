@@ -1,4 +1,9 @@
-"""A small study in files, which is solved in a fraction of a second."""
+"""A small study, in files or in memory, which is solved in a fraction of a second."""
+
+import io
+import tomllib
+
+import pandas
 
 STUDY = """\
 format = 1
@@ -58,3 +63,11 @@ def write_study(folder, more=""):
     for name, text in {**TABLES, "study.toml": STUDY + more}.items():
         (folder / name).write_text(text, encoding="utf-8")
     return folder
+
+
+def in_memory(more=""):
+    """The same keys as a mapping, with data frames for the tables."""
+    keys = tomllib.loads(STUDY + more)
+    for section in (keys["demand"], keys["network"], keys["catalogs"]):
+        section |= {key: pandas.read_csv(io.StringIO(TABLES[name])) for key, name in section.items() if name in TABLES}
+    return keys

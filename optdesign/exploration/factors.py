@@ -1,6 +1,5 @@
 """The values that a sweep gives a key, as people type them: lists and ranges."""
 
-import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.studies.keys import key_spec, usual_key
+from optdesign.inputs.studies.mappings import copied
 from optdesign.inputs.text.numerals import NUMBER, number_of, plain
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
@@ -87,12 +87,14 @@ def read_factor(key: str, given: Any) -> Factor:
     ('5 %', '10 %', '15 %')
     """
     kind = key_spec(key).kind
+    if kind is Kind.TABLE:  # a table is one value, though it can be iterated over
+        given = copied(key, given)
     if isinstance(given, str):
         values = _from_text(re.sub(r"""^(["'])([^"']*)\1$""", r"\2", given.strip()), kind)
     elif isinstance(given, Iterable) and not isinstance(given, Mapping):
-        values = [_plain_value(value) for value in islice(given, MOST_RUNS + 1)]
+        values = [copied(key, value) for value in islice(given, MOST_RUNS + 1)]
     else:
-        values = [_plain_value(given)]
+        values = [copied(key, given)]
     if not values:
         raise InputError("no values. Give at least one.")
     _refuse_too_many(len(values))
@@ -106,12 +108,6 @@ def read_factor(key: str, given: Any) -> Factor:
     if kind is Kind.COUNT and not unit and all(number.is_integer() for number in numbers):
         values = [int(number) for number in numbers]
     return Factor(key, tuple(values), tuple(numbers), unit)
-
-
-def _plain_value(value: Any) -> Any:
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _from_text(text: str, kind: Kind) -> list[Any]:

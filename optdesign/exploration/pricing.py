@@ -9,6 +9,7 @@ from optdesign.evaluation import record
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
+from optdesign.exploration.variants import for_worker
 from optdesign.inputs.studies.design_file import read_design
 from optdesign.study.design import Design
 from optdesign.study.errors import InputError
@@ -65,7 +66,7 @@ def price_all(
         for index in range(count):
             then(start + index, [rows] * len(designs) if isinstance(rows, Failure) else rows[index])
 
-    remaining, start, size = iter(studies), 0, max(_PER_JOB // len(designs), 8)
+    remaining, start, size = map(for_worker, studies), 0, max(_PER_JOB // len(designs), 8)
     while batch := list(islice(remaining, size)):
         if not start and len(batch) < size and workers.is_local:
             hand_over(0, len(batch), _price_batch(batch, designs))  # quicker than starting a process

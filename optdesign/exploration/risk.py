@@ -18,7 +18,7 @@ from optdesign.exploration.running.searches import Answer, Searches
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
 from optdesign.exploration.uncertainty import Range, assumed_ranges, sobol_indices, sobol_samples, stated_ranges
-from optdesign.exploration.variants import check_unchanged, price_warnings, variant
+from optdesign.exploration.variants import price_warnings, variant
 from optdesign.inputs.studies.design_file import read_design
 from optdesign.physics.air import Array
 from optdesign.study.design import Design
@@ -54,7 +54,7 @@ def risk(
         raise InputError(f"samples is {samples!r}. Give a whole number from {_FEWEST_SAMPLES} to {_MOST_SAMPLES:,}.")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"The seed is {seed!r}. Give a whole number of 0 or more.")
-    check_unchanged(study)
+    study.check_unchanged()
     given = None if design is None else read_design(design, study)
     ranges = stated_ranges(study) or assumed_ranges(study)
     pool = Workers(scheduler, workers)

@@ -19,10 +19,11 @@ from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
 from optdesign.exploration.sweep_result import NOT_RUN, Run, SweepResult
 from optdesign.exploration.switches import find_switches, lines_along
-from optdesign.exploration.variants import check_unchanged, price_warnings, variant
+from optdesign.exploration.variants import price_warnings, variant
 from optdesign.inputs.findings import Findings
 from optdesign.inputs.studies.design_file import read_design
 from optdesign.inputs.studies.keys import flattened
+from optdesign.inputs.studies.mappings import described
 from optdesign.inputs.text.names import Names
 from optdesign.study.design import Design
 from optdesign.study.errors import InputError
@@ -67,7 +68,7 @@ class Sweep:
     ) -> None:
         self._study, self._factors = study, read_factors(vary)
         self._runs = _grid(self._factors, _scenarios(study, scenarios, bool(self._factors)))
-        check_unchanged(study)
+        study.check_unchanged()
         self._held = None if design is None else read_design(design, study)
         self._studies = _variants(study, self._factors, self._runs)
         if any(each.economics.currency != study.economics.currency for each in self._studies):
@@ -224,5 +225,5 @@ def _blamed(problem: str, run: Run, varied: list[str], is_alone: bool) -> str:
         if problem.startswith(place := f"override, {key}:"):
             source = "vary" if key in varied else f'scenario "{run.scenario}",'
             return f"{source} {key}:{problem.removeprefix(place)}"
-    values = ", ".join(f"{key} = {value}" for key, value in run.inputs.items())
+    values = ", ".join(f"{key} = {described(value)}" for key, value in run.inputs.items())
     return f"with {values}: {problem.removeprefix('override, ')}"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from optdesign.exploration.factors import Factor
 from optdesign.exploration.wording import station_text
+from optdesign.inputs.studies.mappings import described
 from optdesign.study.design import FORMAT, Design
 from optdesign.study.study import Study
 
@@ -45,7 +46,7 @@ class Run:
 
     def to_dict(self) -> dict[str, Any]:
         return ({"scenario": self.scenario} if self.scenario else {}) | {
-            "inputs": dict(self.inputs),
+            "inputs": {key: described(value) for key, value in self.inputs.items()},
             "status": self.status,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
@@ -117,7 +118,7 @@ class SweepResult:
     def _row(self, run: Run) -> dict[str, Any]:
         row: dict[str, Any] = {"scenario": run.scenario} if run.scenario else {}
         for factor, index in zip(self.factors, run.place, strict=True):
-            row[factor.heading] = (factor.numbers or factor.values)[index]
+            row[factor.heading] = described((factor.numbers or factor.values)[index])
         row |= {"status": run.status, "compressors": run.design and station_text(run.design)}
         row["set_pressure_barg"] = run.design and run.design.set_pressure_pag / 1e5
         return row | {**run.cost, **run.indicators, "gap": run.gap, "reasons": " ".join(run.reasons)}

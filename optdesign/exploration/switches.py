@@ -9,6 +9,7 @@ from optdesign.exploration.pricing import Priced, price
 from optdesign.exploration.sweep_result import Run, Switch
 from optdesign.exploration.wording import design_changes, joined, money_text
 from optdesign.inputs.studies.keys import key_spec
+from optdesign.inputs.studies.mappings import described
 from optdesign.study.study import Study
 from optdesign.study.units import figure, quantity_text
 
@@ -21,7 +22,7 @@ def find_switches(factors: Sequence[Factor], runs: Sequence[Run], studies: Seque
             for first, second in pairwise(index for index in line if runs[index].status in _DECIDED):
                 pair = runs[first], runs[second]
                 if found := _difference(factor, pair, (studies[first], studies[second])):
-                    between = pair[0].inputs[factor.key], pair[1].inputs[factor.key]
+                    between = described(pair[0].inputs[factor.key]), described(pair[1].inputs[factor.key])
                     yield Switch(factor.key, (first, second), between, *found)
 
 
@@ -49,16 +50,16 @@ def _difference(
         return f"{words[old.ok]} → {words[new.ok]}", " ".join(old.reasons if new.ok else new.reasons), None
     if not (old.design and new.design and (changes := design_changes(old.design, new.design, studies))):
         return None
-    change = "; ".join(changes)
+    change, shown = "; ".join(changes), described(new.inputs[factor.key])
     kept, early = price(studies[1], old.design), price(studies[0], new.design)
     if not isinstance(kept, Priced):
         return change, "The first design cannot be built in the second run.", None
     if kept.broken:
-        return change, f"At {new.inputs[factor.key]} the first design would break {_rules(kept)}.", None
+        return change, f"At {shown} the first design would break {_rules(kept)}.", None
     saving = kept.total - new.cost["total"]
     if saving < 0.5:
         return change, "A tie within the gap: the first design would do as well.", None
-    why = f"At {new.inputs[factor.key]} the second design saves {money_text(saving, studies[1])}"
+    why = f"At {shown} the second design saves {money_text(saving, studies[1])}"
     if not isinstance(early, Priced):
         return change, f"{why}, and could not be built before.", None
     if early.broken:

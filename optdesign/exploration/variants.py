@@ -4,34 +4,23 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from optdesign.inputs.studies.loading import load_study
-from optdesign.study.errors import InputError
-from optdesign.study.study import Study
+from optdesign.study.study import Origin, Study
 
-_SITE_LEVELS = {"site.pressure", "site.elevation"}
 _NO_VELOCITY_LIMIT_M_S = 1e4
 
 
 def variant(study: Study, changes: Mapping[str, Any]) -> Study:
-    """The study as `--set` would give it. Its tables are parsed again only if a change bears on them.
+    """`with_overrides` for a study that is known to be unchanged, less the logger readings that no run needs.
 
-    It has no logger readings, which no search or check needs, and which would be slow to send to a worker.
+    Its tables are parsed again only if a change bears on them.
     """
-    replaced = _SITE_LEVELS if _SITE_LEVELS & set(changes) else ()
-    kept = {key: value for key, value in study.origin.overrides.items() if key not in replaced}
-    return _without_readings(load_study(study.origin.path, {**kept, **changes}))
+    return study.origin.reload(changes).without_readings()
 
 
-def check_unchanged(study: Study) -> None:
-    """Variants are read from a study's files, so those must still say what the study does."""
-    if study.origin.path:
-        fresh, given = variant(study, {}), _without_readings(study)
-        parts = "site", "economics", "demand", "air", "network", "rules", "catalogs", "existing", "extras"
-        if all(getattr(fresh, part) == getattr(given, part) for part in parts):
-            return
-    raise InputError(
-        f'The study "{study.name}" is not what its files now say. Load it again, with any changes as overrides.'
-    )
+def for_worker(study: Study) -> Study:
+    """Without the inputs as they were given, which may hold data frames that would be slow to send."""
+    origin = Origin(stated_keys=study.origin.stated_keys, digest=study.origin.digest)
+    return replace(study, scenarios={}, origin=origin)
 
 
 def with_rules(study: Study, **limits: Any) -> Study:
@@ -65,7 +54,3 @@ def price_warnings(study: Study, keys: set[str]) -> list[str]:
         return []
     hours = sum(load.hours for load in own)
     return [f"The profile gives {hours:,.0f} h a year their own price, which economics.electricity_price leaves alone."]
-
-
-def _without_readings(study: Study) -> Study:
-    return replace(study, demand=replace(study.demand, series=None))

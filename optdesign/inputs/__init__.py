@@ -1,1 +1,1 @@
-"""Files into a study: the only place that knows how people write things."""
+"""Files and mappings into a study: the only place that knows how people write things."""

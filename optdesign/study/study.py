@@ -1,7 +1,7 @@
 """The whole question."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from optdesign.study.compressor import Compressor
@@ -9,6 +9,7 @@ from optdesign.study.demand import Demand
 from optdesign.study.design import Design
 from optdesign.study.economics import Economics, Extra
 from optdesign.study.equipment import Dryer, Filter, PipeSize, Receiver
+from optdesign.study.errors import InputError
 from optdesign.study.fields import declare
 from optdesign.study.network import Network, Pipe
 from optdesign.study.rules import Rules
@@ -38,11 +39,16 @@ class Specification:
     bid_due: str = declare("bid_due", Kind.TEXT, "When bids must be in", "")
 
 
+def _not_loaded(_overrides: Mapping[str, Any]) -> "Study":
+    raise InputError("This study was not made by load_study, so its keys cannot be changed. Make it with that.")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Origin:
     """Where a study came from, so that it can be read again with other values, and cited."""
 
     path: str = ""
+    """Empty for a study that was given as a mapping."""
     overrides: Mapping[str, Any] = field(default_factory=dict)
     files: tuple[str, ...] = ()
     """Every file that was read. None of them may be overwritten."""
@@ -50,6 +56,8 @@ class Origin:
     """The keys given, as "section.key". The rest have their defaults."""
     digest: str = ""
     """SHA-256 of the inputs."""
+    reload: Callable[[Mapping[str, Any]], "Study"] = field(default=_not_loaded, compare=False, repr=False)
+    """Reads the inputs again, with further overrides. `load_study` supplies it, so that this layer needs no reader."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -80,6 +88,24 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}: {len(self.demand.consumers)} consumers, {len(self.pipes)} pipes>"
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> "Study":
+        """A copy with these keys changed, on top of any earlier overrides. They are as for `load_study`."""
+        self.check_unchanged()
+        return self.origin.reload(overrides)
+
+    def check_unchanged(self) -> None:
+        """A copy is read from the study's inputs, so those must still say what the study does."""
+        fresh, own = self.origin.reload({}).without_readings(), self.without_readings()
+        parts = "site", "economics", "demand", "air", "network", "rules", "catalogs", "existing", "extras"
+        if any(getattr(fresh, part) != getattr(own, part) for part in parts):
+            raise InputError(
+                f'The study "{self.name}" is not what its files now say. Load it again, with any changes as overrides.'
+            )
+
+    def without_readings(self) -> "Study":
+        """With a log's load levels, which are all that a search or a check needs, but not its series."""
+        return replace(self, demand=replace(self.demand, series=None))
 
     @property
     def pipes(self) -> tuple[Pipe, ...]:

@@ -8,7 +8,7 @@ from optdesign.exploration.bids.flags import flags_of
 from optdesign.exploration.bids.pricing import Priced, price_bid
 from optdesign.exploration.bids.result import Ranked, Ranking
 from optdesign.exploration.bids.searches import Searches
-from optdesign.inputs.bids.tender import Paths, read_tender
+from optdesign.inputs.bids.tender import Bids, read_tender
 from optdesign.inputs.text.names import natural
 from optdesign.study.bid import Tender
 from optdesign.study.study import Study
@@ -16,7 +16,7 @@ from optdesign.study.study import Study
 
 def rank_bids(
     study: Study,
-    bids: Paths | Tender,
+    bids: Bids | Tender,
     gap: float = 0.001,
     time_limit: float = 60,
     progress: Callable[[str], None] = lambda _: None,

@@ -13,6 +13,7 @@ from optdesign import __version__
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
+from optdesign.exploration.variants import for_worker
 from optdesign.study.design import Design
 from optdesign.study.errors import InputError
 from optdesign.study.files import write_whole
@@ -65,7 +66,9 @@ class Searches:
             self._waiting[key].append(then)
         else:
             self._waiting[key] = [then]
-            self._workers.run(search, study, self.gap, self._time_limit, fine, then=partial(self._finish, key))
+            self._workers.run(
+                search, for_worker(study), self.gap, self._time_limit, fine, then=partial(self._finish, key)
+            )
 
     def _finish(self, key: str, answer: Answer | Failure) -> None:
         if isinstance(answer, Failure):

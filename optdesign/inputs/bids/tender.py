@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from os import PathLike, fspath
+from typing import Any
 
 from optdesign.inputs.bids.form import is_form, read_form
 from optdesign.inputs.bids.lines import BIDS, read_bid
-from optdesign.inputs.cells.files import File, open_file, read_grid
+from optdesign.inputs.cells.files import File, Source, open_file, read_grid
+from optdesign.inputs.cells.frames import Frame, is_table
 from optdesign.inputs.findings import Findings, listed
 from optdesign.inputs.tables.reader import Row, read_table
 from optdesign.inputs.text.names import folded, natural, tidy
@@ -16,28 +18,33 @@ from optdesign.study.bid import Bid, Tender, Unreadable
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
 
-Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
+Bids = Any
+"""A table of bids or a returned form, or a list of them. Each is a path, a data frame or a list of dicts."""
 
 
-def read_tender(paths: Paths, study: Study) -> Tender:
+def read_tender(given: Bids, study: Study) -> Tender:
     """Raises `InputError` only if no bid at all can be read."""
-    if hasattr(paths, "columns"):  # a data frame, whose headings would be taken for the names of files
-        raise InputError(
-            'Bids are read from files. Save the table with to_csv("bids.csv", index=False), and name that.'
-        )
     basis = Basis.of(study.site, study.economics.currency, study.economics.exchange_rates)
-    references = [fspath(paths)] if isinstance(paths, str | PathLike) else [fspath(path) for path in paths]
+    is_one = isinstance(given, str) or is_table(given) or not isinstance(given, Iterable)
+    items = [given] if is_one else list(given)
     files: dict[File, None] = {}
+    frames: list[Frame] = []
     unreadable: list[Unreadable] = []
-    for reference in references:
-        try:
-            files[open_file(reference)] = None
-        except InputError as error:
-            unreadable.append(Unreadable("", reference, error.problems))
+    for index, item in enumerate(items):
+        if is_table(item):
+            frames.append(Frame.of(item, "bids" if is_one else f"bids[{index}]"))
+        elif isinstance(item, str | PathLike):
+            try:
+                files[open_file(fspath(item))] = None
+            except InputError as error:
+                unreadable.append(Unreadable("", fspath(item), error.problems))
+        else:
+            raise InputError(f"bids are paths, data frames or lists of dicts, not of the type {type(item).__name__}.")
 
-    by_name: dict[str, list[tuple[Bid | Unreadable, File]]] = {}
+    by_name: dict[str, list[tuple[Bid | Unreadable, Source]]] = {}
     warnings: list[str] = []
-    for file in _told_apart(list(files)):
+    sources: list[Source] = [*_told_apart(list(files)), *frames]
+    for file in sources:
         for found in _read_file(file, basis, warnings):
             if name := found.name if isinstance(found, Bid) else found.bid:
                 by_name.setdefault(folded(name), []).append((found, file))
@@ -75,10 +82,10 @@ def _told_apart(files: Sequence[File]) -> list[File]:
     return sorted(files, key=lambda file: (natural(file.label), file.path))
 
 
-def _read_file(file: File, basis: Basis, warnings: list[str]) -> Iterator[Bid | Unreadable]:
+def _read_file(file: Source, basis: Basis, warnings: list[str]) -> Iterator[Bid | Unreadable]:
     shared, groups = Findings(), []
     with shared.at(file.label):
-        if is_form(file):
+        if isinstance(file, File) and is_form(file):
             own = Findings()
             name, lines = read_form(file, basis, own)
             if not (lines or own.errors):
@@ -96,7 +103,7 @@ def _read_file(file: File, basis: Basis, warnings: list[str]) -> Iterator[Bid | 
         yield bid or _unreadable(name, file, findings)
 
 
-def _split_table(file: File, basis: Basis, shared: Findings) -> list[tuple[str, list[Row], Findings]]:
+def _split_table(file: Source, basis: Basis, shared: Findings) -> list[tuple[str, list[Row], Findings]]:
     """Each bid's name, rows and faults so far. A fault that could be any bid's stays in `shared`."""
     table = read_table(file, BIDS, basis, shared)
     rows: dict[str, list[Row]] = {}
@@ -118,7 +125,7 @@ def _split_table(file: File, basis: Basis, shared: Findings) -> list[tuple[str, 
     return [(min(tidy(row.cells["bid"]) for row in own), own, faults[key]) for key, own in rows.items()]
 
 
-def _unreadable(name: str, file: File, findings: Findings) -> Unreadable:
+def _unreadable(name: str, file: Source, findings: Findings) -> Unreadable:
     try:
         findings.raise_errors()
     except InputError as error:

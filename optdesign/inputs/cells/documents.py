@@ -1,9 +1,12 @@
-"""The keys of a TOML file, a JSON file or a workbook's sheet."""
+"""The keys of a TOML file, a JSON file, a workbook's sheet or a mapping."""
 
+import hashlib
 import json
 import re
 import tomllib
+from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from optdesign.inputs.cells.files import File, read_text
@@ -18,9 +21,27 @@ DESIGN_SHEET = "Design"
 _OWN_SHEETS = ("demand.consumers", "demand.profile", "demand.events", "network.pipes", "network.nodes")
 
 
-@lru_cache(maxsize=64)
-def read_document(file: File, usual_sheet: str) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Document:
+    """A private copy of the keys that a program gives in place of a file."""
+
+    keys: dict[str, Any]
+    label: str = ""
+    """What messages call it."""
+    folder: Path = Path()
+    """Where its relative paths start."""
+
+    def __str__(self) -> str:
+        return f"mapping {hashlib.sha256(repr(self.keys).encode()).hexdigest()[:8]}"
+
+
+def read_document(source: File | Document, usual_sheet: str) -> dict[str, Any]:
     """The keys as nested mappings, or a sheet's as dotted keys. Do not change what it gives."""
+    return source.keys if isinstance(source, Document) else _file_keys(source, usual_sheet)
+
+
+@lru_cache(maxsize=64)
+def _file_keys(file: File, usual_sheet: str) -> dict[str, Any]:
     if file.is_workbook:
         keys = _sheet_keys(read_sheet(file.path, file.sheet, [usual_sheet]))
         if usual_sheet == STUDY_SHEET:

@@ -16,6 +16,7 @@ from typing import Any
 
 from optdesign.inputs import limits
 from optdesign.inputs.cells import workbooks
+from optdesign.inputs.cells.frames import Frame
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.study.errors import InputError
 
@@ -47,6 +48,10 @@ class File:
     @property
     def is_workbook(self) -> bool:
         return workbooks.is_workbook(self.path)
+
+
+Source = File | Frame
+"""Where a table's cells are."""
 
 
 @dataclass(frozen=True)
@@ -138,9 +143,9 @@ def _code_page(sample: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def note_encoding(file: File, findings: Findings) -> None:
+def note_encoding(file: Source, findings: Findings) -> None:
     """Warn if names may have been read with the wrong letters. Numbers are the same in every code page."""
-    encoding = "" if file.is_workbook else encoding_of(file.path)
+    encoding = "" if isinstance(file, Frame) or file.is_workbook else encoding_of(file.path)
     if encoding == _DAMAGED_UTF8 or encoding in _CODE_PAGES[1:]:
         findings.warn(
             file.label, f"this is not valid UTF-8, and is read as {encoding}. If names look wrong, save it as UTF-8."
@@ -151,11 +156,13 @@ def read_text(file: File) -> str:
     return file.path.read_text(encoding_of(file.path), errors="replace").lstrip("\ufeff").rstrip("\0\x1a")
 
 
-def read_grid(file: File, score: Callable[[Cells], int], usual_sheets: Sequence[str] = ()) -> Grid:
+def read_grid(file: Source, score: Callable[[Cells], int], usual_sheets: Sequence[str] = ()) -> Grid:
     """The rows of a file. `score` says how much a row looks like the header, and so finds the delimiter.
 
     If a workbook's sheet is not named, it is one of `usual_sheets`, or the only one that has anything in it.
     """
+    if isinstance(file, Frame):
+        return Grid(file.rows)
     if file.is_workbook:
         cells = _sheet(file, tuple(usual_sheets))
         return Grid(lambda: iter(cells))

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from optdesign.inputs import limits
-from optdesign.inputs.cells.files import File, read_grid
+from optdesign.inputs.cells.files import Source, read_grid
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.logs.cleaning import clean, rows_text
 from optdesign.inputs.logs.keys import Logger
@@ -28,7 +28,7 @@ _MOST_M3_S = 1e4
 
 
 def read_log(
-    file: File, logger: Logger, logged: Logged | None, basis: Basis, findings: Findings
+    file: Source, logger: Logger, logged: Logged | None, basis: Basis, findings: Findings
 ) -> tuple[tuple[Load, ...], Series | None]:
     """The load levels and the cleaned series. `logged` is the compressor that `logger` names."""
     with findings.at(file.label):
@@ -42,7 +42,7 @@ def read_log(
 
 
 @lru_cache(maxsize=2)
-def _cleaned(file: File, logger: Logger) -> tuple[Layout, Array, Array, list[str]]:
+def _cleaned(file: Source, logger: Logger) -> tuple[Layout, Array, Array, list[str]]:
     """The steps, their rates in the log's own unit, and the notes. None of it depends on the site."""
     grid = read_grid(file, score, ["profile"])
     layout = find_layout([cells[: limits.COLUMNS] for cells in islice(grid.rows(), _HEAD_ROWS)], logger)
@@ -54,7 +54,7 @@ def _cleaned(file: File, logger: Logger) -> tuple[Layout, Array, Array, list[str
     return layout, *clean(readings, layout.kind in (Kind.AIR_VOLUME, Kind.ENERGY), notes), notes
 
 
-def _series(file: File, logger: Logger, logged: Logged | None, basis: Basis, notes: list[str]) -> tuple[Series, str]:
+def _series(file: Source, logger: Logger, logged: Logged | None, basis: Basis, notes: list[str]) -> tuple[Series, str]:
     layout, durations_s, rates, cleaning_notes = _cleaned(file, logger)
     notes += cleaning_notes
     heading = layout.header[layout.column]

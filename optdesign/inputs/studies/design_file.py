@@ -10,7 +10,7 @@ from typing import Any
 import tomli_w
 
 from optdesign.inputs import limits
-from optdesign.inputs.cells.documents import DESIGN_SHEET, read_document
+from optdesign.inputs.cells.documents import DESIGN_SHEET, Document, read_document
 from optdesign.inputs.cells.files import File, open_file
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.studies.keys import check_format, flattened
@@ -60,7 +60,7 @@ def read_design(
     return read
 
 
-def read_design_file(file: File, study: Study, partial: bool, findings: Findings) -> Design | None:
+def read_design_file(file: File | Document, study: Study, partial: bool, findings: Findings) -> Design | None:
     with findings.at(file.label):
         return _Reader(file.label, study, findings).design(read_document(file, DESIGN_SHEET), partial)
     return None

@@ -1,21 +1,25 @@
-"""A study, from its files."""
+"""A study, from its keys and tables."""
 
 import hashlib
 from collections.abc import Mapping
 from dataclasses import replace
-from os import PathLike
+from functools import partial
+from os import PathLike, fspath
+from pathlib import Path
 from typing import Any
 
 from optdesign.inputs.cache import cached
-from optdesign.inputs.cells.files import File
+from optdesign.inputs.cells.documents import Document
+from optdesign.inputs.cells.files import File, Source
 from optdesign.inputs.findings import Findings
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.log_file import read_log
 from optdesign.inputs.logs.power import Logged
 from optdesign.inputs.studies.design_file import read_design_file
 from optdesign.inputs.studies.keys import check_format, key_spec
+from optdesign.inputs.studies.mappings import copied_keys
 from optdesign.inputs.studies.sections import Sections
-from optdesign.inputs.studies.settings import Setting, plain_value, read_settings
+from optdesign.inputs.studies.settings import Setting, Settings, plain_value, read_settings
 from optdesign.inputs.tables.catalogs import read_catalogs
 from optdesign.inputs.tables.consumers import Nodes, read_consumers, read_events
 from optdesign.inputs.tables.equipment import ITEMS
@@ -32,23 +36,31 @@ from optdesign.study.units import KWH_J, Kind
 _DEAREST_LIKELY_PER_KWH = {"USD": 2, "EUR": 2, "GBP": 2, "CHF": 2, "CAD": 2, "AUD": 2}
 
 
-def load_study(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
-    """Read a study from a TOML file, a folder that holds `study.toml`, or a workbook.
+def load_study(path: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read a study from a TOML file, a folder that holds `study.toml`, a workbook, or a mapping of its keys.
 
     `overrides` replaces keys, as in `{"economics.electricity_price": "0.15 /kWh"}`; `None` or "none" unsets
-    one. Raises `InputError` with every fault found.
+    one. In either mapping a table may be a data frame or a list of dicts, and `existing` a mapping or a `Design`.
+    Raises `InputError` with every fault found.
     """
-    if not isinstance(overrides, Mapping | None):
+    if not isinstance(path, str | PathLike | Mapping):
+        raise InputError(f"a study is read from a path or a mapping of its keys, not from a {type(path).__name__}.")
+    source = Document(copied_keys(path), "study", Path.cwd()) if isinstance(path, Mapping) else fspath(path)
+    return _load(source, {}, {} if overrides is None else overrides)
+
+
+def _load(source: str | Document, earlier: Mapping[str, Any], overrides: Mapping[str, Any]) -> Study:
+    if not isinstance(overrides, Mapping):
         raise InputError('overrides must be a mapping, such as {"rules.max_velocity": "8 m/s"}.')
     findings = Findings()
-    settings = read_settings(path, overrides or {}, findings)
+    settings = read_settings(source, [earlier, overrides], findings)
     sections = Sections(settings, findings)
     top = sections.read("")
     with findings.at("format"):
         check_format(top.format)
 
     in_catalogs = Findings()
-    files = {kind: sections.files(f"catalogs.{kind}") for kind in ITEMS}
+    files = {kind: sections.tables(f"catalogs.{kind}") for kind in ITEMS}
     faults_before = len(findings.errors)
     catalogs, catalogs_digest = read_catalogs(files, sections.basis, in_catalogs)
     findings.add(in_catalogs)
@@ -67,34 +79,47 @@ def load_study(path: str | PathLike[str], overrides: Mapping[str, Any] | None = 
         catalogs=catalogs,
         specification=sections.read("specification"),
     )
-    if (existing := sections.file("existing")) and can_read_design:
+    if (existing := sections.document("existing")) and can_read_design:
         study = replace(study, existing=read_design_file(existing, study, True, findings))
     logger = sections.read("logger")
-    if profile := sections.file("demand.profile"):
+    if profile := sections.table("demand.profile"):
         study = replace(study, demand=_with_profile(study, profile, logger, sections))
     study = replace(study, demand=_adjusted(study.demand, sections))
     _check_what_ifs(sections)
     _check_whole(study, sections)
     findings.raise_errors()
 
-    file = settings.file
     return replace(
         study,
-        name=top.name
-        or (file.path.stem if file.path.suffix != ".toml" and file.path.stem != "study" else file.path.parent.name),
+        name=top.name or _default_name(settings.source),
         scenarios={
             name: {key: plain_value(setting) for key, setting in keys.items()}
             for name, keys in settings.scenarios.items()
         },
         uncertainty={key: setting.value for key, setting in settings.uncertainty.items()},
         warnings=tuple(findings.warnings),
-        origin=Origin(
-            path=f"{file.path}#{file.sheet}" if file.sheet else str(file.path),
-            overrides=settings.overrides,
-            files=tuple(dict.fromkeys(map(str, settings.files))),
-            stated_keys=frozenset(settings.stated),
-            digest=_digest(study, catalogs_digest),
-        ),
+        origin=_origin(settings, _digest(study, catalogs_digest)),
+    )
+
+
+def _default_name(source: File | Document) -> str:
+    if isinstance(source, Document):
+        return Study.name
+    path = source.path
+    return path.stem if path.suffix != ".toml" and path.stem != "study" else path.parent.name
+
+
+def _origin(settings: Settings, digest: str) -> Origin:
+    source, path = settings.source, ""
+    if isinstance(source, File):
+        path = f"{source.path}#{source.sheet}" if source.sheet else str(source.path)
+    return Origin(
+        path=path,
+        overrides=settings.overrides,
+        files=tuple(dict.fromkeys(map(str, settings.files))),
+        stated_keys=frozenset(settings.stated),
+        digest=digest,
+        reload=partial(_load, source if isinstance(source, Document) else path, settings.overrides),
     )
 
 
@@ -102,7 +127,7 @@ def _network(sections: Sections, catalogs: Catalogs) -> tuple[Network | None, No
     if not sections.has("network"):
         return None, None
     layout = sections.read("network", pipes=())
-    pipes, nodes = sections.file("network.pipes"), sections.file("network.nodes")
+    pipes, nodes = sections.table("network.pipes"), sections.table("network.nodes")
     if pipes is None or layout.source is None:
         return None, None
     if not catalogs.pipes and not sections.findings.errors:
@@ -114,12 +139,12 @@ def _network(sections: Sections, catalogs: Catalogs) -> tuple[Network | None, No
 def _demand(sections: Sections, nodes: Nodes) -> Demand:
     tables: dict[str, Any] = {}
     for key, read in (("consumers", read_consumers), ("events", read_events)):
-        file = sections.file(f"demand.{key}")
+        file = sections.table(f"demand.{key}")
         tables[key] = cached(read, file, nodes, sections.basis, findings=sections.findings) if file else ()
     return sections.read("demand", **tables)
 
 
-def _with_profile(study: Study, file: File, logger: Logger, sections: Sections) -> Demand:
+def _with_profile(study: Study, file: Source, logger: Logger, sections: Sections) -> Demand:
     basis, findings = sections.basis, sections.findings
     if not is_log(file):
         return replace(study.demand, profile=cached(read_profile, file, basis, findings=findings))

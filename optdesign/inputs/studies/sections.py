@@ -6,7 +6,8 @@ from typing import Any
 
 from optdesign.inputs import limits
 from optdesign.inputs.bundled import BUILTIN
-from optdesign.inputs.cells.files import File, open_file
+from optdesign.inputs.cells.documents import Document
+from optdesign.inputs.cells.files import File, Source, open_file
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.studies.keys import RATES, SECTIONS, key_spec
 from optdesign.inputs.studies.settings import Setting, Settings
@@ -42,13 +43,13 @@ class Sections:
 
     def error(self, key: str, cause: str) -> None:
         setting = self.settings.stated.get(key)
-        self.findings.error(setting.place if setting else f"{self.settings.file.label}, {key}", cause)
+        self.findings.error(setting.place if setting else f"{self.settings.source.label}, {key}", cause)
 
     def has(self, section: str) -> bool:
         return any(key.startswith(section + ".") for key in self.settings.stated)
 
     def read(self, section: str, **given: Any) -> Any:
-        """A section as its dataclass. Keys that name files are left to `files`, and may be `given`."""
+        """A section as its dataclass. Keys that name files are left to `tables`, and may be `given`."""
         values = {
             name: self.value(f"{section}.{spec.key}".lstrip("."))
             for name, spec in specs(SECTIONS[section])
@@ -78,24 +79,31 @@ class Sections:
             value *= self.basis.exchange_rate(quantity.currency, setting.place, self.findings)
         return value
 
-    def files(self, key: str) -> tuple[File, ...]:
-        """The files that a key names, less those that cannot be opened."""
+    def tables(self, key: str) -> tuple[Source, ...]:
+        """The tables that a key gives, less the files that cannot be opened."""
+        return tuple(self._sources(key, limits.TABLE_BYTES))
+
+    def table(self, key: str) -> Source | None:
+        return next(iter(self.tables(key)), None)
+
+    def document(self, key: str) -> File | Document | None:
+        return next(iter(self._sources(key, limits.SETTINGS_BYTES)), None)
+
+    def _sources(self, key: str, most_bytes: int) -> list[Any]:
         setting = self._stated(key)
         if setting is None and key_spec(key).default != BUILTIN:
-            return ()
-        most_bytes = limits.SETTINGS_BYTES if key == "existing" else limits.TABLE_BYTES
-        files = []
+            return []
+        sources = []
         for reference in setting.value if setting else [BUILTIN]:
             with self.findings.at(setting.place if setting else key):
                 if reference == BUILTIN:
-                    files.append(builtin_file(key.removeprefix("catalogs.")))
+                    sources.append(builtin_file(key.removeprefix("catalogs.")))
+                elif isinstance(reference, str):
+                    sources.append(open_file(reference, most_bytes=most_bytes))
                 else:
-                    files.append(open_file(reference, most_bytes=most_bytes))
-        self.settings.files += [file.path for file in files]
-        return tuple(files)
-
-    def file(self, key: str) -> File | None:
-        return next(iter(self.files(key)), None)
+                    sources.append(reference)
+        self.settings.files += [source.path for source in sources if isinstance(source, File)]
+        return sources
 
     def _stated(self, key: str) -> Setting | None:
         setting = self.settings.stated.get(key)

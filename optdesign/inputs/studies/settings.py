@@ -3,18 +3,20 @@
 import copy
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from optdesign.inputs import limits
 from optdesign.inputs.bundled import BUILTIN
 from optdesign.inputs.cache import cached
-from optdesign.inputs.cells.documents import STUDY_SHEET, read_document
+from optdesign.inputs.cells.documents import STUDY_SHEET, Document, read_document
 from optdesign.inputs.cells.files import File, note_encoding, open_file, split_sheet
-from optdesign.inputs.findings import Findings, listed, quoted
+from optdesign.inputs.cells.frames import Frame
+from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.studies.keys import KEYS, SECTIONS, check_format, flattened, usual_key
+from optdesign.inputs.studies.mappings import copied_keys
 from optdesign.inputs.text.names import tidy
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
@@ -26,13 +28,13 @@ _EITHER = {"site.pressure": "site.elevation", "site.elevation": "site.pressure"}
 @dataclass(frozen=True)
 class Setting:
     value: Any
-    """As written; but a key that names files holds a tuple of absolute references, or "builtin"."""
+    """As written; but a key that names files holds a tuple: of absolute paths, "builtin", or what stands for a file."""
     place: str
 
 
 @dataclass
 class Settings:
-    file: File
+    source: File | Document
     files: list[Path] = field(default_factory=list)
     stated: dict[str, Setting] = field(default_factory=dict)
     overrides: dict[str, Any] = field(default_factory=dict)
@@ -41,18 +43,20 @@ class Settings:
     uncertainty: dict[str, Setting] = field(default_factory=dict)
 
 
-def read_settings(path: str | os.PathLike[str], overrides: Mapping[str, Any], findings: Findings) -> Settings:
-    """Raises `InputError` if a study file cannot be read at all; lesser faults go to `findings`."""
-    settings = Settings(_study_file(str(path)))
-    given = _layer({key: _typed(value) for key, value in flattened(overrides)}, "override", None, settings, findings)
+def read_settings(source: str | Document, overrides: Sequence[Mapping[str, Any]], findings: Findings) -> Settings:
+    """The keys of a study at a path, or in a document. Later `overrides` replace earlier ones.
+
+    Raises `InputError` if a study file cannot be read at all; lesser faults go to `findings`.
+    """
+    settings = Settings(source if isinstance(source, Document) else _study_file(source))
+    given = _overrides(overrides, settings, findings)
     settings.overrides = {key: plain_value(setting) for key, setting in given.items()}
     layers = [given]
-    documents: list[tuple[File, dict[str, Any]]] = []
-    file: File | None = settings.file
+    documents: list[tuple[File | Document, dict[str, Any]]] = []
+    file: File | Document | None = settings.source
     while file:
         if any(file == earlier for earlier, _ in documents):
             raise InputError(f"{layers[-1]['extends'].place}: the studies extend one another in a circle. Break it.")
-        settings.files.append(file.path)
         fatal = Findings()
         with fatal.at(file.label):
             limits.refuse_above(len(layers) - 1, limits.EXTENDS_DEPTH, "levels of `extends`", "Merge some.")
@@ -60,7 +64,9 @@ def read_settings(path: str | os.PathLike[str], overrides: Mapping[str, Any], fi
             check_format(document.get("format", 1))
             if "set_pressure" in document or "design.set_pressure" in document:
                 raise InputError("this is a design, not a study. Give the study first, and then the design.")
-            cached(note_encoding, file, findings=findings)
+            if isinstance(file, File):
+                settings.files.append(file.path)
+                cached(note_encoding, file, findings=findings)
             documents.append((file, read_document(file, STUDY_SHEET)))
             own = {key: value for key, value in document.items() if not _is_what_if(key)}
             layers.append(_layer(own, file.label, file, settings, findings))
@@ -94,6 +100,16 @@ def _study_file(reference: str) -> File:
     return open_file(reference, most_bytes=limits.SETTINGS_BYTES)
 
 
+def _overrides(mappings: Sequence[Mapping[str, Any]], settings: Settings, findings: Findings) -> dict[str, Setting]:
+    merged: dict[str, Setting] = {}
+    for mapping in mappings:
+        keys = {key: _typed(value) for key, value in flattened(copied_keys(mapping))}
+        layer = _layer(keys, "override", None, settings, findings)
+        replaced = {_EITHER.get(key) for key, setting in layer.items() if setting.value is not None}
+        merged = {key: setting for key, setting in merged.items() if key not in replaced} | layer
+    return merged
+
+
 def _typed(value: Any) -> Any:
     """An override without the quotation marks that some shells leave on it."""
     if isinstance(value, str) and (inner := re.fullmatch(r"""\s*(["'])([^"']*)\1\s*""", value)):
@@ -110,7 +126,7 @@ def _is_what_if(key: str) -> bool:
 
 
 def _layer(
-    keys: Mapping[str, Any], label: str, file: File | None, settings: Settings, findings: Findings
+    keys: Mapping[str, Any], label: str, file: File | Document | None, settings: Settings, findings: Findings
 ) -> dict[str, Setting]:
     """One file's keys, or with no `file` the overrides, in their usual spelling. `None` unsets a key."""
     layer: dict[str, Setting] = {}
@@ -127,32 +143,50 @@ def _layer(
                 if _is_unset(value):
                     value = None
                 elif key in KEYS and KEYS[key].kind is Kind.TABLE:
-                    value = _references(key, value, file, settings.file)
+                    value = _references(key, value, file, settings.source)
+                elif isinstance(value, Frame | Document):
+                    raise InputError("one value is needed here, not a table or a design.")
                 layer[key] = Setting(value, place)
     return layer
 
 
-def _references(key: str, value: Any, file: File | None, study: File) -> tuple[str, ...]:
+def _references(key: str, value: Any, file: File | Document | None, study: File | Document) -> tuple[Any, ...]:
     if isinstance(value, str) and (inner := re.fullmatch(r"\s*\[(.*)\]\s*", value)):
         found = re.findall(r""""([^"]*)"|'([^']*)'|([^,\s][^,]*)""", inner[1])
         value = ["".join(groups) for groups in found]
-    names = list(value) if isinstance(value, list | tuple) else [value]
-    if not all(isinstance(name, str | os.PathLike) and str(name).strip() for name in names):
-        raise InputError(f"{listed(names)} is not the path of a file. Give one, in quotation marks.")
+    items = value if isinstance(value, list) else [value]
     is_catalog = key.startswith("catalogs.")
-    if len(names) != 1 and not is_catalog:
-        raise InputError("one file is needed here, not a list.")
-    return tuple(
-        BUILTIN if is_catalog and re.fullmatch("built-?in", name, re.IGNORECASE) else _absolute(name, file, study)
-        for name in (os.fspath(name).strip() for name in names)
-    )
+    if len(items) != 1 and not is_catalog:
+        raise InputError("one file is needed here, not a list." if items else "the list is empty. Leave the key out.")
+    references: list[Any] = []
+    for index, item in enumerate(items):
+        if isinstance(item, str) and (name := item.strip()):
+            is_builtin = is_catalog and re.fullmatch("built-?in", name, re.IGNORECASE)
+            references.append(BUILTIN if is_builtin else _absolute(name, file, study))
+        elif isinstance(item, str | int | float):
+            raise InputError(f"{quoted(item)} is not the path of a file. Give one, in quotation marks.")
+        else:
+            _check_stands_for_file(key, item)
+            references.append(replace(item, label=f"{key}[{index}]" if len(items) > 1 else key))
+    return tuple(references)
 
 
-def _absolute(name: str, file: File | None, study: File) -> str:
-    holder = (file or study).path
+def _check_stands_for_file(key: str, item: object) -> None:
+    if key == "extends":
+        raise InputError("only a file can be extended. Give its path.")
+    if key == "existing" and not isinstance(item, Document):
+        raise InputError("this is not a design. Give a path, a Design, or a mapping with a design file's keys.")
+    if key != "existing" and not isinstance(item, Frame):
+        raise InputError("this is not a table. Give a path, a pandas data frame, or a list with a dict for each row.")
+
+
+def _absolute(name: str, file: File | Document | None, study: File | Document) -> str:
+    holder = file or study
     if name.startswith("#"):
-        return f"{holder}{name}"
-    path, sheet = split_sheet(name, holder.parent)
+        if isinstance(holder, Document):
+            raise InputError(f'{quoted(name)} is a sheet of no workbook. Name both, as in "plant.xlsx{name}".')
+        return f"{holder.path}{name}"
+    path, sheet = split_sheet(name, holder.folder if isinstance(holder, Document) else holder.path.parent)
     if file is None and os.path.exists(here := split_sheet(name, Path.cwd())[0]):  # noqa: PTH110 (as above)
         path = here
     return f"{path}#{sheet}" if sheet else str(path)
@@ -169,10 +203,10 @@ def _apply(layer: dict[str, Setting], stated: dict[str, Setting], findings: Find
             stated[key] = setting
 
 
-def _read_what_ifs(document: dict[str, Any], file: File, settings: Settings, findings: Findings) -> None:
+def _read_what_ifs(document: dict[str, Any], file: File | Document, settings: Settings, findings: Findings) -> None:
     """`[scenarios.NAME]` and `[uncertainty]`. On a sheet their keys are dotted, and a range is "low; high"."""
     nested = document.get("scenarios")
-    scenarios = copy.deepcopy(nested) if isinstance(nested, dict) else {}
+    scenarios = {name: copy.copy(keys) for name, keys in nested.items()} if isinstance(nested, dict) else {}
     for written, value in flattened({key: value for key, value in document.items() if value is not nested}):
         section, _, rest = written.partition(".")
         if section.casefold() == "scenarios" and rest:

@@ -7,7 +7,7 @@ from typing import Any
 
 from optdesign.inputs import bundled
 from optdesign.inputs.cache import cached
-from optdesign.inputs.cells.files import File, open_file
+from optdesign.inputs.cells.files import File, Source, open_file
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.tables.equipment import FORMS, ITEMS, read_item
 from optdesign.inputs.tables.reader import form_of, read_table, refuse_repeats
@@ -53,7 +53,7 @@ def read_tools(basis: Basis, findings: Findings) -> dict[str, float]:
     return {tool.tool: tool.flow_m3_s for row in table.rows if (tool := row.read(Tool))}
 
 
-def read_catalogs(files: Mapping[str, tuple[File, ...]], basis: Basis, findings: Findings) -> tuple[Catalogs, str]:
+def read_catalogs(files: Mapping[str, tuple[Source, ...]], basis: Basis, findings: Findings) -> tuple[Catalogs, str]:
     """The catalogs from the files of each kind, and a digest of what they hold."""
     read = {kind: cached(_merged, kind, files[kind], basis, findings=findings) for kind in ITEMS}
     items = {kind: dict(catalog) for kind, (catalog, _) in read.items()}
@@ -61,13 +61,14 @@ def read_catalogs(files: Mapping[str, tuple[File, ...]], basis: Basis, findings:
     return Catalogs(**items), "".join(digest for _, digest in read.values())
 
 
-def _is_builtin(file: File) -> bool:
-    return file.label.startswith(_BUILTIN_LABEL) and file.path.parent == bundled.CATALOGS.resolve()
+def _is_builtin(file: Source) -> bool:
+    is_bundled = isinstance(file, File) and file.path.parent == bundled.CATALOGS.resolve()
+    return is_bundled and file.label.startswith(_BUILTIN_LABEL)
 
 
-def _merged(kind: str, files: tuple[File, ...], basis: Basis, findings: Findings) -> tuple[dict[str, Any], str]:
+def _merged(kind: str, files: tuple[Source, ...], basis: Basis, findings: Findings) -> tuple[dict[str, Any], str]:
     # Pipe sizes are kept by material, and told apart by `same_size`.
-    kept: dict[str, list[tuple[Any, File]]] = {}
+    kept: dict[str, list[tuple[Any, Source]]] = {}
     for file in sorted(dict.fromkeys(files), key=lambda file: not _is_builtin(file)):
         replaced = []
         for place, item in cached(_items, kind, file, basis, findings=findings):
@@ -96,7 +97,7 @@ def _merged(kind: str, files: tuple[File, ...], basis: Basis, findings: Findings
     return catalog, hashlib.sha256(repr(catalog).encode()).hexdigest()
 
 
-def _items(kind: str, file: File, basis: Basis, findings: Findings) -> list[tuple[str, Any]]:
+def _items(kind: str, file: Source, basis: Basis, findings: Findings) -> list[tuple[str, Any]]:
     """Each good row, with its place."""
     table = read_table(file, FORMS[kind], basis, findings)
     read = [(row, item) for row in table.rows if (item := read_item(row, ITEMS[kind]))]

@@ -5,7 +5,7 @@ from typing import Any
 
 from optdesign.inputs import limits
 from optdesign.inputs.cache import cached
-from optdesign.inputs.cells.files import File
+from optdesign.inputs.cells.files import Source
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.tables.catalogs import read_tools
 from optdesign.inputs.tables.reader import Row, Table, form_of, read_table
@@ -64,7 +64,7 @@ Nodes = tuple[str, ...] | None
 """The source and then the other nodes; `None` where there is no network."""
 
 
-def read_consumers(file: File, nodes: Nodes, basis: Basis, findings: Findings) -> tuple[Consumer, ...]:
+def read_consumers(file: Source, nodes: Nodes, basis: Basis, findings: Findings) -> tuple[Consumer, ...]:
     table = read_table(file, CONSUMERS, basis, findings)
     _name_by_tool(table)
     known = Names("node", nodes or ())
@@ -82,7 +82,7 @@ def read_consumers(file: File, nodes: Nodes, basis: Basis, findings: Findings) -
     return tuple(sorted((consumer for _, consumer in read), key=_order))
 
 
-def read_events(file: File, nodes: Nodes, basis: Basis, findings: Findings) -> tuple[Event, ...]:
+def read_events(file: Source, nodes: Nodes, basis: Basis, findings: Findings) -> tuple[Event, ...]:
     known = Names("node", nodes or ())
     events = []
     for row in read_table(file, EVENTS, basis, findings).rows:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from optdesign.inputs import limits
-from optdesign.inputs.cells.files import File
+from optdesign.inputs.cells.files import Source
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.tables.reader import Row, form_of, read_table, refuse_repeats
 from optdesign.inputs.text.names import Names, folded, natural, tidy
@@ -84,7 +84,7 @@ def fittings_diameters(text: str) -> float:
 
 
 def read_network(
-    layout: Network, pipes_file: File, nodes_file: File | None, sizes: Sizes, basis: Basis, findings: Findings
+    layout: Network, pipes_file: Source, nodes_file: Source | None, sizes: Sizes, basis: Basis, findings: Findings
 ) -> tuple[Network | None, tuple[str, ...]]:
     """`layout` with its pipes and nodes, unless it has faults; and the names of its nodes, the source first.
 
@@ -220,7 +220,7 @@ def _check_joined(links: list[tuple[Row, str, str]], source: str) -> None:
             row.error("", cause + next(near, " Add the missing pipe."))
 
 
-def _read_nodes(file: File, names: Names, basis: Basis, findings: Findings) -> dict[str, Node]:
+def _read_nodes(file: Source, names: Names, basis: Basis, findings: Findings) -> dict[str, Node]:
     read = [(row, node) for row in read_table(file, NODES, basis, findings).rows if (node := row.read(Node))]
     refuse_repeats(((row, node.id) for row, node in read), "id")
     placed = {}

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import islice
 
 from optdesign.inputs import limits
-from optdesign.inputs.cells.files import File, read_grid
+from optdesign.inputs.cells.files import Source, read_grid
 from optdesign.inputs.findings import Findings
 from optdesign.inputs.logs import layout
 from optdesign.inputs.tables.reader import form_of, read_table
@@ -43,7 +43,7 @@ PROFILE = form_of("profile", ProfileRow)
 
 
 @lru_cache(maxsize=32)
-def is_log(file: File) -> bool:
+def is_log(file: Source) -> bool:
     """Whether a profile is a logger file: it has times, where a table has hours."""
     with suppress(InputError):
         for cells in islice(read_grid(file, PROFILE.score, [PROFILE.name]).rows(), limits.TITLE_ROWS):
@@ -56,7 +56,7 @@ def is_log(file: File) -> bool:
     return False
 
 
-def read_profile(file: File, basis: Basis, findings: Findings) -> tuple[Load, ...]:
+def read_profile(file: Source, basis: Basis, findings: Findings) -> tuple[Load, ...]:
     loads: list[Load] = []
     rows = read_table(file, PROFILE, basis, findings).rows
     with findings.at(file.label):

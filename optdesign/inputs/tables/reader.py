@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from optdesign.inputs import limits
-from optdesign.inputs.cells.files import Cells, File, note_encoding, read_grid
+from optdesign.inputs.cells.files import Cells, Source, note_encoding, read_grid
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.text.headers import Form, Heading, unbracketed
 from optdesign.inputs.text.names import folded, tidy
@@ -110,7 +110,7 @@ class Row:
         return declared(**values, **given) if self.ok else None
 
 
-def read_table(file: File, form: Form, basis: Basis, findings: Findings) -> Table:
+def read_table(file: Source, form: Form, basis: Basis, findings: Findings) -> Table:
     """The data rows of a file. If it cannot be read at all there are none, and `findings` says why."""
     table = Table(file.label, form, basis, findings)
     with findings.at(file.label):

@@ -31,12 +31,12 @@ _HOW_TO = (
 
 def study_workbook(path: Path) -> bytes:
     """A built-in study as the content of an xlsx file. Its tables must be clean CSV, with the header first."""
-    settings = read_settings(path, {}, Findings())
+    settings = read_settings(str(path), [], Findings())
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
         writer = _Writer(book, load_study(path))
         sheet = book.add_worksheet(STUDY_SHEET)
-        credit = takewhile(lambda line: line.startswith("#"), read_text(settings.file).splitlines())
+        credit = takewhile(lambda line: line.startswith("#"), read_text(open_file(path)).splitlines())
         writer.keys(sheet, writer.values(settings), " ".join(line.lstrip("# ") for line in credit))
     return output.getvalue()
 

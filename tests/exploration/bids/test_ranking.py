@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from optdesign import InputError, evaluate, rank_bids
-from tests.tender import ANNUITY, HEADER, broken, by_hand, by_name, flags, rank, station, write_study
+from tests.tender import ANNUITY, HEADER, broken, by_hand, by_name, flags, rank, station, write_bids, write_study
 
 THREE = [*station("Cheap", 25000, 68), *station("Frugal", 32000, 56), *station("Bare", 30000, 60, tank=None)]
 
@@ -250,9 +250,15 @@ def test_a_blower_purge_dryer_is_asked_for_its_peak_purge(tmp_path, purges, is_f
     assert ("no peak purge" in flags(bid).get("dryer_purge", "")) == is_flagged
 
 
-def test_a_data_frame_is_not_taken_for_a_list_of_files(tmp_path):
-    with pytest.raises(InputError, match="Save the table"):
-        rank_bids(write_study(tmp_path), pandas.DataFrame({"bid": ["A"]}))
+def test_bids_may_be_data_frames_or_lists_of_dicts(tmp_path):
+    study = write_study(tmp_path)
+    a, b = (pandas.read_csv(write_bids(tmp_path / "bid.csv", *station(name))) for name in "AB")
+    assert by_name(rank_bids(study, a))["A"]["cost"]["total"] == pytest.approx(by_hand(64_000, 60), rel=1e-4)
+    ranking = rank_bids(study, [a.to_dict("records"), b.assign(count=-1)]).to_dict()
+    assert [bid["bid"] for bid in ranking["bids"]] == ["A"]
+    assert ranking["unreadable"][0]["problems"][0].startswith('bids[1], row 2, "count": ')
+    with pytest.raises(InputError, match="bids are paths, data frames or lists of dicts"):
+        rank_bids(study, None)
 
 
 def test_the_kinds_of_filter_that_a_bid_lacks_are_priced_in(tmp_path):
