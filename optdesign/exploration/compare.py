@@ -1,7 +1,8 @@
 """The other designs that explain a chosen one: its rivals, the price of its rules, and the hand design."""
 
+import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from optdesign.evaluation.comparison import Comparison, Rival
@@ -10,6 +11,7 @@ from optdesign.evaluation.result import Result
 from optdesign.exploration.conventional import RECEIVER_S, conventional_design
 from optdesign.exploration.variants import with_economics, with_electricity_times, with_rules, without_velocity_limit
 from optdesign.exploration.wording import cost_difference, joined, station_text
+from optdesign.optimisation.progress import OnProgress, Progress
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import optimise
 from optdesign.study.errors import InputError
@@ -35,7 +37,8 @@ def compare(
     explain: bool = False,
     gap: float = 0.001,
     time_limit: float = 60,
-    progress: Callable[[int, int], None] | None = None,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Result:
     """`result` with its `comparison`, and a warning if `time_limit` or Ctrl-C left that incomplete.
 
@@ -46,7 +49,7 @@ def compare(
         raise InputError(f"{alternatives} alternatives cannot be listed. Ask for 0 to {MOST_ALTERNATIVES}.")
     if result.evaluation is None or not (alternatives or explain):
         return result
-    rivals = _Rivals(result.evaluation, gap, time_limit, progress)
+    rivals = _Rivals(result.evaluation, gap, time_limit, progress, cancel)
     try:
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
@@ -70,8 +73,14 @@ class _Rivals:
     """Runs the searches against one clock, and keeps what they find."""
 
     def __init__(
-        self, chosen: Evaluation, gap: float, time_limit: float, progress: Callable[[int, int], None] | None
+        self,
+        chosen: Evaluation,
+        gap: float,
+        time_limit: float,
+        progress: OnProgress | None,
+        cancel: threading.Event | None,
     ) -> None:
+        self._cancel = cancel
         self.best, self._study, self._gap, self._progress = chosen, chosen.study, gap, progress
         self._deadline = time.monotonic() + time_limit
         self.stopped_by: str | None = None
@@ -114,14 +123,16 @@ class _Rivals:
 
     def _search(self, study: Study, scope: Scope | None = None, least_gap: float = 0.0) -> _Found | None:
         if self._progress:
-            self._progress(self._done, self._planned)
+            self._progress(Progress("Comparing with other designs", self._done, self._planned))
         # A hard search may take more than its share of the time, but must leave some for the rest.
         time_limit = (self._deadline - time.monotonic()) / min(max(self._planned - self._done, 1), 3)
         self._done += 1
         if time_limit <= 0:
             self.stopped_by = "time limit"
             return None
-        result = optimise(study, max(self._gap, least_gap), time_limit, scope=scope, diagnose=False)
+        result = optimise(
+            study, max(self._gap, least_gap), time_limit, scope=scope, diagnose=False, cancel=self._cancel
+        )
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
         self.stopped_by = self.stopped_by or result.stopped_by

@@ -9,9 +9,6 @@ from contextlib import contextmanager
 
 from optdesign.evaluation.evaluator import Evaluation
 
-Progress = Callable[[float | None, float], None]
-"""Told the best cost so far, if there is one, and the lower bound."""
-
 LEEWAY = 1 - 1e-8
 """Every limit is eased by this factor, so that rounding never shuts out a design that the evaluator passes."""
 EXACT = 1e-8
@@ -23,7 +20,8 @@ class Stopped(Exception):
 
 
 class Effort:
-    def __init__(self, gap: float, time_limit_s: float) -> None:
+    def __init__(self, gap: float, time_limit_s: float, cancel: threading.Event | None = None) -> None:
+        self._cancel = cancel
         self.gap = max(gap, EXACT)
         self.best: Evaluation | None = None
         self.best_cost = math.inf
@@ -35,7 +33,7 @@ class Effort:
 
     def trial(self, time_limit_s: float) -> "Effort":
         """An effort that ends at its first design, or when this one is interrupted."""
-        trial = Effort(0.5, time_limit_s)
+        trial = Effort(0.5, time_limit_s, self._cancel)
         trial._parent = self
         return trial
 
@@ -47,6 +45,11 @@ class Effort:
     def remaining_s(self) -> float:
         return self._deadline - time.monotonic()
 
+    def is_stopped(self) -> bool:
+        if self._cancel and self._cancel.is_set():
+            self.stopped_by = (self._parent or self).stopped_by = "interrupt"
+        return bool(self.stopped_by)
+
     def check_time(self) -> None:
         if self.on_tick:
             self.on_tick()
@@ -54,7 +57,7 @@ class Effort:
             raise Stopped
         if self.remaining_s <= 0:
             self.stopped_by = self.stopped_by or "time limit"
-        if self.stopped_by:
+        if self.is_stopped():
             raise Stopped
 
     def offer(self, evaluation: Evaluation) -> bool:

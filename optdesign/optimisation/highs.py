@@ -108,7 +108,7 @@ class Program:
             _MIP_OPTIONS | {"mip_abs_gap": gap}, np.ones(self._column_count, dtype=bool), whole=True
         )
         # The callback lets Python see a Ctrl-C.
-        solver.cbMipInterrupt.subscribe(lambda event: effort.stopped_by and event.interrupt())
+        solver.cbMipInterrupt.subscribe(lambda event: effort.is_stopped() and event.interrupt())
         status, info = _run(solver, effort), solver.getInfo()
         if status in _NONE_BELOW_CUTOFF:
             return Outcome(cutoff)

@@ -1,6 +1,8 @@
 """Branch and bound over operating points, and the result that it proves."""
 
+import logging
 import math
+import threading
 import time
 from dataclasses import replace
 from functools import lru_cache
@@ -10,12 +12,13 @@ from numbers import Real
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.plant import plant_of
 from optdesign.evaluation.result import Result
-from optdesign.optimisation.effort import LEEWAY, Effort, Progress, Stopped
+from optdesign.optimisation.effort import LEEWAY, Effort, Stopped
 from optdesign.optimisation.lineup import Lineup, allowed_models
 from optdesign.optimisation.piping.distribution import Distribution
 from optdesign.optimisation.piping.listing import Piping
 from optdesign.optimisation.piping.planner import Planner
 from optdesign.optimisation.point import Point
+from optdesign.optimisation.progress import OnProgress, Progress
 from optdesign.optimisation.regions import Conditions, Region, pressure_steps
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.stations import StationSearch
@@ -34,16 +37,18 @@ def optimise(
     study: Study,
     gap: float = 0.001,
     time_limit: float = 60,
-    progress: Progress | None = None,
+    *,
     scope: Scope | None = None,
     diagnose: bool = True,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Result:
     """The design of least life-cycle cost within `scope`. If there is none, `diagnose` asks for the reasons."""
     if not (isinstance(gap, Real) and 0 <= gap < 1):
         raise InputError(f"The gap is {gap}. Give a share from 0 to under 1, such as 0.001 for 0.1 %.")
     if not (isinstance(time_limit, Real) and time_limit > 0):
         raise InputError(f"The time limit is {time_limit}. Give a number of seconds above 0.")
-    effort = Effort(gap, time_limit)
+    effort = Effort(gap, time_limit, cancel)
     with effort.stopping_on_interrupt():
         result = Search(study, scope or Scope(), effort, progress).run()
         if diagnose and result.status == "infeasible":
@@ -51,13 +56,14 @@ def optimise(
 
             found = conflicts(study, scope or Scope(), effort)
             result = replace(result, conflicts=found, stopped_by=effort.stopped_by)
+    logging.getLogger(__name__).info("The search ended as %s", result.status)
     return result
 
 
 class Search:
     """Regions of operating points are taken depth first: dropped on a bound, halved, scouted, and at last solved."""
 
-    def __init__(self, study: Study, scope: Scope, effort: Effort, progress: Progress | None = None) -> None:
+    def __init__(self, study: Study, scope: Scope, effort: Effort, progress: OnProgress | None = None) -> None:
         self._study, self._scope, self._effort, self._progress = study, scope, effort, progress
         self._plant = plant_of(study)
         self._pipings: dict[frozenset[str], Piping] = {}
@@ -227,7 +233,8 @@ class Search:
     def _tell(self) -> None:
         if self._progress and time.monotonic() > self._told_at + 0.2:
             self._told_at = time.monotonic()
-            self._progress(self._effort.best_cost if self._effort.best else None, self.bound)
+            best_cost = self._effort.best_cost if self._effort.best else None
+            self._progress(Progress("Searching", best_cost=best_cost, lower_bound=self.bound))
 
     def _result(self) -> Result:
         effort, bound = self._effort, float(self.bound)
