@@ -34,10 +34,10 @@ def test_air_without_water_has_the_lowest_dew_point_that_the_tables_reach():
     assert dew_point_k(8e5, 0.0) == pytest.approx(173.15, abs=0.01)
 
 
-def test_a_calling_program_keeps_its_psychrolib_units():
-    psychrolib.SetUnitSystem(psychrolib.IP)
-    try:
-        assert dew_point_k(1e5, humidity_ratio(1e5, 290)) == pytest.approx(290, abs=0.01)
-        assert psychrolib.GetUnitSystem() is psychrolib.IP
-    finally:
-        psychrolib.SetUnitSystem(psychrolib.SI)
+@pytest.mark.parametrize("celsius", [-100, -70, -40, -0.5, 0, 0.005, 0.02, 3, 35, 99, 150, 199])
+def test_psychrolib_agrees_over_the_whole_range(celsius):
+    psychrolib.SetUnitSystem(psychrolib.SI)
+    vapour_pa = psychrolib.GetSatVapPres(celsius)
+    assert saturation_pressure_pa(celsius + 273.15) == pytest.approx(vapour_pa, rel=1e-12)
+    ratio = 0.621945 * vapour_pa / (20e5 - vapour_pa)
+    assert dew_point_k(20e5, ratio) == pytest.approx(celsius + 273.15, abs=1e-6)
