@@ -13,10 +13,15 @@ from optdesign.evaluation.schedule import schedule
 from optdesign.evaluation.series import full_series
 from optdesign.evaluation.warnings import design_warnings
 from optdesign.study.design import FORMAT, Design
+from optdesign.study.errors import InputError, suggestion
 from optdesign.study.study import Study
 
 if TYPE_CHECKING:
     import pandas
+
+_SINGLE_VALUES = ("format", "status", "lower_bound", "gap", "pipework_gap", "name", "currency")
+_OCCASIONAL_KEYS = ("reasons", "conflicts", "full_series", "changes", "baseline", "savings", *Comparison().to_dict())
+"""The lists and objects that only some results' JSON has."""
 
 
 @dataclass(frozen=True)
@@ -131,13 +136,22 @@ class Result:
         return keys | {"warnings": self.warnings}
 
     def table(self, name: str) -> "pandas.DataFrame":
-        """Any list of the JSON result, such as "cash_flow" or "consumers", as a data frame."""
+        """Any list of the JSON result, such as "cash_flow" or "consumers", as a data frame.
+
+        It is empty if this result has no such list, as with "alternatives" when none were asked for.
+        """
         import pandas
 
         parts = {part.__name__: part for part in record.TABLES}
         if name in parts:
             return pandas.DataFrame(parts[name](self.evaluation) if self.evaluation else [])
-        return pandas.json_normalize(self.to_dict()[name])
+        keys = dict.fromkeys(_OCCASIONAL_KEYS) | self.to_dict()
+        tables = [key for key in keys if key not in _SINGLE_VALUES]
+        if name not in tables:
+            fix = suggestion(str(name), tables) or f" Choose from {', '.join(sorted(tables))}."
+            raise InputError(f'a result has no table "{name}".{fix}')
+        rows = keys[name] or []
+        return pandas.DataFrame({"text": rows}) if name in ("reasons", "warnings") else pandas.json_normalize(rows)
 
     @property
     def rules(self) -> "pandas.DataFrame":
