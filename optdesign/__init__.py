@@ -10,14 +10,17 @@ if TYPE_CHECKING:
     from optdesign.api import evaluate, rank_bids, risk, simulate, solve, sweep
     from optdesign.evaluation.result import Result
     from optdesign.inputs.studies.loading import load_study
+    from optdesign.optimisation.progress import Progress
     from optdesign.study.design import Design
-    from optdesign.study.errors import InputError
+    from optdesign.study.errors import Cancelled, InputError
     from optdesign.study.study import Study
 
 __version__ = "1.0.0"
 __all__ = [
+    "Cancelled",
     "Design",
     "InputError",
+    "Progress",
     "Result",
     "Study",
     "evaluate",
@@ -28,13 +31,18 @@ __all__ = [
     "solve",
     "sweep",
 ]
+_HOMES = {
+    "Cancelled": "optdesign.study.errors",
+    "InputError": "optdesign.study.errors",
+    "Progress": "optdesign.optimisation.progress",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the command line starts without numpy.
     if name not in __all__:
         raise AttributeError(f"module 'optdesign' has no attribute {name!r}")
-    return getattr(import_module("optdesign.study.errors" if name == "InputError" else "optdesign.api"), name)
+    return getattr(import_module(_HOMES.get(name, "optdesign.api")), name)
 
 
 def __dir__() -> list[str]:

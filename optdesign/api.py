@@ -1,5 +1,10 @@
-"""The functions that `optdesign` exports. Those that need the solver import it only when called."""
+"""The functions that `optdesign` exports. Those that need the solver import it only when called.
 
+Each long call takes `progress`, a function that is given a `Progress` now and then, and `cancel`, an event that any
+thread may set to stop it.
+"""
+
+import threading
 import time
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -7,8 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation import simulation
 from optdesign.evaluation.result import Result
+from optdesign.exploration.running.monitor import Monitor
 from optdesign.inputs.studies.design_file import read_design
 from optdesign.inputs.studies.loading import load_study
+from optdesign.optimisation.progress import OnProgress
 from optdesign.study.design import Design
 from optdesign.study.study import Study
 
@@ -16,26 +23,36 @@ if TYPE_CHECKING:
     from optdesign.exploration.bids.result import Ranking
     from optdesign.exploration.risk_result import RiskResult
     from optdesign.exploration.sweep_result import SweepResult
+    from optdesign.inputs.bids.tender import Bids
 
 PathName = str | PathLike[str]
-StudyLike = Study | PathName
+StudyLike = Study | Mapping[str, Any] | PathName
 DesignLike = Design | Mapping[str, Any] | PathName
 
 
 def solve(
-    study: StudyLike, gap: float = 0.001, time_limit: float = 60, *, alternatives: int = 0, explain: bool = False
+    study: StudyLike,
+    gap: float = 0.001,
+    time_limit: float = 60,
+    *,
+    alternatives: int = 0,
+    explain: bool = False,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Result:
     """The design of least life-cycle cost, proven to within `gap`, or the best found in `time_limit` seconds.
 
     `alternatives` adds that many next-best designs with other compressors. `explain` adds the price of each rule, a
-    conventional design, and the curve of capital against running cost.
+    conventional design, and the curve of capital against running cost. If cancelled, it gives the best design so far.
     """
     from optdesign.exploration.compare import compare
     from optdesign.optimisation.search import optimise
 
-    study, started = _study(study), time.monotonic()
-    result = optimise(study, gap, time_limit)
-    return compare(result, alternatives, explain, gap, time_limit - (time.monotonic() - started))
+    monitor, study = Monitor(progress, cancel), _study(study)
+    started = time.monotonic()
+    result = optimise(study, gap, time_limit, progress=monitor.progress, cancel=monitor.cancel)
+    time_left = time_limit - (time.monotonic() - started)
+    return compare(result, alternatives, explain, gap, time_left, monitor.progress, monitor.cancel)
 
 
 def evaluate(study: StudyLike, design: DesignLike) -> Result:
@@ -44,10 +61,24 @@ def evaluate(study: StudyLike, design: DesignLike) -> Result:
     return Result.of_check(study, read_design(design, study))
 
 
-def simulate(study: StudyLike, design: DesignLike, trip: bool = False) -> simulation.Simulation:
-    """Pressure and power over time; with `trip`, after the largest running compressor drops out."""
-    study = _study(study)
-    return simulation.simulate(study, read_design(design, study), trip)
+def simulate(
+    study: StudyLike,
+    design: DesignLike,
+    trip: bool = False,
+    *,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+) -> simulation.Simulation:
+    """Pressure and power over time; with `trip`, after the largest running compressor drops out.
+
+    Raises `Cancelled` if cancelled.
+    """
+    monitor, study = Monitor(progress, cancel), _study(study)
+    design = read_design(design, study)
+    monitor.begin("Simulating")
+    result = simulation.simulate(study, design, trip)
+    monitor.raise_if_cancelled()
+    return result
 
 
 def sweep(
@@ -61,17 +92,21 @@ def sweep(
     scheduler: str | None = None,
     workers: int | None = None,
     out: PathName | None = None,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> "SweepResult":
     """The best design for each combination of values, or with `design` the cost and the rules of that one.
 
     `vary` gives each key a list, or text such as "6,8,10 m/s" or "0.08 to 0.2 /kWh step 0.01". The grid is run
     under each of `scenarios`; with neither argument, the study and all its scenarios are run. `time_limit` is for
     each search. Searches are saved in the folder `out` as they end, and are not made again. `scheduler` is the
-    address of a Dask cluster, and `workers` the number of local processes.
+    address of a Dask cluster, and `workers` the number of local processes. If cancelled, or after Ctrl-C, the runs
+    that are left have the status "interrupted".
     """
     from optdesign.exploration import sweep as module
 
-    return module.sweep(_study(study), vary, design, scenarios, gap, time_limit, scheduler, workers, out)
+    monitor = Monitor(progress, cancel)
+    return module.sweep(_study(study), vary, design, scenarios, gap, time_limit, scheduler, workers, out, monitor)
 
 
 def risk(
@@ -85,26 +120,37 @@ def risk(
     scheduler: str | None = None,
     workers: int | None = None,
     out: PathName | None = None,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> "RiskResult":
     """The spread of cost and the chance of a broken rule over the study's `[uncertainty]`, and what drives them.
 
     The design is `design`, or else the best under the study's own values. The other arguments are those of `sweep`.
+    Raises `Cancelled` if cancelled.
     """
     from optdesign.exploration import risk as module
 
-    return module.risk(_study(study), samples, seed, design, gap, time_limit, scheduler, workers, out)
+    monitor = Monitor(progress, cancel)
+    return module.risk(_study(study), samples, seed, design, gap, time_limit, scheduler, workers, out, monitor)
 
 
 def rank_bids(
-    study: StudyLike, bids: PathName | Iterable[PathName], *, gap: float = 0.001, time_limit: float = 60
+    study: StudyLike,
+    bids: "Bids",
+    *,
+    gap: float = 0.001,
+    time_limit: float = 60,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> "Ranking":
     """Rank a table of bids, or several tables and returned forms: compliant ones first, by life-cycle cost.
 
     A bid that cannot be read is listed in the result's `unreadable`. If none can be, `InputError` is raised.
+    `time_limit` is for each search. Raises `Cancelled` if cancelled.
     """
     from optdesign.exploration.bids import ranking
 
-    return ranking.rank_bids(_study(study), bids, gap, time_limit)
+    return ranking.rank_bids(_study(study), bids, gap, time_limit, Monitor(progress, cancel))
 
 
 def _study(study: StudyLike) -> Study:

@@ -4,8 +4,7 @@ One consumer draws 10 m³/min at 6 barg for 4,000 h a year, with no leaks, pipes
 10 % are worth 6.1446 years' payments.
 """
 
-from optdesign import load_study
-from optdesign.exploration.bids.ranking import rank_bids
+from optdesign import load_study, rank_bids
 
 ANNUITY = (1 - 1.1**-10) / 0.1
 HEADER = (

@@ -1,6 +1,7 @@
-"""What programs and saved files rely on. The lists in `format_1/surface.json` may grow, but never lose a line.
+"""What programs and saved files rely on. `format_1/surface.json` is the first release's, and is never edited.
 
-To add to them: `python -m tests.test_compatibility`.
+`surface.json` holds what has been added since, and never loses a line. To add to it:
+`python -m tests.test_compatibility`.
 """
 
 import contextlib
@@ -20,6 +21,7 @@ from optdesign.inputs.tables.forms import TABLE_FORMS
 from optdesign.inputs.templates.reference import default_text
 
 SAVED = Path(__file__).parent / "format_1"
+ADDED = Path(__file__).parent / "surface.json"
 DESIGN = SAVED / "design.toml"
 STATION_ONLY = ["--set", "network=none", "--set", "existing=none", "--set", "demand.growth=0 %"]
 RUNS = {
@@ -46,7 +48,9 @@ def python_names():
                 yield f"{name}({position}: {parameter.replace(annotation=parameter.empty)})"
     result = optdesign.evaluate(SAVED, DESIGN)
     promised = "status ok design cost lower_bound gap pipework_gap reasons warnings rules nodes pipes operation table"
-    yield from (f"Result.{name}" for name in [*promised.split(), "to_dict"] if hasattr(result, name))
+    yield from (f"Result.{name}" for name in [*promised.split(), "to_dict", "stopped_by"] if hasattr(result, name))
+    yield from (f"Study.{name}" for name in ["with_overrides"] if hasattr(result.study, name))
+    yield from (f"Progress.{name}" for name in dir(optdesign.Progress("")) if not name.startswith("_"))
     yield from (f"Design.{name}" for name in [*vars(result.design), "to_dict"])
 
 
@@ -94,13 +98,18 @@ def saved(name):
     return json.loads((SAVED / name).read_text(encoding="utf-8"))
 
 
+def pinned(surface):
+    added = json.loads(ADDED.read_text(encoding="utf-8"))
+    return {*saved("surface.json").get(surface, ()), *added.get(surface, ())}
+
+
 @pytest.mark.parametrize("surface", SURFACES)
 def test_nothing_that_was_promised_is_gone(surface):
-    assert set(saved("surface.json")[surface]) - set(SURFACES[surface]()) == set()
+    assert pinned(surface) - set(SURFACES[surface]()) == set()
 
 
 def test_the_public_names_are_all_pinned():
-    assert set(optdesign.__all__) <= set(saved("surface.json")["python_names"])
+    assert set(optdesign.__all__) <= pinned("python_names")
 
 
 @pytest.mark.parametrize("design", ["design.toml", "result.json"])
@@ -117,6 +126,7 @@ def test_the_saved_study_solves_to_the_saved_cost():
 
 
 if __name__ == "__main__":
-    promised = saved("surface.json")
-    grown = {name: sorted({*promised.get(name, ()), *found()}) for name, found in SURFACES.items()}
-    (SAVED / "surface.json").write_text(json.dumps(grown, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+    first = saved("surface.json")
+    added = {name: sorted({*pinned(name), *found()} - {*first.get(name, ())}) for name, found in SURFACES.items()}
+    text = json.dumps({name: lines for name, lines in added.items() if lines}, indent=1, ensure_ascii=False)
+    ADDED.write_text(text + "\n", encoding="utf-8")

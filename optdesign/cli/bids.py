@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+import optdesign
 from optdesign.cli import streams
 from optdesign.cli.options import (
     DEFAULT_GAP,
@@ -16,10 +17,11 @@ from optdesign.cli.options import (
     Settings,
     StudyPath,
     TimeLimit,
+    Verbose,
     read_study,
 )
 from optdesign.cli.output import BAD_INPUT, DONE, FAILED, TIMED_OUT, Output
-from optdesign.cli.progress import Progress
+from optdesign.cli.progress import showing_progress
 
 BidPaths = Annotated[
     list[Path], typer.Argument(metavar="BIDS...", help="A table of bids, or the forms that bidders have returned.")
@@ -32,6 +34,7 @@ def command(
     settings: Settings = None,
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    verbose: Verbose = False,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -40,7 +43,6 @@ def command(
     A table has the columns bid, item, id, count and price, and each item's catalog columns. The exit status is 1 if
     no bid complies, and 2 if one cannot be read; the others are then still ranked.
     """
-    from optdesign.exploration.bids.ranking import rank_bids
     from optdesign.inputs.bids.tender import read_tender
     from optdesign.reports.tender.bids import bids_document
 
@@ -49,8 +51,8 @@ def command(
     output = Output(as_json, out, [*study.origin.files, *tender.files])
     if tender.unreadable:
         streams.complain(list(dict.fromkeys(problem for each in tender.unreadable for problem in each.problems)))
-    with Progress("Pricing") as progress:
-        ranking = rank_bids(study, tender, gap, time_limit, progress.update)
+    with showing_progress("Pricing the bids", verbose) as progress:
+        ranking = optdesign.rank_bids(study, tender, gap=gap, time_limit=time_limit, progress=progress)
     is_undecided = any(each.out_of_time and not each.priced.evaluation for each in ranking.ranked)
     status = BAD_INPUT if tender.unreadable else DONE if ranking.winner else TIMED_OUT if is_undecided else FAILED
     output.emit(ranking.to_dict(), partial(bids_document, ranking), status=status)

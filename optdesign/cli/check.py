@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import optdesign
 from optdesign.cli.options import AsJson, DesignPath, Out, Settings, StudyPath, read_study
 from optdesign.cli.output import Output, exit_status
 
@@ -13,12 +14,11 @@ def command(
 
     It explains what fails, what is wasted, and where the pressure goes on its way to each consumer.
     """
-    from optdesign.evaluation.result import Result
     from optdesign.inputs.studies.design_file import read_design
     from optdesign.reports.design import result_document
 
     study = read_study(study_path, settings)
     design = read_design(design_path, study)
     output = Output(as_json, out, [*study.origin.files, design_path])
-    result = Result.of_check(study, design)
+    result = optdesign.evaluate(study, design)
     output.emit(result.to_dict(), partial(result_document, result), status=exit_status(result.status))

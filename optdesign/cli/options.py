@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import optdesign
 from optdesign.study.errors import InputError
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ Settings = Annotated[
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Show the log of the search, on standard error.")]
 Out = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Write the result and its reports into this folder.")
 ]
@@ -85,6 +87,4 @@ def overrides(settings: Sequence[str] | None) -> dict[str, str]:
 
 
 def read_study(path: Path, settings: Sequence[str] | None) -> "Study":
-    from optdesign.inputs.studies.loading import load_study
-
-    return load_study(path, overrides(settings))
+    return optdesign.load_study(path, overrides(settings))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import optdesign
 from optdesign.cli.many_runs import HeldDesign, Scheduler, WorkerCount
 from optdesign.cli.options import (
     DEFAULT_GAP,
@@ -15,10 +16,11 @@ from optdesign.cli.options import (
     Settings,
     StudyPath,
     TimeLimit,
+    Verbose,
     read_study,
 )
 from optdesign.cli.output import Output, exit_status
-from optdesign.cli.progress import Progress
+from optdesign.cli.progress import showing_progress
 
 _DESIGN_FILE = "least-regret.toml"
 
@@ -36,6 +38,7 @@ def command(
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     scheduler: Scheduler = None,
     workers: WorkerCount = None,
+    verbose: Verbose = False,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -49,13 +52,23 @@ def command(
 
     With --out, the design of least regret is written as least-regret.toml.
     """
-    from optdesign.exploration.risk import risk
     from optdesign.inputs.studies.design_file import design_toml
     from optdesign.reports.what_if.risk import risk_document
 
     study = read_study(study_path, settings)
     output = Output(as_json, out, [*study.origin.files, *filter(None, [design])], [_DESIGN_FILE])
-    with Progress("Weighing the risk") as progress:
-        result = risk(study, samples, seed, design, gap, time_limit, scheduler, workers, out, progress.count)
+    with showing_progress("Weighing the risk", verbose) as progress:
+        result = optdesign.risk(
+            study,
+            samples,
+            seed,
+            design=design,
+            gap=gap,
+            time_limit=time_limit,
+            scheduler=scheduler,
+            workers=workers,
+            out=out,
+            progress=progress,
+        )
     files = {_DESIGN_FILE: design_toml(result.least_regret)} if result.least_regret else {}
     output.emit(result.to_dict(), partial(risk_document, result), files, exit_status(result.base.status))

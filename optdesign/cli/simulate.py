@@ -4,8 +4,10 @@ from typing import Annotated
 
 import typer
 
+import optdesign
 from optdesign.cli.options import AsJson, DesignPath, Out, Settings, StudyPath, read_study
 from optdesign.cli.output import Output, exit_status
+from optdesign.cli.progress import showing_progress
 
 Trip = Annotated[
     bool, typer.Option("--trip", help="Drop the largest running compressor, at the design flow and at cut-in.")
@@ -26,12 +28,12 @@ def command(
     if the pressure falls further than rules.hold_drop or never recovers, and with rules.ride_through if a
     consumer dips below its need.
     """
-    from optdesign.evaluation.simulation import simulate
     from optdesign.inputs.studies.design_file import read_design
     from optdesign.reports.simulation import simulation_document
 
     study = read_study(study_path, settings)
     design = read_design(design_path, study)
     output = Output(as_json, out, inputs=[*study.origin.files, design_path])
-    simulation = simulate(study, design, trip)
+    with showing_progress("Simulating") as progress:
+        simulation = optdesign.simulate(study, design, trip, progress=progress)
     output.emit(simulation.to_dict(), lambda: simulation_document(simulation), status=exit_status(simulation.status))

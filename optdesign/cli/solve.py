@@ -1,11 +1,11 @@
 """`optdesign solve`."""
 
-import time
 from functools import partial
 from typing import Annotated
 
 import typer
 
+import optdesign
 from optdesign.cli import streams
 from optdesign.cli.options import (
     DEFAULT_GAP,
@@ -16,10 +16,11 @@ from optdesign.cli.options import (
     Settings,
     StudyPath,
     TimeLimit,
+    Verbose,
     read_study,
 )
 from optdesign.cli.output import Output, exit_status
-from optdesign.cli.progress import Progress
+from optdesign.cli.progress import showing_progress
 
 _DESIGN_FILE = "design.toml"
 
@@ -46,6 +47,7 @@ def command(
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     alternatives: Alternatives = 0,
     explain: Explain = False,
+    verbose: Verbose = False,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -58,16 +60,9 @@ def command(
 
     study = read_study(study_path, settings)
     output = Output(as_json, out, study.origin.files, [_DESIGN_FILE])
-    with Progress("Searching") as progress:
-        from optdesign.optimisation.search import optimise
-
-        deadline = time.monotonic() + time_limit
-        result = optimise(study, gap, time_limit, progress=progress.bounds)
-    if result.design and (alternatives or explain):
-        from optdesign.exploration.compare import compare
-
-        with Progress("Comparing with other designs") as progress:
-            result = compare(result, alternatives, True, gap, deadline - time.monotonic(), progress.count)
+    explain = explain or alternatives > 0
+    with showing_progress("Searching", verbose) as progress:
+        result = optdesign.solve(study, gap, time_limit, alternatives=alternatives, explain=explain, progress=progress)
     if out and not result.design and (out / _DESIGN_FILE).exists():
         streams.note(f"{out / _DESIGN_FILE} is left from an earlier run. This one found no design.\n")
     files = {_DESIGN_FILE: design_toml(result.design)} if result.design else {}

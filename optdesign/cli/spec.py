@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+import optdesign
 from optdesign.cli import streams
 from optdesign.cli.options import (
     DEFAULT_GAP,
@@ -15,10 +16,11 @@ from optdesign.cli.options import (
     Settings,
     StudyPath,
     TimeLimit,
+    Verbose,
     read_study,
 )
 from optdesign.cli.output import Output, claim, exit_status
-from optdesign.cli.progress import Progress
+from optdesign.cli.progress import showing_progress
 from optdesign.study.errors import InputError
 
 SPECIFICATION, FORM = "specification.docx", "bid-form.xlsx"
@@ -34,6 +36,7 @@ def command(
     settings: Settings = None,
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    verbose: Verbose = False,
     as_json: AsJson = False,
     out: Folder = None,
 ) -> None:
@@ -57,10 +60,8 @@ def command(
         raise InputError(
             *(f"{path} has been edited, and is not overwritten. Move it, or use --out." for path in edited)
         )
-    with Progress("Searching") as progress:
-        from optdesign.optimisation.search import optimise
-
-        result = optimise(study, gap, time_limit, progress=progress.bounds)
+    with showing_progress("Searching", verbose) as progress:
+        result = optdesign.solve(study, gap, time_limit, progress=progress)
     if result.evaluation is None:
         streams.note("There is no design to specify, so no specification or form is written.\n")
         output.emit(result.to_dict(), partial(result_document, result), status=exit_status(result.status))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import optdesign
 from optdesign.cli.many_runs import HeldDesign, Scheduler, WorkerCount
 from optdesign.cli.options import (
     DEFAULT_GAP,
@@ -15,10 +16,11 @@ from optdesign.cli.options import (
     Settings,
     StudyPath,
     TimeLimit,
+    Verbose,
     read_study,
 )
 from optdesign.cli.output import DONE, FAILED, INTERRUPTED, TIMED_OUT, Output
-from optdesign.cli.progress import Progress
+from optdesign.cli.progress import showing_progress
 from optdesign.study.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,6 +48,7 @@ def command(
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     scheduler: Scheduler = None,
     workers: WorkerCount = None,
+    verbose: Verbose = False,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -59,17 +62,30 @@ def command(
     With no --vary, the study's scenarios are run. With --out, each search is saved as it ends, and the same
     command resumes a sweep that was stopped.
     """
-    from optdesign.exploration.sweep import Sweep
+    from optdesign.exploration.factors import read_factors
+    from optdesign.exploration.sweep import input_files
     from optdesign.reports.what_if.sweep import runs_csv, sweep_document
 
     parts = [text.partition("=") for text in vary or ()]
     if bad := ["".join(part) for part in parts if not (part[0].strip() and part[1])]:
         raise InputError(*(f'--vary {text}: write it as "section.key=a,b,c".' for text in bad))
     study = read_study(study_path, settings)
-    with Progress("Sweeping") as progress:
-        sweep = Sweep(study, [(key.strip(), values) for key, _, values in parts], design, scenarios)
-        output = Output(as_json, out, [*study.origin.files, *sweep.files, *filter(None, [design])], [_RUNS_FILE])
-        result = sweep.run(gap, time_limit, scheduler, workers, out, progress.count)
+    pairs = [(key.strip(), values) for key, _, values in parts]
+    inputs = input_files(study, read_factors(pairs), scenarios)
+    output = Output(as_json, out, [*inputs, *filter(None, [design])], [_RUNS_FILE])
+    with showing_progress("Sweeping", verbose) as progress:
+        result = optdesign.sweep(
+            study,
+            dict(pairs),
+            design=design,
+            scenarios=scenarios,
+            gap=gap,
+            time_limit=time_limit,
+            scheduler=scheduler,
+            workers=workers,
+            out=out,
+            progress=progress,
+        )
     files = {_RUNS_FILE: runs_csv(result)} if out else {}
     output.emit(result.to_dict(), partial(sweep_document, result), files, _exit_status(result))
 

@@ -1,6 +1,6 @@
 """How a design fares when the inputs are uncertain, and which design would be regretted least."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
@@ -14,6 +14,7 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.exploration.pricing import Priced, price, price_all
 from optdesign.exploration.risk_result import Candidate, Influence, RiskResult
+from optdesign.exploration.running.monitor import Monitor
 from optdesign.exploration.running.searches import Answer, Searches
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
@@ -25,7 +26,6 @@ from optdesign.study.design import Design
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
 
-DEFAULT_SAMPLES = 256
 _FEWEST_SAMPLES, _MOST_SAMPLES = 2, 16_384
 _SOLVED_SAMPLES = 4
 _WIDE_MARGIN = 0.2
@@ -35,21 +35,17 @@ _Ends = list[tuple[Priced, Priced]]
 
 def risk(
     study: Study,
-    samples: int = DEFAULT_SAMPLES,
-    seed: int = 0,
-    design: Design | Mapping[str, Any] | str | PathLike[str] | None = None,
-    gap: float = 0.001,
-    time_limit: float = 60,
-    scheduler: str | None = None,
-    workers: int | None = None,
-    out: str | PathLike[str] | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    samples: int,
+    seed: int,
+    design: Design | Mapping[str, Any] | str | PathLike[str] | None,
+    gap: float,
+    time_limit: float,
+    scheduler: str | None,
+    workers: int | None,
+    out: str | PathLike[str] | None,
+    monitor: Monitor,
 ) -> RiskResult:
-    """The spread of cost and the chance of a broken rule over the study's `[uncertainty]`, and what drives them.
-
-    The design is `design`, or else the best under the study's own values. `progress` counts through three stages: the
-    searches for rival designs, the samples, and those for the Sobol indices. The other arguments are those of `sweep`.
-    """
+    """See `optdesign.risk`."""
     if not isinstance(samples, Integral) or not _FEWEST_SAMPLES <= samples <= _MOST_SAMPLES:
         raise InputError(f"samples is {samples!r}. Give a whole number from {_FEWEST_SAMPLES} to {_MOST_SAMPLES:,}.")
     if not isinstance(seed, Integral) or seed < 0:
@@ -57,31 +53,29 @@ def risk(
     study.check_unchanged()
     given = None if design is None else read_design(design, study)
     ranges = stated_ranges(study) or assumed_ranges(study)
-    pool = Workers(scheduler, workers)
+    pool = Workers(scheduler, workers, monitor)
     searches = Searches(pool, gap, time_limit, None if out is None else Path(out))
-    analysis = _Analysis(study, ranges, pool, searches, progress or (lambda *_: None))
+    analysis = _Analysis(study, ranges, pool, searches, monitor)
     with pool:
         return analysis.run(given, int(samples), int(seed), time_limit)
 
 
 class _Analysis:
     def __init__(
-        self, study: Study, ranges: list[Range], workers: Workers, searches: Searches, tell: Callable[..., None]
+        self, study: Study, ranges: list[Range], workers: Workers, searches: Searches, monitor: Monitor
     ) -> None:
-        self._study, self._ranges, self._workers, self._searches, self._tell = study, ranges, workers, searches, tell
+        self._study, self._ranges, self._workers, self._searches = study, ranges, workers, searches
+        self._monitor = monitor
         self._end_studies = [[self._with({each: each.low}), self._with({each: each.high})] for each in ranges]
         self._warnings: list[str] = []
 
     def run(self, given: Design | None, count: int, seed: int, time_limit: float) -> RiskResult:
-        from optdesign.optimisation.search import optimise
-
         study, ranges = self._study, self._ranges
         if given:
             base = Result.of_check(study, given)
         else:
-            base = optimise(study, self._searches.gap, time_limit)
-            if base.stopped_by == "interrupt":
-                raise KeyboardInterrupt
+            self._monitor.begin("Searching for the study's best design")
+            base = self._monitor.optimise(study, self._searches.gap, time_limit, progress=self._monitor.progress)
         result = RiskResult(base=base, seed=seed, ranges=tuple(ranges), ranges_assumed=not study.uncertainty)
         if base.design is None:
             return replace(result, warnings=tuple(base.warnings))
@@ -95,8 +89,8 @@ class _Analysis:
             if all(rival != known for _, known in named):
                 named.append((name, rival))
 
-        table = self._priced(values[:count, 0], [design for _, design in named])
-        mixed = self._priced(values.reshape(-1, len(ranges)), [design])
+        table = self._priced("Pricing the samples", values[:count, 0], [design for _, design in named])
+        mixed = self._priced("Finding each input's share of the uncertainty", values.reshape(-1, len(ranges)), [design])
         indices = sobol_indices(np.reshape([row[0].total for row in mixed], values.shape[:2]), seed)
         influences = [
             Influence(each, *end, *found) for each, end, found in zip(ranges, ends, indices.T.tolist(), strict=True)
@@ -111,6 +105,7 @@ class _Analysis:
         return replace(result, warnings=(*self._doubts(result), *self._searches.warnings, *base.warnings))
 
     def _with(self, values: Mapping[Range, float]) -> Study:
+        self._monitor.raise_if_cancelled()
         changes = {each.key: each.override(value) for each, value in values.items()}
         try:
             return variant(self._study, changes)
@@ -139,11 +134,13 @@ class _Analysis:
             yield f"sample {number}", self._with(dict(zip(self._ranges, row, strict=True)))
 
     def _best_designs(self, futures: Mapping[str, Study]) -> dict[str, Design]:
+        stage = "Searching for rival designs"
+        self._monitor.begin(stage, len(futures))
         answers: dict[str, Answer] = {}
 
         def keep(name: str, answer: Answer) -> None:
             answers[name] = answer
-            self._tell(len(answers), len(futures))
+            self._monitor.count(stage, len(answers), len(futures))
 
         for name, study in futures.items():
             self._searches.ask(study, partial(keep, name))
@@ -154,12 +151,13 @@ class _Analysis:
                 self._warnings.append(f"The search for {name} {outcome}".strip())
         return {name: design for name in futures if (design := answers[name].design)}
 
-    def _priced(self, values: Array, designs: Sequence[Design]) -> list[list[Priced]]:
+    def _priced(self, stage: str, values: Array, designs: Sequence[Design]) -> list[list[Priced]]:
+        self._monitor.begin(stage, len(values))
         table: dict[int, list[Priced]] = {}
 
         def keep(index: int, row: list[Priced | Failure]) -> None:
             table[index] = [_sure(each) for each in row]
-            self._tell(len(table), len(values))
+            self._monitor.count(stage, len(table), len(values))
 
         studies = (self._with(dict(zip(self._ranges, row, strict=True))) for row in values.tolist())
         price_all(studies, designs, self._workers, keep)

@@ -1,7 +1,8 @@
 """What-if runs: a study over a grid of values and over its scenarios."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -14,6 +15,7 @@ from optdesign.evaluation.warnings import indicative_share
 from optdesign.exploration.factors import MOST_RUNS, Factor, read_factors
 from optdesign.exploration.price_line import FEWEST_POINTS, LINEAR_KEYS, Point, PriceLine, value_of
 from optdesign.exploration.pricing import Priced, price, price_all
+from optdesign.exploration.running.monitor import Monitor
 from optdesign.exploration.running.searches import Answer, Searches
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
@@ -22,64 +24,61 @@ from optdesign.exploration.switches import find_switches, lines_along
 from optdesign.exploration.variants import price_warnings, variant
 from optdesign.inputs.findings import Findings
 from optdesign.inputs.studies.design_file import read_design
-from optdesign.inputs.studies.keys import flattened
+from optdesign.inputs.studies.keys import flattened, key_spec
 from optdesign.inputs.studies.mappings import described
 from optdesign.inputs.text.names import Names
 from optdesign.study.design import Design
-from optdesign.study.errors import InputError
+from optdesign.study.errors import Cancelled, InputError
 from optdesign.study.study import Study
+from optdesign.study.units import Kind
 
 BASE = "base"
+_SWEEPING = "Sweeping"
 INDICATIVE = "Built-in prices are indicative, and built-in performance is generic, not a maker's data."
 
 
 def sweep(
     study: Study,
-    vary: Mapping[str, Any] | None = None,
-    design: Design | Mapping[str, Any] | str | PathLike[str] | None = None,
-    scenarios: Iterable[str] | str | None = None,
-    gap: float = 0.001,
-    time_limit: float = 60,
-    scheduler: str | None = None,
-    workers: int | None = None,
-    out: str | PathLike[str] | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    vary: Mapping[str, Any] | None,
+    design: Design | Mapping[str, Any] | str | PathLike[str] | None,
+    scenarios: Iterable[str] | str | None,
+    gap: float,
+    time_limit: float,
+    scheduler: str | None,
+    workers: int | None,
+    out: str | PathLike[str] | None,
+    monitor: Monitor,
 ) -> SweepResult:
-    """The best design for each combination of values, or with `design` the cost and the rules of that one.
-
-    `vary` gives each key a list, or text such as "6,8,10 m/s" or "0.08 to 0.2 /kWh step 0.01". The grid is run
-    under each of `scenarios`; with neither argument, the study and all its scenarios are run. `time_limit` is for
-    each search. Searches are saved in the folder `out` as they end, and are not made again. `scheduler` is the
-    address of a Dask cluster, and `workers` the number of local processes. `progress` is told how many runs are
-    done, and of how many. After Ctrl-C, the runs that are left have the status "interrupted".
-    """
+    """See `optdesign.sweep`."""
     if not isinstance(vary, Mapping | None):
         raise InputError('vary must be a mapping, such as {"rules.max_velocity": "6,8,10 m/s"}.')
-    return Sweep(study, flattened(vary or {}), design, scenarios).run(
-        gap, time_limit, scheduler, workers, out, progress
-    )
+    factors = read_factors(flattened(vary or {}))
+    return _Sweep(study, factors, design, scenarios, monitor).run(gap, time_limit, scheduler, workers, out)
 
 
-class Sweep:
-    """Making one reads every run's study, so that a fault is refused before any work starts."""
+def input_files(study: Study, factors: Sequence[Factor], scenarios: Iterable[str] | str | None) -> set[str]:
+    """Every file that a sweep would read. Its faults are left for the sweep to report."""
+    naming_files = [
+        each if key_spec(each.key).kind is Kind.TABLE else replace(each, values=each.values[:1]) for each in factors
+    ]
+    files = set(study.origin.files)
+    for run in _grid(naming_files, _scenarios(study, scenarios, bool(factors))):
+        with suppress(InputError):
+            files.update(variant(study, run.inputs).origin.files)
+    return files
 
+
+class _Sweep:
     def __init__(
-        self, study: Study, vary: Iterable[tuple[str, Any]], design: Any, scenarios: Iterable[str] | str | None
+        self, study: Study, factors: list[Factor], design: Any, scenarios: Iterable[str] | str | None, monitor: Monitor
     ) -> None:
-        self._study, self._factors = study, read_factors(vary)
-        self._runs = _grid(self._factors, _scenarios(study, scenarios, bool(self._factors)))
+        self._study, self._factors, self._monitor = study, factors, monitor
+        self._runs = _grid(factors, _scenarios(study, scenarios, bool(factors)))
         study.check_unchanged()
         self._held = None if design is None else read_design(design, study)
-        self._studies = _variants(study, self._factors, self._runs)
-        if any(each.economics.currency != study.economics.currency for each in self._studies):
-            raise InputError("The runs of a sweep share one currency. Set economics.currency in the study alone.")
+        self._studies = [study] * len(self._runs)
+        """Each run's own, once they are read."""
         self._done = 0
-        self._progress: Callable[[int, int], None] | None = None
-
-    @property
-    def files(self) -> set[str]:
-        """Every file that any run reads."""
-        return {path for study in self._studies for path in study.origin.files}
 
     def run(
         self,
@@ -88,20 +87,18 @@ class Sweep:
         scheduler: str | None,
         worker_count: int | None,
         out: str | PathLike[str] | None,
-        progress: Callable[[int, int], None] | None,
     ) -> SweepResult:
-        self._progress = progress
-        workers = Workers(scheduler, worker_count)
+        workers = Workers(scheduler, worker_count, self._monitor)
         searches = Searches(workers, gap, time_limit, None if out is None else Path(out))
-        try:
+        with suppress(KeyboardInterrupt, Cancelled):
+            self._read_studies()
+            self._monitor.begin(_SWEEPING, len(self._runs))
             with workers:
                 if self._held:
                     price_all(self._studies, [self._held], workers, self._checked)
                 else:
                     self._ask(searches)
                     workers.wait()
-        except KeyboardInterrupt:
-            pass
         return SweepResult(
             study=self._study,
             factors=tuple(self._factors),
@@ -112,6 +109,13 @@ class Sweep:
             resumed=searches.resumed,
             warnings=tuple(dict.fromkeys([*self._warnings(out is not None), *searches.warnings])),
         )
+
+    def _read_studies(self) -> None:
+        """All of them first, so that a fault is refused before any work starts."""
+        self._monitor.begin("Reading the study of each run")
+        self._studies = _variants(self._study, self._factors, self._runs, self._monitor)
+        if any(each.economics.currency != self._study.economics.currency for each in self._studies):
+            raise InputError("The runs of a sweep share one currency. Set economics.currency in the study alone.")
 
     def _ask(self, searches: Searches) -> None:
         sizes = {axis: len(each.values) for axis, each in enumerate(self._factors) if each.key in LINEAR_KEYS}
@@ -147,8 +151,8 @@ class Sweep:
     def _record(self, index: int, run: Run) -> None:
         self._runs[index] = run
         self._done += 1
-        if self._progress:
-            self._progress(self._done, len(self._runs))
+        self._monitor.count(_SWEEPING, self._done, len(self._runs))
+        self._monitor.raise_if_cancelled()
 
     def _warnings(self, is_saved: bool) -> list[str]:
         found, statuses = [], [run.status for run in self._runs]
@@ -203,13 +207,14 @@ def _grid(factors: Sequence[Factor], scenarios: Mapping[str | None, Mapping[str,
     ]
 
 
-def _variants(study: Study, factors: Sequence[Factor], runs: Sequence[Run]) -> list[Study]:
+def _variants(study: Study, factors: Sequence[Factor], runs: Sequence[Run], monitor: Monitor) -> list[Study]:
     """The runs along the grid's edges hold every value, so they are read first, and find a mistyped one at once."""
     studies: dict[int, Study] = {}
     for on_edge in (True, False):
         findings = Findings()
         for index, run in enumerate(runs):
             if (sum(map(bool, run.place)) <= 1) == on_edge:
+                monitor.raise_if_cancelled()
                 try:
                     studies[index] = variant(study, run.inputs)
                 except InputError as error:

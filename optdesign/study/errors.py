@@ -1,4 +1,4 @@
-"""Bad input, with its place, its cause and its mend."""
+"""What a call raises: for bad input, with its place, its cause and its mend; and when it is cancelled."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -13,6 +13,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+class Cancelled(Exception):
+    """The caller set its `cancel` event, and the work done so far is no answer."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

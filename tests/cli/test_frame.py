@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import optdesign
+from optdesign import Progress
 from optdesign.cli import progress
 from optdesign.cli.options import overrides
 from optdesign.cli.output import json_text
@@ -127,8 +128,8 @@ def test_ctrl_c_outside_a_search_leaves_no_traceback(cli, monkeypatch):
 
 
 def test_progress_goes_to_standard_error(capsys, monkeypatch):
-    with progress.Progress("Searching") as line:
-        line.bounds(1000.0, 990.0)
+    with progress.StatusLine("Searching") as line:
+        line.update(Progress("Searching", best_cost=1000.0, lower_bound=990.0))
     assert capsys.readouterr() == ("", "")
     waits = iter([False, True])
     monkeypatch.setattr(line._finished, "wait", lambda _: next(waits))

@@ -74,7 +74,7 @@ def test_no_feasible_design_exits_1_with_reasons(cli, study):
 def test_a_timeout_exits_3_and_points_out_a_stale_design(cli, study, monkeypatch, gap):
     asked = []
 
-    def timed_out(study, gap, time_limit, progress):
+    def timed_out(study, gap, time_limit, **_):
         asked.append((gap, time_limit))
         return Result(study=study, status="timeout")
 

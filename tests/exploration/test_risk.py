@@ -3,8 +3,7 @@ from math import pi
 import numpy as np
 import pytest
 
-from optdesign import InputError, evaluate, load_study
-from optdesign.exploration.risk import risk
+from optdesign import InputError, evaluate, load_study, risk
 from optdesign.exploration.uncertainty import Range, sobol_indices, sobol_samples, stated_ranges
 from optdesign.exploration.variants import variant
 from optdesign.inputs import bundled

@@ -1,46 +1,38 @@
 """A whole tender, from its files to its ranking."""
 
-from collections.abc import Callable
-
 from optdesign.exploration.bids import negotiation
 from optdesign.exploration.bids.cures import cheapest_cure
 from optdesign.exploration.bids.flags import flags_of
 from optdesign.exploration.bids.pricing import Priced, price_bid
 from optdesign.exploration.bids.result import Ranked, Ranking
 from optdesign.exploration.bids.searches import Searches
+from optdesign.exploration.running.monitor import Monitor
 from optdesign.inputs.bids.tender import Bids, read_tender
 from optdesign.inputs.text.names import natural
 from optdesign.study.bid import Tender
 from optdesign.study.study import Study
 
+_PRICING = "Pricing the bids"
 
-def rank_bids(
-    study: Study,
-    bids: Bids | Tender,
-    gap: float = 0.001,
-    time_limit: float = 60,
-    progress: Callable[[str], None] = lambda _: None,
-) -> Ranking:
-    """Rank a table of bids, or several tables and returned forms: compliant ones first, by life-cycle cost.
 
-    `gap` is that of the catalog optimum and the best mix, and `time_limit` holds for each search. A bid that
-    cannot be read is listed in the result's `unreadable`. If none can be, `InputError` is raised.
-    """
+def rank_bids(study: Study, bids: Bids | Tender, gap: float, time_limit: float, monitor: Monitor) -> Ranking:
+    """See `optdesign.rank_bids`. `gap` is that of the catalog optimum and the best mix."""
     tender = bids if isinstance(bids, Tender) else read_tender(bids, study)
-    searches = Searches(gap, time_limit)
-    progress("the catalog optimum")
+    searches = Searches(gap, time_limit, monitor)
+    monitor.begin("Searching for the catalog optimum")
     optimum = searches.run(study, gap)
     needs_compressors = any(bid.of("compressors") for bid in tender.bids)
     priced, out_of_time = [], set()
-    for number, bid in enumerate(tender.bids, 1):
-        progress(f"bid {number} of {len(tender.bids)}")
+    monitor.begin(_PRICING, len(tender.bids))
+    for bid in tender.bids:
         cut_short = searches.cut_short
         priced.append(price_bid(searches, study, bid, needs_compressors))
         out_of_time |= {bid.name} if searches.cut_short > cut_short else set()
+        monitor.count(_PRICING, len(priced), len(tender.bids))
     priced.sort(key=_place)
     compliant = [each for each in priced if each.compliant]
 
-    progress("cures and questions")
+    monitor.begin("Finding questions and costs to comply")
     ranked = tuple(
         Ranked(
             rank=rank,
@@ -52,9 +44,9 @@ def rank_bids(
         )
         for rank, each in enumerate(priced, 1)
     )
-    progress("other prices of electricity")
+    monitor.begin("Trying other electricity prices")
     switches = negotiation.electricity_switches(searches, study, compliant)
-    progress("the best mix")
+    monitor.begin("Searching for the best mix")
     mix = negotiation.best_mix(searches, study, tender.bids)
     return Ranking(
         study=study,

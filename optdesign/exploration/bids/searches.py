@@ -1,13 +1,13 @@
 """The many small searches that a tender takes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.treatment import needed_filters
+from optdesign.exploration.running.monitor import Monitor
 from optdesign.optimisation.scope import Scope
-from optdesign.optimisation.search import optimise
 from optdesign.study.design import Design
 from optdesign.study.study import Study
 
@@ -24,13 +24,12 @@ ANY_DESIGN_GAP = 0.9
 class Searches:
     gap: float
     time_limit_s: float
+    monitor: Monitor = field(default_factory=Monitor)
     cut_short: int = 0
     """How many have run out of time."""
 
     def run(self, study: Study, gap: float, scope: Scope | None = None) -> Result:
-        result = optimise(study, gap, self.time_limit_s, scope=scope, diagnose=False)
-        if result.stopped_by == "interrupt":
-            raise KeyboardInterrupt
+        result = self.monitor.optimise(study, gap, self.time_limit_s, scope=scope, diagnose=False)
         self.cut_short += bool(result.stopped_by) and result.status != "optimal"
         return result
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import math
 import time
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from pathlib import Path
 
 from optdesign import __version__
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.exploration.running.monitor import Monitor
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
 from optdesign.exploration.variants import for_worker
@@ -18,6 +20,8 @@ from optdesign.study.design import Design
 from optdesign.study.errors import InputError
 from optdesign.study.files import write_whole
 from optdesign.study.study import Study
+
+_log = logging.getLogger(__name__)
 
 SAVED_FOLDER = "saved-runs"
 FINE_GAP = 1e-6
@@ -36,6 +40,9 @@ class Answer:
     reasons: tuple[str, ...] = ()
     is_final: bool = False
     """Whether more time, or another try, would give the same."""
+
+    def __str__(self) -> str:
+        return self.status if self.total is None else f"{self.status}, cost {self.total:,.0f}"
 
 
 class Searches:
@@ -60,21 +67,22 @@ class Searches:
         if key not in self._answers and key not in self._waiting and (saved := self._saved(key, study)):
             self._answers[key] = saved
             self.resumed += 1
+            _log.info("Resumed a saved search: %s", saved)
         if key in self._answers:
             then(self._answers[key])
         elif key in self._waiting:
             self._waiting[key].append(then)
         else:
             self._waiting[key] = [then]
-            self._workers.run(
-                search, for_worker(study), self.gap, self._time_limit, fine, then=partial(self._finish, key)
-            )
+            job = for_worker(study), self.gap, self._time_limit, fine, self._workers.job_monitor
+            self._workers.run(search, *job, then=partial(self._finish, key))
 
     def _finish(self, key: str, answer: Answer | Failure) -> None:
         if isinstance(answer, Failure):
             answer = Answer("error", reasons=(answer.reason,))
         self._answers[key] = answer
         self.solved += 1
+        _log.info("Search %d ended: %s", self.solved, answer)
         if self._folder and answer.is_final:
             try:
                 write_whole(self._folder / f"{key}.json", json.dumps(asdict(answer)))
@@ -102,20 +110,16 @@ class Searches:
         return Answer("optimal", design, total, bound, is_final=True) if is_sound else None
 
 
-def search(study: Study, gap: float, time_limit: float, fine: bool) -> Answer:
+def search(study: Study, gap: float, time_limit: float, fine: bool, monitor: Monitor) -> Answer:
     """A worker's job."""
-    from optdesign.optimisation.search import optimise
-
     start = time.monotonic()
     result = None
     if fine and gap > FINE_GAP:
-        result = optimise(study, FINE_GAP, _FINE_SHARE * time_limit)
+        result = monitor.optimise(study, FINE_GAP, _FINE_SHARE * time_limit)
         if result.status == "feasible" and (result.gap or 0) <= gap:
             result = replace(result, status="optimal")
     if result is None or (result.stopped_by == "time limit" and result.status != "optimal"):
-        result = optimise(study, gap, max(time_limit - (time.monotonic() - start), time_limit / 2))
-    if result.stopped_by == "interrupt":
-        raise KeyboardInterrupt
+        result = monitor.optimise(study, gap, max(time_limit - (time.monotonic() - start), time_limit / 2))
     reasons = tuple(result.reasons)
     if result.status == "timeout":
         reasons = ("The time limit passed before any design was found.",)

@@ -4,8 +4,9 @@ import os
 import pickle
 import queue
 import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Any
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,13 @@ class Failure:
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
         return cls(f"{type(error).__name__}: {error}".removesuffix(": "))
+
+
+def attempt(function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+    try:
+        return function(*arguments)
+    except Exception as error:
+        return Failure.of(error)
 
 
 def perform(job: bytes) -> bytes:

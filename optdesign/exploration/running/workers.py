@@ -8,8 +8,9 @@ from concurrent.futures import CancelledError, Future
 from typing import Any, Self
 
 from optdesign.exploration.running.cluster import Cluster
+from optdesign.exploration.running.monitor import Monitor
 from optdesign.exploration.running.processes import Processes, core_count
-from optdesign.exploration.running.worker import Failure, perform
+from optdesign.exploration.running.worker import Failure, attempt
 from optdesign.study.errors import InputError
 
 Then = Callable[[Any], None]
@@ -17,7 +18,7 @@ Then = Callable[[Any], None]
 
 _MOST_SENT = 512
 _WAKE_S = 0.2
-"""On Windows, Ctrl-C is not seen during a wait."""
+"""A wait sees neither the `cancel` event nor, on Windows, Ctrl-C."""
 
 
 class Workers:
@@ -26,12 +27,13 @@ class Workers:
     `count` local processes do them, by default one for each core. With a count of 1, this process does.
     """
 
-    def __init__(self, scheduler: str | None = None, count: int | None = None) -> None:
+    def __init__(self, scheduler: str | None = None, count: int | None = None, monitor: Monitor | None = None) -> None:
         if count is not None and (not isinstance(count, int) or count < 1):
             raise InputError(f"workers is {count!r}. Give a whole number of 1 or more.")
         if scheduler and count:
             raise InputError("A cluster has its own workers. Give a scheduler or a number of workers, not both.")
         self._scheduler, self._count = scheduler, count or core_count()
+        self._monitor = monitor or Monitor()
         self._pool: Cluster | Processes | None = None
         self._queued: deque[tuple[Callable[..., Any], tuple[Any, ...], Then]] = deque()
         self._sent: dict[Future[bytes], Then] = {}
@@ -52,6 +54,11 @@ class Workers:
     def is_local(self) -> bool:
         return not self._scheduler
 
+    @property
+    def job_monitor(self) -> Monitor:
+        """For a long job to heed. An event cannot reach another process, which is ended instead."""
+        return Monitor() if self._pool else self._monitor
+
     def run(self, function: Callable[..., Any], *arguments: Any, then: Then) -> None:
         self._queued.append((function, arguments, then))
 
@@ -60,15 +67,17 @@ class Workers:
         self.wait(leaving=2 * self._count if self.is_local else _MOST_SENT)
 
     def wait(self, leaving: int = 0) -> None:
-        """Until all jobs are done, those that their answers lead to included."""
+        """Until all jobs are done, those that their answers lead to included. Raises `Cancelled` if asked to."""
         while True:
+            self._monitor.raise_if_cancelled()
             while self._queued and len(self._sent) < _MOST_SENT:
                 function, arguments, then = self._queued.popleft()
-                job = pickle.dumps((function, arguments))
                 if self._pool is None:
-                    then(pickle.loads(perform(job)))
+                    answer = attempt(function, arguments)
+                    self._monitor.raise_if_cancelled()
+                    then(answer)
                     continue
-                future = self._pool.submit(job)
+                future = self._pool.submit(pickle.dumps((function, arguments)))
                 self._sent[future] = then
                 future.add_done_callback(self._finished.put)
             if len(self._sent) + len(self._queued) <= leaving:

@@ -10,11 +10,10 @@ from contextlib import ExitStack
 
 import pytest
 
-from optdesign import InputError, load_study
+from optdesign import InputError, load_study, sweep
 from optdesign.exploration.running import cluster
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
-from optdesign.exploration.sweep import sweep
 from tests.what_if import write_study
 
 KEY, VALUES, RUNS = "demand.leakage", "0 to 27 % step 3", 10
@@ -62,8 +61,8 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_local_result(folder, loc
     with distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
 
-    def lose_a_worker(done, _):
-        if done == 2:
+    def lose_a_worker(progress):
+        if progress.done == 2:
             lost.kill()
 
     result = sweep(load_study(folder), {KEY: VALUES}, scheduler=address, progress=lose_a_worker)
@@ -112,9 +111,8 @@ def test_a_script_needs_no_main_guard(folder, tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
         "import multiprocessing, optdesign\n"
-        "from optdesign.exploration.sweep import sweep\n"
         "multiprocessing.set_start_method('spawn')\n"
-        f"print(sweep(optdesign.load_study({str(folder)!r}), {{{KEY!r}: '0,5 %'}}, workers=2))\n"
+        f"print(optdesign.sweep(optdesign.load_study({str(folder)!r}), {{{KEY!r}: '0,5 %'}}, workers=2))\n"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
     assert (done.stdout, done.stderr) == ("<SweepResult Small plant: 2 optimal>\n", "")
