@@ -58,11 +58,12 @@ def sweep(
 
 def input_files(study: Study, factors: Sequence[Factor], scenarios: Iterable[str] | str | None) -> set[str]:
     """Every file that a sweep would read. Its faults are left for the sweep to report."""
-    naming_files = [
+    # Only the keys that name files need all their values tried.
+    reduced = [
         each if key_spec(each.key).kind is Kind.TABLE else replace(each, values=each.values[:1]) for each in factors
     ]
     files = set(study.origin.files)
-    for run in _grid(naming_files, _scenarios(study, scenarios, bool(factors))):
+    for run in _grid(reduced, _scenarios(study, scenarios, bool(factors))):
         with suppress(InputError):
             files.update(variant(study, run.inputs).origin.files)
     return files
