@@ -33,7 +33,11 @@ def study_of(folder, ranges, **overrides):
 @pytest.fixture(scope="module")
 def uncertain_duty(tmp_path_factory):
     return risk(
-        study_of(tmp_path_factory.mktemp("plant"), DUTY, **{"rules.max_compressors": 4}), 32, 1, STATION, workers=1
+        study_of(tmp_path_factory.mktemp("plant"), DUTY, **{"rules.max_compressors": 4}),
+        32,
+        1,
+        design=STATION,
+        workers=1,
     )
 
 
@@ -68,7 +72,7 @@ def test_a_range_may_mix_units(tmp_path):
 
 def test_two_costs_that_add_give_the_figures_worked_by_hand(tmp_path):
     study = study_of(tmp_path, RANGES)
-    result, cost = risk(study, 64, 0, STATION, workers=1), evaluate(study, STATION).cost
+    result, cost = risk(study, 64, 0, design=STATION, workers=1), evaluate(study, STATION).cost
     # Each line runs from half to one and a half times its value, uniformly: its variance is value² / 12.
     energy, upkeep = cost["energy"], cost["maintenance"]
     price, maintenance = result.to_dict()["tornado"]
@@ -102,7 +106,7 @@ def test_regret_is_against_the_cheapest_candidate_that_keeps_the_rules(uncertain
 
 
 def test_the_seed_settles_the_result_whatever_the_workers(uncertain_duty):
-    assert risk(uncertain_duty.study, 32, 1, STATION, workers=2).to_dict() == uncertain_duty.to_dict()
+    assert risk(uncertain_duty.study, 32, 1, design=STATION, workers=2).to_dict() == uncertain_duty.to_dict()
     assert not np.array_equal(*(sobol_samples(uncertain_duty.ranges, 32, seed) for seed in (1, 2)))
 
 
