@@ -9,10 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from optdesign.optimisation.effort import Effort
 
 import optdesign
-from optdesign.inputs.design_file import design_toml
-from optdesign.optimisation.effort import Effort
+from optdesign.inputs.studies.design_file import design_toml
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import optimise
 from tests import small_studies

@@ -8,7 +8,7 @@ import numpy as np
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES
-from optdesign.inputs.study_file import load_study
+from optdesign.inputs.studies.loading import load_study
 from optdesign.study.compressor import Compressor
 from optdesign.study.demand import Consumer, Demand, Load, Series
 from optdesign.study.design import Design
