@@ -75,8 +75,7 @@ def simulate(
     """
     monitor, study = Monitor(progress, cancel), _study(study)
     design = read_design(design, study)
-    monitor.begin("Simulating")
-    result = simulation.simulate(study, design, trip)
+    result = simulation.simulate(study, design, trip, monitor.begin_in_percent("Simulating"))
     monitor.raise_if_cancelled()
     return result
 

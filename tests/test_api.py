@@ -157,6 +157,15 @@ def test_a_call_with_no_partial_answer_raises_at_whichever_stage_it_is_cancelled
             calls[name](**cancelling(lambda progress, stage=stage: progress.stage == stage))
 
 
+def test_a_simulation_of_a_log_stops_where_it_is_cancelled(study):
+    log = pandas.Series([4.0, 2.0] * 100, pandas.date_range("2025-03-03", periods=200, freq="min"), name="m3/min")
+    told = []
+    stop = cancelling(lambda progress: told.append(progress.done) or progress.done == 10)
+    with pytest.raises(Cancelled):
+        optdesign.simulate(study.with_overrides({"demand.profile": log}), DESIGN, **stop)
+    assert told == list(range(11))
+
+
 def test_an_event_that_is_already_set_stops_the_work_from_starting(calls):
     cancel = threading.Event()
     cancel.set()

@@ -9,7 +9,7 @@ from optdesign.evaluation.checks import Check, at_least, at_most, worst_of
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation.dips import Dips, dips_of
 from optdesign.evaluation.simulation.machine import State
-from optdesign.evaluation.simulation.runs import Duty, Run, Trip, allowed_fall_pa, room_of, trip_run
+from optdesign.evaluation.simulation.runs import Duty, OnStep, Run, Trip, allowed_fall_pa, room_of, trip_run
 from optdesign.evaluation.simulation.station import SHORTEST_CYCLE_S, ChatterError
 from optdesign.evaluation.warnings import assumption_warnings
 from optdesign.physics.air import Array
@@ -26,7 +26,7 @@ _MOST_NAMED = 3
 class Outcome:
     """Without runs, `obstacle` says why the design could not be simulated, and no figure may be asked for."""
 
-    def __init__(self, evaluation: Evaluation, trip: bool) -> None:
+    def __init__(self, evaluation: Evaluation, trip: bool, on_step: OnStep | None = None) -> None:
         self.evaluation, self.room = evaluation, room_of(evaluation, last_year=trip)
         self.runs: list[Run] = []
         self.trip: Trip | None = None
@@ -40,7 +40,7 @@ class Outcome:
                 run, self.trip = trip_run(evaluation, self.room)
                 self.runs = [run]
             else:
-                self.runs = Duty(evaluation, self.room).runs()
+                self.runs = Duty(evaluation, self.room, on_step).runs()
         except ChatterError:
             self.obstacle = (
                 f"With {self._text(self.room.volume_m3, Kind.VOLUME)} of storage a compressor would cycle more than "

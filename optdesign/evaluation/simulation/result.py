@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation import record
 from optdesign.evaluation.simulation.outcome import Outcome
+from optdesign.evaluation.simulation.runs import OnStep
 from optdesign.study.design import FORMAT, Design
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
@@ -16,9 +17,9 @@ if TYPE_CHECKING:
     import pandas
 
 
-def simulate(study: Study, design: Design, trip: bool = False) -> "Simulation":
+def simulate(study: Study, design: Design, trip: bool = False, on_step: OnStep | None = None) -> "Simulation":
     """Pressure and power through time in year 1, or with `trip` when the largest running compressor drops out."""
-    return Simulation(study, design, Outcome(Evaluation(study, design), trip))
+    return Simulation(study, design, Outcome(Evaluation(study, design), trip, on_step))
 
 
 @dataclass(frozen=True, repr=False)

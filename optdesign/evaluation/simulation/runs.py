@@ -1,7 +1,7 @@
 """What is simulated: each row of the profile, a logged series, timed events, or a trip."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -34,6 +34,9 @@ _TURNOVERS = 200
 _MARGIN_USED = 0.9
 """Of the consumers' spare pressure, by bursts. The pipes' drop grows as the pressure falls, and takes the rest."""
 _AFTER_EVENTS_S = 600.0
+
+OnStep = Callable[[float], None]
+"""Told the share of the work that is done, at each change of the demand. It may raise to end the simulation."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +104,8 @@ def trip_run(evaluation: Evaluation, room: Room) -> tuple[Run, Trip]:
 class Duty:
     """Year 1's demand, put to a station."""
 
-    def __init__(self, evaluation: Evaluation, room: Room) -> None:
+    def __init__(self, evaluation: Evaluation, room: Room, on_step: OnStep | None = None) -> None:
+        self._on_step, self._finished, self._planned = on_step, 0, 1
         self._evaluation, self._room, self._demand = evaluation, room, evaluation.study.demand
         self._rows_m3_s = Flows(evaluation.study, None).levels_m3_s(0.0)[: len(self._demand.profile)]
         pipework = evaluation.pipework
@@ -113,8 +117,16 @@ class Duty:
     def runs(self) -> list[Run]:
         if self._demand.series is not None:
             return [self._series_run(self._demand.series)]
-        runs = [self._row_run(row) for row in range(len(self._rows_m3_s))]
+        self._planned, runs = len(self._rows_m3_s) + bool(self._demand.events), []
+        for row in range(len(self._rows_m3_s)):
+            runs.append(self._row_run(row))
+            self._finished += 1
+            self._report(0.0)
         return [*runs, self._events_run()] if self._demand.events else runs
+
+    def _report(self, share_of_run: float) -> None:
+        if self._on_step:
+            self._on_step((self._finished + share_of_run) / self._planned)
 
     def _row_run(self, row: int) -> Run:
         """A row has no place in time, so it starts settled, with its units running."""
@@ -195,12 +207,14 @@ class Duty:
         planned_m3_s = max(means[0].load_m3_s - float(events_m3_s[0]), 0.0)
         station.plan_for(planned_m3_s, headroom_m3_s, foreseen=True)
         expected = np.broadcast_to(foreseen, len(draws)).tolist()
-        for end_s, draw, mean, is_foreseen in zip(times_s[1:].tolist(), draws, means, expected, strict=True):
+        ends_s = times_s[1:].tolist()
+        for end_s, draw, mean, is_foreseen in zip(ends_s, draws, means, expected, strict=True):
             station.draw = draw
             if mean.load_m3_s != planned_m3_s:
                 planned_m3_s = mean.load_m3_s
                 station.plan_for(planned_m3_s, headroom_m3_s, is_foreseen and station.time_s > 0)
             station.run_until(end_s)
+            self._report(end_s / ends_s[-1])
         return station
 
     def _draws(

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,6 +31,20 @@ class Monitor:
         _log.info("%s", stage)
         if self.progress:
             self.progress(Progress(stage, None if total is None else 0, total))
+
+    def begin_in_percent(self, stage: str) -> Callable[[float], None]:
+        """Start a stage of very many steps. Gives the function to call after each, with the share that is done."""
+        self.begin(stage, 100)
+        told = 0
+
+        def step(share: float) -> None:
+            nonlocal told
+            if (percent := int(100 * share)) > told:
+                told = percent
+                self.count(stage, percent, 100)
+            self.raise_if_cancelled()
+
+        return step
 
     def count(self, stage: str, done: int, total: int) -> None:
         if self.progress:
