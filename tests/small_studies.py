@@ -201,3 +201,29 @@ def life_cycle(seed):
         consumers=tuple(replace(user, flow_m3_s=user.flow_m3_s * shrunk) for user in study.demand.consumers),
     )
     return replace(study, economics=economics, demand=demand)
+
+
+def everything(seed):
+    """Owned copies, worn or not, with warranties, service lives and growth together, and up to two bursts."""
+    study, rng = life_cycle(seed), random.Random(seed + 2 * 10**6)
+    units = [
+        replace(unit, warranty_years=rng.choice([0, 3, 7]), maintenance=rng.choice([None, 0.12 * unit.price]))
+        for unit in study.catalogs.compressors.values()
+    ]
+    existing = Design(
+        set_pressure_pag=6.55e5,
+        compressors={unit.id: rng.randint(1, 3) for unit in rng.sample(units, rng.randint(1, 2))},
+        receivers={"tank 1": rng.randint(1, 2)},
+        pipes={pipe.id: rng.choice("123") for pipe in study.pipes},
+    )
+    users = list(study.demand.consumers)
+    for place in range(2 if seed % 4 == 0 and len(study.pipes) < 4 else 0):
+        users[place] = replace(users[place], count=1, load_factor=0.2, event_s=rng.uniform(1, 8), pressure_pag=5e5)
+    life = rng.choice([5, 8, 12])
+    return replace(
+        study,
+        existing=existing,
+        economics=replace(study.economics, compressor_life_years=life, existing_age_years=rng.choice([0, life - 1])),
+        demand=replace(study.demand, growth=abs(study.demand.growth), consumers=tuple(users)),
+        catalogs=replace(study.catalogs, compressors=by_id(units)),
+    )

@@ -1,6 +1,7 @@
 """`optdesign solve`."""
 
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -19,8 +20,10 @@ from optdesign.cli.options import (
     Verbose,
     read_study,
 )
-from optdesign.cli.output import Output, exit_status
+from optdesign.cli.output import Output, claim, exit_status
 from optdesign.cli.progress import showing_progress
+from optdesign.study.errors import InputError
+from optdesign.study.files import model_suffix
 
 _DESIGN_FILE = "design.toml"
 
@@ -38,6 +41,10 @@ Explain = Annotated[
     bool,
     typer.Option("--explain", help="Also price each rule, a conventional design, and investment against running cost."),
 ]
+ModelFile = Annotated[
+    Path | None,
+    typer.Option("--write-model", metavar="FILE", help="Write the mixed-integer model, as an .lp or .mps file."),
+]
 
 
 def command(
@@ -47,6 +54,7 @@ def command(
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     alternatives: Alternatives = 0,
     explain: Explain = False,
+    model_file: ModelFile = None,
     verbose: Verbose = False,
     as_json: AsJson = False,
     out: Out = None,
@@ -60,9 +68,17 @@ def command(
 
     study = read_study(study_path, settings)
     output = Output(as_json, out, study.origin.files, [_DESIGN_FILE])
+    if model_file:
+        model_suffix(model_file)
+        claim(model_file.parent, [model_file.name], study.origin.files)
     explain = explain or alternatives > 0
     with showing_progress("Searching", verbose) as progress:
         result = optdesign.solve(study, gap, time_limit, alternatives=alternatives, explain=explain, progress=progress)
+    if model_file:
+        try:
+            result.write_model(model_file)
+        except InputError as error:  # the result itself must not be lost
+            streams.note(f"{error}\n")
     if out and not result.design and (out / _DESIGN_FILE).exists():
         streams.note(f"{out / _DESIGN_FILE} is left from an earlier run. This one found no design.\n")
     files = {_DESIGN_FILE: design_toml(result.design)} if result.design else {}

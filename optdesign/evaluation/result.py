@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from html import escape
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation import record
@@ -15,6 +17,7 @@ from optdesign.evaluation.series import full_series
 from optdesign.evaluation.warnings import design_warnings
 from optdesign.study.design import FORMAT, Design
 from optdesign.study.errors import InputError, suggestion
+from optdesign.study.files import model_suffix, write_whole
 from optdesign.study.study import Study
 
 if TYPE_CHECKING:
@@ -56,6 +59,8 @@ class Result:
     comparison: Comparison = field(default_factory=Comparison)
     stopped_by: str | None = None
     """What cut the search short, if anything did: "time limit" or "interrupt"."""
+    searched: tuple[str, ...] = ()
+    """The limits within which the search chose, and its bound holds."""
     doubts: tuple[str, ...] = ()
     """Where the evaluator has contradicted the search, which therefore claims less."""
     model: Callable[[str], str] | None = field(default=None, compare=False)
@@ -127,6 +132,7 @@ class Result:
         keys: dict[str, Any] = {"format": FORMAT, "status": self.status}
         if self.status not in ("pass", "fail"):
             keys |= {"lower_bound": self.lower_bound, "gap": self.gap, "pipework_gap": self.pipework_gap}
+            keys["searched"] = list(self.searched)
         keys |= {"name": self.study.name, "currency": self.study.economics.currency}
         if self.conflicts:
             keys |= {"reasons": self.reasons, "conflicts": [asdict(conflict) for conflict in self.conflicts]}
@@ -144,6 +150,13 @@ class Result:
             keys["savings"] = savings.to_dict()
         keys |= {name: rivals for name, rivals in self.comparison.to_dict().items() if rivals}
         return keys | {"warnings": self.warnings}
+
+    def write_model(self, path: str | PathLike[str]) -> None:
+        """Write the MILP that chose the design, as an `.lp` or `.mps` file."""
+        suffix = model_suffix(path)
+        if self.model is None:
+            raise InputError(f"{path} is not written: no search chose a new design, so there is no model.")
+        write_whole(Path(path), self.model(suffix), self.study.origin.files)
 
     def table(self, name: str) -> "pandas.DataFrame":
         """Any list of the JSON result, such as "cash_flow" or "consumers", as a data frame.

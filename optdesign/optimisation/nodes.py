@@ -25,7 +25,7 @@ _MOST_LISTED = 2000
 _LOAD_SPREAD, _BEFORE_SPLIT = 1.03, 200
 """Points whose loads differ by more than this bound each other's stations loosely. They are split apart if so many
 branchings have not closed them."""
-_LEAST_BATCH, _MOST_BATCH, _BATCH_SHARE = 64, 8000, 0.1
+_LEAST_BATCH, _MOST_BATCH, _BATCH_SHARE = 40, 8000, 0.1
 """How many stations are branched at once: this share of those so far, within these limits."""
 _MOST_OPEN = 400_000
 _WORK_BEFORE_HEURISTIC, _ROUGH_GAP = 2e7, 0.008

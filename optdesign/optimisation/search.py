@@ -22,7 +22,7 @@ from optdesign.optimisation.leaf import Leaf
 from optdesign.optimisation.model.export import model_text
 from optdesign.optimisation.nodes import Branching, Node
 from optdesign.optimisation.progress import OnProgress, Progress
-from optdesign.optimisation.scope import Scope
+from optdesign.optimisation.scope import Scope, searched
 from optdesign.optimisation.space import Space
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
@@ -150,11 +150,12 @@ class Search:
             status="timeout"
             if best is None
             else "optimal"
-            if bound >= incumbent.cost * (1 - incumbent.gap)
+            if incumbent.has_true_bounds and bound >= incumbent.cost * (1 - incumbent.gap)
             else "feasible",
             evaluation=best,
             lower_bound=bound if incumbent.has_true_bounds else None,
             stopped_by=stopped_by,
+            searched=tuple(searched(study)),
             doubts=tuple(incumbent.doubts),
             model=(lambda suffix: model_text(*leaf.whole_model(existing_cost), suffix)) if leaf else None,
         )

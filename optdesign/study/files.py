@@ -33,3 +33,10 @@ def write_whole(path: str | Path, content: str | bytes, inputs: Iterable[str | P
         with suppress(OSError):
             draft.unlink()
     return path
+
+
+def model_suffix(path: str | os.PathLike[str]) -> str:
+    """The format in which a model is to be written."""
+    if (suffix := Path(path).suffix.lower()) not in (".lp", ".mps"):
+        raise InputError(f"{path}: a model's format goes by its name. End that in .lp or .mps.")
+    return suffix

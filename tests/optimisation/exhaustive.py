@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement, product
 import networkx
 
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.rules import RULES
 from optdesign.study.design import Design
 
 # Only the rules that no other part of a design can affect are used to screen a part.
@@ -18,46 +19,53 @@ FIXED_RULES = {"redundancy", "min_pressure", "max_pressure", "budget"}
 STORAGE_RULES = {"hold_time", "capacity_time", "cycling", "ride_through"}
 
 
-def cheapest(study):
-    """The least cost of any design that passes; infinite if none does."""
-    best = math.inf
+def cheapest(study, known=math.inf):
+    """The least cost of any design that passes, or `known` if none costs less than that."""
+    best = known
     if study.existing and (as_built := Evaluation(study, study.existing)).ok:
-        best = as_built.cost.total
+        best = min(best, as_built.cost.total)
     sizings, stations = list(_sizings(study)), list(_stations(study))
     receivers = list(_multisets(study.catalogs.receivers, 0, study.rules.max_receivers))
     receivers.sort(key=lambda tanks: -sum(study.catalogs.receivers[name].volume_m3 * n for name, n in tanks.items()))
     some = Design(set_pressure_pag=7e5, compressors=stations[0][0], pipes=sizings[0])
     pipe_costs = [_cost_of(Evaluation(study, replace(some, pipes=each)), {"pipes"}) for each in sizings]
     receiver_costs = [_cost_of(Evaluation(study, replace(some, receivers=each)), {"receivers"}) for each in receivers]
-    vast = dict.fromkeys(study.catalogs.receivers, 1000)
+    vast, least_costs = dict.fromkeys(study.catalogs.receivers, 1000), {}
     for frame in _frames(study, some):
         if not _keeps(study, frame, TREATMENT_RULES):
             continue
-        pipes = [
-            each
-            for each in zip(sizings, pipe_costs, strict=True)
-            if _keeps(study, replace(frame, pipes=each[0]), PIPE_RULES)
-        ]
-        for now, later in stations if pipes else ():
-            station = replace(frame, compressors=now, later_compressors=later, receivers=vast)
-            roomy = Evaluation(study, station)
-            if roomy.firm_m3_s < 0.999 * roomy.design_m3_s or len(roomy.units) < sum(now.values()) + len(later):
+        key = repr((frame.set_pressure_pag, frame.dryers, frame.filters, sorted(frame.local_receivers)))
+        if key not in least_costs:
+            least_costs[key] = list(_least_costs(study, replace(frame, receivers=vast), stations))
+        local_cost = _cost_of(Evaluation(study, frame), {"local_receivers"})
+        pipes_fit = {}
+        for (now, later, least), (number, sizes) in product(least_costs[key], enumerate(sizings)):
+            if (least := least + local_cost + pipe_costs[number]) >= best:
                 continue
-            # Storage never adds to the energy (test_dispatch.py), so no design with this station costs less.
-            least = _cost_of(roomy, set(roomy.cash_by_part) - {"pipes", "receivers"})
-            for sizes, pipe_cost in pipes:
-                if least + pipe_cost >= best or not _keeps(
-                    study, replace(station, receivers={}, pipes=sizes), FIXED_RULES
-                ):
-                    continue
-                for tanks, tank_cost in zip(receivers, receiver_costs, strict=True):
-                    if least + tank_cost + pipe_cost < best:
-                        evaluation = Evaluation(study, replace(station, receivers=tanks, pipes=sizes))
-                        if evaluation.ok:
-                            best = min(best, evaluation.cost.total)
-                        elif STORAGE_RULES & {check.rule for check in evaluation.checks if not check.ok}:
-                            break  # the sets that follow are smaller still
+            if number not in pipes_fit:
+                pipes_fit[number] = _keeps(study, replace(frame, pipes=sizes), PIPE_RULES)
+            bare = replace(frame, compressors=now, later_compressors=later, pipes=sizes)
+            if not (pipes_fit[number] and _keeps(study, bare, FIXED_RULES)):
+                continue
+            for tanks, tank_cost in zip(receivers, receiver_costs, strict=True):
+                if least + tank_cost < best:
+                    evaluation = Evaluation(study, replace(bare, receivers=tanks))
+                    if evaluation.ok:
+                        best = min(best, evaluation.cost.total)
+                    elif STORAGE_RULES & {check.rule for check in evaluation.failures}:
+                        break  # the sets that follow are smaller still
     return best
+
+
+def _least_costs(study, frame, stations):
+    """Storage never adds to the energy (test_dispatch.py), so no design with a station costs less than with a lot."""
+    design_m3_s, catalog = Evaluation(study, frame).design_m3_s, study.catalogs.compressors
+    for now, later in stations:
+        each_m3_s = sorted(catalog[name].capacity_m3_s for name in [*Counter(now).elements(), *later])
+        if sum(each_m3_s[: max(len(each_m3_s) - study.rules.spare_compressors, 0)]) >= 0.999 * design_m3_s:
+            roomy = Evaluation(study, replace(frame, compressors=now, later_compressors=later))
+            if len(roomy.units) == len(each_m3_s):
+                yield now, later, _cost_of(roomy, set(roomy.cash_by_part) - {"pipes", "receivers", "local_receivers"})
 
 
 def _cost_of(evaluation, parts):
@@ -66,7 +74,8 @@ def _cost_of(evaluation, parts):
 
 
 def _keeps(study, design, rules):
-    return all(check.ok for check in Evaluation(study, design).checks if check.rule in rules)
+    evaluation = Evaluation(study, design)
+    return all(check.ok for rule in rules if (check := RULES[rule].check(evaluation)))
 
 
 def _multisets(names, fewest, most):

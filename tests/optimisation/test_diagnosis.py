@@ -65,3 +65,10 @@ def test_the_change_offered_can_be_typed_as_it_is_and_works():
     assert [reason.split(":")[0] for reason in result.reasons] == ["compressor_count", "redundancy"]
     for conflict in result.conflicts:
         assert optdesign.solve(optdesign.load_study(path, overrides | conflict.change), gap=0.1).ok
+
+
+def test_a_pipe_that_chokes_at_its_widest_is_named_with_the_bore_that_it_needs():
+    # 31.5 m³/min with leaks is 0.0759 m³/s at 7.01 bara, which takes a bore of 127 mm at 6 m/s.
+    (conflict,) = optdesign.solve(Path(__file__).parents[1] / "cases" / "search" / "unnamed-choke").conflicts
+    assert (conflict.rule, conflict.where) == ("choked_flow", "feed")
+    assert '"feed" needs a bore of about 127 mm' in conflict.text

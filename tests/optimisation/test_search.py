@@ -5,19 +5,23 @@ import math
 import random
 import shutil
 import signal
+import time
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
-from optdesign.optimisation.effort import Effort
 
 import optdesign
+from benchmarks.field import optimum_of
 from optdesign.inputs.studies.design_file import design_toml
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import optimise
 from tests import small_studies
 from tests.evaluation import workshop
+from tests.optimisation.stopping import checks_made, stopped_after
 
+CASES = Path(__file__).parents[1] / "cases" / "search"
 STUDIES = Path(__file__).parents[2] / "studies"
 
 
@@ -70,33 +74,84 @@ def test_the_order_of_rows_changes_nothing(solved, tmp_path):
     assert (shuffled.design, shuffled.cost) == (solved["pharma-plant"].design, solved["pharma-plant"].cost)
 
 
-@pytest.mark.parametrize("ending", ["time limit", "interrupt"])
-def test_a_search_cut_short_anywhere_keeps_a_true_bound_and_a_verified_design(monkeypatch, ending):
-    study = small_studies.basic(3)
-    best = optimise(study, 0).cost["total"]
-    check_time, statuses = Effort.check_time, set()
-    for allowed in (1, 3, 8, 15, 22, 30, 45, 70):
-        checks = iter(range(10**6))
-
-        def counted(effort, checks=checks, allowed=allowed):
-            if next(checks) == allowed:
-                if ending == "interrupt":
-                    signal.raise_signal(signal.SIGINT)
-                else:
-                    effort._deadline = 0
-            check_time(effort)
-
-        monkeypatch.setattr(Effort, "check_time", counted)
-        previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-        try:
-            result = optimise(study, 0)
-        finally:
-            signal.signal(signal.SIGINT, previous)
+@pytest.mark.parametrize(
+    "study", [small_studies.whole_system(5), small_studies.everything(4)], ids=["whole", "everything"]
+)
+def test_a_search_cut_short_anywhere_keeps_a_true_bound_and_a_verified_design(study):
+    best, statuses = optimise(study, 0).cost["total"], set()
+    for allowed in np.linspace(1, checks_made(study) - 2, 16).astype(int):
+        result = stopped_after(study, allowed)
         statuses.add(result.status)
         assert result.lower_bound <= best * (1 + 1e-9)
-        assert result.status == "optimal" or result.stopped_by == ending
+        assert result.status == "optimal" or result.stopped_by == "interrupt"
         assert result.status == "timeout" or result.evaluation.ok
     assert {"timeout", "feasible"} <= statuses
+
+
+def test_ctrl_c_ends_a_search_like_a_cancel():
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = optimise(workshop.STUDY, progress=lambda _: signal.raise_signal(signal.SIGINT))
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert (result.status, result.stopped_by) == ("timeout", "interrupt")
+
+
+@pytest.mark.parametrize("growth", ["0 %", "2 %"])
+@pytest.mark.parametrize("most", [1, 2, 9, 13, 20, 30])
+def test_the_time_limit_holds_for_any_number_of_compressors(most, growth):
+    """By the processor's time, which a busy machine does not add to. `benchmarks/limits.py` tries every number."""
+    overrides = {"rules.max_compressors": most, "demand.growth": growth, "demand.scale": "1000 %"}
+    study = optdesign.load_study(CASES / "time-limit-ignored", overrides)
+    started = time.thread_time()
+    optimise(study, time_limit=1.5)
+    assert time.thread_time() - started < 2.5
+
+
+def test_a_unit_bought_later_is_not_bounded_by_the_price_of_a_worn_copy():
+    folder = CASES / "false-proof-later-unit"
+    cheaper, result = optdesign.evaluate(folder, folder / "cheaper.toml"), optdesign.solve(folder)
+    assert (cheaper.status, round(cheaper.cost["total"])) == ("pass", 234_337)
+    assert (result.status, result.design) == ("optimal", cheaper.design)
+
+
+def test_ten_intermittent_users_are_proven():
+    result = optdesign.solve(CASES / "ten-bursts", time_limit=600)
+    assert (result.status, len(result.design.local_receivers)) == ("optimal", 10)
+
+
+def test_the_result_says_what_was_searched(solved):
+    assert solved["machine-plant"].to_dict()["searched"] == [
+        "up to 5 compressors from the catalog",
+        "set pressures in steps of 1.45 psi",
+        "dryers of one model",
+        "one pipe size for each ring",
+    ]
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_a_fresh_solver_finds_the_same_optimum_in_the_written_model(solved, tmp_path, suffix):
+    for result in solved.values():
+        result.write_model(path := tmp_path / f"model{suffix}")
+        assert optimum_of(path) == pytest.approx(result.cost["total"], rel=1e-3)
+    for name in ("redundancy", "hold_time", "velocity", "consumer_pressure", "friction", "station(", "_barg"):
+        assert name in path.read_text()
+
+
+def test_the_written_model_may_keep_the_plant_as_it_is(tmp_path):
+    """Its pressure is below the first step that serves, so no searched design is as cheap."""
+    existing = replace(workshop.DESIGN, compressors={"fixed": 3}, set_pressure_pag=6.1e5)
+    result = optimise(workshop.study(existing=existing, rules={"pressure_step_pa": 1e5}))
+    result.write_model(tmp_path / "model.lp")
+    assert (result.status, result.design) == ("optimal", existing)
+    assert optimum_of(tmp_path / "model.lp") == pytest.approx(result.cost["total"])
+
+
+def test_a_model_needs_a_known_format_and_a_search(solved, tmp_path):
+    with pytest.raises(optdesign.InputError, match=r"\.lp or \.mps"):
+        solved["sawmill"].write_model(tmp_path / "model.txt")
+    with pytest.raises(optdesign.InputError, match="no model"):
+        optdesign.evaluate(workshop.STUDY, workshop.DESIGN).write_model(tmp_path / "model.lp")
 
 
 def test_the_workshop_by_hand():

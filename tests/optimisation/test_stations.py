@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.optimisation.families import Families
-from optdesign.optimisation.pareto import undominated
+from optdesign.optimisation.arrays import undominated
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import optimise
+from optdesign.optimisation.stations.families import Families
 from optdesign.study.demand import Load
 from tests import small_studies
 from tests.evaluation import workshop

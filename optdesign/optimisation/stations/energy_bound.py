@@ -16,10 +16,10 @@ from optdesign.physics.air import Array
 from optdesign.physics.compressor import pressure_factor
 
 _CELLS = 256
-_SPANS = 2 ** np.arange(9)
+_SPANS = 2 ** np.arange(_CELLS.bit_length())
 """A sparse table holds the least excess over each of these numbers of cells, from each cell on."""
 _WIDEST = np.searchsorted(_SPANS, np.arange(_CELLS) + 1, side="right") - 1
-_SPAN_STARTS = np.int32([_WIDEST * _CELLS, _WIDEST * _CELLS + np.arange(_CELLS) + 1 - _SPANS[_WIDEST]])
+_SPAN_STARTS = np.array([_WIDEST * _CELLS, _WIDEST * _CELLS + np.arange(_CELLS) + 1 - _SPANS[_WIDEST]], dtype=np.int32)
 """For a range of 1, 2, … cells, where the two spans that cover it stand in that table, from its first cell."""
 _ROUNDING = 1e-6
 
@@ -76,6 +76,8 @@ class EnergyBound:
         self._base_excess_w = gather(
             np.maximum(fleet.full_power_w - self.best_j_m3 * fleet.capacity_m3_s, 0), np.minimum
         )
+        self._mid_band_rise = fleet.mid_band_factor - 1
+        self._cycles_below = gather(fleet.min_flow_m3_s / self._top_m3_s * (1 - _ROUNDING), np.minimum)
         self._may_share = gather(fleet.min_flow_m3_s < fleet.capacity_m3_s, np.maximum)
         self._loaded_j_m3 = gather((fleet.powers_w / np.maximum(fleet.flows_m3_s, 1e-30)).min(axis=1), np.minimum)
         self._loaded_j_m3[NO_UNIT] = np.inf
@@ -121,6 +123,9 @@ class EnergyBound:
         trim_w = np.minimum(
             self._trim_excess_w.take(table + first + to_first), self._trim_excess_w.take(table + first + to_last)
         )
+        # While the trim is sure to cycle, the base units work at the middle of the band.
+        raised_w = (base_w + self.best_j_m3 * least_m3_s) * self._mid_band_rise
+        trim_w += each_load(raised_w[base] / sharing) * (high < each_load(self._cycles_below[family]))
         excess_w = np.full(len(stations) * len(loads), np.inf, dtype=np.float32)
         np.minimum.at(excess_w, each_load(station[base] * len(loads)) + load, each_load(base_w[base]) + shares * trim_w)
         return excess_w.reshape(len(stations), len(loads)) @ (loads.value_per_w * (1 - _ROUNDING))

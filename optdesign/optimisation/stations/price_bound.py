@@ -12,7 +12,7 @@ from optdesign.physics.air import Array
 
 _RATE_FACTORS = np.geomspace(0.6, 1.6, 6)
 """Of the least price for each unit of capacity."""
-_MOST_UNITS_LISTED = 9
+_MOST_UNITS_LISTED = 8
 """A station of more has too many subsets to try."""
 
 
@@ -56,31 +56,45 @@ class PriceBound:
             return cost, investment
 
         # What is there in each year must meet that year's need, and each unit's price falls with every year's delay.
-        in_all_m3_s = self._needed_m3_s * (1 + self._spares / duty_units)
-        gains = np.minimum(net_prices, 0).sum(axis=1)
-        there = np.maximum((gains[:, None] + in_all_m3_s[..., None] * self._rates).max(axis=2), 0)
-        investment = np.zeros(len(stations))
-        if stations.shape[1] <= _MOST_UNITS_LISTED:
-            by_year, investment = self._cheapest_subsets(stations, prices)
-            there = np.maximum(there, by_year)
-        return np.minimum(there[:, :-1], cost[:, None]) @ -np.diff(self._worth) + cost * self._worth[-1], investment
+        there = np.minimum(self._cheapest_counts(stations, prices[..., 0], net_prices), cost[:, None])
+        cost = there[:, :-1] @ -np.diff(self._worth) + cost * self._worth[-1]
+        if stations.shape[1] > _MOST_UNITS_LISTED:
+            return cost, np.zeros(len(stations))
+        in_best_order, investment = self._cheapest_order(stations, prices)
+        return np.maximum(cost, in_best_order), investment
 
-    def _cheapest_subsets(self, stations: Array, prices: Array) -> tuple[Array, Array]:
-        """The least price of some units that meet each year's need, and the least investment that meets the first."""
-        rows, years = np.arange(len(stations))[:, None], len(self._needed_m3_s)
-        order = rows, np.argsort(-self._lineup.most_m3_s[stations], axis=1)
-        members, duty = _subsets(stations.shape[1], self._spares)
-        short_year = first_short_year(self._lineup.most_m3_s[stations[order]] @ duty, self._needed_m3_s)
-        least = np.full((len(stations), years + 1), np.inf)
-        np.minimum.at(
-            least.ravel(), (rows * (years + 1) + short_year).ravel(), (prices[order][..., 0] @ members).ravel()
-        )
-        investment = (prices[order][..., 1] @ members).min(axis=1, where=short_year > 0, initial=np.inf)
-        return np.minimum.accumulate(least[:, :0:-1], axis=1)[:, ::-1], investment
+    def _cheapest_counts(self, stations: Array, prices: Array, net_prices: Array) -> Array:
+        """The least price of some units that meet each year's need, by the same rates, for each number of them."""
+        spares, is_unit = self._spares, stations != NO_UNIT
+        firm_m3_s = -np.sort(-self._lineup.most_m3_s[stations], axis=1)[:, spares:].cumsum(axis=1)
+        cheapest = np.sort(np.where(is_unit, prices, np.inf), axis=1).cumsum(axis=1)[:, spares:, None]
+        net = np.sort(np.where(is_unit[..., None], net_prices, np.inf), axis=1).cumsum(axis=1)[:, spares:]
+        in_all_m3_s = self._needed_m3_s * (1 + spares / np.arange(1, firm_m3_s.shape[1] + 1))[:, None]
+        for rate, each in zip(self._rates, np.moveaxis(net, 2, 0), strict=True):
+            cheapest = np.maximum(cheapest, each[..., None] + rate * in_all_m3_s)
+        return np.where(firm_m3_s[..., None] >= self._needed_m3_s, cheapest, np.inf).min(axis=1, initial=np.inf)
+
+    def _cheapest_order(self, stations: Array, prices: Array) -> tuple[Array, Array]:
+        """The least present value and investment over every order of purchase, by dynamic programming on subsets."""
+        order = np.arange(len(stations))[:, None], np.argsort(-self._lineup.most_m3_s[stations], axis=1)
+        members, duty, steps = _subsets(stations.shape[1], self._spares)
+        short_year = first_short_year(duty @ self._lineup.most_m3_s[stations[order]].T, self._needed_m3_s)
+        price, investment = prices[order].T
+        least, next_worth = members @ price, np.append(self._worth, self._worth[-1])[short_year]
+        for subsets, last, before in steps:
+            least[subsets] = np.minimum(least[subsets], (least[before] + price[last] * next_worth[before]).min(axis=1))
+        return least[-1], (members @ investment).min(axis=0, where=short_year > 0, initial=np.inf)
 
 
 @cache
-def _subsets(units: int, spares: int) -> tuple[Array, Array]:
-    """`[unit, subset]`, for units in falling order of size: which are in each subset, and which are no spare."""
-    members = (np.arange(2**units) >> np.arange(units)[:, None] & 1).astype(float)
-    return members, members * (members.cumsum(axis=0) > spares)
+def _subsets(units: int, spares: int) -> tuple[Array, Array, list[tuple[Array, Array, Array]]]:
+    """`[subset, unit]`, for units in falling order of size: which are in each subset, and which are no spare.
+
+    Then for each size of subset: those subsets, their members, and what is left of them without each member.
+    """
+    members, steps = np.arange(2**units)[:, None] >> np.arange(units) & 1, []
+    for size in range(1, units + 1):
+        subsets = np.flatnonzero(members.sum(axis=1) == size)
+        last = np.nonzero(members[subsets])[1].reshape(-1, size)
+        steps.append((subsets, last, subsets[:, None] - 2**last))
+    return members * 1.0, members * (members.cumsum(axis=1) > spares) * 1.0, steps

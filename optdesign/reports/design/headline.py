@@ -23,7 +23,8 @@ def verdict(result: Result, display: Display) -> str:
     if result.status == "pass":
         return f"This design passes every rule. It has {station}."
     opening = "The optimal design" if result.status == "optimal" else "The best design found"
-    return f"{opening} has {station}. It keeps every rule, {_proof(result)}."
+    covered = f" The search covered {listed(result.searched, 9)}." * bool(result.searched)
+    return f"{opening} has {station}. It keeps every rule, {_proof(result)}.{covered}"
 
 
 def facts(result: Result, display: Display) -> list[Fact]:
@@ -53,12 +54,14 @@ def facts(result: Result, display: Display) -> list[Fact]:
 
 
 def _proof(result: Result) -> str:
+    if result.doubts and result.status != "optimal":
+        return "but it is not proven the best"
     if result.gap is None or result.gap >= 1:
         return "but the search stopped before it could tell how far from the best it is"
     gap = gap_text(result.gap)
     if result.status != "optimal":
         return f"but the search stopped with a gap of {gap}: another may be that much cheaper"
-    return "and nothing from the catalogs " + ("costs less" if gap == "0 %" else f"is cheaper by more than {gap}")
+    return "and no design searched " + ("costs less" if gap == "0 %" else f"is cheaper by more than {gap}")
 
 
 def _savings(savings: Savings, life_years: int) -> list[Fact]:

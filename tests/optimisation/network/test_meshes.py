@@ -3,25 +3,26 @@
 import math
 import os
 from dataclasses import replace
-from itertools import count, product
+from itertools import product
 
 import numpy as np
 import pytest
 
 from benchmarks import plants
-from optdesign.evaluation.pipework import Pipework
+from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.plant import plant_of
-from optdesign.optimisation.effort import Effort
-from optdesign.optimisation.piping import blocks, planner
-from optdesign.optimisation.piping.boxes import Box
-from optdesign.optimisation.piping.distribution import Distribution
-from optdesign.optimisation.piping.flow_bound import FlowBound
-from optdesign.optimisation.piping.listing import Piping
+from optdesign.optimisation.clock import Clock
+from optdesign.optimisation.network import blocks, planner
+from optdesign.optimisation.network.distribution import Distribution
+from optdesign.optimisation.network.listing import BlockTree, Buffering, Piping
+from optdesign.optimisation.network.meshes.boxes import Box
+from optdesign.optimisation.network.meshes.lagrangian import LagrangianBound
 from optdesign.optimisation.search import optimise
 from optdesign.study.design import Design
 from optdesign.study.site import Air
 from tests import small_studies
-from tests.optimisation.exhaustive import cheapest
+from tests.optimisation.exhaustive import PIPE_RULES, cheapest
+from tests.optimisation.stopping import checks_made, stopped_after
 
 SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "3"))
 SHAPES = {
@@ -98,16 +99,17 @@ def sound_sizings():
     plant, names, sound = plant_of(study), list(study.catalogs.pipes["steel-sch40"]), []
     for options in product(range(len(names)), repeat=len(study.pipes)):
         sizes = {pipe.id: names[option] for pipe, option in zip(study.pipes, options, strict=True)}
-        pipework = Pipework(plant, Design(set_pressure_pag=7e5, pipes=sizes), header_pag)
-        if all(check.ok for check in pipework.checks(0.0)):
-            sound.append((np.array(options), pipework))
+        design = Design(set_pressure_pag=header_pag + 1e4, compressors={"screw-4-8": 1}, pipes=sizes)
+        evaluation = Evaluation(study, design)
+        if not {check.rule for check in evaluation.failures} & PIPE_RULES:
+            sound.append((np.array(options), evaluation.pipework))
     assert 10 < len(sound) < 500
     return plant, header_pag, sound
 
 
 def mesh_of(plant, header_pag):
-    effort = Effort(0, 600)
-    return Distribution(Piping(plant, frozenset(), effort), header_pag, header_pag, 7e5, effort).meshes[0]
+    piping = Piping(BlockTree(plant, Clock(600)), Buffering(frozenset(), frozenset()))
+    return Distribution(piping, header_pag, header_pag, 7e5, Clock(600)).meshes[0]
 
 
 @pytest.mark.parametrize("price_per_m3", [0, 5000])
@@ -117,7 +119,7 @@ def test_the_bound_by_flows_is_below_every_sound_sizing_and_near_the_best(sound_
     least = min(
         length_m @ [size.price_per_m for size in each.sizes] - price_per_m3 * each.volume_m3 for _, each in sound
     )
-    bound, _ = FlowBound(mesh_of(plant, header_pag), price_per_m3, 16).ascend(None, 300, Effort(0, 600))
+    bound, _ = LagrangianBound(mesh_of(plant, header_pag), price_per_m3, 16).ascend(None, 300, Clock(600))
     assert 0.75 * least < bound <= least
 
 
@@ -146,7 +148,7 @@ def with_few_compressors(study):
 
 def test_a_mesh_beyond_proof_ends_by_itself_with_its_gap_and_always_the_same_design(monkeypatch):
     monkeypatch.setattr(planner, "_STEPS_PER_GROUP", 1)
-    monkeypatch.setattr(planner, "_BOUND_ROUNDS", (((0, 2), 60, 6),))
+    monkeypatch.setattr(planner, "_BOUND_ROUNDS", (((0, 2), 0, 6), ((0, 2), 60, 6)))
     first, second = (optimise(with_few_compressors(plants.mesh(4, 3)), time_limit=600) for _ in range(2))
     assert (first.status, first.stopped_by, first.evaluation.ok) == ("feasible", None, True)
     assert first.gap < 0.015 and first.gap < first.pipework_gap < 0.15
@@ -155,21 +157,12 @@ def test_a_mesh_beyond_proof_ends_by_itself_with_its_gap_and_always_the_same_des
 
 def test_a_mesh_cut_short_anywhere_keeps_a_true_bound_and_is_never_called_infeasible(monkeypatch):
     study = free(monkeypatch, "basic", 6, "ring")
-    check_time, checks = Effort.check_time, count()
-    monkeypatch.setattr(Effort, "check_time", lambda effort: (next(checks), check_time(effort)))
-    best, total, statuses = optimise(study, 0).cost["total"], next(checks), set()
-    for allowed in np.linspace(1, total - 2, 8).astype(int):
-        checks = count()
-
-        def counted(effort, checks=checks, allowed=allowed):
-            effort._deadline *= next(checks) < allowed
-            check_time(effort)
-
-        monkeypatch.setattr(Effort, "check_time", counted)
-        result = optimise(study, 0)
+    best, statuses = optimise(study, 0).cost["total"], set()
+    for allowed in np.linspace(1, checks_made(study) - 2, 8).astype(int):
+        result = stopped_after(study, allowed)
         statuses.add(result.status)
         assert result.lower_bound <= best * (1 + 1e-9)
-        assert result.stopped_by == "time limit"
+        assert result.stopped_by == "interrupt"
         if result.ok:
             unproven = result.pipework_gap * result.evaluation.pipe_prices.sum()
             assert unproven <= result.cost["total"] - result.lower_bound + 1e-6
