@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from optdesign.api import evaluate, rank_bids, risk, simulate, solve, sweep
     from optdesign.evaluation.result import Result
     from optdesign.inputs.studies.loading import load_study
-    from optdesign.optimisation.progress import Progress
+    from optdesign.runtime.progress import Progress
     from optdesign.study.design import Design
     from optdesign.study.errors import Cancelled, InputError
     from optdesign.study.study import Study
@@ -34,7 +34,7 @@ __all__ = [
 _HOMES = {
     "Cancelled": "optdesign.study.errors",
     "InputError": "optdesign.study.errors",
-    "Progress": "optdesign.optimisation.progress",
+    "Progress": "optdesign.runtime.progress",
 }
 
 

@@ -15,7 +15,7 @@ from optdesign.evaluation.result import Result
 from optdesign.exploration.running.monitor import Monitor
 from optdesign.inputs.studies.design_file import read_design
 from optdesign.inputs.studies.loading import load_study
-from optdesign.optimisation.progress import OnProgress
+from optdesign.runtime.progress import OnProgress
 from optdesign.study.design import Design
 from optdesign.study.study import Study
 
@@ -46,11 +46,11 @@ def solve(
     conventional design, and the curve of capital against running cost. If cancelled, it gives the best design so far.
     """
     from optdesign.exploration.compare import compare
-    from optdesign.optimisation.search import optimise
+    from optdesign.exploration.diagnosis import optimise_or_diagnose
 
     monitor, study = Monitor(progress, cancel), _study(study)
     started = time.monotonic()
-    result = optimise(study, gap, time_limit, progress=monitor.progress, cancel=monitor.cancel)
+    result = optimise_or_diagnose(study, gap, time_limit, progress=monitor.progress, cancel=monitor.cancel)
     time_left = time_limit - (time.monotonic() - started)
     return compare(result, alternatives, explain, gap, time_left, monitor.progress, monitor.cancel)
 

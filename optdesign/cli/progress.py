@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Self
 
 from optdesign.cli import streams
-from optdesign.optimisation.progress import OnProgress, Progress
+from optdesign.runtime.progress import OnProgress, Progress
 
 _QUIET_S = 1.0
 _REDRAW_S = 0.25

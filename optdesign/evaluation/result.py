@@ -1,6 +1,6 @@
 """The answer of `solve` and of `evaluate`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from html import escape
@@ -19,6 +19,7 @@ from optdesign.study.design import FORMAT, Design
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.files import model_suffix, write_whole
 from optdesign.study.study import Study
+from optdesign.study.units import Kind, quantity_text
 
 if TYPE_CHECKING:
     import pandas
@@ -59,8 +60,6 @@ class Result:
     comparison: Comparison = field(default_factory=Comparison)
     stopped_by: str | None = None
     """What cut the search short, if anything did: "time limit" or "interrupt"."""
-    searched: tuple[str, ...] = ()
-    """The limits within which the search chose, and its bound holds."""
     doubts: tuple[str, ...] = ()
     """Where the evaluator has contradicted the search, which therefore claims less."""
     model: Callable[[str], str] | None = field(default=None, compare=False)
@@ -95,6 +94,10 @@ class Result:
             return None
         total = self.evaluation.cost.total
         return max(total - self.lower_bound, 0.0) / (total or 1.0)
+
+    @property
+    def searched(self) -> list[str]:
+        return [] if self.status in ("pass", "fail") else list(_search_limits(self.study))
 
     @property
     def reasons(self) -> list[str]:
@@ -132,7 +135,7 @@ class Result:
         keys: dict[str, Any] = {"format": FORMAT, "status": self.status}
         if self.status not in ("pass", "fail"):
             keys |= {"lower_bound": self.lower_bound, "gap": self.gap, "pipework_gap": self.pipework_gap}
-            keys["searched"] = list(self.searched)
+            keys["searched"] = self.searched
         keys |= {"name": self.study.name, "currency": self.study.economics.currency}
         if self.conflicts:
             keys |= {"reasons": self.reasons, "conflicts": [asdict(conflict) for conflict in self.conflicts]}
@@ -207,3 +210,19 @@ class Result:
         if self.evaluation:
             text += f", {self.cost['total']:,.0f} {self.study.economics.currency} over its life"
         return text if self.gap is None else f"{text}, gap {self.gap * 100:.2f} %"
+
+
+def _search_limits(study: Study) -> Iterator[str]:
+    """The limits of the search that a reader could not guess, as phrases. A proof holds only within them."""
+    rules = study.rules
+    yield f"up to {rules.max_compressors} compressor{'s' * (rules.max_compressors > 1)} from the catalog"
+    yield f"set pressures in steps of {quantity_text(rules.pressure_step_pa, Kind.PRESSURE_DIFFERENCE, study.units)}"
+    new = "new " * bool(study.existing)
+    if study.air.required_dew_point_k is not None:
+        yield f"{new}dryers of one model"
+    if study.air.quality:
+        yield f"{new}filters of one model for each stage"
+    if study.network and study.network.loops == "uniform" and len(study.pipes) >= len(study.network.nodes):
+        yield "one pipe size for each ring"
+    if any(pipe.group for pipe in study.pipes):
+        yield "one pipe size for each group"

@@ -12,9 +12,9 @@ from optdesign.evaluation.rules import RULES
 from optdesign.exploration.conventional import RECEIVER_S, conventional_design
 from optdesign.exploration.variants import with_electricity_times
 from optdesign.exploration.wording import cost_difference, joined, station_text
-from optdesign.optimisation.progress import OnProgress, Progress
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import optimise
+from optdesign.runtime.progress import OnProgress, Progress
 from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
@@ -129,9 +129,7 @@ class _Rivals:
         if time_limit <= 0:
             self.stopped_by = "time limit"
             return None
-        result = optimise(
-            study, max(self._gap, least_gap), time_limit, scope=scope, diagnose=False, cancel=self._cancel
-        )
+        result = optimise(study, max(self._gap, least_gap), time_limit, scope=scope, cancel=self._cancel)
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
         self.stopped_by = self.stopped_by or result.stopped_by

@@ -12,12 +12,10 @@ import numpy as np
 from pyomo.core import Constraint, Var
 from pyomo.repn import generate_standard_repn
 
-from optdesign.optimisation.clock import Clock
 from optdesign.physics.air import Array
+from optdesign.runtime.clock import Clock
 
-_LP_OPTIONS = {"output_flag": False, "presolve": "off"}
 _MIP_OPTIONS = {
-    "output_flag": False,
     "mip_feasibility_tolerance": 1e-8,
     "mip_rel_gap": 0.0,
     # On these small, tight models each of these costs more than the whole search.
@@ -41,6 +39,8 @@ class Outcome:
     """No solution is below this."""
     values: Array | None = None
     reduced_costs: Array | None = None
+    work: float = 0.0
+    """A measure of the time taken that does not depend on the machine: about a second on a desktop."""
 
 
 class Program:
@@ -57,11 +57,10 @@ class Program:
         self._column_count = self._row_count = 0
         variables = list(model.component_data_objects(Var))
         self._index = {id(variable): number for number, variable in enumerate(variables)}
-        self.decisions = [self.columns(each) for each in decisions]
         objective, cost = generate_standard_repn(model.cost.expr, quadratic=False), np.zeros(len(variables))
         cost[self.columns(objective.linear_vars)] = objective.linear_coefs
         dearest, self._least_cost = cost.max(), 0.0
-        for options in self.decisions:
+        for options in map(self.columns, decisions):
             self._least_cost += (least := float(cost[options].min()))
             cost[options] -= least
         self._money_unit = max(self._least_cost, dearest / 1e3, 1e-9) / 1e6
@@ -108,92 +107,67 @@ class Program:
         rows, columns, values = np.broadcast_arrays(rows, columns, values)
         self._entries.append((rows, columns, values))
 
-    def minimise(self, gap: float, cutoff: float, clock: Clock) -> Outcome:
-        """Solve to an absolute gap, within the time that is left. Solutions above `cutoff` are of no interest."""
+    def minimise(
+        self, gap: float, cutoff: float, clock: Clock, barred: Any = False, most_nodes: int = 10**9
+    ) -> Outcome:
+        """Solve to an absolute gap, without a mask of `barred` columns. Nothing above `cutoff` is of interest."""
         if (room := cutoff - self._least_cost) <= 0:
             return Outcome(self._least_cost)
         program, cost = self.copy(), self.cost
         if cutoff < math.inf:  # as a row, since HiGHS has no cutoff for a search
             scale = 1e3 / max(room, 1e-3 * self._money_unit)
             program.add_terms(program.add_rows(-np.inf, [1e3]), np.arange(len(cost)), cost * scale)
-        solver = program._solver(_MIP_OPTIONS | {"mip_abs_gap": gap / self._money_unit}, cost <= room, whole=True)
+        kept = np.logical_not(barred) & (cost <= room)
+        options = _MIP_OPTIONS | {"mip_abs_gap": gap / self._money_unit, "mip_max_nodes": min(most_nodes, 10**9)}
+        solver = program._solver(options, kept, whole=True)
         # The callback also lets Python see a Ctrl-C.
         solver.cbMipInterrupt.subscribe(lambda event: clock.stopped_by and event.interrupt())
         status, info = _run(solver, clock), solver.getInfo()
         if status in _NONE_BELOW_CUTOFF:
-            return Outcome(cutoff)
-        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+            return Outcome(cutoff, work=_work(solver))
+        if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit):
             raise RuntimeError(f"HiGHS ended with {status.name}")
-        values = None
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            values = np.zeros(len(cost))
-            values[cost <= room] = solver.getSolution().col_value
-        return Outcome(min(self._least_cost + max(info.mip_dual_bound, 0.0) * self._money_unit, cutoff), values)
+        is_solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        values = _spread(solver.getSolution().col_value, kept) if is_solved else None
+        return Outcome(min(self._money(max(info.mip_dual_bound, 0.0)), cutoff), values, work=_work(solver))
 
-    def relaxation(self, barred: Array) -> "LinearProgram":
-        """Without the whole numbers, and without a mask of columns."""
-        solver = self._solver(_LP_OPTIONS, ~barred, whole=False)
-        return LinearProgram(solver, ~barred, self._least_cost, self._money_unit)
+    def minimise_relaxed(self, cutoff: float, clock: Clock, barred: Array) -> Outcome:
+        """The linear relaxation. A failure of the solver gives no bound, and does no other harm."""
+        options = {"presolve": "off", "objective_bound": (cutoff - self._least_cost) / self._money_unit}
+        status = _run(solver := self._solver(options, ~barred, whole=False), clock)
+        if status != _Status.kOptimal:
+            return Outcome(cutoff if status in _NONE_BELOW_CUTOFF else 0.0, work=_work(solver))
+        reduced_costs = _spread(solver.getSolution().col_dual, ~barred) * self._money_unit
+        return Outcome(min(self._money(solver.getObjectiveValue()), cutoff), None, reduced_costs, _work(solver))
+
+    def _money(self, objective: float) -> float:
+        return self._least_cost + objective * self._money_unit
 
     def _solver(self, options: dict[str, Any], kept: Array, whole: bool) -> Any:
         lower, upper, cost, is_whole = np.concatenate(self._columns, axis=1)[:, kept].copy(order="C")
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
-        used = kept[columns]
-        places, each = np.unique(
-            (np.cumsum(kept) - 1)[columns[used]] * self._row_count + rows[used], return_inverse=True
-        )
+        used, height = kept[columns], self._row_count
+        places, each = np.unique((np.cumsum(kept) - 1)[columns[used]] * height + rows[used], return_inverse=True)
+        starts = np.searchsorted(places, np.arange(len(cost)) * height)
+        matrix = starts.astype(np.int32), (places % height).astype(np.int32), np.bincount(each, values[used])
+        form = len(cost), height, len(places), int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
         solver: Any = highspy.Highs()
-        for name, value in options.items():
+        for name, value in {"output_flag": False, **options}.items():
             solver.setOptionValue(name, value)
-        solver.passModel(
-            len(cost),
-            self._row_count,
-            len(places),
-            int(highspy.MatrixFormat.kColwise),
-            int(highspy.ObjSense.kMinimize),
-            0.0,
-            cost,
-            lower,
-            upper,
-            *np.concatenate(self._rows, axis=1),
-            np.searchsorted(places, np.arange(len(cost)) * self._row_count).astype(np.int32),
-            (places % self._row_count).astype(np.int32),
-            np.bincount(each, values[used]),
-            (is_whole * whole).astype(np.int32),
-        )
+        row_ends, integrality = np.concatenate(self._rows, axis=1), (is_whole * whole).astype(np.int32)
+        solver.passModel(*form, 0.0, cost, lower, upper, *row_ends, *matrix, integrality)
         return solver
 
 
-class LinearProgram:
-    """A linear program that is solved again and again, each time from the last solution."""
+def _spread(values: Sequence[float], kept: Array) -> Array:
+    whole = np.zeros(len(kept))
+    whole[kept] = values
+    return whole
 
-    def __init__(self, solver: Any, kept: Array, least_cost: float, money_unit: float) -> None:
-        self._solver, self._kept = solver, np.flatnonzero(kept)
-        self._least_cost, self._money_unit = least_cost, money_unit
-        self._is_open, self._count = np.ones(len(self._kept), dtype=bool), len(kept)
-        self.work = _WORK_TO_BUILD
-        """A measure of the time taken that does not depend on the machine: about a second on a desktop."""
 
-    def minimise(self, barred: Array, cutoff: float, clock: Clock) -> Outcome:
-        """`barred` is a mask of the binary columns that are held at zero."""
-        solver, is_open = self._solver, ~barred[self._kept]
-        changed = np.flatnonzero(is_open != self._is_open).astype(np.int32)
-        solver.changeColsBounds(len(changed), changed, np.zeros(len(changed)), is_open[changed] * 1.0)
-        self._is_open = is_open
-        solver.setOptionValue("objective_bound", (cutoff - self._least_cost) / self._money_unit)
-        status = _run(solver, clock)
-        self.work += (
-            (solver.getInfoValue("simplex_iteration_count")[1] + 15) * (solver.getNumRow() + 300) * _WORK_PER_STEP
-        )
-        if status in _NONE_BELOW_CUTOFF:
-            return Outcome(cutoff)
-        if status != _Status.kOptimal:
-            solver.clearSolver()
-            return Outcome(0.0)
-        solution, (values, reduced_costs) = solver.getSolution(), np.zeros((2, self._count))
-        values[self._kept], reduced_costs[self._kept] = solution.col_value, solution.col_dual
-        bound = self._least_cost + solver.getObjectiveValue() * self._money_unit
-        return Outcome(min(bound, cutoff), values, reduced_costs * self._money_unit)
+def _work(solver: Any) -> float:
+    steps = max(solver.getInfo().simplex_iteration_count, 0)
+    return _WORK_TO_BUILD + steps * (solver.getNumRow() + 300) * _WORK_PER_STEP
 
 
 def _run(solver: Any, clock: Clock) -> Any:

@@ -5,12 +5,14 @@ disagreement means that the evaluator knows something which the search does not.
 options as dominated without the right to, so it goes on looking for designs but claims no more than it knew.
 """
 
+from itertools import chain
+
 from optdesign.evaluation.checks import Check
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.rule import Enforcement
-from optdesign.optimisation.model.variables import Choice, Shortlist
-from optdesign.optimisation.network.groups import design_sizes
+from optdesign.evaluation.size_groups import design_sizes
+from optdesign.optimisation.model.variables import Choice, NoGood, Shortlist
 from optdesign.optimisation.space import Space
 from optdesign.optimisation.stations.columns import ColumnPool
 from optdesign.study.design import Design
@@ -25,8 +27,8 @@ class Judge:
 
     def __init__(self, space: Space, pool: ColumnPool) -> None:
         self._space, self._pool = space, pool
-        self.passed: list[Choice] = []
-        self.failed: list[Choice] = []
+        self.passed: list[NoGood] = []
+        self.failed: list[NoGood] = []
         """No-good cuts, beside those on the pipes that the whole search shares."""
         self.best: tuple[Evaluation, Choice] | None = None
 
@@ -35,7 +37,6 @@ class Judge:
 
         `bound` is what is proven so far of every design from the pool.
         """
-        assert choice.column is not None
         space, evaluation = self._space, Evaluation(self._space.study, self._design(shortlist, choice))
         if space.incumbent.offer(evaluation):
             self.best = evaluation, choice
@@ -57,7 +58,7 @@ class Judge:
                 self._heed_unmodelled(check, evaluation, choice, bound)
         return len(pipe_cuts) == known and evaluation.ok
 
-    def _path(self, rule: str, index: int, choice: Choice) -> Choice:
+    def _path(self, rule: str, index: int, choice: Choice) -> NoGood:
         """A node's pressure depends only on the header's, and on the blocks between the two."""
         layout, is_at_pipe = self._space.plant.layout, rule in _AT_A_PIPE
         nodes = [layout.starts[index], layout.ends[index]] if is_at_pipe else []
@@ -65,10 +66,9 @@ class Judge:
         sizings = {block: choice.sizings[block] for node in nodes for block in self._space.tree.upstream_blocks(node)}
         user = None if is_at_pipe else self._space.study.demand.consumers[index].name
         local = {name: receiver for name, receiver in choice.local_receivers.items() if name == user}
-        return Choice(header_pag=choice.header_pag, sizings=sizings, local_receivers=local)
+        return NoGood(header_pag=choice.header_pag, sizings=sizings, local_receivers=local)
 
     def _heed_unmodelled(self, check: Check, evaluation: Evaluation, choice: Choice, bound: float) -> None:
-        assert choice.column is not None
         rule = RULES.get(check.rule)
         table = rule.table if rule else None
         # Stations are compared afresh for each model that is built, so one that is dropped hides no other.
@@ -76,21 +76,17 @@ class Judge:
             reason = f'The evaluator refuses a design under the rule "{check.rule}", which the search does not model.'
             self._space.incumbent.doubt(reason, bound)
         if table == "receivers":
-            self.failed.append(Choice(receivers=choice.receivers))
+            self.failed.append(NoGood(receivers=choice.receivers))
         elif table == "pipes" and choice.sizings:
-            self.failed.append(Choice(sizings=choice.sizings))
+            self.failed.append(NoGood(sizings=choice.sizings))
         else:
             self._space.excluded_stations.add(tuple(sorted(unit.id for unit in evaluation.units)))
             self._pool.drop_station(choice.column)
 
     def _design(self, shortlist: Shortlist, choice: Choice) -> Design:
-        assert choice.column is not None
-        piping, option = shortlist.distribution.piping, shortlist.points.treatment.item(choice.column.point[0])
-        options = {
-            group: size
-            for block, sizes in choice.sizings.items()
-            for group, size in zip(piping.sizers[block].group_numbers, sizes, strict=True)
-        }
+        piping, option = shortlist.distribution.piping, shortlist.points.treatment[choice.point]
+        seats = (zip(piping.sizers[block].group_numbers, sizes, strict=True) for block, sizes in choice.sizings.items())
+        options = dict(chain.from_iterable(seats))
         now, later = self._pool.compressors(choice.column)
         return Design(
             set_pressure_pag=float(shortlist.points.set_pag[choice.point]),
@@ -98,7 +94,7 @@ class Judge:
             later_compressors=later,
             dryers=option.dryers,
             filters=option.filters,
-            receivers=shortlist.receivers[shortlist.receivers.number == choice.receivers].table[0],
+            receivers=shortlist.receivers.table[choice.receivers],
             local_receivers=choice.local_receivers,
             pipes=design_sizes(piping.plant, piping.tree.groups, [options[group] for group in sorted(options)]),
         )
@@ -107,7 +103,7 @@ class Judge:
 def _other_costs(shortlist: Shortlist, choice: Choice) -> float:
     """What the model charges for all of a choice but its station."""
     distribution, receivers = shortlist.distribution, shortlist.receivers
-    cost = shortlist.points.cost[choice.point] + receivers.cost[receivers.number == choice.receivers][0]
+    cost = shortlist.points.cost[choice.point] + receivers.cost[choice.receivers]
     cost += sum(distribution.piping.sizers[block].cost_of(options) for block, options in choice.sizings.items())
     for local in distribution.locals:
         cost += local.cost[local.receivers.index(choice.local_receivers[local.consumer])]

@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from optdesign.evaluation.checks import is_within
-from optdesign.optimisation.leaf import Leaf
+from optdesign.optimisation.leaf import Leaf, MeshLeaf
 from optdesign.optimisation.network.listing import Buffering
 from optdesign.optimisation.points import Points
 from optdesign.optimisation.space import PressureClass, Space
@@ -118,23 +118,20 @@ class Node:
             return Branching(self)
         if self.buffering.undecided:
             return self._branch_on_burst()
-        if self.space.piping(self.buffering).meshes:
+        if (piping := self.space.piping(self.buffering)).is_large:
             is_near &= headers_pag == headers_pag[least.argmin()]
         station, point = np.nonzero(at_points[:, is_near] < self.space.incumbent.cost)
         _log.info("Shortlist of %d stations at %d points, from %.2f", len(self.frontier), is_near.sum(), self.bound)
-        leaf = Leaf(
-            self.space, self.ratings, self.buffering, bounds.at(is_near), (self.frontier.stations[station], point)
-        )
+        kind = MeshLeaf if piping.meshes else Leaf
+        leaf = kind(self.space, self.ratings, bounds.at(is_near), self.frontier.stations[station], point)
         rest = replace(self, points=self.points[~is_near], bounds=None, bound=least[~is_near].min(initial=math.inf))
         return Branching(leaf, [rest] * bool(len(rest.points)))
 
     def _branch_on_burst(self) -> Branching:
         users = [user for user in self.space.study.demand.consumers if user.name in self.buffering.undecided]
         largest = max(users, key=lambda user: user.connected_m3_s - user.mean_m3_s)
-        children = [
-            replace(self, buffering=each, headers_pag=_ends(self.points.header_pag), bounds=None)
-            for each in self.buffering.decided(largest.name)
-        ]
+        node = replace(self, headers_pag=_ends(self.points.header_pag), bounds=None)
+        children = [replace(node, buffering=each) for each in self.buffering.decided(largest.name)]
         children = sorted((child for child in children if child._update()), key=lambda child: child.bound)
         return Branching(next(iter(children), None), [*children[1:]])
 
@@ -149,12 +146,8 @@ class Node:
         if not is_open.any():
             return None
         points, is_new = self.points[is_open], self.energy is None
-        self.energy = self.energy or EnergyBound(
-            space.lineup(self.ratings), points.set_pag.min(), points.load_range_m3_s(space.plant)[1].max()
-        )
-        bounds = StationBounds(
-            self.energy, points, self.buffering, [*compress(floors, is_open)], space.may_defer, space.clock
-        )
+        self.energy = self.energy or EnergyBound(space.lineup(self.ratings), points)
+        bounds = StationBounds(self.energy, points, self.buffering, [*compress(floors, is_open)], space.clock)
         frontier = Frontier.roots(bounds.lineup, space.scope).bounded(bounds, math.inf) if is_new else self.frontier
         at_points = bounds.at_points(frontier.stations, frontier.excess)
         self.frontier = replace(frontier, bound=at_points.min(axis=1)).pruned(incumbent)

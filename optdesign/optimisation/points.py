@@ -13,10 +13,10 @@ from optdesign.evaluation.plant import Plant
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.treatment import dryer_derating, filter_derating
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.treatments import Duty, TreatmentOption, treatment_options
 from optdesign.physics.air import Array
+from optdesign.runtime.clock import Clock
 
 _MOST_CELLS = 1_000_000
 
@@ -94,9 +94,8 @@ def _set_pressures_pag(plant: Plant) -> Array:
 
 def _design_by_year_m3_s(plant: Plant, header_pag: Array, buffered: Collection[str]) -> Array:
     headers_pag, each = np.unique(header_pag, return_inverse=True)
-    by_year_m3_s = plant.flows.design_by_year_m3_s(
-        buffered, headers_pag[:, None] + plant.study.rules.control_band_pa / 2
-    )
+    means_pag = headers_pag[:, None] + plant.study.rules.control_band_pa / 2
+    by_year_m3_s = plant.flows.design_by_year_m3_s(buffered, means_pag)
     return np.broadcast_to(by_year_m3_s, (len(headers_pag), by_year_m3_s.shape[-1]))[each]
 
 

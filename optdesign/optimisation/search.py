@@ -10,20 +10,19 @@ import math
 import threading
 import time
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from numbers import Real
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
-from optdesign.optimisation.clock import Clock, Stopped
-from optdesign.optimisation.diagnosis import conflicts
 from optdesign.optimisation.incumbent import Incumbent
 from optdesign.optimisation.leaf import Leaf
-from optdesign.optimisation.model.export import model_text
 from optdesign.optimisation.nodes import Branching, Node
-from optdesign.optimisation.progress import OnProgress, Progress
-from optdesign.optimisation.scope import Scope, searched
+from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.space import Space
+from optdesign.runtime.clock import Clock, Stopped
+from optdesign.runtime.progress import OnProgress, Progress
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
 
@@ -31,9 +30,6 @@ _log = logging.getLogger(__name__)
 _TELL_EVERY_S = 0.2
 _ROUND_PENALTY = 0.003
 """A node waits as if its bound were this much higher for each round that it has had, since each takes longer."""
-_ANY_DESIGN_GAP = 0.9
-_TRIAL_SHARE = 1 / 6
-"""Of the time that is left, so that no one trial of a diagnosis uses up what the others need."""
 
 
 def optimise(
@@ -42,25 +38,16 @@ def optimise(
     time_limit: float = 60,
     *,
     scope: Scope | None = None,
-    diagnose: bool = True,
     progress: OnProgress | None = None,
     cancel: threading.Event | None = None,
 ) -> Result:
-    """The design of least life-cycle cost within `scope`. If there is none, `diagnose` asks for the reasons."""
+    """The design of least life-cycle cost within `scope`."""
     if not (isinstance(gap, Real) and 0 <= gap < 1):
         raise InputError(f"The gap is {gap}. Give a share from 0 to under 1, such as 0.001 for 0.1 %.")
     if not (isinstance(time_limit, Real) and time_limit > 0):
         raise InputError(f"The time limit is {time_limit}. Give a number of seconds above 0.")
-    clock, within = Clock(time_limit, cancel), scope or Scope()
-
-    def any_design(relaxed: Study) -> Result:
-        return Search(relaxed, within, _ANY_DESIGN_GAP, clock.share(_TRIAL_SHARE)).run()
-
-    with clock.heeding_ctrl_c():
-        result = Search(study, within, gap, clock, progress).run()
-        if diagnose and result.status == "infeasible":
-            result = replace(result, conflicts=conflicts(study, any_design), stopped_by=clock.stopped_by)
-    return result
+    with (clock := Clock(time_limit, cancel)).heeding_ctrl_c():
+        return Search(study, scope or Scope(), gap, clock, progress).run()
 
 
 class Search:
@@ -134,35 +121,26 @@ class Search:
             self._progress(Progress("Searching", best_cost=best_cost, lower_bound=bound if bound < math.inf else None))
 
     def _result(self, stopped_by: str | None) -> Result:
-        study, incumbent, leaf = self._study, self._incumbent, self._best_leaf
-        existing_cost = self._offer_existing()
-        bound, best = self.bound, incumbent.evaluation
-        _log.info(
-            "Search ended%s: best %.2f, lower bound %.2f",
-            f" by the {stopped_by}" * bool(stopped_by),
-            incumbent.cost,
-            bound,
-        )
+        incumbent, leaf, existing_cost = self._incumbent, self._best_leaf, self._offer_existing()
+        best, bound = incumbent.evaluation, self.bound
+        _log.info("Search ended (%s): best %.2f, lower bound %.2f", stopped_by or "complete", incumbent.cost, bound)
         if best is None and math.isinf(bound):
-            return Result(study=study, status="infeasible")
+            return Result(study=self._study, status="infeasible")
         result = Result(
-            study=study,
-            status="timeout"
-            if best is None
-            else "optimal"
-            if incumbent.has_true_bounds and bound >= incumbent.cost * (1 - incumbent.gap)
-            else "feasible",
+            study=self._study,
+            status="feasible" if best else "timeout",
             evaluation=best,
             lower_bound=bound if incumbent.has_true_bounds else None,
             stopped_by=stopped_by,
-            searched=tuple(searched(study)),
             doubts=tuple(incumbent.doubts),
-            model=(lambda suffix: model_text(*leaf.whole_model(existing_cost), suffix)) if leaf else None,
+            model=partial(leaf.model_text, existing_cost) if leaf else None,
         )
-        if best is None or not incumbent.has_true_bounds or not (pipe_cost := float(best.pipe_prices.sum())):
+        if best is None or not incumbent.has_true_bounds:
             return result
         slack = min(incumbent.cost - bound, leaf.pipe_slack() if leaf and leaf.has_incumbent else math.inf)
-        return replace(result, pipework_gap=min(max(slack, 0.0) / pipe_cost, 1.0))
+        pipework_gap = min(max(slack, 0.0) / cost, 1.0) if (cost := float(best.pipe_prices.sum())) else None
+        is_proven = bound >= incumbent.cost * (1 - incumbent.gap)
+        return replace(result, status="optimal" if is_proven else "feasible", pipework_gap=pipework_gap)
 
     def _offer_existing(self) -> float | None:
         """To change nothing is always a candidate, whatever its pressure. Gives its cost, if it passes."""

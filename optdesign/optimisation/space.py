@@ -11,9 +11,8 @@ import numpy as np
 from optdesign.evaluation.checks import is_within
 from optdesign.evaluation.plant import plant_of
 from optdesign.evaluation.rules import may_run
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.incumbent import Incumbent
-from optdesign.optimisation.model.variables import Choice
+from optdesign.optimisation.model.variables import NoGood
 from optdesign.optimisation.network.distribution import Distribution
 from optdesign.optimisation.network.listing import BlockTree, Buffering, Piping
 from optdesign.optimisation.network.planner import Planner
@@ -22,6 +21,7 @@ from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.stations.lineup import Lineup
 from optdesign.optimisation.storage import ReceiverSets, StorageFloor, receiver_sets
 from optdesign.physics.air import Array
+from optdesign.runtime.clock import Clock
 from optdesign.study.compressor import Compressor
 from optdesign.study.study import Study
 
@@ -40,9 +40,8 @@ class Space:
     def __init__(self, study: Study, scope: Scope, incumbent: Incumbent, clock: Clock) -> None:
         self.study, self.scope, self.incumbent, self.clock = study, scope, incumbent, clock
         self.plant = plant_of(study)
-        self.may_defer = study.demand.growth > 0 and scope.compressors is None
         self.excluded_stations = set(scope.excluded_stations)
-        self.pipe_cuts: dict[Buffering, list[Choice]] = defaultdict(list)
+        self.pipe_cuts: dict[Buffering, list[NoGood]] = defaultdict(list)
         """The sizings that the evaluator has refused, each at one header pressure."""
         self._tight_pag: dict[tuple[Buffering, PressureClass], set[float]] = defaultdict(set)
         self.piping = lru_cache(maxsize=64)(lambda buffering: Piping(self.tree, buffering))
@@ -97,7 +96,8 @@ class Space:
                 yield PressureClass(models, receivers, cut_out_pag[first]), points[number[step] == each]
 
     def _lineup(self, ratings: PressureClass) -> Lineup:
-        return Lineup(self.plant, list(ratings.models), ratings.cut_out_pag - self.study.rules.control_band_pa)
+        may_defer = self.study.demand.growth > 0 and self.scope.compressors is None
+        return Lineup(self.plant, [*ratings.models], ratings.cut_out_pag - self.study.rules.control_band_pa, may_defer)
 
     def _planner(self, buffering: Buffering, ratings: PressureClass, lowest_pag: float, highest_pag: float) -> Planner:
         """For a range of header pressures, which may be a single one."""

@@ -33,9 +33,7 @@ def receiver_sets(plant: Plant, models: Sequence[Receiver], given: Mapping[str, 
     most, has_budget = plant.study.rules.max_receivers, plant.study.economics.budget is not None
     owned = np.array([plant.owned("receivers", item.id) for item in models], dtype=int)
     volumes_m3 = np.array([item.volume_m3 for item in models])
-    old, new = (
-        np.array([plant.unit_price(item, is_old) for item in models]).reshape(-1, 2) for is_old in (True, False)
-    )
+    old, new = (np.reshape([plant.unit_price(item, is_old) for item in models], (-1, 2)) for is_old in (True, False))
 
     def figures(counts: Array) -> tuple[Array, ...]:
         return counts @ volumes_m3, *(np.minimum(counts, owned) @ old + np.maximum(counts - owned, 0) @ new).T

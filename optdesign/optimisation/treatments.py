@@ -114,10 +114,8 @@ def _filter_banks(plant: Plant, kind: str, least_m3_s: float, most_m3_s: float) 
     for kept in _kept(plant, "filters", [item.id for item in models]):
         kept_m3_s = sum(catalog[name].capacity_m3_s * count for name, count in kept.items())
         for item in models:
-            fewest, most = (
-                max(math.ceil((flow_m3_s - kept_m3_s) / item.capacity_m3_s), 0)
-                for flow_m3_s in (least_m3_s * LEEWAY, most_m3_s)
-            )
+            fewest = max(math.ceil((least_m3_s * LEEWAY - kept_m3_s) / item.capacity_m3_s), 0)
+            most = max(math.ceil((most_m3_s - kept_m3_s) / item.capacity_m3_s), 0)
             banks += [dict(Counter(kept) + Counter({item.id: count})) for count in range(fewest, most + 1)]
     banks = [bank for bank in banks if bank]
     figures = np.array([_figures(plant, [(catalog[name], n) for name, n in bank.items()]) for bank in banks])

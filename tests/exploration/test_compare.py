@@ -27,7 +27,7 @@ def test_alternatives_are_the_next_best_of_every_station(folder):
     totals = []
     for size in (2, 3):
         for units in combinations_with_replacement(study.catalogs.compressors, size):
-            found = optimise(study, 0, scope=Scope(compressors={u: units.count(u) for u in units}), diagnose=False)
+            found = optimise(study, 0, scope=Scope(compressors={u: units.count(u) for u in units}))
             totals += [found.cost["total"]] if found.ok else []
     best, *others = sorted(totals)
     rivals = compare(solve(study, gap=0), 3, False, gap=0).comparison.alternatives
@@ -75,7 +75,7 @@ def test_along_the_curve_more_capital_buys_less_running_cost(result):
 
 @pytest.mark.parametrize("seed", [1, 6])
 def test_no_sound_rival_is_cheaper_and_no_rule_has_a_negative_price(seed):
-    first = optimise(small_studies.life_cycle(seed), 0.2, diagnose=False)
+    first = optimise(small_studies.life_cycle(seed), 0.2)
     assert first.ok
     result = compare(first, 2, True, gap=0.2)
     found = result.comparison

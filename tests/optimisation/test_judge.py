@@ -62,7 +62,7 @@ def test_a_rule_on_the_station_alone_is_kept_by_cuts_and_still_proven(monkeypatc
 def test_any_other_rule_gives_a_sound_design_and_a_true_bound_but_no_claim(monkeypatch, mixed, rule):
     study, before = mixed
     monkeypatch.setitem(RULES, rule.id, rule)
-    best, result = cheapest(study), optimise(study, 0, diagnose=False)
+    best, result = cheapest(study), optimise(study, 0)
     assert result.lower_bound is None or result.lower_bound <= best * (1 + 1e-9)
     assert result.evaluation is None or result.evaluation.ok
     if before < best * (1 - 1e-6):

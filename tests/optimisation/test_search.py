@@ -163,7 +163,7 @@ def test_the_workshop_by_hand():
 def test_a_scope_fixes_equipment_or_excludes_a_station():
     fixed = optimise(workshop.STUDY, 0, scope=Scope(compressors={"vsd": 2}, receivers={"tank": 2})).design
     assert (fixed.compressors, fixed.receivers) == ({"vsd": 2}, {"tank": 2})
-    assert optimise(workshop.STUDY, scope=Scope(compressors={"vsd": 1}), diagnose=False).status == "infeasible"
+    assert optimise(workshop.STUDY, scope=Scope(compressors={"vsd": 1})).status == "infeasible"
     second = optimise(workshop.STUDY, 0, scope=Scope(excluded_stations=frozenset({("fixed",) * 3}))).design
     assert second.compressors != {"fixed": 3}
 

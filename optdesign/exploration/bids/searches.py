@@ -29,7 +29,7 @@ class Searches:
     """How many have run out of time."""
 
     def run(self, study: Study, gap: float, scope: Scope | None = None) -> Result:
-        result = self.monitor.optimise(study, gap, self.time_limit_s, scope=scope, diagnose=False)
+        result = self.monitor.optimise(study, gap, self.time_limit_s, diagnose=False, scope=scope)
         self.cut_short += bool(result.stopped_by) and result.status != "optimal"
         return result
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from optdesign.evaluation.result import Result
-from optdesign.optimisation.progress import OnProgress, Progress
+from optdesign.runtime.progress import OnProgress, Progress
 from optdesign.study.errors import Cancelled, InputError
 from optdesign.study.study import Study
 
@@ -54,11 +54,12 @@ class Monitor:
         if self.cancel and self.cancel.is_set():
             raise Cancelled
 
-    def optimise(self, study: Study, gap: float, time_limit: float, **options: Any) -> Result:
+    def optimise(self, study: Study, gap: float, time_limit: float, diagnose: bool = True, **options: Any) -> Result:
         """One search of many. A search absorbs an interrupt, which is raised again here so that it ends the rest."""
+        from optdesign.exploration.diagnosis import optimise_or_diagnose
         from optdesign.optimisation.search import optimise
 
-        result = optimise(study, gap, time_limit, cancel=self.cancel, **options)
+        result = (optimise_or_diagnose if diagnose else optimise)(study, gap, time_limit, cancel=self.cancel, **options)
         self.raise_if_cancelled()
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt

@@ -2,7 +2,6 @@
 
 from pyomo.core import Objective
 
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.model import (
     budget,
     consumer_pressure,
@@ -16,6 +15,7 @@ from optdesign.optimisation.model import (
     velocity,
 )
 from optdesign.optimisation.model.variables import Milp, Shortlist, total
+from optdesign.runtime.clock import Clock
 
 
 def build_model(shortlist: Shortlist, clock: Clock) -> Milp:

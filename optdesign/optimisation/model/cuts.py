@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import compress
 
-from optdesign.optimisation.model.variables import Choice, Milp, Picks
+from optdesign.optimisation.model.variables import Milp, NoGood, Picks
 
 
 def add(milp: Milp) -> None:
@@ -14,7 +14,7 @@ def add(milp: Milp) -> None:
     milp.constrain("no_good", cuts)
 
 
-def _parts(milp: Milp, choice: Choice) -> Iterator[Picks]:
+def _parts(milp: Milp, choice: NoGood) -> Iterator[Picks]:
     """For each part, the binaries of which any would take it."""
     shortlist = milp.shortlist
     if choice.header_pag is not None:

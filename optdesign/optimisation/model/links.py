@@ -6,10 +6,8 @@ from optdesign.optimisation.model.variables import Milp
 
 
 def add(milp: Milp) -> None:
-    at = milp.shortlist.columns.point
-    milp.constrain(
-        "station_at_point", {n: sum(compress(milp.station, at == n)) == pick for n, pick in enumerate(milp.point)}
-    )
+    at = [milp.shortlist.columns.point == point for point in range(len(milp.point))]
+    milp.constrain("station_at_point", {n: sum(compress(milp.station, at[n])) == x for n, x in enumerate(milp.point)})
 
     # A group that runs through several blocks has the same size in all of them.
     tree, shared = milp.piping.tree, {}

@@ -1,7 +1,5 @@
 """No consumer is further below the chosen header than the study allows."""
 
-from itertools import product
-
 import numpy as np
 
 from optdesign.optimisation.model.variables import HEADER, Milp, dot
@@ -14,10 +12,5 @@ def add(milp: Milp) -> None:
     cases = [case for case, name in enumerate(milp.piping.cases) if name != OUTAGE]
     # Elsewhere the consumers' own needs are the stricter.
     nodes = np.flatnonzero(least_pa2.max(axis=0) > milp.distribution.need_pa2).tolist()
-    milp.constrain(
-        "pressure_drop",
-        {
-            (case, node): milp.model.fall[case, node] + dot(least_pa2[:, node] * milp.per_pa2, milp.point) <= HEADER
-            for case, node in product(cases, nodes)
-        },
-    )
+    least = {node: dot(least_pa2[:, node] * milp.per_pa2, milp.point) for node in nodes}
+    milp.constrain("pressure_drop", {(c, n): milp.model.fall[c, n] + least[n] <= HEADER for c in cases for n in nodes})

@@ -13,7 +13,6 @@ import numpy as np
 from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.highs import Program
 from optdesign.optimisation.network.blocks import Sizings
 from optdesign.optimisation.network.distribution import Distribution, Options
@@ -22,6 +21,7 @@ from optdesign.optimisation.points import Points
 from optdesign.optimisation.stations.columns import Columns
 from optdesign.optimisation.storage import ReceiverSets
 from optdesign.physics.air import Array
+from optdesign.runtime.clock import Clock
 
 HEADER = 1e3
 LITRES = 1e3
@@ -30,16 +30,24 @@ Picks = list[Any]
 
 
 @dataclass(frozen=True)
-class Choice:
-    """A solution of the model. With some of its parts left out, it is every solution that has the rest."""
+class NoGood:
+    """The designs that have all of these parts."""
 
-    point: int | None = None
     header_pag: float | None = None
     column: Columns | None = None
     receivers: int | None = None
     sizings: Mapping[int, Options] = field(default_factory=dict)
-    """By block. An option below 0 marks a row that stands for many sizings."""
+    """By block."""
     local_receivers: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(NoGood):
+    """A solution of the model, which has every part. An option below 0 marks a row that stands for many sizings."""
+
+    column: Columns
+    receivers: int
+    point: int
 
 
 @dataclass(frozen=True)
@@ -52,7 +60,7 @@ class Shortlist:
     distribution: Distribution
     rows: Mapping[int, Sizings]
     """By block. A mesh that is not here chooses a size for each group, and a `Box` ties those to its falls."""
-    no_goods: Sequence[Choice] = ()
+    no_goods: Sequence[NoGood] = ()
     existing_cost: float | None = None
     """If given, the model may also keep the existing plant as it is, at this cost."""
 
@@ -94,9 +102,7 @@ class Milp:
         self.model.add_component(name, variable)
         self.clock.check()
         picks = {key: [variable[key, option] for option in range(count)] for key, count in counts.items()}
-        self.constrain(
-            f"one_{name}", {key: LinearExpression(list(each)) == self._changes for key, each in picks.items()}
-        )
+        self.constrain(f"one_{name}", {key: LinearExpression([*each]) == self._changes for key, each in picks.items()})
         self.decisions += picks.values()
         return picks
 
@@ -126,12 +132,12 @@ class Milp:
         sizings = {block: tuple(map(picked, groups.values())) for block, groups in self.mesh_size.items()}
         sizings |= {b: tuple(rows.choices[picked(self.sizing[b])].tolist()) for b, rows in shortlist.rows.items()}
         return Choice(
-            point,
-            shortlist.points.header_pag[point],
-            shortlist.columns[[picked(self.station)]],
-            int(shortlist.receivers.number[picked(self.receivers)]),
-            sizings,
-            {locals_[each].consumer: locals_[each].receivers[picked(picks)] for each, picks in self.local.items()},
+            point=point,
+            header_pag=shortlist.points.header_pag[point],
+            column=shortlist.columns[[picked(self.station)]],
+            receivers=int(shortlist.receivers.number[picked(self.receivers)]),
+            sizings=sizings,
+            local_receivers={each.consumer: each.receivers[picked(self.local[n])] for n, each in enumerate(locals_)},
         )
 
     def _choose(self, name: str, options: Mapping[int, Any]) -> dict[int, Picks]:

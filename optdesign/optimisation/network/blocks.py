@@ -7,7 +7,7 @@ So once each block's sizings are solved, the whole network is linear in the choi
 import math
 from collections.abc import Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -16,12 +16,12 @@ import numpy as np
 
 from optdesign.evaluation.layout import Block
 from optdesign.evaluation.plant import Plant
+from optdesign.evaluation.size_groups import SizeGroup
 from optdesign.optimisation.arrays import LEEWAY, Table
-from optdesign.optimisation.clock import Clock
-from optdesign.optimisation.network.groups import SizeGroup
 from optdesign.physics.air import GAS_CONSTANT_J_KG_K, Array
 from optdesign.physics.network import Topology, friction_flows, solve_network
 from optdesign.physics.pipe import velocity_m_s
+from optdesign.runtime.clock import Clock
 
 OUTAGE = "outage"
 """The case of the design flow with whichever ring pipe shut is worst for each node."""
@@ -47,16 +47,6 @@ class Sizings(Table):
     """`[sizing, case, node]`: the least potential that keeps the velocity limit in the pipes at the node."""
     sonic_pa2: Array
     """`[sizing, case]`: the potential at which its fastest pipe would choke."""
-
-    def best_of(self) -> "Sizings":
-        """One row that is as good as any of these in every respect."""
-        least = Sizings(*(values.min(axis=0, keepdims=True) for values in vars(self).values()))
-        return replace(
-            least,
-            choices=np.full_like(least.choices, -1),
-            volume_m3=self.volume_m3.max(keepdims=True),
-            rating_pag=self.rating_pag.max(keepdims=True),
-        )
 
 
 class BlockSizer:
@@ -128,9 +118,8 @@ class BlockSizer:
         """
         loops = len(self.block.pipes) - len(self.nodes) + 1
         step = max(1, _BATCH_CELLS // (len(self.block.pipes) * (loops + 10)))
-        found = Sizings.joined(
-            [self._sizings(choices[at : at + step], as_bounds, clock) for at in range(0, len(choices), step)]
-        )
+        batches = (choices[first : first + step] for first in range(0, len(choices), step))
+        found = Sizings.joined([self._sizings(batch, as_bounds, clock) for batch in batches])
         return found[np.argsort(found.cost, kind="stable")]
 
     def exact_falls_pa2(self, options: Array, case: int, entry_pa2: float, slack_pa2: float) -> Array:
@@ -142,11 +131,8 @@ class BlockSizer:
         flow = solve_network(self.topology, resistance, [*self.draws_kg_s.values()][case], entry_pa2, 1.0)
         if flow.choked.any():
             return np.full(len(self.nodes), entry_pa2)
-        lowest_pa2, losses_pa2 = (
-            flow.potential_pa2.min(),
-            flow.potential_pa2[self.starts] - flow.potential_pa2[self.ends],
-        )
-        sonic_pa2 = resistance.sonic_pa2 * flow.flow_kg_s**2
+        losses_pa2 = flow.potential_pa2[self.starts] - flow.potential_pa2[self.ends]
+        lowest_pa2, sonic_pa2 = flow.potential_pa2.min(), resistance.sonic_pa2 * flow.flow_kg_s**2
         stretched = (lowest_pa2 - sonic_pa2) / np.maximum(lowest_pa2 - slack_pa2 - sonic_pa2, 1.0) - 1
         return entry_pa2 - flow.potential_pa2 - 2 * np.abs(losses_pa2 * stretched * sonic_pa2 / lowest_pa2).sum()
 

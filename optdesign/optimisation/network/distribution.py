@@ -1,7 +1,7 @@
 """The pipes and local receivers that could serve the plant at a given header pressure."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,14 +10,14 @@ from optdesign.evaluation.checks import is_within
 from optdesign.evaluation.demand import needed_pressure_pag
 from optdesign.evaluation.plant import Plant
 from optdesign.optimisation.arrays import LEEWAY, undominated
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.network.blocks import OUTAGE, Sizings
 from optdesign.optimisation.network.listing import Piping
-from optdesign.optimisation.network.meshes.cheapest_first import UNLISTED, CheapestFirst
+from optdesign.optimisation.network.meshes.cheapest_first import CheapestFirst
 from optdesign.optimisation.network.meshes.mesh import Mesh
 from optdesign.physics.air import Array
+from optdesign.runtime.clock import Clock
 
-_FIRST_LISTED = 48
+_MOST_SOLVED_AGAIN = 96
 _FAST = 0.001
 """The square of a speed over that of sound: about 9 m/s."""
 
@@ -44,10 +44,10 @@ class Distribution:
         self, piping: Piping, lowest_header_pag: float, header_pag: float, cut_out_pag: float, clock: Clock
     ) -> None:
         self.piping, self.header_pag, self.cut_out_pag = piping, header_pag, cut_out_pag
-        study, layout = piping.plant.study, piping.plant.layout
+        plant, study, layout, tree = piping.plant, piping.plant.study, piping.plant.layout, piping.tree
         self.header_pa2 = (max(header_pag, 0.0) + study.site.pressure_paa) ** 2
         self.locals = [
-            local_options(piping.plant, name, header_pag, cut_out_pag) for name in sorted(piping.buffering.buffered)
+            local_options(plant, name, header_pag, cut_out_pag) for name in sorted(piping.buffering.buffered)
         ]
 
         self.need_pa2 = np.zeros(len(layout.node_ids))
@@ -67,16 +67,12 @@ class Distribution:
         """`[case, node]`: what they and the limit on the drop ask."""
         self.top_pa2 = np.full(self.least_pa2.shape, self.header_pa2)
         """`[case, node]`: the potential with the best of everything upstream."""
-        self._listed = [_FIRST_LISTED] * len(piping.sizers)
-        """How many of each block's cheapest sizings enter the model one by one."""
         self.meshes: dict[int, Mesh] = {}
         self.partial_lists: dict[int, CheapestFirst] = {}
         self._rows: list[Sizings] = []
         self._fits: list[Array] = []
         self._kept: dict[int, Sizings] = {}
-        self._allowed = {
-            group: np.ones(len(piping.tree.groups[group].options), dtype=bool) for group in piping.tree.spanning
-        }
+        self._allowed = {group: np.ones(len(tree.groups[group].options), dtype=bool) for group in tree.spanning}
         self.floors = np.full(len(piping.tree.prices_per_m3), math.inf)
         """For each of the prices on volume, the least that the cost can be, less the volume at that price."""
         self.investment_floor = self.most_volume_m3 = math.inf
@@ -123,26 +119,18 @@ class Distribution:
             self._kept[block] = self._rows[block][self._fits[block]]
         return self._kept[block]
 
-    def relaxed_rows(self) -> dict[int, Sizings]:
-        """For each block but the open meshes: its cheapest sizings, then ever larger tiers that each stand for many."""
-        rows = {}
-        for block in (block for block in range(len(self.piping.sizers)) if block not in self.open_meshes):
-            partial = self.partial_lists.get(block)
-            sizings, start = partial.rows if partial else self.sizings(block), self._listed[block]
-            parts = [sizings[:start]]
-            while start < len(sizings):
-                parts.append(sizings[start : 2 * start].best_of())
-                start *= 2
-            parts += [partial.unlisted] if partial else []
-            rows[block] = Sizings.joined(parts) if len(parts) > 1 else sizings
+    def listed_rows(self, within: Collection[tuple[Options, ...]] | None = None) -> dict[int, Sizings]:
+        """The sizings of each block; but for the meshes, only those taken by some sizings of the whole, if given."""
+        rows = {block: self.sizings(block) for block in range(len(self.piping.sizers))}
+        for block in rows.keys() - self.meshes.keys() if within is not None else ():
+            taken = {sizing[block] for sizing in within or ()}
+            rows[block] = rows[block][[tuple(row) in taken for row in rows[block].choices.tolist()]]
         return rows
 
-    def list_more(self, block: int, mark: int, clock: Clock) -> bool:
-        """List more of the sizings that a row with this mark stands for. False if there is no work left for it."""
-        if mark == UNLISTED:
-            return self.partial_lists[block].extend(clock)
-        self._listed[block] *= 4
-        return True
+    def relaxed_rows(self) -> dict[int, Sizings]:
+        """Rows that stand for every sizing of each block, but for the open meshes."""
+        listed = {block: self.sizings(block) for block in range(len(self.piping.sizers)) if block not in self.meshes}
+        return listed | {b: Sizings.joined([each.rows, each.unlisted]) for b, each in self.partial_lists.items()}
 
     def needs_pa2(self, rows: Sequence[Sizings]) -> Array:
         """`[case, node]`: the potential that it takes to serve all beyond each node, with the best of these rows."""
@@ -164,11 +152,9 @@ class Distribution:
     def _solved_where_fast(self, block: int, sizings: Sizings, fits: Array, left_pa2: Array) -> Sizings:
         """Fast air leaves a loop's listed falls well short of the truth, so its cheapest sizings are solved again."""
         sizer, fall_pa2 = self.piping.sizers[block], sizings.fall_pa2.copy()
-        is_fast = (
-            (sizings.sonic_pa2 > _FAST * self.header_pa2) & fits[:, None] & np.not_equal(self.piping.cases, OUTAGE)
-        )
+        is_fast = (sizings.sonic_pa2 > _FAST * self.header_pa2) & np.not_equal(self.piping.cases, OUTAGE)
         lowest_pa2 = self.least_pa2.min(axis=1, where=self.least_pa2 > 0, initial=self.header_pa2)
-        for row, case in np.argwhere(is_fast)[: 2 * _FIRST_LISTED]:
+        for row, case in np.argwhere(is_fast & fits[:, None])[:_MOST_SOLVED_AGAIN]:
             # Its lowest potential is at a node that passes air on to some consumer.
             is_outlet = [*sizer.draws_kg_s.values()][case] > 0
             slack_pa2 = left_pa2[row, case].min(where=is_outlet, initial=self.header_pa2) - lowest_pa2[case]
@@ -239,10 +225,8 @@ class Distribution:
         self.investment_floor = math.fsum(local.investment.min() for local in self.locals)
         self.most_volume_m3 = 0.0
         if piping.sizers:
-            cost, investment, volume_m3 = (
-                np.concatenate([getattr(rows, name) for rows in piping.bounding])[:, None]
-                for name in ("cost", "investment", "volume_m3")
-            )
+            parts = [(rows.cost, rows.investment, rows.volume_m3) for rows in piping.bounding]
+            cost, investment, volume_m3 = np.concatenate(parts, axis=1)[..., None]
             figures = np.hstack([investment, -volume_m3, cost - volume_m3 * piping.tree.prices_per_m3])
             figures[~np.concatenate(self._fits)] = np.inf
             least = np.minimum.reduceat(figures, np.cumsum([0, *map(len, piping.bounding[:-1])])).sum(axis=0)

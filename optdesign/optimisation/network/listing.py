@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from optdesign.evaluation.plant import Plant
-from optdesign.optimisation.clock import Clock
+from optdesign.evaluation.size_groups import size_groups
 from optdesign.optimisation.network.blocks import OUTAGE, BlockSizer, Sizings
-from optdesign.optimisation.network.groups import size_groups
 from optdesign.optimisation.network.meshes.lagrangian import Multipliers
 from optdesign.physics.air import Array
+from optdesign.runtime.clock import Clock
 
+_LARGE_PIPES = 50
 _PRICE_SHARES = np.array([0, 0.15, 0.4, 0.6, 0.8, 1, 1.3, 2, 4, 10])
 """Prices on volume, as shares of what it costs to go from the cheapest pipes to the widest."""
 
@@ -49,9 +50,8 @@ class BlockTree:
                 seats.setdefault(group, []).append((number, slot))
         self.spanning = {group: places for group, places in sorted(seats.items()) if len(places) > 1}
         """Each group that runs through several blocks, with those blocks and its place in each."""
-        cost, volume_m3 = (
-            sum(np.ptp(getattr(each, name), axis=1).sum() for each in self._sizers) for name in ("cost", "volume_m3")
-        )
+        cost = sum(np.ptp(each.cost, axis=1).sum() for each in self._sizers)
+        volume_m3 = sum(np.ptp(each.volume_m3, axis=1).sum() for each in self._sizers)
         self.prices_per_m3 = _PRICE_SHARES * (cost / volume_m3 if volume_m3 else 0.0)
         self._feeder = {node: block for block, sizer in enumerate(self._sizers) for node in sizer.block.nodes[1:]}
         self._listed: dict[tuple[int, bytes, float], tuple[BlockSizer, Sizings]] = {}
@@ -95,22 +95,19 @@ class Piping:
             self.sizers.append(sizer)
             self.listings.append(rows)
         self.meshes = [block for block, sizer in enumerate(self.sizers) if not sizer.is_listable]
-        self.bounding = [
-            rows if sizer.is_listable else sizer.ideal() for sizer, rows in zip(self.sizers, self.listings, strict=True)
-        ]
+        self.is_large = bool(self.meshes) or len(tree.plant.layout.pipes) > _LARGE_PIPES
+        """Whether the exact model is slow enough to be worth avoiding."""
+        self.bounding = [self.sizers[b].ideal() if b in self.meshes else rows for b, rows in enumerate(self.listings)]
         """For each block, rows that between them are as good as any sizing."""
         self.multipliers: dict[tuple[int, int], dict[float, Multipliers]] = {}
         """Those that have bounded a mesh: by block and price on volume, and then by header potential."""
-        self.solved: dict[int, dict[bytes, Sizings]] = {block: {} for block in self.meshes}
-        """The sizings of each mesh that have been solved as bounds."""
 
     def add(self, block: int, choices: Array, clock: Clock) -> None:
         """List some more sizings of a mesh."""
         known = set(map(tuple, self.listings[block].choices.tolist()))
         if new := [each for each in dict.fromkeys(map(tuple, choices.tolist())) if each not in known]:
-            rows = Sizings.joined(
-                [self.listings[block], self.sizers[block].solved(np.array(new), clock, as_bounds=False)]
-            )
+            solved = self.sizers[block].solved(np.array(new), clock, as_bounds=False)
+            rows = Sizings.joined([self.listings[block], solved])
             self.listings[block] = rows[np.argsort(rows.cost, kind="stable")]
 
     def left_pa2(self, entry_pa2: Array, fall_pa2: Array) -> Array:

@@ -4,32 +4,31 @@ A tree is done with at once. A mesh gets rounds of ever more work, which is coun
 so that no result depends on the machine's speed.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.network.blocks import OUTAGE
 from optdesign.optimisation.network.distribution import Distribution, Options
-from optdesign.optimisation.network.meshes.cheapest_first import CheapestFirst
+from optdesign.optimisation.network.meshes.cheapest_first import MOST_SIZINGS, CheapestFirst
 from optdesign.optimisation.network.meshes.lagrangian import LagrangianBound
 from optdesign.optimisation.network.meshes.local_search import LocalSearch, thinned
 from optdesign.optimisation.network.meshes.mesh import Mesh, Scenario
 from optdesign.optimisation.network.tree import PRICES, TreeCosts
 from optdesign.physics.air import Array
+from optdesign.runtime.clock import Clock
 
 _BOUND_ROUNDS = ((0, 2), 0, 8), ((0, 2), 150, 8), ((0, 2, 4), 500, 16)
 """For each round of bounding a mesh: the prices on volume, the steps, and the ranges of flow."""
 _SMALL_MESH = 20
 """With fewer pipes, fewer steps do."""
-_FEW_GROUPS = 8
 _STEPS_PER_GROUP, _MOST_STEPS = 6, 400
 _FIRST_WORK = 0.2
 _GROWTH = 3
 """Each round does this many times the work of the one before."""
 _MOST_SEARCHED_PIPES = 500
 _KEPT = 6
-_LARGE_PIPES = 50
 _SURROUNDINGS = 1.0, 0.5, 0.15
 """Of the pressure that the blocks round a mesh take at their cheapest, the shares that they are granted."""
 _MOST_ADDED_OUTAGES = 4
@@ -54,12 +53,6 @@ class Planner:
         """The floors with every mesh at its ideal row."""
         if distribution.feasible:
             distribution.floors += sum(self._mesh_gain(block, *_BOUND_ROUNDS[0]) for block in distribution.meshes)
-
-    @property
-    def is_large(self) -> bool:
-        """Whether the exact model is slow enough to be worth avoiding."""
-        piping = self.distribution.piping
-        return bool(piping.meshes) or len(piping.plant.layout.pipes) > _LARGE_PIPES
 
     def bound(self, round_: int) -> None:
         """Raise the floors. The first round is the dynamic programme, and later ones are for meshes."""
@@ -116,18 +109,15 @@ class Planner:
             floors[price] = max(floors[price], bound)
             if steps:
                 known[header_pa2] = start
-        if steps and len(mesh.sizer.topology.chords) > 1 and len(mesh.allowed) <= _FEW_GROUPS:
-            if block not in distribution.partial_lists:
-                distribution.partial_lists[block] = CheapestFirst(mesh, piping.solved[block], floors[0])
-            partial = distribution.partial_lists[block]
-            partial.grant(work_in(self.bounded + 1))
+        if steps and len(mesh.sizer.topology.chords) > 1 and math.prod(mesh.sizer.option_counts) <= MOST_SIZINGS:
+            partial = distribution.partial_lists.get(block) or CheapestFirst(mesh, self._clock)
+            distribution.partial_lists[block], partial.work_left = partial, work_in(self.bounded + 1)
             while not partial.rows and partial.extend(self._clock):
                 pass
             floors[0] = max(floors[0], partial.floor)
         # The least net cost is concave in the price.
-        between = np.interp(
-            prices_per_m3, prices_per_m3[[*prices]], np.nan_to_num(floors[[*prices]], posinf=0), right=-np.inf
-        )
+        known_floors = np.nan_to_num(floors[[*prices]], posinf=0)
+        between = np.interp(prices_per_m3, prices_per_m3[[*prices]], known_floors, right=-np.inf)
         return np.maximum(floors, between) - piping.tree.net_cost(piping.bounding[block])[0]
 
     def _surrounded(self, block: int) -> list[Mesh]:

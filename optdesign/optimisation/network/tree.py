@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from optdesign.optimisation.arrays import LEEWAY
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.network.blocks import OUTAGE, Sizings
 from optdesign.optimisation.network.distribution import Distribution, Options
 from optdesign.physics.air import Array
+from optdesign.runtime.clock import Clock
 
 PRICES = np.array([0, 2, 4, 5])
 """Which of the prices on volume are tried."""

@@ -1,6 +1,6 @@
 """Lower bounds on the whole cost of a design, by its station and its operating point."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import compress, pairwise
 
@@ -12,7 +12,6 @@ from optdesign.evaluation.rules.redundancy import needed_m3_s
 from optdesign.evaluation.rules.rule import DipRule, StorageRule
 from optdesign.evaluation.station import Stations, firm_capacity_m3_s
 from optdesign.optimisation.arrays import LEEWAY
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.network.distribution import local_options
 from optdesign.optimisation.network.listing import Buffering
 from optdesign.optimisation.points import Points
@@ -22,6 +21,7 @@ from optdesign.optimisation.stations.price_bound import PriceBound
 from optdesign.optimisation.storage import StorageFloor
 from optdesign.physics.air import Array
 from optdesign.physics.storage import storage_for_event
+from optdesign.runtime.clock import Clock
 from optdesign.study.design import RUNNING_COMBINATIONS
 
 _CELLS = 80_000
@@ -35,22 +35,16 @@ class StationBounds:
     """For the designs at some operating points, with some consumers buffered."""
 
     def __init__(
-        self,
-        energy: EnergyBound,
-        points: Points,
-        buffering: Buffering,
-        floors: Sequence[StorageFloor],
-        may_defer: bool,
-        clock: Clock,
+        self, energy: EnergyBound, points: Points, buffering: Buffering, floors: list[StorageFloor], clock: Clock
     ) -> None:
         """`floors` holds one for each point."""
         self.energy, self.lineup, self.points, self.floors, self._clock = energy, energy.lineup, points, floors, clock
-        self.may_defer, self._buffering = may_defer, buffering
+        self.buffering = buffering
         plant = self.lineup.plant
         design_by_year_m3_s = points.design_by_year_m3_s(plant, buffering.at_most)
         self.design_m3_s = design_by_year_m3_s[:, -1]
         self.needed_by_year_m3_s = needed_m3_s(plant.study, design_by_year_m3_s, points.purge_m3_s[:, None])
-        self._price = PriceBound(self.lineup, self.needed_by_year_m3_s.min(axis=0), may_defer)
+        self._price = PriceBound(self.lineup, self.needed_by_year_m3_s.min(axis=0))
         levels = *points.load_range_m3_s(plant), plant.ledger.compressor_value_per_w
         counts = _LOAD_RANGES[: np.searchsorted(_LOAD_RANGES, len(levels[0])) + 1]
         self._loads = [Loads.merged(*levels, count) for count in counts]
@@ -63,12 +57,12 @@ class StationBounds:
         if is_kept.all():
             return self
         floors = list(compress(self.floors, is_kept))
-        return StationBounds(self.energy, self.points[is_kept], self._buffering, floors, self.may_defer, self._clock)
+        return StationBounds(self.energy, self.points[is_kept], self.buffering, floors, self._clock)
 
     def at_points(self, stations: Array, excess: Array) -> Array:
         """`[station, point]`, given a bound on each station's excess energy."""
         parts = [np.zeros((0, len(self.points)))]
-        for rows in self._chunks(np.full(len(stations), len(self.points) + 20 + 200 * self.may_defer)):
+        for rows in self._chunks(np.full(len(stations), len(self.points) + 20 + 200 * self.lineup.may_defer)):
             parts.append(self._without_excess(trimmed(stations[rows])) + excess[rows, None])
         return np.concatenate(parts)
 
@@ -104,9 +98,8 @@ class StationBounds:
         bounds += np.column_stack([floor.cost(volume_m3) for floor, volume_m3 in floors])[:, self._floor_of_point]
         if (budget := study.economics.budget) is not None:
             stored = np.column_stack([floor.investment(volume_m3) for floor, volume_m3 in floors])
-            bounds[(investment[:, None] + points.investment + stored[:, self._floor_of_point]) * LEEWAY > budget] = (
-                np.inf
-            )
+            least = investment[:, None] + points.investment + stored[:, self._floor_of_point]
+            bounds[least * LEEWAY > budget] = np.inf
 
         firm_m3_s = firm_capacity_m3_s(seen.most_m3_s, study.rules.spare_compressors)[:, None]
         bounds[~is_within(self.needed_by_year_m3_s[:, -1], firm_m3_s)] = np.inf

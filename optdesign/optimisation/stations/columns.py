@@ -14,11 +14,11 @@ import numpy as np
 from optdesign.evaluation.dispatch import least_power
 from optdesign.evaluation.station import firm_capacity_m3_s, first_short_year
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.stations.bounds import StationBounds, least_storage_m3, storage_needs
 from optdesign.optimisation.stations.families import NO_UNIT, copy_numbers, running_combinations, trimmed
 from optdesign.physics.air import Array
 from optdesign.physics.storage import pressure_fall_pa
+from optdesign.runtime.clock import Clock
 
 _NEXT_VOLUME = 1 + 3e-7
 """A range that starts past a volume starts this much past it, which the solver's tolerance can tell apart."""
@@ -70,15 +70,10 @@ class ColumnPool:
         stations = trimmed(stations)
         columns = self._unpriced(points, stations, *np.zeros((2, *stations.shape), dtype=int))
         columns = replace(columns, energy=self._energy(columns, columns.high_m3))
-        if bounds.may_defer:
+        if self._lineup.may_defer:
             # No order of purchase uses less energy than having every unit from the start.
-            columns = self._hopeful(
-                replace(columns, price=bounds.least_prices(stations), investment=columns.price * 0), cutoff
-            )
-            origin, *plans = self._plans(columns)
-            columns = self._hopeful(
-                replace(self._unpriced(columns.point[origin], *plans), energy=columns.energy[origin]), cutoff
-            )
+            deferred = replace(columns, price=bounds.least_prices(stations), investment=np.zeros(len(columns)))
+            columns = self._hopeful(self._plans(self._hopeful(deferred, cutoff)), cutoff)
             columns = replace(columns, energy=self._energy(columns, columns.high_m3))
         columns = self._hopeful(columns, cutoff)
         self.columns = replace(columns, low_energy=self._energy(columns, columns.low_m3))
@@ -91,7 +86,7 @@ class ColumnPool:
         """On the whole cost of a design with each column."""
         return columns.cost + self._bounds.points.cost[columns.point] + self._at_floors("cost", columns)
 
-    def front(self, cutoff: float, precision: float, with_dominated: bool = False) -> Columns:
+    def front(self, cutoff: float, precision: float) -> Columns:
         """The columns for the model, the promising ones split until they are within the share `precision` of exact."""
         for _ in range(_MOST_HALVINGS):
             self.columns = columns = self._hopeful(self.columns, cutoff)
@@ -101,8 +96,6 @@ class ColumnPool:
                 break
             self._split(np.where(is_coarse, _middle_m3(columns), 0.0))
         columns, study = self.columns, self._study
-        if with_dominated:
-            return columns
         investment = columns.investment * (study.economics.budget is not None)
         figures = np.vstack([columns.cost, columns.low_m3, investment, columns.dips_pa(study.site.pressure_paa).T])
         groups = [np.flatnonzero(columns.point == point) for point in range(len(self.floors))]
@@ -170,14 +163,12 @@ class ColumnPool:
         inside = (self.columns.low_m3 <= at_m3) & (at_m3 * _NEXT_VOLUME < self.columns.high_m3) & (at_m3 > 0)
         cut, at_m3 = self.columns[inside], at_m3[inside]
         energy = self._energy(cut, at_m3)
-        lower, upper = (
-            replace(cut, high_m3=at_m3, energy=energy),
-            replace(cut, low_m3=at_m3 * _NEXT_VOLUME, low_energy=energy),
-        )
+        lower = replace(cut, high_m3=at_m3, energy=energy)
+        upper = replace(cut, low_m3=at_m3 * _NEXT_VOLUME, low_energy=energy)
         self.columns = Columns.joined([self.columns[~inside], lower, upper])
 
-    def _plans(self, columns: Columns) -> tuple[Array, ...]:
-        """Each way to buy each station: which column it is, and its models, years and turns."""
+    def _plans(self, columns: Columns) -> Columns:
+        """A column for each way to buy each station, with that station's energy."""
         origin, rows, capacity_m3_s = [], [], self._lineup.most_m3_s.tolist()
         for index, (point, station) in enumerate(zip(columns.point, columns.models.tolist(), strict=True)):
             needed_m3_s, spares = self._bounds.needed_by_year_m3_s[point], self._study.rules.spare_compressors
@@ -185,9 +176,8 @@ class ColumnPool:
                 self._clock.check()
                 origin.append(index)
                 rows.append(sorted((model, year, turn * bool(year)) for turn, (model, year) in enumerate(plan)))
-        return np.array(origin, dtype=int), *np.array(rows, dtype=int).reshape(
-            -1, columns.models.shape[1], 3
-        ).transpose(2, 0, 1)
+        plans = np.array(rows, dtype=int).reshape(-1, columns.models.shape[1], 3).transpose(2, 0, 1)
+        return replace(self._unpriced(columns.point[origin], *plans), energy=columns.energy[origin])
 
     def _energy(self, columns: Columns, volume_m3: Array) -> Array:
         plant, energy = self._lineup.plant, np.empty(len(columns))
@@ -200,9 +190,8 @@ class ColumnPool:
             alike, point = np.flatnonzero(groups == group), int(group.imag)
             fleet, load_m3_s = self._lineup.fleet_at(self._bounds.points.set_pag[point]), self._loads_m3_s[point]
             units = slice(-np.count_nonzero(kinds[alike[0]]), None)
-            for rows in np.array_split(
-                alike, min(1 + len(alike) * ways[alike[0]] * len(load_m3_s) // _CELLS, len(alike))
-            ):
+            step = max(int(_CELLS / ways[alike[0]] / len(load_m3_s)), 1)
+            for rows in (alike[first : first + step] for first in range(0, len(alike), step)):
                 self._clock.check()
                 years = columns.years[rows, None, units]
                 ready = years <= plant.flows.level_year[:, None] if years.any() else None

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optdesign.optimisation.arrays import LEEWAY, Table
+from optdesign.optimisation.points import Points
 from optdesign.optimisation.stations.families import NO_UNIT
 from optdesign.optimisation.stations.lineup import Lineup
 from optdesign.physics.air import Array
@@ -47,9 +48,10 @@ class Loads(Table):
 
 
 class EnergyBound:
-    """At one set pressure, for loads up to `top_m3_s`, and with unlimited storage."""
+    """At the lowest set pressure of some points, for all their loads, and with unlimited storage."""
 
-    def __init__(self, lineup: Lineup, set_pag: float, top_m3_s: float) -> None:
+    def __init__(self, lineup: Lineup, points: Points) -> None:
+        set_pag, top_m3_s = points.set_pag.min(), points.load_range_m3_s(lineup.plant)[1].max()
         self.lineup, self._set_pag, self._top_m3_s = lineup, set_pag, max(top_m3_s, 1e-9) / LEEWAY
         self.work = 0
         """How many dispatches have been tried at a load, as a measure of time that is the same on any machine."""
@@ -63,19 +65,16 @@ class EnergyBound:
 
         edge_excess_w = edge_w - self.best_j_m3 * edges_m3_s
         excess_w = np.minimum(edge_excess_w[:, :-1], edge_excess_w[:, 1:])
-        for nudge in (LEEWAY, 1 / LEEWAY):
-            np.minimum.at(
-                excess_w, (every, _cell(points_m3_s * nudge / self._top_m3_s)), point_w - self.best_j_m3 * points_m3_s
-            )
+        for share in (points_m3_s / self._top_m3_s * nudge for nudge in (LEEWAY, 1 / LEEWAY)):
+            np.minimum.at(excess_w, (every, _cell(share)), point_w - self.best_j_m3 * points_m3_s)
         spans = [gather(excess_w.astype(np.float32), np.minimum)]
         for span in _SPANS[:-1]:
             wider = spans[-1].copy()
             np.minimum(wider[:, :-span], spans[-1][:, span:], out=wider[:, :-span])
             spans.append(wider)
         self._trim_excess_w = np.stack(spans, axis=1).ravel()
-        self._base_excess_w = gather(
-            np.maximum(fleet.full_power_w - self.best_j_m3 * fleet.capacity_m3_s, 0), np.minimum
-        )
+        full_excess_w = np.maximum(fleet.full_power_w - self.best_j_m3 * fleet.capacity_m3_s, 0)
+        self._base_excess_w = gather(full_excess_w, np.minimum)
         self._mid_band_rise = fleet.mid_band_factor - 1
         self._cycles_below = gather(fleet.min_flow_m3_s / self._top_m3_s * (1 - _ROUNDING), np.minimum)
         self._may_share = gather(fleet.min_flow_m3_s < fleet.capacity_m3_s, np.maximum)
@@ -94,10 +93,8 @@ class EnergyBound:
 
     def excess(self, stations: Array, copies: Array, loads: Loads) -> Array:
         """The least present value of each station's excess energy."""
-        lineup = self.lineup
-        station, least_m3_s, most_m3_s, base_w, based = self._base_sets(
-            stations, copies, loads.most_m3_s.max(initial=0)
-        )
+        lineup, top_m3_s = self.lineup, loads.most_m3_s.max(initial=0)
+        station, least_m3_s, most_m3_s, base_w, based = self._base_sets(stations, copies, top_m3_s)
         # Any unit beyond a family's base units may trim, and shares the trim with those between.
         sharing = copies[station] + 1 - based
         may_share = self._may_share[stations][station] | (sharing == 1)
@@ -118,11 +115,8 @@ class EnergyBound:
         low = (least.take(load) - each_load(most_m3_s[base] / self._top_m3_s + _ROUNDING)) / shares
         high = (most.take(load) - each_load(least_m3_s[base] / self._top_m3_s - _ROUNDING)) / shares
         first, last = _cell(np.maximum(low, 0)), _cell(high)
-        table = each_load(family * (len(_SPANS) * _CELLS))
-        to_first, to_last = _SPAN_STARTS.take(last - first, axis=1)
-        trim_w = np.minimum(
-            self._trim_excess_w.take(table + first + to_first), self._trim_excess_w.take(table + first + to_last)
-        )
+        spans = each_load(family * (len(_SPANS) * _CELLS)) + first + _SPAN_STARTS.take(last - first, axis=1)
+        trim_w = self._trim_excess_w.take(spans).min(axis=0)
         # While the trim is sure to cycle, the base units work at the middle of the band.
         raised_w = (base_w + self.best_j_m3 * least_m3_s) * self._mid_band_rise
         trim_w += each_load(raised_w[base] / sharing) * (high < each_load(self._cycles_below[family]))
@@ -143,10 +137,8 @@ class EnergyBound:
             grown = np.flatnonzero(is_next & (sums[:, 0] + figures[station, slot, 0] < top_m3_s))
             owner = station[grown]
             sums = np.concatenate([sums, sums[grown] + figures[owner, slot]])
-            station, based = (
-                np.concatenate([station, owner]),
-                np.concatenate([based, based[grown] + alike[owner, slot]]),
-            )
+            based = np.concatenate([based, based[grown] + alike[owner, slot]])
+            station = np.concatenate([station, owner])
         return station, *sums.T.copy(), based
 
 

@@ -14,18 +14,13 @@ from optdesign.study.compressor import Compressor
 
 
 class Lineup:
-    def __init__(self, plant: Plant, models: list[Compressor], set_pag: float) -> None:
-        """The pressure only shapes the families."""
-        self.plant, self.models = plant, models
+    def __init__(self, plant: Plant, models: list[Compressor], set_pag: float, may_defer: bool) -> None:
+        """The pressure only shapes the families. With `may_defer`, a unit may wait for the year that needs it."""
+        self.plant, self.models, self.may_defer = plant, models, may_defer
         self._fleets: dict[float, Fleet] = {}
-        copies = np.arange(plant.study.rules.max_compressors)[:, None]
-        self.prices = np.array(
-            [
-                np.where(copies < owned, plant.unit_price(unit, owned=bool(owned)), plant.unit_price(unit))
-                for unit in models
-                for owned in [plant.owned("compressors", unit.id)]
-            ]
-        )
+        is_owned = np.arange(plant.study.rules.max_compressors) < [[plant.owned("compressors", u.id)] for u in models]
+        old = [[plant.unit_price(unit, owned=bool(row[0]))] for unit, row in zip(models, is_owned, strict=True)]
+        self.prices = np.where(is_owned[..., None], old, [[plant.unit_price(unit)] for unit in models])
         """`[model, copy]`: the present value and the investment of each further unit, owned ones first."""
         fleet = self.fleet_at(set_pag)
         self.families = families = Families(self._traits(fleet, set_pag))
@@ -63,11 +58,6 @@ class Lineup:
         carried = np.array([np.minimum(each, load_m3_s) @ value_per_w for each in capacity_m3_s])
         full_j_m3 = fleet.power_w(every, useful_m3_s, np.inf) / useful_m3_s
         part_j_m3 = fleet.power_w(every, 0.4 * useful_m3_s, np.inf) / (0.4 * useful_m3_s)
-        return np.column_stack(
-            [
-                price,
-                0.6 * sized_m3_s * np.median(price / capacity_m3_s),
-                0.12 * carried * (full_j_m3 - full_j_m3.min()),
-                0.025 * carried * (part_j_m3 - full_j_m3),
-            ]
-        )
+        size = 0.6 * sized_m3_s * np.median(price / capacity_m3_s)
+        full_load, part_load = 0.12 * carried * (full_j_m3 - full_j_m3.min()), 0.025 * carried * (part_j_m3 - full_j_m3)
+        return np.column_stack([price, size, full_load, part_load])

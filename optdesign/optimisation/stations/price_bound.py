@@ -17,12 +17,11 @@ _MOST_UNITS_LISTED = 8
 
 
 class PriceBound:
-    def __init__(self, lineup: Lineup, needed_by_year_m3_s: Array, may_defer: bool) -> None:
-        """With `may_defer`, a unit may be bought in the first year whose firm capacity needs it."""
-        self._lineup, self._needed_m3_s, self._may_defer = lineup, needed_by_year_m3_s * LEEWAY, may_defer
+    def __init__(self, lineup: Lineup, needed_by_year_m3_s: Array) -> None:
+        self._lineup, self._needed_m3_s = lineup, needed_by_year_m3_s * LEEWAY
         self._spares = lineup.plant.study.rules.spare_compressors
         prices, most_units = lineup.prices.copy(), lineup.prices.shape[1]
-        if may_defer:
+        if lineup.may_defer:
             later = lineup.later_prices
             # A worn copy that the plant owns may cost more than a new one, and a unit bought later is always new.
             prices[..., 0] = np.minimum(prices[..., 0], later[:, :1])
@@ -52,7 +51,7 @@ class PriceBound:
         needed_m3_s = self._needed_m3_s[-1]
         in_all_m3_s = needed_m3_s + np.maximum(spares_m3_s, needed_m3_s * self._spares / duty_units)
         cost = np.maximum(cost, (net_prices.sum(axis=1) + in_all_m3_s * self._rates).max(axis=1))
-        if not self._may_defer:
+        if not self._lineup.may_defer:
             return cost, investment
 
         # What is there in each year must meet that year's need, and each unit's price falls with every year's delay.

@@ -23,7 +23,7 @@ def verdict(result: Result, display: Display) -> str:
     if result.status == "pass":
         return f"This design passes every rule. It has {station}."
     opening = "The optimal design" if result.status == "optimal" else "The best design found"
-    covered = f" The search covered {listed(result.searched, 9)}." * bool(result.searched)
+    covered = f" The search covered {listed(result.searched, 9)}."
     return f"{opening} has {station}. It keeps every rule, {_proof(result)}.{covered}"
 
 

@@ -11,13 +11,13 @@ import pytest
 from benchmarks import plants
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.plant import plant_of
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.network import blocks, planner
 from optdesign.optimisation.network.distribution import Distribution
 from optdesign.optimisation.network.listing import BlockTree, Buffering, Piping
 from optdesign.optimisation.network.meshes.boxes import Box
 from optdesign.optimisation.network.meshes.lagrangian import LagrangianBound
 from optdesign.optimisation.search import optimise
+from optdesign.runtime.clock import Clock
 from optdesign.study.design import Design
 from optdesign.study.site import Air
 from tests import small_studies
@@ -48,7 +48,7 @@ def free(monkeypatch, family, seed, shape):
 
 def assert_found(study, best, is_provable=True):
     for gap in (0.0, 0.02):
-        result = optimise(study, gap, time_limit=600, diagnose=False)
+        result = optimise(study, gap, time_limit=600)
         expected = {"optimal"} if is_provable else {"optimal", "feasible"}
         assert result.status in ({"infeasible"} if math.isinf(best) else expected)
         if result.ok:
@@ -61,7 +61,7 @@ def assert_found_both_ways(monkeypatch, study, best):
     """A mesh of few groups is listed cheapest first, unless it is made to branch on its flows."""
     assert_found(study, best)
     if len(plant_of(study).layout.topology.chords) > 1:
-        monkeypatch.setattr(planner, "_FEW_GROUPS", 0)
+        monkeypatch.setattr(planner, "MOST_SIZINGS", 0)
         assert_found(study, best, is_provable=not study.rules.ring_outage)
 
 
@@ -79,7 +79,7 @@ def test_under_every_rule_a_searched_mesh_equals_a_listed_one(monkeypatch, seed)
     study = free(monkeypatch, "life_cycle" if seed % 7 == 6 else "whole_system", seed, list(SHAPES)[seed % len(SHAPES)])
     with monkeypatch.context() as listing:
         listing.setattr(blocks, "_MOST_CELLS", math.inf)
-        best = optimise(study, 0, diagnose=False).cost.get("total", math.inf)
+        best = optimise(study, 0).cost.get("total", math.inf)
     assert_found_both_ways(monkeypatch, study, best)
 
 
@@ -173,7 +173,7 @@ def test_a_mesh_whose_widest_pipes_are_too_narrow_is_infeasible():
     study = plants.mesh(4, 0)
     sizes = dict(list(study.catalogs.pipes["steel-sch40"].items())[:4])
     narrow = replace(study, catalogs=replace(study.catalogs, pipes={"steel-sch40": sizes}))
-    assert optimise(narrow, diagnose=False).status == "infeasible"
+    assert optimise(narrow).status == "infeasible"
 
 
 @pytest.mark.parametrize("study", [plants.ring(5, 0), plants.mesh(3, 0)], ids=["ring", "mesh"])

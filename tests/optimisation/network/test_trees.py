@@ -5,12 +5,12 @@ import pytest
 from benchmarks import plants
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.plant import plant_of
-from optdesign.optimisation.clock import Clock
+from optdesign.evaluation.size_groups import design_sizes
 from optdesign.optimisation.network.distribution import Distribution
-from optdesign.optimisation.network.groups import design_sizes
 from optdesign.optimisation.network.listing import BlockTree, Buffering, Piping
 from optdesign.optimisation.network.planner import Planner
 from optdesign.optimisation.search import optimise
+from optdesign.runtime.clock import Clock
 from optdesign.study.design import Design
 
 

@@ -48,9 +48,8 @@ class Box:
         sizer, shut = mesh.sizer, np.array([each.shut for each in mesh.scenarios])
         total_kg_s = mesh.draws_kg_s[[each.case for each in mesh.scenarios]].sum(axis=1, keepdims=True)
         most_kg_s = total_kg_s * (shut[:, None] != np.arange(len(sizer.slot)))
-        return cls(
-            mesh, -most_kg_s * np.not_equal(sizer.starts, 0), most_kg_s * np.not_equal(sizer.ends, 0), mesh.allowed
-        )
+        forward, backward = np.not_equal(sizer.ends, 0), np.not_equal(sizer.starts, 0)
+        return cls(mesh, -most_kg_s * backward, most_kg_s * forward, mesh.allowed)
 
     @property
     def width(self) -> float:
@@ -107,10 +106,8 @@ class Box:
             low, high = (np.clip(end[pipe], -capacity_kg_s, capacity_kg_s) for end in ranges)
             # A size's flow is `low` if it is chosen, and more by a share of its range.
             wide = np.flatnonzero(high - low > _ROUNDING * mesh.total_kg_s)
-            share, within = (
-                program.add_columns(np.zeros(len(wide)), 1.0),
-                program.add_rows(-np.inf, np.zeros(len(wide))),
-            )
+            share = program.add_columns(np.zeros(len(wide)), 1.0)
+            within = program.add_rows(-np.inf, np.zeros(len(wide)))
             program.add_terms(within, share, 1.0)
             program.add_terms(within, chosen[wide], -1.0)
 
@@ -119,9 +116,8 @@ class Box:
                 program.add_terms(rows[pipe[wide]], share, (at_high - at_low)[wide])  # noqa: B023
 
             draws = mesh.draws_kg_s[scenario.case] / mesh.total_kg_s
-            continuity = program.add_rows(
-                np.r_[-np.inf, draws[1:] - 10 * _ROUNDING], np.r_[np.inf, draws[1:] + 10 * _ROUNDING]
-            )
+            leeway = np.r_[np.inf, np.full(len(draws) - 1, 10 * _ROUNDING)]
+            continuity = program.add_rows(draws - leeway, draws + leeway)
             for ends, sign in zip(nodes, (-1 / mesh.total_kg_s, 1 / mesh.total_kg_s), strict=True):
                 add_line(continuity[ends], sign * low, sign * high)
 
@@ -161,10 +157,8 @@ class Box:
         turns = np.diff(np.digitize(reynolds, [-TURBULENT_ABOVE, 0, TURBULENT_ABOVE])) != 0
         under_pa2, over_pa2 = (np.where(turns, np.diff(loss_pa2), np.maximum(each, 0)) for each in (sag_pa2, -sag_pa2))
         added_pa2 = loss_pa2 * (self.mesh.most_stretch(case, resistance.sonic_pa2 * flow_kg_s**2) / LEEWAY**10 - 1)
-        below_pa2 = (np.minimum(stray_pa2[:, 1:], stray_pa2[:, :-1]) - under_pa2).min(axis=1) + np.minimum(
-            added_pa2[:, 0], 0
+        below_pa2 = (np.minimum(stray_pa2[:, 1:], stray_pa2[:, :-1]) - under_pa2).min(axis=1) + added_pa2[:, 0].clip(
+            max=0
         )
-        above_pa2 = (np.maximum(stray_pa2[:, 1:], stray_pa2[:, :-1]) + over_pa2).max(axis=1) + np.maximum(
-            added_pa2[:, -1], 0
-        )
+        above_pa2 = (np.maximum(stray_pa2[:, 1:], stray_pa2[:, :-1]) + over_pa2).max(axis=1) + added_pa2[:, -1].clip(0)
         return np.array([loss_pa2[:, 0], loss_pa2[:, -1], below_pa2, above_pa2])

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.network.meshes.mesh import Mesh
 from optdesign.physics.air import Array
+from optdesign.runtime.clock import Clock
 
 _MOST_CELLS = 40_000
 """Pipes times commodities, beyond which outlets share a commodity."""
@@ -110,9 +110,8 @@ class LagrangianBound:
         value += signed * loss + on_power * self._power
         by_option = self._net_cost + sizer.by_group(value.min(axis=(0, 3)))
         option = by_option.argmin(axis=1)[sizer.slot]
-        way, cell = np.divmod(
-            value[:, pipes, option].transpose(1, 0, 2).reshape(len(pipes), -1).argmin(axis=1), value.shape[3]
-        )
+        by_way_and_cell = value[:, pipes, option].transpose(1, 0, 2).reshape(len(pipes), -1)
+        way, cell = np.divmod(by_way_and_cell.argmin(axis=1), value.shape[3])
         on_fall = mesh.incidence @ on_loss + on_power * self._draws
         fall = self._slack * (on_fall > 0)
         bound = by_option.min(axis=1).sum() + (multipliers.commodity * self._shares).sum() - on_fall @ fall

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.network.meshes.mesh import Mesh, Scenario
 from optdesign.optimisation.network.meshes.tabu import Found, TabuSearch
 from optdesign.physics.air import Array
 from optdesign.physics.network import friction_flows
+from optdesign.runtime.clock import Clock
 
 _FLOW_LEVELS = 200
 _PATIENCE = 12

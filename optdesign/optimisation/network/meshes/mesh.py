@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from optdesign.optimisation.arrays import LEEWAY
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.network.blocks import OUTAGE, BlockSizer, Sizings
 from optdesign.physics.air import Array
 from optdesign.physics.network import friction_flows
+from optdesign.runtime.clock import Clock
 
 _MOST_MACH_SQUARED = 0.95
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optdesign.optimisation.clock import Clock
 from optdesign.optimisation.network.meshes.mesh import Mesh, Scenario
 from optdesign.physics.air import Array
 from optdesign.physics.pipe import Resistance
+from optdesign.runtime.clock import Clock
 
 _MARGIN = 1 + 2e-4
 """Kept on every limit, for what the solution here leaves out."""
@@ -81,10 +81,8 @@ class TabuSearch:
     def _loss(self, resistance: Resistance, flow_kg_s: Array) -> tuple[Array, Array]:
         loss_pa2, slope = resistance.loss(flow_kg_s)
         stretch = 1 / (1 - np.minimum(resistance.sonic_pa2 * flow_kg_s**2 / self._lowest_pa2, 0.5))
-        return (
-            np.where(self._is_shut, self._shut_slope * flow_kg_s, loss_pa2 * stretch),
-            np.where(self._is_shut, self._shut_slope, slope * stretch),
-        )
+        loss_pa2 = np.where(self._is_shut, self._shut_slope * flow_kg_s, loss_pa2 * stretch)
+        return loss_pa2, np.where(self._is_shut, self._shut_slope, slope * stretch)
 
     def _neighbours(self, choices: Array, flow_kg_s: Array) -> tuple[Array, float, Array, Array]:
         """The flows and the excess over the limits, of this sizing and of each move `[way, (scenario,) group]`."""

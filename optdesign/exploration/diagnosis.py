@@ -4,7 +4,10 @@ Limits are relaxed and the search is run again, so every change that is offered 
 """
 
 import math
+import threading
+import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from optdesign.evaluation.evaluator import Evaluation
@@ -13,10 +16,17 @@ from optdesign.evaluation.result import Conflict, Result
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.rule import Relaxation, Rule
 from optdesign.evaluation.treatment import needed_filters
+from optdesign.optimisation.scope import Scope
+from optdesign.optimisation.search import Search, optimise
+from optdesign.runtime.clock import Clock
+from optdesign.runtime.progress import OnProgress
 from optdesign.study.design import Design
 from optdesign.study.study import Study
 from optdesign.study.units import BAR_PA, UNITS, Kind, in_unit, quantity_text, shown_unit
 
+_ANY_DESIGN_GAP = 0.9
+_TRIAL_SHARE = 1 / 6
+"""Of the time that is left, so that no one trial uses up what the others need."""
 _PRECISION = 0.01
 _TEMPERATURE_PRECISION_K = 0.2
 _ALONE, _TOGETHER = "It is enough to ", "Together with the other changes, "
@@ -31,7 +41,24 @@ class _Limit(NamedTuple):
     relaxation: Relaxation
 
 
-def conflicts(study: Study, trial: Trial) -> tuple[Conflict, ...]:
+def optimise_or_diagnose(
+    study: Study,
+    gap: float,
+    time_limit: float,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """The best design, or the reasons that there is none, both within the one time limit."""
+    started = time.monotonic()
+    result = optimise(study, gap, time_limit, progress=progress, cancel=cancel)
+    if result.status != "infeasible":
+        return result
+    with (clock := Clock(time_limit - (time.monotonic() - started), cancel)).heeding_ctrl_c():
+        found = _conflicts(study, lambda each: Search(each, Scope(), _ANY_DESIGN_GAP, clock.share(_TRIAL_SHARE)).run())
+    return replace(result, conflicts=found, stopped_by=clock.stopped_by)
+
+
+def _conflicts(study: Study, trial: Trial) -> tuple[Conflict, ...]:
     """Each limit that would do alone, if any would. Otherwise a set of limits that must all give."""
     rules = sorted(RULES.values(), key=lambda rule: rule.topic)
     limits = [_Limit(rule, each) for rule in rules for each in rule.relaxations(study) if each.stated != each.loosest]

@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import optdesign
-from optdesign.optimisation.search import optimise
 from optdesign.study.site import Purity
 from tests.evaluation import workshop
 
@@ -14,7 +13,7 @@ USER = workshop.STUDY.demand.consumers[0]
 
 
 def conflicts(**sections):
-    result = optimise(workshop.study(**sections), time_limit=300)
+    result = optdesign.solve(workshop.study(**sections), time_limit=300)
     assert (result.status, result.to_dict()["design"]) == ("infeasible", None)
     return {conflict.rule: conflict for conflict in result.conflicts}
 

@@ -1,0 +1,1 @@
+"""What a long call tells its caller, and when it must stop."""
