@@ -17,6 +17,7 @@ _UNLOADED_POWER = 0.26
 _MIN_FLOW = {"vsd": 0.3, "modulating": 0.0, "blow-off": 0.8}
 _POWER_AT_NO_FLOW = {"vsd": 0.04, "modulating": 0.65, "blow-off": 0.1}
 _BLOWDOWN_S = 40.0
+_PISTON_DUTY, _SMALL_PISTON_W = 0.7, 22.4e3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +69,30 @@ class Compressor(Equipment):
         "oil free", Kind.FLAG, "By default true of oil-free screws, scrolls and centrifugals", None
     )
 
+    max_duty: float | None = declare(
+        "max duty",
+        Kind.RATIO,
+        "The greatest share of the time that it may be loaded; by default 70 % for a piston of up to 30 hp that "
+        "cycles, and otherwise 100 %",
+        None,
+        above=0,
+        at_most=1,
+    )
+    stages: int | None = declare(
+        "stages", Kind.COUNT, "Of compression, with cooling between", None, at_least=1, at_most=8
+    )
+    tank_m3: float = declare("tank", Kind.VOLUME, "The receiver that it is mounted on", 0.0, at_least=0, at_most=100)
+
+    @property
+    def duty(self) -> float:
+        is_small_piston = self.kind == "reciprocating" and self.nameplate_w <= _SMALL_PISTON_W
+        return self.max_duty or (_PISTON_DUTY if is_small_piston and self.control not in _MIN_FLOW else 1.0)
+
+    @property
+    def sustained_m3_s(self) -> float:
+        """What it can deliver hour after hour."""
+        return self.capacity_m3_s * self.duty
+
     @property
     def highest_cut_out_pag(self) -> float:
         return self.pressure_pag if self.max_pressure_pag is None else self.max_pressure_pag
@@ -110,6 +135,8 @@ class Compressor(Equipment):
                 assumed.append(f"min flow of {100 * flow_m3_s / self.capacity_m3_s:.0f} % of capacity")
             if self.min_flow_power_w is None and not (self.part_load and flow_m3_s == self.part_load[0][0]):
                 assumed.append(f"min flow power of {100 * power_w / self.power_w:.0f} % of full power")
+        if self.max_duty is None and self.duty < 1:
+            assumed.append(f"max duty of {self.duty * 100:.0f} %")
         return tuple(assumed)
 
     def scaled(self, flow: float, power: float) -> "Compressor":

@@ -18,6 +18,11 @@ def _indicative() -> Any:
     return declare("indicative", Kind.FLAG, "The row is a generic estimate, not a maker's offer", False)
 
 
+def _for_sale() -> Any:
+    meaning = "If not, the plant may keep what it has of it but buy none, and it needs no price"
+    return declare("for sale", Kind.FLAG, meaning, True)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Equipment:
     """What every priced item of the station has."""
@@ -39,6 +44,7 @@ class Equipment:
         at_least=0,
     )
     indicative: bool = _indicative()
+    for_sale: bool = _for_sale()
 
 
 class _Usual(NamedTuple):
@@ -156,6 +162,9 @@ class Filter(Equipment):
         "pressure drop", Kind.PRESSURE_DIFFERENCE, "Mean over an element's life", 1e4, at_least=0, at_most=3e5
     )
     max_pressure_pag: float = _rating()
+    particle_class: int | None = declare(
+        "particle class", Kind.COUNT, "The ISO 8573-1 class that a dust filter leaves", None, at_least=1, at_most=7
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,3 +182,4 @@ class PipeSize:
     max_pressure_pag: float = _rating()
     price_per_m: float = declare("price", Kind.LENGTH_PRICE, "Installed, with fittings", at_least=0, at_most=1e11)
     indicative: bool = _indicative()
+    for_sale: bool = _for_sale()
