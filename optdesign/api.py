@@ -47,12 +47,17 @@ def solve(
     """
     from optdesign.exploration.compare import compare
     from optdesign.exploration.diagnosis import optimise_or_diagnose
+    from optdesign.exploration.lift import with_lift_priced
 
     monitor, study = Monitor(progress, cancel), _study(study)
     started = time.monotonic()
     result = optimise_or_diagnose(study, gap, time_limit, progress=monitor.progress, cancel=monitor.cancel)
-    time_left = time_limit - (time.monotonic() - started)
-    return compare(result, alternatives, explain, gap, time_left, monitor.progress, monitor.cancel)
+
+    def time_left() -> float:
+        return time_limit - (time.monotonic() - started)
+
+    result = compare(result, alternatives, explain, gap, time_left(), monitor.progress, monitor.cancel)
+    return with_lift_priced(result, gap, time_left(), monitor.cancel)
 
 
 def evaluate(study: StudyLike, design: DesignLike) -> Result:

@@ -227,3 +227,37 @@ def everything(seed):
         demand=replace(study.demand, growth=abs(study.demand.growth), consumers=tuple(users)),
         catalogs=replace(study.catalogs, compressors=by_id(units)),
     )
+
+
+def practical(seed):
+    """With the practical criteria and costs, a hot day, pistons on tanks, and owned rows that are not for sale."""
+    study, rng = (basic, whole_system, life_cycle)[seed % 3](seed), random.Random(seed + 3 * 10**6)
+    rules = replace(
+        study.rules,
+        capacity_margin=rng.choice([0, 0.05, 0.15]),
+        max_compressor_models=rng.choice([None, 1, 1, 2]),
+        spare_dryers=rng.choice([0, 0, 1]),
+        spare_filters=rng.choice([0, 1]),
+        tool_run_time_s=rng.choice([None, 60, 400]),
+        count_pipe_storage=rng.random() < 0.5,
+    )
+    economics = replace(
+        study.economics, installation_per_compressor=rng.choice([0, 8e3]), controller_price=rng.choice([0, 2e4])
+    )
+    units, tank_m3 = [], study.catalogs.receivers["tank 1"].volume_m3
+    for unit in study.catalogs.compressors.values():
+        if unit.control in ("start/stop", "load/unload") and rng.random() < 0.6:
+            larger = replace(unit.scaled(1.4, 1.4), price=0.7 * unit.price)
+            unit = replace(larger, max_duty=0.7, tank_m3=rng.choice([0, 2]) * tank_m3)
+        units.append(unit)
+    catalogs = replace(study.catalogs, compressors=by_id(units))
+    for table in ("compressors", "dryers", "receivers") if study.existing else ():
+        items = getattr(catalogs, table)
+        owned = {name: replace(items[name], for_sale=rng.random() < 0.5) for name in getattr(study.existing, table)}
+        catalogs = replace(catalogs, **{table: items | owned})
+    site = replace(study.site, max_temperature_k=rng.choice([None, 308.0]), humidity=0.4)
+    tool = replace(study.demand.consumers[1], count=1, load_factor=0.25)
+    users = list(study.demand.consumers)
+    users[1] = replace(tool, flow_m3_s=users[1].mean_m3_s / 0.25)
+    demand = replace(study.demand, consumers=tuple(users))
+    return replace(study, rules=rules, economics=economics, catalogs=catalogs, site=site, demand=demand)

@@ -47,7 +47,8 @@ def python_names():
                 position = "*" if parameter.kind is parameter.KEYWORD_ONLY else place
                 yield f"{name}({position}: {parameter.replace(annotation=parameter.empty)})"
     result = optdesign.evaluate(SAVED, DESIGN)
-    promised = "status ok design cost lower_bound gap pipework_gap reasons warnings rules nodes pipes operation table write_model"
+    promised = "status ok design cost lower_bound gap pipework_gap reasons warnings rules nodes pipes operation table"
+    promised += " write_model advisories"
     yield from (f"Result.{name}" for name in [*promised.split(), "to_dict", "stopped_by"] if hasattr(result, name))
     yield from (f"Study.{name}" for name in ["with_overrides"] if hasattr(result.study, name))
     yield from (f"Progress.{name}" for name in dir(optdesign.Progress("")) if not name.startswith("_"))

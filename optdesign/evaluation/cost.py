@@ -93,9 +93,17 @@ class Ledger:
             is_receiver = isinstance(item, Receiver)
             life_years = economics.receiver_life_years if is_receiver else economics.compressor_life_years
         cash = self._purchases(item.price * (1 + economics.installation), life_years, owned, year)
+        if isinstance(item, Compressor) and not owned:  # its replacement stands on the same foundation
+            cash[_CAPITAL, year] += economics.installation_per_compressor
         upkeep = item.price * economics.maintenance if item.maintenance is None else item.maintenance
         cash[_MAINTENANCE, year + 1 + (0 if owned else item.warranty_years) :] = upkeep
         return cash
+
+    def controller(self, year: int) -> Array:
+        """One that is bought after the study's last year costs nothing."""
+        return self._purchases(
+            self._economics.controller_price * (year < self._economics.life_years), None, False, year
+        )
 
     def pipes(self, price: float, owned: bool = False) -> Array:
         return self._purchases(price, self._economics.pipe_life_years, owned, 0)

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from optdesign.physics.air import Array
+from optdesign.physics.moisture import saturation_pressure_pa
 from optdesign.physics.storage import pressure_fall_pa
 from optdesign.study.demand import Consumer
 from optdesign.study.equipment import Receiver
+from optdesign.study.site import Site
 from optdesign.study.study import Study
 
 
@@ -32,6 +34,14 @@ class Flows:
         self._leak_m3_s = demand.leakage * self.coincident_m3_s
         unregulated_m3_s = math.fsum(user.mean_m3_s for user in demand.consumers if not user.regulated)
         self._unregulated_share = unregulated_m3_s / (self.coincident_m3_s or 1.0)
+
+        self.highest_mean_m3_s = (self.coincident_m3_s + self._leak_m3_s) * float(self._growth.max())
+        """The consumers at their mean, and the leaks, in the highest year."""
+        heat_factor, vapour_factor = _hot_day_factors(study.site)
+        self.hot_day_factor = heat_factor * vapour_factor
+        """The intake volume that a mass of air takes on the hottest day, over that on the usual one."""
+        self.sizing_intake_factor = heat_factor * max(vapour_factor / (1 + demand.condensation), 1.0)
+        """The same for the consumers' sizing flow, whose allowance for condensation covers some of the vapour."""
 
         self._row_m3_s = np.array(
             [
@@ -62,8 +72,14 @@ class Flows:
 
     def design_by_year_m3_s(self, buffered: Collection[str], mean_header_pag: Any) -> Array:
         """The greatest design flow up to each year. The last one sizes the system."""
-        peak_m3_s = self.at_pressure(self._row_m3_s, mean_header_pag).max(axis=-1, keepdims=True)
+        peak_m3_s = self.at_pressure(self._row_m3_s.max(keepdims=True), mean_header_pag)
         return np.maximum(self.sizing_m3_s(buffered), peak_m3_s) * np.maximum.accumulate(self._growth)
+
+    def intake_by_year_m3_s(self, buffered: Collection[str], mean_header_pag: Any, purge_m3_s: Any) -> Array:
+        """What the compressors must take in on the hottest day to deliver each year's design flow, and a purge."""
+        peak_m3_s = self.at_pressure(self._row_m3_s.max(keepdims=True), mean_header_pag)
+        most_m3_s = np.maximum(self.sizing_m3_s(buffered) * self.sizing_intake_factor, peak_m3_s * self.hot_day_factor)
+        return most_m3_s * np.maximum.accumulate(self._growth) + purge_m3_s * self.hot_day_factor
 
     def sizing_m3_s(self, buffered: Collection[str]) -> float:
         """The consumers' flow in year 1 with every design factor."""
@@ -103,6 +119,14 @@ class Flows:
         if self._reference_pag is None:
             return 1.0
         return (np.maximum(mean_header_pag, 0) + self._ambient_paa) / (self._reference_pag + self._ambient_paa)
+
+
+def _hot_day_factors(site: Site) -> tuple[float, float]:
+    """Hot air is thinner, and its vapour takes up intake volume and then condenses. None without a stated day."""
+    if (hottest_k := site.max_temperature_k) is None:
+        return 1.0, 1.0
+    dry_paa = site.pressure_paa - site.humidity * saturation_pressure_pa(hottest_k)
+    return hottest_k / site.temperature_k, site.pressure_paa / dry_paa
 
 
 def needed_pressure_pag(user: Consumer, receiver: Receiver | None, ambient_paa: float) -> float:

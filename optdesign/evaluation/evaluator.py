@@ -14,8 +14,8 @@ from optdesign.evaluation.operation import Operation, operate
 from optdesign.evaluation.pipework import Pipework
 from optdesign.evaluation.plant import plant_of
 from optdesign.evaluation.rules import RULES
-from optdesign.evaluation.rules.redundancy import needed_m3_s
-from optdesign.evaluation.station import Stations, firm_capacity_m3_s, purchase_years
+from optdesign.evaluation.rules.redundancy import intake_by_year_m3_s, with_margin
+from optdesign.evaluation.station import Stations, purchase_years
 from optdesign.evaluation.treatment import Treatment, dryer_derating
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import Fleet
@@ -52,37 +52,47 @@ class Evaluation:
         self.header_pag = design.set_pressure_pag - self.treatment.drop_pa
         """At cut-in."""
         self.mean_header_pag = self.header_pag + self.band_pa / 2
-        design_by_year_m3_s = plant.flows.design_by_year_m3_s(design.local_receivers, self.mean_header_pag)
-        self.design_m3_s = float(design_by_year_m3_s[-1])
+        self.design_m3_s = float(plant.flows.design_by_year_m3_s(design.local_receivers, self.mean_header_pag)[-1])
         self.purge_m3_s = self.treatment.peak_purge_m3_s
+        intake_m3_s = intake_by_year_m3_s(plant, design.local_receivers, self.mean_header_pag, self.purge_m3_s)
+        self.intake_m3_s = float(intake_m3_s[-1])
+        """What the duty compressors must take in on the hottest day."""
 
-        needed_by_year_m3_s = needed_m3_s(study, design_by_year_m3_s, self.purge_m3_s)
-        self.needed_m3_s = float(needed_by_year_m3_s[-1])
-        """The firm capacity that the design must have."""
-
-        bought = _bought(study, design, needed_by_year_m3_s)
+        bought = _bought(study, design, with_margin(study, intake_m3_s))
         self.units = [unit for unit, _ in bought]
         """Every compressor, largest first."""
         self.unit_years = np.array([year for _, year in bought])
         self.fleet = self.fleet_at(design.set_pressure_pag)
         """Indexed as `units` is."""
-        self.firm_m3_s = float(firm_capacity_m3_s(self.fleet.capacity_m3_s, study.rules.spare_compressors))
 
         self.pipework = Pipework(plant, design, self.header_pag)
         receivers = study.catalogs.receivers
         self.receivers_m3 = math.fsum(receivers[name].volume_m3 * n for name, n in design.receivers.items())
-        self.storage_m3 = self.receivers_m3 + self.pipework.volume_m3
+        self.tanks_m3 = math.fsum(unit.tank_m3 for unit, year in bought if not year)
+        """Of the tanks that compressors stand on from the start."""
+        self.storage_m3 = self.receivers_m3 + self.tanks_m3 + self.pipework.volume_m3
+        self.counted_storage_m3 = self.storage_m3 - self.pipework.volume_m3 * (not study.rules.count_pipe_storage)
+        """What the rules on storage count."""
+        owned = [
+            plant.owned("compressors", unit.id) - self.units[:place].count(unit)
+            for place, unit in enumerate(self.units)
+        ]
         self.station = Stations(
             study,
-            np.array([self.units.index(unit) for unit in self.units]),
-            self.fleet.capacity_m3_s,
-            self.fleet.capacity_m3_s,
-            self.fleet.min_flow_m3_s,
-            self.band_pa,
-            design.set_pressure_pag,
-            self.design_m3_s,
-            self.purge_m3_s,
+            models=np.array([self.units.index(unit) for unit in self.units]),
+            is_bought=(np.array(owned) <= 0) | (self.unit_years > 0),
+            is_for_sale=np.array([unit.for_sale for unit in self.units]),
+            least_m3_s=self.fleet.loaded_m3_s,
+            most_m3_s=self.fleet.loaded_m3_s,
+            sustained_m3_s=self.fleet.capacity_m3_s,
+            cycling_m3_s=self.fleet.min_flow_m3_s,
+            buffered=design.local_receivers,
+            band_pa=self.band_pa,
+            cut_in_pag=design.set_pressure_pag,
+            design_m3_s=self.design_m3_s,
+            purge_m3_s=self.purge_m3_s,
         )
+        self.firm_m3_s = float(self.station.firm_m3_s)
 
     def __repr__(self) -> str:
         return f"<Evaluation {'passes' if self.ok else 'fails'}: {self.cost.total:,.0f}>"
@@ -95,12 +105,16 @@ class Evaluation:
 
     def run_at(self, flows_m3_s: Array, years: Array | int = 0, fleet: Fleet | None = None) -> Operation:
         """How the station runs at any flows that the plant may draw, in years counted from 0."""
-        derating = dryer_derating(self.study, self.design.set_pressure_pag) if self.treatment.dryers else 1.0
+        derating = dryer_derating(self.study, self.design.set_pressure_pag, is_desiccant=True)
         purge_m3_s, dryers_w = self.treatment.consumption(flows_m3_s, derating)
         ready = self.unit_years <= np.broadcast_to(years, flows_m3_s.shape)[:, None]
-        return operate(
-            fleet or self.fleet, self.station.models, ready, flows_m3_s, purge_m3_s, dryers_w, self.storage_m3
+        fleet, duty = (
+            fleet or self.fleet,
+            (self.station.models, ready, flows_m3_s, purge_m3_s, dryers_w, self.storage_m3),
         )
+        operation = operate(fleet, *duty)
+        # A piston does not stop at its rated duty while the pressure is low.
+        return operate(fleet.overworked(), *duty) if operation.overloaded.any() else operation
 
     @cached_property
     def operation(self) -> Operation:
@@ -128,7 +142,7 @@ class Evaluation:
 
     @cached_property
     def cash_by_part(self) -> dict[str, Array]:
-        """The cash flow of each of the design's tables, of "pipes", of "power" and of "other" costs."""
+        """The cash flow of each of the design's tables, of "pipes", the "controller", "power" and "other" costs."""
         ledger, kept = self.plant.ledger, np.array(self.pipes_kept, dtype=bool)
         parts: dict[str, Array] = {}
         for item in self.items:
@@ -137,6 +151,8 @@ class Evaluation:
         if len(kept):
             new, old = self.pipe_prices[~kept].sum(), self.pipe_prices[kept].sum()
             parts["pipes"] = ledger.pipes(new) + ledger.pipes(old, owned=True)
+        if (controller := ledger.controller(int(self.plant.controller_year(self.unit_years)))).any():
+            parts["controller"] = controller
         for extra in self.study.extras:
             parts["other"] = parts.get("other", 0) + ledger.extra(extra.once, extra.yearly)
         return parts | {"power": ledger.power(self.operation.compressors_w, self.operation.dryers_w)}
@@ -147,9 +163,9 @@ class Evaluation:
 
     def dip_pa(self, drawn_m3: float) -> float:
         """How far the pressure falls while storage gives up this much free air."""
-        if not self.storage_m3:
+        if not self.counted_storage_m3:
             return math.inf if drawn_m3 else 0.0
-        return pressure_fall_pa(drawn_m3, self.storage_m3, self.study.site.pressure_paa)
+        return pressure_fall_pa(drawn_m3, self.counted_storage_m3, self.study.site.pressure_paa)
 
     @cached_property
     def checks(self) -> list[Check]:
@@ -188,10 +204,10 @@ def _bought(study: Study, design: Design, needed_by_year_m3_s: Array) -> list[tu
     now = [catalog[name] for name, count in design.compressors.items() for _ in range(count)]
     later = [catalog[name] for name in design.later_compressors]
     years = purchase_years(
-        [unit.capacity_m3_s for unit in now],
-        [unit.capacity_m3_s for unit in later],
+        [unit.sustained_m3_s for unit in now],
+        [unit.sustained_m3_s for unit in later],
         needed_by_year_m3_s,
         study.rules.spare_compressors,
     )
     bought = [(unit, 0) for unit in now] + list(zip(later, years, strict=False))
-    return sorted(bought, key=lambda each: (-each[0].capacity_m3_s, each[0].id, each[1]))
+    return sorted(bought, key=lambda each: (-each[0].sustained_m3_s, each[0].id, each[1]))

@@ -89,6 +89,13 @@ class Pipework:
         pressure_pag, places = self.at_consumers_pag(pressure_paa), places or self._plant.consumer_places
         return worst_of(rule, places, pressure_pag, self.needed_pag, Kind.GAUGE_PRESSURE, is_ceiling=False)
 
+    def spare_header_pa(self, consumer: int) -> float:
+        """How far the header could fall before a consumer lacked pressure, with the pipes at their fullest."""
+        node, header_paa = self._layout.consumer_nodes[consumer], self.header_pag + self._ambient_paa
+        pressure_paa = [*self._states.values()][-1].pressure_paa[node]
+        spare_pa2 = (pressure_paa**2 - (self.needed_pag[consumer] + self._ambient_paa) ** 2) * self._layout.column[node]
+        return float(header_paa - np.sqrt(max(header_paa**2 - spare_pa2, 0.0)))
+
     def least_bore_m(self, pipe: int) -> float:
         """The bore at which a pipe's present flow would keep its velocity limit, once the consumers have pressure."""
         layout = self._layout

@@ -47,6 +47,34 @@ class Plant:
             for user, node in zip(self.study.demand.consumers, nodes, strict=True)
         ]
 
+    @cached_property
+    def station_bursts_s(self) -> dict[str, float]:
+        """The intermittent consumers that the station's own storage can serve, with how long each draws.
+
+        Under growth there are none, since storage is checked only against the station of the last year.
+        """
+        users = zip(self.study.demand.consumers, self.layout.consumer_nodes, strict=True)
+        at_source = {user.name: user.event_s for user, node in users if user.event_s and node == self.layout.source}
+        return {} if self.study.demand.growth > 0 else at_source
+
+    @cached_property
+    def least_headers_pag(self) -> Array:
+        """The header's pressure that each consumer needs, were the pipes free of loss."""
+        ambient_paa, layout = self.study.site.pressure_paa, self.layout
+        needs_paa = np.array([user.pressure_pag for user in self.study.demand.consumers]) + ambient_paa
+        return needs_paa * np.sqrt(layout.column[layout.consumer_nodes]) - ambient_paa
+
+    def controller_year(self, unit_years: Array) -> Array:
+        """When a master controller is bought, which is with the second duty compressor; the study's life for never.
+
+        The last axis holds each unit's year of purchase. An existing plant that needs a controller has one.
+        """
+        existing, never = self.study.existing, self.study.economics.life_years
+        first_needing = self.study.rules.spare_compressors + 1
+        if unit_years.shape[-1] <= first_needing or (existing and sum(existing.compressors.values()) > first_needing):
+            return np.full(unit_years.shape[:-1], never)
+        return np.sort(unit_years, axis=-1)[..., first_needing]
+
     def price(self, table: str, item: Equipment, count: int) -> Array:
         """The `Price` of `count` of an item, those that the existing plant has coming first."""
         owned = min(count, self.owned(table, item.id))

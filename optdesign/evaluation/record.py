@@ -6,6 +6,7 @@ from typing import Any
 from optdesign.evaluation.audit import supplies, wastes
 from optdesign.evaluation.cost import LINES
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.reasons import pipe_reasons
 from optdesign.study.units import BAR_PA, HOUR_S, KWH_J
 
 Rows = list[dict[str, Any]]
@@ -18,12 +19,17 @@ def demand(evaluation: Evaluation) -> dict[str, float]:
         "coincident_m3_min": flows.coincident_m3_s * 60,
         "design_m3_min": evaluation.design_m3_s * 60,
         "purge_m3_min": evaluation.purge_m3_s * 60.0,
+        "intake_m3_min": evaluation.intake_m3_s * 60,
         "annual_m3": float(evaluation.yearly(evaluation.operation.flow_m3_s)[0]),
     }
 
 
 def storage(evaluation: Evaluation) -> dict[str, float]:
-    return {"receivers_m3": evaluation.receivers_m3, "pipes_m3": evaluation.pipework.volume_m3}
+    return {
+        "receivers_m3": evaluation.receivers_m3,
+        "pipes_m3": evaluation.pipework.volume_m3,
+        "tanks_m3": evaluation.tanks_m3,
+    }
 
 
 def indicators(evaluation: Evaluation) -> dict[str, float | None]:
@@ -76,7 +82,7 @@ def nodes(evaluation: Evaluation) -> Rows:
 
 
 def pipes(evaluation: Evaluation) -> Rows:
-    pipework = evaluation.pipework
+    pipework, reasons = evaluation.pipework, pipe_reasons(evaluation)
     return [
         {
             "id": pipe.id,
@@ -93,6 +99,7 @@ def pipes(evaluation: Evaluation) -> Rows:
             "highest_velocity_m_s": float(pipework.highest_velocity_m_s[index]),
             "price": float(evaluation.pipe_prices[index]),
             "existing": evaluation.pipes_kept[index],
+            "why_wider": reasons.get(index),
         }
         for index, (pipe, size) in enumerate(zip(evaluation.study.pipes, pipework.sizes, strict=True))
     ]

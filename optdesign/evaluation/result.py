@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation import record
+from optdesign.evaluation.advisories import Advisory, advisories
 from optdesign.evaluation.comparison import Comparison
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.reasons import PressureReason, pressure_reason
 from optdesign.evaluation.savings import Change, Savings, changes
 from optdesign.evaluation.schedule import schedule
 from optdesign.evaluation.series import full_series
@@ -38,7 +40,9 @@ class Conflict:
     text: str
     """What cannot be met, and the smallest change that would help."""
     change: dict[str, Any] = field(default_factory=dict)
-    """That change as overrides of the study's keys, where it is one."""
+    """That change as overrides of the study's keys, with any others that it takes, as far as keys can say it."""
+    cost: float | None = None
+    """The life-cycle cost of the best design found with the change."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -60,6 +64,7 @@ class Result:
     comparison: Comparison = field(default_factory=Comparison)
     stopped_by: str | None = None
     """What cut the search short, if anything did: "time limit" or "interrupt"."""
+    priced_pressure: PressureReason | None = None
     doubts: tuple[str, ...] = ()
     """Where the evaluator has contradicted the search, which therefore claims less."""
     model: Callable[[str], str] | None = field(default=None, compare=False)
@@ -98,6 +103,20 @@ class Result:
     @property
     def searched(self) -> list[str]:
         return [] if self.status in ("pass", "fail") else list(_search_limits(self.study))
+
+    @cached_property
+    def pressure(self) -> PressureReason | None:
+        """What sets the pressure of a design that meets every rule."""
+        return self.priced_pressure or (pressure_reason(self.evaluation) if self.evaluation else None)
+
+    @cached_property
+    def advised(self) -> list[Advisory]:
+        return advisories(self.evaluation) if self.evaluation else []
+
+    @property
+    def advisories(self) -> list[str]:
+        """The criteria that the study leaves off and the design would miss, as sentences."""
+        return [advisory.text for advisory in self.advised]
 
     @property
     def reasons(self) -> list[str]:
@@ -139,6 +158,8 @@ class Result:
         keys |= {"name": self.study.name, "currency": self.study.economics.currency}
         if self.conflicts:
             keys |= {"reasons": self.reasons, "conflicts": [asdict(conflict) for conflict in self.conflicts]}
+        keys |= {"advisories": [advisory.to_dict() for advisory in self.advised]}
+        keys |= {"pressure": self.pressure and self.pressure.to_dict()}
         keys |= {"design": self.design and self.design.to_dict(), "cost": self.cost or None}
         keys |= {part.__name__: part(evaluation) if evaluation else None for part in record.SUMMARIES}
         keys |= {part.__name__: part(evaluation) if evaluation else [] for part in record.TABLES}
@@ -203,7 +224,7 @@ class Result:
         if self.evaluation:
             tables = self.table("equipment").dropna(axis=1, how="all"), self.rules.drop(columns="failing")
             parts += [table.to_html(index=False, float_format="{:,.2f}".format) for table in tables]
-        return "".join(parts + [f"<p>{escape(line)}</p>" for line in (*self.reasons, *self.warnings)])
+        return "".join(parts + [f"<p>{escape(line)}</p>" for line in (*self.reasons, *self.advisories, *self.warnings)])
 
     def _headline(self) -> str:
         text = f"{self.study.name}: {self.status}"

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 from optdesign.evaluation.plant import Plant
 from optdesign.study.equipment import PipeSize
@@ -58,6 +59,8 @@ def _options(plant: Plant, indices: list[int]) -> tuple[tuple[PipeSize, ...], ..
     names = [pipes[0].size] if pipes[0].size else [n for n in distinct[0] if all(n in other for other in distinct)]
     options = [tuple(catalog[name] for catalog in catalogs) for name in names]
     built = [plant.existing_sizes[index] for index in indices]
+    is_on_offer = [all(s.for_sale or s is old for s, old in zip(each, built, strict=True)) for each in options]
+    options = list(compress(options, is_on_offer)) or options
     if len({size.size for size in built if size}) > 1:
         # Pipes of unequal sizes may stay as they are, whatever size any new ones beside them get.
         kept = (tuple(old or new for old, new in zip(built, option, strict=True)) for option in options)

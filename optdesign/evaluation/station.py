@@ -1,6 +1,6 @@
 """Sets of compressors as the rules see them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -22,15 +22,29 @@ class Stations:
     study: Study
     models: Array
     """Units with different numbers are of different models."""
+    is_bought: Array
+    is_for_sale: Array
     least_m3_s: Array
     most_m3_s: Array
-    """A unit's capacity lies between these."""
+    """What a unit delivers while it is loaded lies between these."""
+    sustained_m3_s: Array
+    """What it can deliver hour after hour."""
     cycling_m3_s: Array
-    """What a unit delivers while it is loaded and cycles; 0 if it never cycles."""
+    """What it delivers while it is loaded and cycles; 0 if it never cycles."""
+    buffered: Collection[str]
     band_pa: float
     cut_in_pag: Any
     design_m3_s: Any
     purge_m3_s: Any
+
+    @cached_property
+    def firm_m3_s(self) -> Array:
+        return firm_capacity_m3_s(self.sustained_m3_s, self.study.rules.spare_compressors)
+
+    @property
+    def most_delivered_m3_s(self) -> Array:
+        """What all but the spares can deliver for a short while."""
+        return firm_capacity_m3_s(self.most_m3_s, self.study.rules.spare_compressors)
 
     @cached_property
     def largest_m3_s(self) -> Array:

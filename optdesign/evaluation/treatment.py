@@ -1,27 +1,29 @@
 """Dryers and filters: what they cost in pressure, air and power."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from optdesign.evaluation.station import firm_capacity_m3_s
 from optdesign.physics.air import Array
-from optdesign.physics.dryer import dryer_capacity_factor, vessel_capacity_factor
+from optdesign.physics.dryer import dryer_capacity_factor, refrigerated_capacity_factor, vessel_capacity_factor
 from optdesign.physics.moisture import humidity_ratio
-from optdesign.study.equipment import FILTER_KINDS
+from optdesign.study.equipment import FILTER_KINDS, Dryer, Filter
 from optdesign.study.study import Study
 
 
 def dryer_inlet_k(study: Study) -> float:
     """The aftercooler's outlet on the hottest day."""
-    return _hottest_intake_k(study) + study.air.aftercooler_approach_k
+    return hottest_intake_k(study) + study.air.aftercooler_approach_k
 
 
-def dryer_derating(study: Study, set_pressure_pag: Any) -> Any:
+def dryer_derating(study: Study, set_pressure_pag: Any, is_desiccant: bool) -> Any:
     """The share of its rated flow that a dryer can treat on the hottest day, at cut-in."""
-    site = study.site
-    intake_water = humidity_ratio(site.pressure_paa, _hottest_intake_k(study), site.humidity)
-    return dryer_capacity_factor(set_pressure_pag + site.pressure_paa, dryer_inlet_k(study), intake_water)
+    site, hottest_k = study.site, hottest_intake_k(study)
+    water = humidity_ratio(site.pressure_paa, hottest_k, site.humidity)
+    inlet = set_pressure_pag + site.pressure_paa, dryer_inlet_k(study), water
+    return dryer_capacity_factor(*inlet) if is_desiccant else refrigerated_capacity_factor(*inlet, hottest_k)
 
 
 def filter_derating(study: Study, set_pressure_pag: Any) -> Any:
@@ -43,6 +45,20 @@ def needed_filters(study: Study, desiccant: bool) -> tuple[str, ...]:
     return tuple(kind for kind in FILTER_KINDS if needed[kind])
 
 
+def is_fine_enough(study: Study, item: Filter) -> bool:
+    """Whether a filter may stand after a desiccant dryer. One of unknown grade is let pass, with a warning."""
+    needed = study.air.quality and study.air.quality.particles
+    return item.kind != "dust" or not (needed and item.particle_class) or item.particle_class <= needed
+
+
+def rated_m3_s(bank: Sequence[tuple[Filter, int]], spares: int) -> float:
+    """Of filters side by side, without the `spares` largest."""
+    total_m3_s = 0.0
+    for item, count in sorted(bank, key=lambda each: -each[0].capacity_m3_s):
+        total_m3_s, spares = total_m3_s + item.capacity_m3_s * max(count - spares, 0), max(spares - count, 0)
+    return total_m3_s
+
+
 class Treatment:
     """A design's dryers, side by side, and its filters: those of one kind side by side, the kinds in series.
 
@@ -54,8 +70,13 @@ class Treatment:
         self.dryers = [(study.catalogs.dryers[name], count) for name, count in dryers.items()]
         self.filters = [(study.catalogs.filters[name], count) for name, count in filters.items()]
         self.has_desiccant = any(dryer.is_desiccant for dryer, _ in self.dryers)
-        self.rated_m3_s = sum(dryer.capacity_m3_s * count for dryer, count in self.dryers)
-        self.peak_purge_m3_s = sum(d.peak_purge * d.capacity_m3_s * count for d, count in self.dryers)
+        largest_first = sorted(_each(self.dryers), key=lambda dryer: (-dryer.capacity_m3_s, dryer.id))
+        self.running = largest_first[study.rules.spare_dryers :] or largest_first[-1:]
+        """The dryers that are not on standby."""
+        self.rated_m3_s = sum(dryer.capacity_m3_s for dryer in self.running)
+        # Any of them may be left to run.
+        purges_m3_s = sorted((dryer.peak_purge * dryer.capacity_m3_s for dryer in largest_first), reverse=True)
+        self.peak_purge_m3_s = sum(purges_m3_s[: len(self.running)])
         self.dew_point_k = max((dryer.dew_point_k for dryer, _ in self.dryers), default=dryer_inlet_k(study))
         self.dryer_drop_pa = max((dryer.pressure_drop_pa for dryer, _ in self.dryers), default=0.0)
         self.filter_drop_pa = sum(
@@ -65,29 +86,45 @@ class Treatment:
         if study.air.quality is None:
             self.filter_drop_pa = max(self.filter_drop_pa, study.air.filter_drop_pa)
         self.drop_pa = self.dryer_drop_pa + self.filter_drop_pa
-        self.filter_capacities_m3_s: dict[str, float] = {}
-        """The rated flow of each kind that is there."""
-        for item, count in self.filters:
-            self.filter_capacities_m3_s.setdefault(item.kind, 0.0)
-            self.filter_capacities_m3_s[item.kind] += item.capacity_m3_s * count
+
+    def dryer_capacity_m3_s(self, set_pressure_pag: Any, spares: int = 0) -> Any:
+        """What the dryers can treat on the hottest day, with the `spares` that treat most out."""
+        derating = {
+            kind: dryer_derating(self._study, set_pressure_pag, kind)
+            for kind in {d.is_desiccant for d, _ in self.dryers}
+        }
+        each_m3_s = np.array([dryer.capacity_m3_s * derating[dryer.is_desiccant] for dryer in _each(self.dryers)])
+        return firm_capacity_m3_s(each_m3_s.T, spares)
+
+    def filter_ratings_m3_s(self, spares: int = 0) -> dict[str, float]:
+        """The rated flow of each kind that is there, without its `spares` largest."""
+        kinds = dict.fromkeys(item.kind for item, _ in self.filters)
+        return {kind: rated_m3_s([each for each in self.filters if each[0].kind == kind], spares) for kind in kinds}
 
     @property
     def dryer_names(self) -> str:
         return ", ".join(dryer.id for dryer, _ in self.dryers) or "no dryer"
 
     def consumption(self, flows_m3_s: Array, derating: Any) -> tuple[Array, Array]:
-        """Purge in m³/s and power in W at each of the plant's flows. With no flow the dryers are off."""
+        """Purge in m³/s and power in W at each of the plant's flows. With no flow the dryers are off.
+
+        `derating` is that of a desiccant dryer.
+        """
         running = (flows_m3_s > 0).astype(float)
         duty = running
         if self._study.air.dew_point_control and self.dryers:
             duty = np.minimum(flows_m3_s / (self.rated_m3_s * derating), 1.0)
         purge_m3_s, power_w = np.zeros((2, *duty.shape))
-        for dryer, count in self.dryers:
-            share = count * (duty if dryer.is_desiccant else running)
+        for dryer in self.running:
+            share = duty if dryer.is_desiccant else running
             purge_m3_s += share * dryer.purge * dryer.capacity_m3_s
             power_w += share * dryer.power_w
         return purge_m3_s, power_w
 
 
-def _hottest_intake_k(study: Study) -> float:
+def hottest_intake_k(study: Study) -> float:
     return max(study.site.temperature_k, study.site.max_temperature_k or 0.0)
+
+
+def _each(bank: Sequence[tuple[Dryer, int]]) -> list[Dryer]:
+    return [dryer for dryer, count in bank for _ in range(count)]

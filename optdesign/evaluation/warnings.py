@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.series import full_series
+from optdesign.evaluation.treatment import dryer_inlet_k, hottest_intake_k
+from optdesign.physics.dryer import HOTTEST_INLET_K, HOTTEST_ROOM_K
 from optdesign.study.units import Kind, quantity_text
 
 _MEDIUM_VOLTAGE_FROM_W = 300e3
@@ -42,13 +44,40 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
                 f"The existing {table} are retired, since nothing in [air] calls for them. "
                 "If the plant needs them, set air.dew_point or air.quality."
             )
+    yield from _treatment_warnings(evaluation)
+    if unpriced := [
+        i.equipment.id
+        for i in evaluation.items
+        if not (i.equipment.price or i.equipment.for_sale or i.equipment.maintenance)
+    ]:
+        names = ", ".join(f'"{name}"' for name in dict.fromkeys(unpriced))
+        yield f"With no price or maintenance given, no upkeep or replacement is counted for {names}."
     duty_m3_s = float(evaluation.station.duty_m3_s)
     for user in study.demand.consumers:
-        if not user.event_s and user.flow_m3_s * (1 - user.load_factor) > _OWN_RECEIVER_FROM * duty_m3_s:
+        if (
+            not (user.event_s or study.rules.tool_run_time_s)
+            and user.flow_m3_s * (1 - user.load_factor) > _OWN_RECEIVER_FROM * duty_m3_s
+        ):
             yield (
                 f'"{user.name}" draws {user.flow_m3_s / duty_m3_s * 100:.0f} % of the duty capacity when it works, '
                 "but the station is sized for its mean. Give it a duration and a repeat rate to size for its bursts."
             )
+
+
+def _treatment_warnings(evaluation: Evaluation) -> Iterator[str]:
+    study, treatment = evaluation.study, evaluation.treatment
+    if treatment.has_desiccant and study.air.quality and (needed := study.air.quality.particles):
+        for item in (item for item, _ in treatment.filters if item.kind == "dust" and not item.particle_class):
+            yield (
+                f'The dust filter "{item.id}" has no particle class, so nothing shows that the air is of '
+                f"class {needed} after the desiccant. Give it in the catalog."
+            )
+    is_beyond = hottest_intake_k(study) > HOTTEST_ROOM_K + 0.01 or dryer_inlet_k(study) > HOTTEST_INLET_K + 0.01
+    if is_beyond and not all(dryer.is_desiccant for dryer, _ in treatment.dryers):
+        yield "The hottest day is beyond makers' tables for refrigerated dryers. Ask whether they can run in it."
+    for table, key in (("dryers", "air.dew_point"), ("filters", "air.quality")):
+        if getattr(study.rules, f"spare_{table}") and not getattr(treatment, table):
+            yield f"rules.spare_{table} does nothing, since the design has no {table}. Set {key} to have them chosen."
 
 
 def assumption_warnings(evaluation: Evaluation) -> Iterator[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES, may_run
+from optdesign.evaluation.rules.redundancy import with_margin
 from optdesign.evaluation.rules.rule import Topic
 from optdesign.study.design import Design
 from optdesign.study.study import Study
@@ -77,10 +78,10 @@ def _sizings(chosen: Evaluation) -> Iterator[dict[str, str]]:
 def _with_station(draft: Evaluation) -> Design | None:
     """The draft with the cheapest pair that meets its design flow; more units only if no pair does."""
     study, design = draft.study, draft.design
-    models = [unit for unit in study.catalogs.compressors.values() if unit.control in _FIXED_SPEED]
+    models = [unit for unit in study.catalogs.compressors.values() if unit.control in _FIXED_SPEED and unit.for_sale]
     models = [unit for unit in models if may_run(study, unit, design.set_pressure_pag)]
     for duty in range(2, _MOST_DUTY_UNITS + 1):
-        if enough := [unit for unit in models if duty * unit.capacity_m3_s >= draft.needed_m3_s]:
+        if enough := [unit for unit in models if duty * unit.sustained_m3_s >= with_margin(study, draft.intake_m3_s)]:
             unit = min(enough, key=lambda unit: (unit.price, unit.id))
             return replace(
                 design,
@@ -96,6 +97,6 @@ def _receivers(study: Study, volume_m3: float, cut_out_pag: float) -> dict[str, 
     sets = [
         (math.ceil(volume_m3 / item.volume_m3), item.price, item.id)
         for item in study.catalogs.receivers.values()
-        if item.max_pressure_pag >= cut_out_pag
+        if item.max_pressure_pag >= cut_out_pag and item.for_sale
     ]
     return {name: count for count, _, name in sorted(sets)[:1]}

@@ -16,6 +16,7 @@ from optdesign.evaluation.result import Conflict, Result
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.rule import Relaxation, Rule
 from optdesign.evaluation.treatment import needed_filters
+from optdesign.exploration.wording import money_text
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import Search, optimise
 from optdesign.runtime.clock import Clock
@@ -24,7 +25,7 @@ from optdesign.study.design import Design
 from optdesign.study.study import Study
 from optdesign.study.units import BAR_PA, UNITS, Kind, in_unit, quantity_text, shown_unit
 
-_ANY_DESIGN_GAP = 0.9
+_ANY_DESIGN_GAP, _PRICING_GAP = 0.9, 0.01
 _TRIAL_SHARE = 1 / 6
 """Of the time that is left, so that no one trial uses up what the others need."""
 _PRECISION = 0.01
@@ -32,13 +33,22 @@ _TEMPERATURE_PRECISION_K = 0.2
 _ALONE, _TOGETHER = "It is enough to ", "Together with the other changes, "
 _WHOLE = (Kind.COUNT, Kind.FLAG)
 
-Trial = Callable[[Study], Result]
-"""A search that ends at its first design."""
+Trial = Callable[[Study, float], Result]
+"""A search to a gap."""
 
 
 class _Limit(NamedTuple):
     rule: Rule
     relaxation: Relaxation
+
+
+class _Change(NamedTuple):
+    """The least that one limit must give, and a design that then passes."""
+
+    limit: _Limit
+    value: float
+    written: Any
+    design: Design
 
 
 def optimise_or_diagnose(
@@ -54,22 +64,23 @@ def optimise_or_diagnose(
     if result.status != "infeasible":
         return result
     with (clock := Clock(time_limit - (time.monotonic() - started), cancel)).heeding_ctrl_c():
-        found = _conflicts(study, lambda each: Search(each, Scope(), _ANY_DESIGN_GAP, clock.share(_TRIAL_SHARE)).run())
+        found = _conflicts(study, lambda each, gap: Search(each, Scope(), gap, clock.share(_TRIAL_SHARE)).run())
     return replace(result, conflicts=found, stopped_by=clock.stopped_by)
 
 
 def _conflicts(study: Study, trial: Trial) -> tuple[Conflict, ...]:
-    """Each limit that would do alone, if any would. Otherwise a set of limits that must all give."""
+    """Each limit that would do alone, cheapest first. If none would, a set of limits that must all give."""
     rules = sorted(RULES.values(), key=lambda rule: rule.topic)
     limits = [_Limit(rule, each) for rule in rules for each in rule.relaxations(study) if each.stated != each.loosest]
-    enough = [(limit, design) for limit in limits if (design := trial(_relaxed(study, [limit])).design)]
+    enough = [(each, design) for each in limits if (design := trial(_relaxed(study, [each]), _ANY_DESIGN_GAP).design)]
     if enough:
-        return tuple(_smallest(study, limit, design, trial, _ALONE)[1] for limit, design in enough)
+        remedies = [_remedy(study, [_smallest(study, limit, design, trial)], trial) for limit, design in enough]
+        return tuple(sorted((each for remedy in remedies for each in remedy), key=lambda each: each.cost or 0.0))
 
     # Relax one more limit at a time until there is a design, then restore each that it can do without.
     is_sure = True
     for count in range(2, len(limits) + 1):
-        result = trial(_relaxed(study, limits[:count]))
+        result = trial(_relaxed(study, limits[:count]), _ANY_DESIGN_GAP)
         if result.design:
             break
         is_sure = result.status == "infeasible"
@@ -78,40 +89,51 @@ def _conflicts(study: Study, trial: Trial) -> tuple[Conflict, ...]:
     limits, design = limits[:count], result.design
     for limit in reversed(limits[:-1]):
         others = [other for other in limits if other is not limit]
-        if found := trial(_relaxed(study, others)).design:
+        if found := trial(_relaxed(study, others), _ANY_DESIGN_GAP).design:
             limits, design = others, found
-    return tuple(_together(study, limits, design, trial))
-
-
-def _together(study: Study, limits: list[_Limit], design: Design, trial: Trial) -> Iterator[Conflict]:
-    lead = _TOGETHER if len(limits) > 1 else _ALONE
+    changes: list[_Change] = []
     for place, limit in enumerate(limits):
-        value, conflict, design = _smallest(_relaxed(study, limits[place + 1 :]), limit, design, trial, lead)
-        study = limit.relaxation.apply(study, value)
-        yield conflict
+        changes.append(_smallest(_relaxed(_changed(study, changes), limits[place + 1 :]), limit, design, trial))
+        design = changes[-1].design
+    return tuple(_remedy(study, changes, trial))
 
 
-def _smallest(study: Study, limit: _Limit, design: Design, trial: Trial, lead: str) -> tuple[float, Conflict, Design]:
+def _smallest(study: Study, limit: _Limit, design: Design, trial: Trial) -> _Change:
     """Bisect between the stated limit and one that `design` meets."""
-    rule, relaxation = limit
+    relaxation = limit.relaxation
     failing, working = relaxation.stated, _met_by(study, limit, design, relaxation.loosest)
     while not _close(relaxation.kind, failing, working):
         middle = math.sqrt(failing * working) if working > 4 * failing > 0 else (failing + working) / 2
         middle = round(middle) if relaxation.kind in _WHOLE else middle
-        if found := trial(relaxation.apply(study, middle)).design:
+        if found := trial(relaxation.apply(study, middle), _ANY_DESIGN_GAP).design:
             working, design = _met_by(study, limit, found, middle), found
         else:
             failing = middle
-    value, written = _rounded(relaxation, working, study.units)
-    broken = [check for check in Evaluation(study, design).failures if check.rule == rule.id]
-    text = f"The nearest design comes to {broken[0].text(study.units)}. " if broken else ""
-    shown = f'"{written}"' if isinstance(written, str) else str(written).lower()
-    text += lead + (
-        f"set {relaxation.key} = {shown}" if relaxation.key else f"change {relaxation.subject} to {written}"
+    return _Change(limit, *_rounded(relaxation, working, study.units), design)
+
+
+def _remedy(study: Study, changes: list[_Change], trial: Trial) -> Iterator[Conflict]:
+    """Changes that are enough between them. Each names them all, and the cost of the best design that they allow."""
+    changed, units = _changed(study, changes), study.units
+    cost = min(
+        Evaluation(changed, changes[-1].design).cost.total, trial(changed, _PRICING_GAP).cost.get("total", math.inf)
     )
-    text += f", or {relaxation.otherwise}." if relaxation.otherwise else "."
-    change = {relaxation.key: written} if relaxation.key else {}
-    return value, Conflict(rule.id, broken[0].where if broken else "study", text, change), design
+    keys = {key: change.written for change in changes if (key := change.limit.relaxation.key)}
+    for (rule, relaxation), _, written, design in changes:
+        broken = [check for check in Evaluation(study, design).failures if check.rule == rule.id]
+        text = f"The nearest design comes to {broken[0].text(units)}. " if broken else ""
+        text += _TOGETHER if len(changes) > 1 else _ALONE
+        shown = f'"{written}"' if isinstance(written, str) else str(written).lower()
+        text += f"set {relaxation.key} = {shown}" if relaxation.key else f"change {relaxation.subject} to {written}"
+        text += f", for a life-cycle cost of about {money_text(cost, study)}."
+        text += f" Or {relaxation.otherwise}." * bool(relaxation.otherwise)
+        yield Conflict(rule.id, broken[0].where if broken else "study", text, keys, cost)
+
+
+def _changed(study: Study, changes: list[_Change]) -> Study:
+    for change in changes:
+        study = change.limit.relaxation.apply(study, change.value)
+    return study
 
 
 def _relaxed(study: Study, limits: list[_Limit]) -> Study:

@@ -10,6 +10,7 @@ from optdesign.study.units import Kind, figure, quantity_text
 
 _PARTS = {
     "compressors": "compressors",
+    "controller": "the controller",
     "dryers": "treatment",
     "filters": "treatment",
     "receivers": "receivers",

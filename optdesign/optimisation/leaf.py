@@ -80,7 +80,7 @@ class Leaf:
         assert self._judge.best
         (evaluation, choice), piping, clock = self._judge.best, self._pipes.piping, Clock(math.inf)
         pool = ColumnPool(self._bounds, *self._pairs, evaluation.cost.total * _EXPORTED, clock)
-        pool.refine(choice.column, evaluation.storage_m3)
+        pool.refine(choice.column, evaluation.storage_m3 - evaluation.tanks_m3)
         pool.front(math.inf, 1e-5)
         for block in piping.meshes:
             piping.add(block, np.array([choice.sizings[block]]), clock)

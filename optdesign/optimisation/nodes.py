@@ -141,7 +141,7 @@ class Node:
         floors = space.floors(self.buffering, self.ratings, self.points.header_pag, self.headers_pag)
         if self.bounds and (floors, incumbent.cost) == (self.bounds.floors, self.priced_below):
             return self.bounds if len(self.frontier) else None
-        design_m3_s = self.points.design_by_year_m3_s(space.plant, self.buffering.at_most)[:, -1]
+        design_m3_s = self.points.design_m3_s(space.plant, self.buffering.at_most)
         is_open = is_within(design_m3_s, self.points.most_design_m3_s) & [floor.is_feasible for floor in floors]
         if not is_open.any():
             return None

@@ -11,6 +11,7 @@ import numpy as np
 from optdesign.evaluation.checks import is_within
 from optdesign.evaluation.plant import Plant
 from optdesign.evaluation.rules import RULES
+from optdesign.evaluation.rules.redundancy import intake_by_year_m3_s, with_margin
 from optdesign.evaluation.treatment import dryer_derating, filter_derating
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
 from optdesign.optimisation.scope import Scope
@@ -36,14 +37,20 @@ class Points(Table):
     most_design_m3_s: Array
     """The design flow that the treatment is enough for."""
 
-    def design_by_year_m3_s(self, plant: Plant, buffered: Collection[str]) -> Array:
-        """`[point, year]`."""
-        return _design_by_year_m3_s(plant, self.header_pag, buffered)
+    def design_m3_s(self, plant: Plant, buffered: Collection[str]) -> Array:
+        return _design_m3_s(plant, self.header_pag, buffered)
+
+    def needed_by_year_m3_s(self, plant: Plant, buffered: Collection[str]) -> Array:
+        """`[point, year]`: the firm capacity."""
+        means_pag = self.header_pag[:, None] + plant.study.rules.control_band_pa / 2
+        return with_margin(plant.study, intake_by_year_m3_s(plant, buffered, means_pag, self.purge_m3_s[:, None]))
 
     def load_m3_s(self, plant: Plant, point: int) -> Array:
         """What the compressors deliver at each level."""
         set_pag = self.set_pag[point]
-        return _running(plant, self.treatment[point], set_pag, dryer_derating(plant.study, set_pag))[0]
+        return _running(plant, self.treatment[point], set_pag, dryer_derating(plant.study, set_pag, is_desiccant=True))[
+            0
+        ]
 
     def load_range_m3_s(self, plant: Plant) -> tuple[Array, Array]:
         """The least and the most that they deliver at each level."""
@@ -54,15 +61,15 @@ class Points(Table):
 
 def operating_points(plant: Plant, scope: Scope, clock: Clock) -> Points:
     """Every point whose treatment could be enough, but for those that a like one undercuts."""
-    study, pressures_pag, lowest_pag = plant.study, _set_pressures_pag(plant), _lowest_header_pag(plant)
+    study, pressures_pag, lowest_pag = plant.study, _set_pressures_pag(plant), plant.least_headers_pag.max(initial=0.0)
     parts = [Points(*np.zeros((8, 0)))]
     if not len(pressures_pag):
         return parts[0]
     bursts = [user.name for user in study.demand.consumers if user.event_s]
-    deratings = dryer_derating(study, pressures_pag[:, None])
+    deratings = dryer_derating(study, pressures_pag[:, None], is_desiccant=True)
     duty = Duty(
-        float(_design_by_year_m3_s(plant, np.array([lowest_pag]), bursts)[0, -1]),
-        float(_design_by_year_m3_s(plant, pressures_pag[-1:], ())[0, -1]),
+        _design_m3_s(plant, lowest_pag, bursts),
+        _design_m3_s(plant, pressures_pag[-1], ()),
         np.array([_levels_m3_s(plant, lowest_pag), _levels_m3_s(plant, pressures_pag[-1])]),
         deratings[[-1, 0]],
         filter_derating(study, pressures_pag[0]),
@@ -77,26 +84,17 @@ def operating_points(plant: Plant, scope: Scope, clock: Clock) -> Points:
     return _undominated(plant, points[is_within(duty.least_m3_s, points.most_design_m3_s)], duty.most_m3_s)
 
 
-def _lowest_header_pag(plant: Plant) -> float:
-    """What the critical user needs, were the pipes free of loss."""
-    ambient_paa, layout = plant.study.site.pressure_paa, plant.layout
-    needs_paa = np.array([user.pressure_pag for user in plant.study.demand.consumers]) + ambient_paa
-    return max(float((needs_paa * np.sqrt(layout.column[layout.consumer_nodes])).max()) - ambient_paa, 0.0)
-
-
 def _set_pressures_pag(plant: Plant) -> Array:
     rules = plant.study.rules
     cut_out_pag = max((unit.highest_cut_out_pag for unit in plant.study.catalogs.compressors.values()), default=0.0)
-    first = max(math.ceil(_lowest_header_pag(plant) * LEEWAY / rules.pressure_step_pa), 1)
+    first = max(math.ceil(plant.least_headers_pag.max(initial=0.0) * LEEWAY / rules.pressure_step_pa), 1)
     last = math.floor((cut_out_pag / LEEWAY - rules.control_band_pa) / rules.pressure_step_pa)
     return (np.arange(first, last + 1) * rules.pressure_step_pa).round(6)
 
 
-def _design_by_year_m3_s(plant: Plant, header_pag: Array, buffered: Collection[str]) -> Array:
-    headers_pag, each = np.unique(header_pag, return_inverse=True)
-    means_pag = headers_pag[:, None] + plant.study.rules.control_band_pa / 2
-    by_year_m3_s = plant.flows.design_by_year_m3_s(buffered, means_pag)
-    return np.broadcast_to(by_year_m3_s, (len(headers_pag), by_year_m3_s.shape[-1]))[each]
+def _design_m3_s(plant: Plant, header_pag: Any, buffered: Collection[str]) -> Any:
+    means_pag = np.expand_dims(header_pag, -1) + plant.study.rules.control_band_pa / 2
+    return plant.flows.design_by_year_m3_s(buffered, means_pag)[..., -1] + np.zeros_like(header_pag)
 
 
 def _levels_m3_s(plant: Plant, header_pag: Any) -> Array:

@@ -80,6 +80,7 @@ class Space:
         set_pag, step = np.unique(points.set_pag, return_inverse=True)
         cut_out_pag = set_pag + study.rules.control_band_pa
         units = [unit for unit in study.catalogs.compressors.values() if given is None or unit.id in given]
+        units = [unit for unit in units if unit.for_sale or self.plant.owned("compressors", unit.id)]
         tanks = list(study.catalogs.receivers.values())
         materials = {pipe.material for pipe in study.pipes}
         sizes = [size for material in materials for size in study.catalogs.pipes[material].values()]

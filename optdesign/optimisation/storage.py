@@ -7,6 +7,8 @@ from itertools import product
 import numpy as np
 
 from optdesign.evaluation.plant import Plant
+from optdesign.evaluation.rules import rules_of
+from optdesign.evaluation.rules.rule import DipRule
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
 from optdesign.optimisation.network.distribution import Distribution
 from optdesign.physics.air import Array
@@ -32,7 +34,10 @@ def receiver_sets(plant: Plant, models: Sequence[Receiver], given: Mapping[str, 
     """The sets of up to `max_receivers` of `models`, or the one given if it is among them."""
     most, has_budget = plant.study.rules.max_receivers, plant.study.economics.budget is not None
     owned = np.array([plant.owned("receivers", item.id) for item in models], dtype=int)
-    volumes_m3 = np.array([item.volume_m3 for item in models])
+    volumes_m3, is_for_sale = (
+        np.array([item.volume_m3 for item in models]),
+        np.array([i.for_sale for i in models], dtype=bool),
+    )
     old, new = (np.reshape([plant.unit_price(item, is_old) for item in models], (-1, 2)) for is_old in (True, False))
 
     def figures(counts: Array) -> tuple[Array, ...]:
@@ -50,7 +55,7 @@ def receiver_sets(plant: Plant, models: Sequence[Receiver], given: Mapping[str, 
         for kept in (kept for kept in product(*(range(count + 1) for count in owned)) if sum(kept) <= most):
             counts = np.array([kept], dtype=int)
             # A new one is bought only of a model whose old ones are all kept.
-            additions = np.eye(len(models) + 1, len(models), dtype=int)[[*(counts[0] == owned), True]]
+            additions = np.eye(len(models) + 1, len(models), dtype=int)[[*(is_for_sale & (counts[0] == owned)), True]]
             for _ in range(most - sum(kept)):
                 counts = front((counts[:, None] + additions).reshape(len(counts) * len(additions), -1))
             found.append(counts)
@@ -62,20 +67,24 @@ def receiver_sets(plant: Plant, models: Sequence[Receiver], given: Mapping[str, 
 class StorageFloor:
     """Lower bounds on what pipes and receivers cost together when they must hold a volume."""
 
-    def __init__(self, receivers: ReceiverSets, distribution: Distribution) -> None:
-        pipes_m3 = distribution.most_volume_m3 if distribution.feasible else 0.0
-        self.is_feasible = distribution.feasible
-        self.most_dip_pa = distribution.most_dip_pa if distribution.feasible else 0.0
+    def __init__(self, receivers: ReceiverSets, distribution: Distribution, counts_pipes: bool = True) -> None:
+        plant, self.is_feasible = distribution.piping.plant, distribution.feasible
+        self.most_falls_pa = np.array([rule.most_fall_pa(plant, distribution.header_pag) for rule in rules_of(DipRule)])
+        pipes_m3 = distribution.most_volume_m3 if distribution.feasible and counts_pipes else 0.0
         self.most_m3 = float(receivers.volume_m3.max()) + pipes_m3
         steps = np.geomspace(_GRID_SPAN, 1, _GRID_POINTS) * self.most_m3
         # Just past each set's volume, where the cost steps up when the pipes hold little.
         self._grid_m3 = np.unique(np.r_[0.0, steps, receivers.volume_m3 / LEEWAY**2, self.most_m3 / LEEWAY**2 + 1e-12])
         left_m3 = self._grid_m3[:, None] * LEEWAY - receivers.volume_m3
+        left_m3[left_m3 > pipes_m3] = np.inf
         self._cost = (receivers.cost + distribution.cost_floor_by_volume(left_m3)).min(axis=1)
         self._investment = np.zeros(len(self._grid_m3))
-        if distribution.piping.plant.study.economics.budget is not None:
+        if plant.study.economics.budget is not None:
             least = np.where(left_m3 <= pipes_m3, receivers.investment, np.inf).min(axis=1)
             self._investment = least + distribution.investment_floor
+        is_alike = plant.study.rules.count_pipe_storage or not counts_pipes
+        self.counted: StorageFloor = self if is_alike else StorageFloor(receivers, distribution, counts_pipes=False)
+        """The same for the volume that the rules count."""
 
     def cost(self, volume_m3: Array) -> Array:
         return self._cost[np.searchsorted(self._grid_m3, volume_m3, side="right") - 1]

@@ -13,7 +13,7 @@ from itertools import product
 import numpy as np
 
 from optdesign.evaluation.plant import Plant
-from optdesign.evaluation.treatment import Treatment, needed_filters
+from optdesign.evaluation.treatment import Treatment, is_fine_enough, needed_filters, rated_m3_s
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
 from optdesign.optimisation.scope import Scope
 from optdesign.physics.air import Array
@@ -101,21 +101,23 @@ def _dryer_banks(plant: Plant, scope: Scope) -> Sequence[Bank]:
     study = plant.study
     if scope.dryers is not None or (dew_point_k := study.air.required_dew_point_k) is None:
         return [scope.dryers or {}]
-    models = [name for name, dryer in study.catalogs.dryers.items() if dryer.dew_point_k * LEEWAY <= dew_point_k]
-    added: list[Bank] = [{}, *({name: count + 1} for name in models for count in range(study.rules.max_dryers))]
+    catalog, most = study.catalogs.dryers, study.rules.max_dryers + study.rules.spare_dryers
+    models = [name for name, dryer in catalog.items() if dryer.dew_point_k * LEEWAY <= dew_point_k]
+    added: list[Bank] = [{}, *({name: count + 1} for name in models if catalog[name].for_sale for count in range(most))]
     banks = (Counter(kept) + Counter(new) for kept in _kept(plant, "dryers", models) for new in added)
     return [dict(items) for items in dict.fromkeys(tuple(sorted(bank.items())) for bank in banks)]
 
 
 def _filter_banks(plant: Plant, kind: str, least_m3_s: float, most_m3_s: float) -> _Trains:
     """Just enough filters of one kind for any rated flow in a range."""
-    catalog = plant.study.catalogs.filters
-    models, banks = [item for item in catalog.values() if item.kind == kind], []
+    catalog, spares = plant.study.catalogs.filters, plant.study.rules.spare_filters
+    models, banks = [item for item in catalog.values() if item.kind == kind and is_fine_enough(plant.study, item)], []
     for kept in _kept(plant, "filters", [item.id for item in models]):
         kept_m3_s = sum(catalog[name].capacity_m3_s * count for name, count in kept.items())
-        for item in models:
+        banks.append(dict(kept))
+        for item in (item for item in models if item.for_sale):
             fewest = max(math.ceil((least_m3_s * LEEWAY - kept_m3_s) / item.capacity_m3_s), 0)
-            most = max(math.ceil((most_m3_s - kept_m3_s) / item.capacity_m3_s), 0)
+            most = max(math.ceil((most_m3_s - (not spares) * kept_m3_s) / item.capacity_m3_s), 0) + spares
             banks += [dict(Counter(kept) + Counter({item.id: count})) for count in range(fewest, most + 1)]
     banks = [bank for bank in banks if bank]
     figures = np.array([_figures(plant, [(catalog[name], n) for name, n in bank.items()]) for bank in banks])
@@ -126,7 +128,7 @@ def _filter_banks(plant: Plant, kind: str, least_m3_s: float, most_m3_s: float) 
 def _figures(plant: Plant, bank: list[tuple[Filter, int]]) -> tuple[float, ...]:
     return (
         *sum((plant.price("filters", item, count) for item, count in bank), np.zeros(2)),
-        sum(item.capacity_m3_s * count for item, count in bank),
+        rated_m3_s(bank, plant.study.rules.spare_filters),
         max(item.pressure_drop_pa for item, _ in bank),
         min(item.max_pressure_pag for item, _ in bank),
     )

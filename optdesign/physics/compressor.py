@@ -1,6 +1,7 @@
 """A compressor's power, by pressure, load and storage."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,13 +17,14 @@ FLOW_TOLERANCE = 1e-9
 """Flows this close, relatively, are equal: a unit rated at the demand must not cycle for rounding's sake."""
 
 
-def isentropic_power_w(flow_m3_s: Any, discharge_pag: Any, ambient_paa: float) -> Any:
-    """Power to compress free air in one loss-free, uncooled stage.
+def isentropic_power_w(flow_m3_s: Any, discharge_pag: Any, ambient_paa: float, stages: int = 1) -> Any:
+    """Power to compress free air in loss-free stages of equal ratio, cooled to the intake's temperature between them.
 
     >>> round(isentropic_power_w(0.05, 600e3, 101_325) / 1e3, 1)
     13.1
     """
-    return ambient_paa * flow_m3_s * ((1 + discharge_pag / ambient_paa) ** _EXPONENT - 1) / _EXPONENT
+    exponent = _EXPONENT / stages
+    return ambient_paa * flow_m3_s * ((1 + discharge_pag / ambient_paa) ** exponent - 1) / exponent
 
 
 def isothermal_power_w(flow_m3_s: float, discharge_pag: float, ambient_paa: float) -> float:
@@ -52,6 +54,8 @@ class Curve:
     rated_pag: float
     idle_w: float = 0.0
     blowdown_s: float = 0.0
+    duty: float = 1.0
+    """The greatest share of the time that a unit which cycles may be loaded."""
 
 
 class Fleet:
@@ -67,16 +71,25 @@ class Fleet:
         self.flows_m3_s = padded([curve.flows_m3_s for curve in curves])
         self.powers_w = padded([curve.powers_w for curve in curves])
         self.powers_w = self.powers_w * pressure_factor(cut_in_pag, rated_pag, ambient_paa)[:, None]
-        self.capacity_m3_s, self.min_flow_m3_s = self.flows_m3_s[:, -1], self.flows_m3_s[:, 0]
-        self.full_power_w = self.powers_w[:, -1]
-        """At cut-in, as all of `powers_w` is."""
+        self.loaded_m3_s, self.min_flow_m3_s = self.flows_m3_s[:, -1], self.flows_m3_s[:, 0]
         self.mid_band_factor = pressure_factor(cut_in_pag + band_pa / 2, cut_in_pag, ambient_paa)
         self._cut_out_factor = pressure_factor(cut_in_pag + band_pa, cut_in_pag, ambient_paa)
         self._idle_w = np.minimum([curve.idle_w for curve in curves], self.powers_w[:, 0])
+        duty = np.array([curve.duty for curve in curves])
+        self.capacity_m3_s = duty * self.loaded_m3_s
+        """What each can sustain."""
+        self.full_power_w = duty * self.powers_w[:, -1] + (1 - duty) * self._idle_w
+        """At that flow, and at cut-in, as all of `powers_w` is."""
         self._decay_s = np.array([curve.blowdown_s for curve in curves]) / BLOWDOWN_TIME_CONSTANTS
         self.usable_share = usable_air_m3(1.0, band_pa, ambient_paa)
         runs = np.diff(self.flows_m3_s)
         self._slopes = np.diff(self.powers_w) / np.where(runs > 0, runs, np.inf)
+
+    def overworked(self) -> "Fleet":
+        """The same units, loaded for as long as the demand makes them."""
+        fleet = copy(self)
+        fleet.capacity_m3_s, fleet.full_power_w = self.loaded_m3_s, self.powers_w[:, -1]
+        return fleet
 
     def cycles(self, model: Array, flow_m3_s: Array) -> Array:
         """Whether a unit must cycle to deliver this flow."""

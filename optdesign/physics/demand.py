@@ -2,6 +2,8 @@
 
 import math
 
+from optdesign.physics.air import SEA_LEVEL_PA
+
 _OUTLET_USE_FACTORS = ((2, 1.0), (5, 0.8), (10, 0.66), (20, 0.4), (50, 0.3), (math.inf, 0.2))
 
 
@@ -17,6 +19,15 @@ def cylinder_swept_m3(bore_m: float, stroke_m: float, rod_m: float, double_actin
 def free_air(line_volume: float, pressure_pag: float, ambient_paa: float) -> float:
     """A volume, or volume flow, at line pressure as free air at the same temperature."""
     return line_volume * (pressure_pag + ambient_paa) / ambient_paa
+
+
+def altitude_factor(pressure_pag: float, ambient_paa: float) -> float:
+    """A tool's free air at a site over its sea-level rating, since it draws a fixed volume at line pressure.
+
+    >>> round(altitude_factor(620_528, 72_428), 2)  # 90 psig at 9,000 ft
+    1.34
+    """
+    return free_air(1.0, pressure_pag, ambient_paa) / free_air(1.0, pressure_pag, SEA_LEVEL_PA)
 
 
 def outlets_in_use(outlets: int) -> float:

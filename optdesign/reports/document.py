@@ -140,6 +140,8 @@ class Document:
     verdict: str = ""
     """The answer, in a sentence or two."""
     tone: Tone = ""
+    advisories: Sequence[str] = ()
+    """They stand right under the verdict."""
     facts: Sequence[Fact] = ()
     """The three to six headline figures."""
     sections: Sequence[Section] = ()

@@ -46,6 +46,9 @@ def _document(document: Document) -> Iterator[RenderableType]:
     display = Display.of(document.study)
     yield _text(document.study.name, "strong")
     yield _text(document.verdict or document.title, document.tone)
+    if document.advisories:
+        yield Text("Advisories", "bold yellow")
+        yield _indented(_bullets(document.advisories))
     if document.facts:
         yield ""
         yield _indented(_facts(document.facts, display))

@@ -69,6 +69,8 @@ class _Writer:
             sheet.set_column(column, column, width)
         row = self._line(sheet, 1, document.title, font_color=_MUTED)
         row = self._line(sheet, row + 1, document.verdict, bold=True, font_color=_TONES.get(document.tone, _INK))
+        for advisory in document.advisories:
+            row = self._line(sheet, row, f"Advisory: {advisory}", font_color=_TONES["warn"])
         row = self._facts(sheet, row + 1, document.facts)
         parts = [(section.title, section.filled) for section in document.sections]
         stamp = [Fact("Made by", f"optdesign {__version__}"), Fact("Inputs", "SHA-256", document.study.origin.digest)]

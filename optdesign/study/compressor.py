@@ -121,7 +121,7 @@ class Compressor(Equipment):
         elif self.control == "vsd":
             idle_w = self.unloaded_power_w or 0.0
         flows_m3_s, powers_w = zip(*points, strict=True)
-        return Curve(flows_m3_s, powers_w, self.pressure_pag, idle_w, blowdown_s)
+        return Curve(flows_m3_s, powers_w, self.pressure_pag, idle_w, blowdown_s, self.duty)
 
     @property
     def assumptions(self) -> tuple[str, ...]:

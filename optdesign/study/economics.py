@@ -39,6 +39,20 @@ class Economics:
         at_least=0,
         at_most=3,
     )
+    installation_per_compressor: float = declare(
+        "installation_per_compressor",
+        Kind.MONEY,
+        "Foundation, wiring and ducting for each compressor bought, on top of `installation`",
+        0.0,
+        at_least=0,
+    )
+    controller_price: float = declare(
+        "controller_price",
+        Kind.MONEY,
+        "The master controller, installed, that two duty compressors or more need",
+        0.0,
+        at_least=0,
+    )
     maintenance: float = declare("maintenance", Kind.RATIO, "Paid each year, on the same prices", 0.04, **_SHARE)
     budget: float | None = declare("budget", Kind.MONEY, "The most that may be spent at the start", None, at_least=0)
     demand_charge_per_w_year: float = declare(

@@ -12,6 +12,11 @@ LARGEST_COMPRESSOR = "largest compressor"
 _USUAL_START_DELAY_S = 30.0
 
 
+def _spares(table: str, meaning: str) -> Any:
+    advice = "1 is recommended where `air.quality` is stated and a spare compressor is required"
+    return declare(f"spare_{table}", Kind.COUNT, f"{meaning}; {advice}", 0, at_least=0, at_most=4)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rules:
     """`[rules]`."""
@@ -108,6 +113,36 @@ class Rules:
         "max_receivers", Kind.COUNT, "At the station; local receivers come on top", 4, at_least=0, at_most=50
     )
     max_motor_power_w: float | None = declare("max_motor_power", Kind.POWER, "The largest motor", None, above=0)
+    capacity_margin: float = declare(
+        "capacity_margin",
+        Kind.RATIO,
+        "Firm capacity exceeds the need by this much, so that the pressure recovers after a trip; 5 % is recommended",
+        0.0,
+        at_least=0,
+        at_most=1,
+    )
+    max_compressor_models: int | None = declare(
+        "max_compressor_models",
+        Kind.COUNT,
+        "Different models among the compressors bought; 2 is recommended",
+        None,
+        at_least=1,
+    )
+    spare_dryers: int = _spares(
+        "dryers", "The dryers pass the flow with this many of the largest out, on top of `max_dryers`"
+    )
+    spare_filters: int = _spares("filters", "Each stage of filters passes the flow with this many of its largest out")
+    tool_run_time_s: float | None = declare(
+        "tool_run_time",
+        Kind.TIME,
+        "The largest consumer can run flat out this long, the rest at their mean, and keep its pressure; "
+        "60 s is recommended",
+        None,
+        at_least=0,
+    )
+    count_pipe_storage: bool = declare(
+        "count_pipe_storage", Kind.FLAG, "If false, receivers alone meet the rules on storage", True
+    )
 
     def hold_fall_pa(self, band_pa: float, cut_in_pag: Any) -> Any:
         """The fall allowed in the hold event. Storage gives nothing below the atmosphere."""

@@ -41,7 +41,7 @@ class Site:
     max_temperature_k: float | None = declare(
         "max_temperature",
         Kind.TEMPERATURE,
-        "The hottest intake, for which dryers are sized; by default the intake temperature",
+        "The hottest intake, for which compressors and dryers are sized; by default no hot day is allowed for",
         None,
         **_EARTHLY,
     )

@@ -13,10 +13,10 @@ from optdesign.study.design import Design
 
 # Only the rules that no other part of a design can affect are used to screen a part.
 PIPE_RULES = {"consumer_pressure", "pressure_drop", "velocity", "choked_flow", "ring_outage"}
-TREATMENT_RULES = {"dew_point", "dryer_capacity", "dryer_count", "filtration"}
-FIXED_RULES = {"redundancy", "min_pressure", "max_pressure", "budget"}
+TREATMENT_RULES = {"dew_point", "dryer_capacity", "dryer_count", "filtration", "spare_dryers", "spare_filters"}
+FIXED_RULES = {"redundancy", "min_pressure", "max_pressure", "budget", "capacity_margin", "compressor_models"}
 """What fails without any receiver fails with one."""
-STORAGE_RULES = {"hold_time", "capacity_time", "cycling", "ride_through"}
+STORAGE_RULES = {"hold_time", "capacity_time", "cycling", "ride_through", "tool_run_time", "bursts"}
 
 
 def cheapest(study, known=math.inf):
@@ -59,10 +59,10 @@ def cheapest(study, known=math.inf):
 
 def _least_costs(study, frame, stations):
     """Storage never adds to the energy (test_dispatch.py), so no design with a station costs less than with a lot."""
-    design_m3_s, catalog = Evaluation(study, frame).design_m3_s, study.catalogs.compressors
+    intake_m3_s, catalog = Evaluation(study, frame).intake_m3_s, study.catalogs.compressors
     for now, later in stations:
         each_m3_s = sorted(catalog[name].capacity_m3_s for name in [*Counter(now).elements(), *later])
-        if sum(each_m3_s[: max(len(each_m3_s) - study.rules.spare_compressors, 0)]) >= 0.999 * design_m3_s:
+        if sum(each_m3_s[: max(len(each_m3_s) - study.rules.spare_compressors, 0)]) >= 0.999 * intake_m3_s:
             roomy = Evaluation(study, replace(frame, compressors=now, later_compressors=later))
             if len(roomy.units) == len(each_m3_s):
                 yield now, later, _cost_of(roomy, set(roomy.cash_by_part) - {"pipes", "receivers", "local_receivers"})
@@ -89,8 +89,12 @@ def _frames(study, design):
     top_pag = max(unit.highest_cut_out_pag for unit in catalogs.compressors.values()) - study.rules.control_band_pa
     low_pag = max(user.pressure_pag for user in study.demand.consumers) - 1e4
     pressures = [step * step_pa for step in range(int(low_pag / step_pa), int(top_pag / step_pa) + 1)]
-    dryers = _banks(study, "dryers", study.rules.max_dryers) if study.air.required_dew_point_k else [{}]
-    filters = _banks(study, "filters", 3) if study.air.quality else [{}]
+    dryers = (
+        _banks(study, "dryers", study.rules.max_dryers + study.rules.spare_dryers)
+        if study.air.required_dew_point_k
+        else [{}]
+    )
+    filters = _banks(study, "filters", 3 + study.rules.spare_filters) if study.air.quality else [{}]
     bursts = [user.name for user in study.demand.consumers if user.event_s]
     for pressure, dryer, filter_, tanks in product(
         reversed(pressures), dryers, filters, product([None, *catalogs.receivers], repeat=len(bursts))

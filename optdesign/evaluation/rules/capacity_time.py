@@ -21,7 +21,7 @@ class CapacityTime(StorageRule):
         return stations.duty_m3_s * stations.study.rules.capacity_time_s
 
     def check(self, evaluation: "Evaluation") -> Check:
-        held_s = evaluation.storage_m3 / evaluation.station.duty_m3_s
+        held_s = evaluation.counted_storage_m3 / evaluation.station.duty_m3_s
         return at_least(self.id, "storage", held_s, evaluation.study.rules.capacity_time_s, Kind.TIME)
 
     def relaxations(self, study: Study) -> Iterator[Relaxation]:

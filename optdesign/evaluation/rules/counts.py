@@ -24,19 +24,27 @@ class _Count(Rule):
     def count(self, evaluation: "Evaluation") -> int:
         return sum(getattr(evaluation.design, self.table).values())
 
+    def spares(self, study: Study) -> int:
+        """Those that come on top of the stated limit."""
+        return 0
+
     def limit(self, study: Study) -> int:
-        return getattr(study.rules, f"max_{self.table}")
+        return getattr(study.rules, f"max_{self.table}") + self.spares(study)
 
     def check(self, evaluation: "Evaluation") -> Check | None:
         return at_most(self.id, "station", self.count(evaluation), self.limit(evaluation.study), Kind.COUNT)
 
     def relaxations(self, study: Study) -> Iterator[Relaxation]:
-        loosest, otherwise = max(self.limit(study), self.many), f"add larger {self.table} to the catalog"
-        yield Relaxation.of_key(study, f"rules.max_{self.table}", loosest, otherwise)
+        loosest, otherwise = (
+            max(self.limit(study) - self.spares(study), self.many),
+            f"add larger {self.table} to the catalog",
+        )
+        per_value = None if self.spares(study) else 1.0
+        yield Relaxation.of_key(study, f"rules.max_{self.table}", loosest, otherwise, per_value)
 
     def waive(self, study: Study, given: Banks) -> Study:
         count = sum(given.get(self.table, {}).values())
-        return edited(study, "rules", **{f"max_{self.table}": max(self.limit(study), count)})
+        return edited(study, "rules", **{f"max_{self.table}": max(self.limit(study) - self.spares(study), count)})
 
 
 class CompressorCount(_Count):
@@ -52,6 +60,9 @@ class ReceiverCount(_Count):
 
 class DryerCount(_Count):
     id, title, table, many = "dryer_count", "Dryers", "dryers", 12
+
+    def spares(self, study: Study) -> int:
+        return study.rules.spare_dryers
 
     def check(self, evaluation: "Evaluation") -> Check | None:
         return super().check(evaluation) if evaluation.design.dryers else None

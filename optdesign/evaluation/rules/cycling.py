@@ -24,7 +24,7 @@ class Cycling(StorageRule):
         return _rate_in_one_m3_hz(stations).max(axis=-1) * HOUR_S / stations.study.rules.max_cycles_per_hour
 
     def check(self, evaluation: "Evaluation") -> Check:
-        rates_hz, volume_m3 = _rate_in_one_m3_hz(evaluation.station), evaluation.storage_m3
+        rates_hz, volume_m3 = _rate_in_one_m3_hz(evaluation.station), evaluation.counted_storage_m3
         rates_hz = rates_hz / volume_m3 if volume_m3 else np.where(rates_hz, np.inf, 0)
         names, limit_hz = [unit.id for unit in evaluation.units], evaluation.study.rules.max_cycles_per_hour / HOUR_S
         return worst_of(self.id, names, rates_hz, limit_hz, Kind.RATE, is_ceiling=True)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation.checks import Check, at_least
 from optdesign.evaluation.rules.rule import Banks, Enforcement, Rule, Topic
-from optdesign.evaluation.treatment import Treatment, dryer_derating
+from optdesign.evaluation.treatment import Treatment
 from optdesign.study.edits import with_items
 from optdesign.study.equipment import Dryer
 from optdesign.study.study import Study
@@ -30,7 +30,7 @@ class DryerCapacity(Rule):
         return at_least(self.id, treatment.dryer_names, capacity_m3_s, evaluation.station.load_m3_s, Kind.FLOW)
 
     def most_flow_m3_s(self, study: Study, treatment: Treatment, cut_in_pag: Any) -> Any:
-        return treatment.rated_m3_s * dryer_derating(study, cut_in_pag) if treatment.dryers else math.inf
+        return treatment.dryer_capacity_m3_s(cut_in_pag) if treatment.dryers else math.inf
 
     def waive(self, study: Study, given: Banks) -> Study:
         return with_items(study, "dryers", given.get("dryers", ()), _enlarged)

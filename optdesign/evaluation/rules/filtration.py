@@ -39,7 +39,7 @@ class Filtration(Rule):
 
 
 def _rated_m3_s(study: Study, treatment: Treatment) -> dict[str, float]:
-    return dict.fromkeys(needed_filters(study, treatment.has_desiccant), 0.0) | treatment.filter_capacities_m3_s
+    return dict.fromkeys(needed_filters(study, treatment.has_desiccant), 0.0) | treatment.filter_ratings_m3_s()
 
 
 def _not_called_for(study: Study, given: Banks) -> Study:

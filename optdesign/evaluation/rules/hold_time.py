@@ -27,7 +27,7 @@ class HoldTime(StorageRule):
 
     def check(self, evaluation: "Evaluation") -> Check:
         m3_per_s = _storage_m3_per_s(evaluation.station)
-        held_s = evaluation.storage_m3 / m3_per_s if m3_per_s else math.inf
+        held_s = evaluation.counted_storage_m3 / m3_per_s if m3_per_s else math.inf
         return at_least(self.id, "storage", held_s, evaluation.study.rules.hold_time_s, Kind.TIME)
 
     def relaxations(self, study: Study) -> Iterator[Relaxation]:

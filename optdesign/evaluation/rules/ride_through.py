@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optdesign.evaluation.checks import Check
+from optdesign.evaluation.plant import Plant
 from optdesign.evaluation.rules.hold_time import hold_flow_m3_s
 from optdesign.evaluation.rules.rule import DipRule, Relaxation, StorageRule
 from optdesign.evaluation.station import Stations
@@ -24,11 +25,11 @@ class RideThrough(DipRule):
         tripped_m3 = np.minimum(stations.largest_m3_s, stations.load_m3_s) * rules.trip_delay_s
         return np.maximum(hold_flow_m3_s(stations) * rules.hold_time_s, tripped_m3) * rules.ride_through
 
+    def consumers(self, plant: Plant) -> list[int]:
+        return super().consumers(plant) if plant.study.rules.ride_through else []
+
     def check(self, evaluation: "Evaluation") -> Check | None:
-        if not evaluation.study.rules.ride_through:
-            return None
-        pipework, dip_pa = evaluation.pipework, evaluation.dip_pa(float(self.drawn_m3(evaluation.station)))
-        return pipework.supply_check(self.id, pipework.with_header_at(pipework.header_pag - dip_pa).pressure_paa)
+        return self.dipped_check(evaluation) if evaluation.study.rules.ride_through else None
 
     def relaxations(self, study: Study) -> Iterator[Relaxation]:
         otherwise = f"{StorageRule.MORE_STORAGE}, or compressors of higher pressure"

@@ -7,6 +7,7 @@ from enum import Enum, IntEnum, auto
 from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation.checks import Check
+from optdesign.evaluation.plant import Plant
 from optdesign.evaluation.station import Stations
 from optdesign.evaluation.treatment import Treatment
 from optdesign.physics.air import Array
@@ -81,6 +82,15 @@ class Relaxation:
         return cls(key, kind, stated, loosest, apply, otherwise, per_value=None if kind is Kind.FLAG else per_value)
 
 
+@dataclass(frozen=True)
+class Recommendation:
+    """A criterion that a study leaves off, switched on at its usual value."""
+
+    setting: str
+    """As a user would write it."""
+    study: Study
+
+
 class Rule:
     """A design criterion. A rule must give `check`; every other method has a default that does no harm."""
 
@@ -103,6 +113,14 @@ class Rule:
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
         """What to do about a failure, in a sentence."""
+        return ""
+
+    def recommended(self, study: Study) -> Recommendation | None:
+        """If the study leaves it off. A design that would then miss it gets an advisory."""
+        return None
+
+    def finding(self, evaluation: "Evaluation", check: Check) -> str:
+        """What such a miss means for the plant, in a sentence; or nothing, if it needs no advisory."""
         return ""
 
     def relaxations(self, study: Study) -> Iterator[Relaxation]:
@@ -143,19 +161,40 @@ class StorageRule(Rule):
         raise NotImplementedError
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
-        volumes_m3 = float(self.least_storage_m3(evaluation.station)), evaluation.storage_m3
+        volumes_m3 = float(self.least_storage_m3(evaluation.station)), evaluation.counted_storage_m3
         needed, there = (quantity_text(each, Kind.VOLUME, evaluation.study.units) for each in volumes_m3)
-        return f"That takes {needed} of storage, and receivers and pipes hold {there}."
+        stores = "receivers and pipes" if evaluation.study.rules.count_pipe_storage else "the receivers"
+        return f"That takes {needed} of storage, and {stores} hold {there}."
 
 
 class DipRule(Rule):
     """A rule that consumers keep their pressure while storage alone covers some event."""
 
     topic, enforcement, table = Topic.STORAGE, Enforcement.CONSTRAINT, "receivers"
+    case = "design"
+    """What the pipes carry meanwhile: see `Plant.draws_kg_s`."""
+    starts_at_cut_out = False
+
+    def consumers(self, plant: Plant) -> list[int]:
+        """Those that must keep their pressure, by position; none if the rule is off."""
+        return list(range(len(plant.study.demand.consumers)))
 
     def drawn_m3(self, stations: Stations) -> Array:
         """The free air that storage gives up meanwhile; none if the rule is off."""
         raise NotImplementedError
+
+    def head_start_pa(self, study: Study) -> float:
+        return study.rules.control_band_pa * self.starts_at_cut_out
+
+    def most_fall_pa(self, plant: Plant, header_pag: float) -> float:
+        """How far the storage could fall, were the pipes free of loss."""
+        needed_pag = plant.least_headers_pag[self.consumers(plant)].max(initial=-plant.study.site.pressure_paa)
+        return header_pag + self.head_start_pa(plant.study) - needed_pag
+
+    def dipped_check(self, evaluation: "Evaluation") -> Check:
+        """The verdict on every consumer, at the design flow, for an event that starts at cut-in."""
+        pipework, dip_pa = evaluation.pipework, evaluation.dip_pa(float(self.drawn_m3(evaluation.station)))
+        return pipework.supply_check(self.id, pipework.with_header_at(pipework.header_pag - dip_pa).pressure_paa)
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
         return "Add storage, or raise the set pressure."

@@ -85,7 +85,7 @@ def allowed_fall_pa(evaluation: Evaluation) -> float:
 
 def trip_run(evaluation: Evaluation, room: Room) -> tuple[Run, Trip]:
     """The design flow and the peak purge are drawn throughout, until the pressure is back or the receiver is empty."""
-    dryers_w = sum(dryer.power_w * count for dryer, count in evaluation.treatment.dryers)
+    dryers_w = sum(dryer.power_w for dryer in evaluation.treatment.running)
     station = Station(room, Draw(evaluation.design_m3_s, 0.0, evaluation.purge_m3_s, dryers_w))
     load_m3_s = station.draw.load_m3_s
     station.plan_for(load_m3_s, foreseen=True)
@@ -226,7 +226,7 @@ class Duty:
         plant_m3_s = flows.at_pressure(stated_m3_s, header_pag)
         per_pa = (flows.at_pressure(stated_m3_s, header_pag + evaluation.band_pa) - plant_m3_s) / evaluation.band_pa
         dried_m3_s = plant_m3_s if treated_m3_s is None else flows.at_pressure(treated_m3_s, header_pag)
-        derating = dryer_derating(evaluation.study, self._room.cut_in_pag) if evaluation.treatment.dryers else 1.0
+        derating = dryer_derating(evaluation.study, self._room.cut_in_pag, is_desiccant=True)
         purge_m3_s, dryers_w = evaluation.treatment.consumption(dried_m3_s + events_m3_s, derating)
         return list(map(Draw, *(each.tolist() for each in (plant_m3_s + events_m3_s, per_pa, purge_m3_s, dryers_w))))
 

@@ -122,13 +122,15 @@ def _flow_flags(study: Study, offer: Offer) -> Iterator[Flag]:
 def _dryer_flags(priced: Priced, offer: Offer, dryer: Dryer) -> Iterator[Flag]:
     text = partial(quantity_text, units=priced.study.units)
     if priced.evaluation and offer.site_capacity_m3_s:
-        derated_m3_s = dryer.capacity_m3_s * dryer_derating(priced.study, priced.evaluation.design.set_pressure_pag)
+        derated_m3_s = dryer.capacity_m3_s * dryer_derating(
+            priced.study, priced.evaluation.design.set_pressure_pag, dryer.is_desiccant
+        )
         if offer.site_capacity_m3_s > _DRYER_OPTIMISM * derated_m3_s:
             yield Flag(
                 "dryer_rating",
                 dryer.id,
                 f"The bidder rates it at {text(offer.site_capacity_m3_s, Kind.FLOW)} at the real inlet conditions. "
-                f"By the water that the air carries it treats {text(derated_m3_s, Kind.FLOW)}, which is what is used.",
+                f"On the hottest day it treats {text(derated_m3_s, Kind.FLOW)}, which is what is used.",
             )
     if dryer.purge < (usual := replace(dryer, stated_purge=None).purge) / 2:
         yield Flag(

@@ -27,6 +27,7 @@ from optdesign.inputs.tables.network import read_network
 from optdesign.inputs.tables.profile import is_log, read_profile
 from optdesign.inputs.text.names import Names
 from optdesign.study.demand import Demand
+from optdesign.study.edits import with_items
 from optdesign.study.errors import InputError
 from optdesign.study.fields import Amount
 from optdesign.study.network import Network
@@ -81,6 +82,7 @@ def _load(source: str | Document, earlier: Mapping[str, Any], overrides: Mapping
     )
     if (existing := sections.document("existing")) and can_read_design:
         study = replace(study, existing=read_design_file(existing, study, True, findings))
+        study = _without_free_copies(study)
     logger = sections.read("logger")
     if profile := sections.table("demand.profile"):
         study = replace(study, demand=_with_profile(study, profile, logger, sections))
@@ -121,6 +123,16 @@ def _origin(settings: Settings, digest: str) -> Origin:
         digest=digest,
         reload=partial(_load, source if isinstance(source, Document) else path, settings.overrides),
     )
+
+
+def _without_free_copies(study: Study) -> Study:
+    """A price of 0 on something that the plant owns says that it is there, not that more can be had for nothing."""
+    for table in ("compressors", "dryers", "filters", "receivers") if study.existing else ():
+        owned = [*getattr(study.existing, table)]
+        owned += study.existing.local_receivers.values() if study.existing and table == "receivers" else ()
+        free = [name for name in owned if not getattr(study.catalogs, table)[name].price]
+        study = with_items(study, table, free, lambda item: replace(item, for_sale=False))
+    return study
 
 
 def _network(sections: Sections, catalogs: Catalogs) -> tuple[Network | None, Nodes]:

@@ -11,13 +11,14 @@ from optdesign.inputs.tables.catalogs import read_tools
 from optdesign.inputs.tables.reader import Row, Table, form_of, read_table
 from optdesign.inputs.text.names import Names, folded, natural
 from optdesign.inputs.text.values import Basis
-from optdesign.physics.demand import cylinder_swept_m3, free_air, outlets_in_use
+from optdesign.physics.demand import altitude_factor, cylinder_swept_m3, free_air, outlets_in_use
 from optdesign.study.demand import Consumer, Event
 from optdesign.study.errors import InputError
 from optdesign.study.fields import declare
 from optdesign.study.units import Kind
 
 LABORATORY = "laboratory"
+_NOTABLE_ALTITUDE = 1.05
 _CYLINDER = ("action", "bore", "stroke", "cycle rate")
 
 
@@ -42,7 +43,9 @@ class ConsumerRow:
         at_most=1,
         choices=(LABORATORY,),
     )
-    tool: str | None = declare("tool", Kind.TEXT, "A name from the built-in tools, which gives the flow", None)
+    tool: str | None = declare(
+        "tool", Kind.TEXT, "A name from the built-in tools, which gives the flow at the site's altitude", None
+    )
     action: str | None = declare("action", Kind.TEXT, "Of a cylinder", None, choices=("single", "double"))
     bore_m: float | None = declare("bore", Kind.DIAMETER, "Of a cylinder", None, above=0, at_most=3)
     stroke_m: float | None = declare("stroke", Kind.DIAMETER, "Of a cylinder", None, above=0, at_most=50)
@@ -75,6 +78,7 @@ def read_consumers(file: Source, nodes: Nodes, basis: Basis, findings: Findings)
         if written and (consumer := _consumer(row, written, node)) and consumer.count:
             read.append((row, consumer))
     _check_intermittent(read, table)
+    _note_altitude(read, table)
     if not read and not findings.errors:
         findings.error(file.label, "no consumers. Add a row for each user of air.")
     if nodes and (unplaced := sum("node" not in row.cells for row, _ in read)):
@@ -154,7 +158,8 @@ def _flow_m3_s(row: Row, written: ConsumerRow) -> float:
         if written.basis == "line":
             row.error("basis", 'the flows of built-in tools are free air. Clear the "basis".')
         try:
-            return tools[Names("built-in tool", tools).find(written.tool)]
+            rated_m3_s = tools[Names("built-in tool", tools).find(written.tool)]
+            return rated_m3_s * altitude_factor(written.pressure_pag, basis.pressure_paa)
         except InputError as error:
             row.error("tool", f"{error} `optdesign catalog tools` lists them.")
     elif not (written.action and written.bore_m and written.stroke_m) or written.cycles_per_s is None:
@@ -183,6 +188,23 @@ def _load_factor(row: Row, written: ConsumerRow) -> float:
     elif "load factor" in row.cells and abs(stated - share) > 0.01 * share:
         row.error("load factor", f"duration × repeat rate makes it {share:.3g}. Leave it empty.")
     return share
+
+
+def _note_altitude(read: list[tuple[Row, Consumer]], table: Table) -> None:
+    """A flow from a tool's data sheet is a sea-level figure, but plain free air is taken as at the site."""
+    typed = [
+        user
+        for row, user in read
+        if "flow" in row.cells and "basis" not in row.cells and not row.quantities["flow"].is_mass
+    ]
+    factor = max((altitude_factor(user.pressure_pag, table.basis.pressure_paa) for user in typed), default=1.0)
+    if factor > _NOTABLE_ALTITUDE:
+        table.findings.warn(
+            table.label,
+            f"flows are taken as free air at this altitude. Tools that are rated at sea level draw "
+            f"{100 * (factor - 1):.0f} % more here: give such ratings in scfm or Nm3/h. "
+            'If the flows are right as they are, set "basis" to free.',
+        )
 
 
 def _check_intermittent(read: list[tuple[Row, Consumer]], table: Table) -> None:

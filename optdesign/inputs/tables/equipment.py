@@ -40,6 +40,8 @@ _SAME = 1e-6
 
 def read_item(row: Row, item: type, **given: Any) -> Any:
     """The row as an `item`, one of `ITEMS`; or `None`, with its faults in the table's findings."""
+    if "price" not in row.cells and "for sale" in row.cells and row.value(FORMS["pipes"].specs["for sale"]) is False:
+        given.setdefault("price_per_m" if item is PipeSize else "price", 0.0)
     if item is Compressor:
         return _compressor(row, given)
     value: Any = row.read(item, **given)
@@ -72,6 +74,8 @@ def _compressor(row: Row, given: dict[str, Any]) -> Compressor | None:
         row.error("unloaded power", "not below the power at full load. Check both.")
     if (unit.min_flow_m3_s or 0) >= unit.capacity_m3_s:
         row.error("min flow", "not below the capacity. Check both.")
+    if unit.duty < 1 and unit.control not in _FLAT_OUT:
+        row.error("max duty", f"a {unit.control} unit runs all the time, so it cannot keep a duty. Leave it empty.")
     if row.ok:
         unit = _with_points(row, unit, points)
     if row.ok:
@@ -145,7 +149,7 @@ def _check_power(row: Row, unit: Compressor) -> None:
         row.error("", "the part-load power falls as the flow rises. Check the points, and give the min flow power.")
     elif unit.curve.idle_w > points[0][1]:
         row.error("unloaded power", "above the power at the min flow. Check both.")
-    efficiency = isentropic_power_w(unit.capacity_m3_s, unit.pressure_pag, ambient_paa) / unit.power_w
+    efficiency = isentropic_power_w(unit.capacity_m3_s, unit.pressure_pag, ambient_paa, unit.stages or 1) / unit.power_w
     if efficiency > _DOUBTFUL_EFFICIENCY:
         row.table.findings.warn(
             row.table.label,

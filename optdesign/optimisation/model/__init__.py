@@ -29,7 +29,7 @@ def build_model(shortlist: Shortlist, clock: Clock) -> Milp:
         consumer_pressure,  # and ring_outage
         redundancy,
         storage,  # hold_time, capacity_time and cycling
-        dips,  # ride_through
+        dips,  # ride_through, tool_run_time and bursts
         budget,
         cuts,  # what the evaluator has already judged
     ):

@@ -92,11 +92,6 @@ class Distribution:
         """Those that only a search over their flows can prove."""
         return {block: mesh for block, mesh in self.meshes.items() if block not in self.partial_lists}
 
-    @property
-    def most_dip_pa(self) -> float:
-        """How far the header could fall before a consumer lacked pressure, were the pipes free of loss."""
-        return math.sqrt(self.header_pa2) - math.sqrt(self.need_pa2.max())
-
     def cost_floor_by_volume(self, volume_m3: Array) -> Array:
         """The least cost of pipes that hold each volume."""
         prices_per_m3, most_m3 = self.piping.tree.prices_per_m3, self.most_volume_m3 / LEEWAY
@@ -248,6 +243,7 @@ def local_options(plant: Plant, consumer: str, header_pag: float, cut_out_pag: f
     index, user = next(each for each in enumerate(study.demand.consumers) if each[1].name == consumer)
     node = int(plant.layout.consumer_nodes[index])
     fit = [item for item in study.catalogs.receivers.values() if is_within(cut_out_pag, item.max_pressure_pag)]
+    fit = [item for item in fit if item.for_sale or plant.owns_local(consumer, item.id)]
     prices = [plant.unit_price(item, plant.owns_local(consumer, item.id)) for item in fit]
     cost, investment = np.array(prices).reshape(-1, 2).T
     need_paa = np.array([needed_pressure_pag(user, item, ambient_paa) + ambient_paa for item in fit])

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from optdesign.evaluation.plant import Plant
+from optdesign.evaluation.rules import rules_of
+from optdesign.evaluation.rules.rule import DipRule
 from optdesign.evaluation.size_groups import size_groups
 from optdesign.optimisation.network.blocks import OUTAGE, BlockSizer, Sizings
 from optdesign.optimisation.network.meshes.lagrangian import Multipliers
@@ -134,7 +136,7 @@ def _through_kg_s(plant: Plant, buffered: Collection[str], scaled_as: Collection
     has_loops = bool(len(plant.layout.topology.chords))
     if rules.ring_outage and has_loops:
         cases[OUTAGE] = cases["design"]
-    if "peak" in cases and not has_loops and not rules.ride_through:
+    if "peak" in cases and not (has_loops or any(r.case == "design" and r.consumers(plant) for r in rules_of(DipRule))):
         del cases["design"]  # in a tree the peak is worse everywhere
     through_kg_s = np.array([*cases.values()])
     for block in reversed(plant.layout.blocks):

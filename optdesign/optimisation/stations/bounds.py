@@ -1,16 +1,16 @@
 """Lower bounds on the whole cost of a design, by its station and its operating point."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import cached_property, reduce
 from itertools import compress, pairwise
 
 import numpy as np
 
 from optdesign.evaluation.checks import is_within
 from optdesign.evaluation.rules import RULES, rules_of
-from optdesign.evaluation.rules.redundancy import needed_m3_s
+from optdesign.evaluation.rules.redundancy import with_margin
 from optdesign.evaluation.rules.rule import DipRule, StorageRule
-from optdesign.evaluation.station import Stations, firm_capacity_m3_s
+from optdesign.evaluation.station import Stations
 from optdesign.optimisation.arrays import LEEWAY
 from optdesign.optimisation.network.distribution import local_options
 from optdesign.optimisation.network.listing import Buffering
@@ -23,6 +23,7 @@ from optdesign.physics.air import Array
 from optdesign.physics.storage import storage_for_event
 from optdesign.runtime.clock import Clock
 from optdesign.study.design import RUNNING_COMBINATIONS
+from optdesign.study.study import Study
 
 _CELLS = 80_000
 """How much is worked out between two looks at the clock."""
@@ -41,16 +42,14 @@ class StationBounds:
         self.energy, self.lineup, self.points, self.floors, self._clock = energy, energy.lineup, points, floors, clock
         self.buffering = buffering
         plant = self.lineup.plant
-        design_by_year_m3_s = points.design_by_year_m3_s(plant, buffering.at_most)
-        self.design_m3_s = design_by_year_m3_s[:, -1]
-        self.needed_by_year_m3_s = needed_m3_s(plant.study, design_by_year_m3_s, points.purge_m3_s[:, None])
+        self.design_m3_s = points.design_m3_s(plant, buffering.at_most)
+        self.needed_by_year_m3_s = points.needed_by_year_m3_s(plant, buffering.at_most)
         self._price = PriceBound(self.lineup, self.needed_by_year_m3_s.min(axis=0))
         levels = *points.load_range_m3_s(plant), plant.ledger.compressor_value_per_w
         counts = _LOAD_RANGES[: np.searchsorted(_LOAD_RANGES, len(levels[0])) + 1]
         self._loads = [Loads.merged(*levels, count) for count in counts]
         numbers = {floor: number for number, floor in enumerate(dict.fromkeys(floors))}
         self._distinct_floors, self._floor_of_point = list(numbers), [numbers[floor] for floor in floors]
-        self._locals = _LocalReceivers.of(self, buffering) if buffering.undecided else None
 
     def at(self, is_kept: Array) -> "StationBounds":
         """For some of its points."""
@@ -84,29 +83,47 @@ class StationBounds:
 
     def _without_excess(self, stations: Array) -> Array:
         points, study, copies = self.points, self.lineup.plant.study, copy_numbers(stations)
-        seen = self.lineup.as_rules_see(stations, points.set_pag.max(), self.design_m3_s.min(), points.purge_m3_s.min())
+        mildest = points.set_pag.max(), self.design_m3_s.min(), points.purge_m3_s.min()
+        seen = self.lineup.as_rules_see(stations, 0, self.buffering.at_most, *mildest)
         price, investment = self._price.of(stations, copies)
-        is_admitted = running_combinations(stations, copies) <= RUNNING_COMBINATIONS
-        for rule in RULES.values():
-            is_admitted &= rule.admits_stations(seen)
+        is_admitted = admitted(seen) & (running_combinations(stations, copies) <= RUNNING_COMBINATIONS)
         bounds = np.where(is_admitted, price, np.inf)[:, None] + points.cost
         bounds += self.energy.specific_energy_j_m3(stations, points.set_pag) * points.air_value
+        bounds[~is_within(self.needed_by_year_m3_s[:, -1], seen.firm_m3_s[:, None])] = np.inf
 
-        needs_m3, drawn_m3 = storage_needs(seen)
-        volumes_m3 = [least_storage_m3(seen, needs_m3, drawn_m3, floor.most_dip_pa) for floor in self._distinct_floors]
-        floors = list(zip(self._distinct_floors, volumes_m3, strict=True))
+        needs, tank_m3 = storage_needs(seen), self.lineup.tank_m3[stations].sum(axis=1)
+        floors = [
+            (each.counted, least_storage_m3(study, *needs, each.most_falls_pa, tank_m3))
+            for each in self._distinct_floors
+        ]
         bounds += np.column_stack([floor.cost(volume_m3) for floor, volume_m3 in floors])[:, self._floor_of_point]
         if (budget := study.economics.budget) is not None:
             stored = np.column_stack([floor.investment(volume_m3) for floor, volume_m3 in floors])
             least = investment[:, None] + points.investment + stored[:, self._floor_of_point]
             bounds[least * LEEWAY > budget] = np.inf
+        return bounds + self._local_receivers(seen.firm_m3_s) if self.buffering.undecided else bounds
 
-        firm_m3_s = firm_capacity_m3_s(seen.most_m3_s, study.rules.spare_compressors)[:, None]
-        bounds[~is_within(self.needed_by_year_m3_s[:, -1], firm_m3_s)] = np.inf
-        if self._locals:
-            spare_m3_s = firm_m3_s / LEEWAY - self.needed_by_year_m3_s[:, -1]
-            bounds += self._locals.cost(np.minimum(spare_m3_s, points.most_design_m3_s / LEEWAY - self.design_m3_s))
-        return bounds
+    def _local_receivers(self, firm_m3_s: Array) -> Array:
+        """What receivers for the undecided consumers must cost, given the capacity that is left for their bursts.
+
+        It is a knapsack problem, which is bounded by letting the last item be split.
+        """
+        plant, points = self.lineup.plant, self.points
+        per_flow = with_margin(plant.study, plant.flows.sizing_intake_factor)
+        room_m3_s = np.minimum(firm_m3_s[:, None] / per_flow - points.purge_m3_s, points.most_design_m3_s)
+        return np.interp(room_m3_s / LEEWAY, *self._knapsack)
+
+    @cached_property
+    def _knapsack(self) -> tuple[Array, Array]:
+        """The design flow as one burst after another is left unbuffered, and what the rest then cost."""
+        plant, stored = self.lineup.plant, {*self.lineup.plant.station_bursts_s}
+        buffered, names = self.buffering.at_most | stored, sorted(self.buffering.undecided - stored)
+        mildest = self.points.header_pag.max(), self.points.set_pag.min() + plant.study.rules.control_band_pa
+        cost = np.array([local_options(plant, name, *mildest).cost.min(initial=_NEVER) for name in names])
+        base_m3_s = plant.flows.sizing_m3_s(buffered)
+        burst_m3_s = np.array([plant.flows.sizing_m3_s(buffered - {name}) - base_m3_s for name in names])
+        order = np.argsort(-cost / np.maximum(burst_m3_s, 1e-30), kind="stable")
+        return base_m3_s + np.append(0.0, burst_m3_s[order].cumsum()), np.append(cost[order][::-1].cumsum()[::-1], 0.0)
 
     def _chunks(self, cells: Array) -> Iterator[slice]:
         """Runs of rows that are each a moment's work, given the cells of an array that each row takes."""
@@ -122,35 +139,11 @@ def storage_needs(stations: Stations) -> tuple[Array, Array]:
     return needs_m3 * LEEWAY, np.column_stack([rule.drawn_m3(stations) for rule in rules_of(DipRule)]) * LEEWAY
 
 
-def least_storage_m3(stations: Stations, needs_m3: Array, drawn_m3: Array, most_dip_pa: Array | float) -> Array:
-    fall_pa, ambient_paa = np.maximum(most_dip_pa, 1e-9), stations.study.site.pressure_paa
-    return np.maximum(needs_m3.max(axis=1), storage_for_event(drawn_m3.max(axis=1), 1.0, fall_pa, ambient_paa))
+def least_storage_m3(study: Study, needs_m3: Array, drawn_m3: Array, most_falls_pa: Array, tank_m3: Array) -> Array:
+    """What the rules take beside the compressors' own tanks."""
+    dips_m3 = storage_for_event(drawn_m3, 1.0, np.maximum(most_falls_pa, 1e-9), study.site.pressure_paa)
+    return np.maximum(np.maximum(needs_m3.max(axis=1), dips_m3.max(axis=1)) - tank_m3, 0.0)
 
 
-@dataclass(frozen=True)
-class _LocalReceivers:
-    """What receivers for the undecided consumers must cost, by the capacity that is left for bursts.
-
-    It is a knapsack problem, which is bounded by letting the last item be split.
-    """
-
-    flows_m3_s: Array
-    costs: Array
-    free_m3_s: Array
-    """For each point, how much can be added before the design flow passes the profile's peak."""
-
-    @classmethod
-    def of(cls, bounds: StationBounds, buffering: Buffering) -> "_LocalReceivers":
-        plant, points = bounds.lineup.plant, bounds.points
-        flows, names = plant.flows, sorted(buffering.undecided)
-        cut_out_pag = points.set_pag.min() + plant.study.rules.control_band_pa
-        costs = [local_options(plant, name, points.header_pag.max(), cut_out_pag).cost for name in names]
-        cost = np.array([each.min(initial=_NEVER) for each in costs])
-        base_m3_s = flows.sizing_m3_s(buffering.at_most)
-        burst_m3_s = np.array([flows.sizing_m3_s(buffering.at_most - {name}) - base_m3_s for name in names])
-        order = np.argsort(-cost / np.maximum(burst_m3_s, 1e-30), kind="stable")
-        left = np.append(cost[order][::-1].cumsum()[::-1], 0.0)
-        return cls(np.append(0.0, burst_m3_s[order].cumsum()), left, bounds.design_m3_s - base_m3_s)
-
-    def cost(self, spare_m3_s: Array) -> Array:
-        return np.interp(spare_m3_s + self.free_m3_s, self.flows_m3_s, self.costs)
+def admitted(stations: Stations) -> Array:
+    return reduce(np.logical_and, (rule.admits_stations(stations) for rule in RULES.values()))

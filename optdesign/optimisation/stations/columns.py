@@ -14,7 +14,7 @@ import numpy as np
 from optdesign.evaluation.dispatch import least_power
 from optdesign.evaluation.station import firm_capacity_m3_s, first_short_year
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
-from optdesign.optimisation.stations.bounds import StationBounds, least_storage_m3, storage_needs
+from optdesign.optimisation.stations.bounds import StationBounds, admitted, least_storage_m3, storage_needs
 from optdesign.optimisation.stations.families import NO_UNIT, copy_numbers, running_combinations, trimmed
 from optdesign.physics.air import Array
 from optdesign.physics.storage import pressure_fall_pa
@@ -39,8 +39,12 @@ class Columns(Table):
     needs_m3: Array
     drawn_m3: Array
     """`[column, rule]`, as `storage_needs` gives them."""
+    tank_m3: Array
+    counted_m3: Array
+    """The least storage that the rules take beside that."""
     low_m3: Array
     high_m3: Array
+    """The range of the receivers' and pipes' volume."""
     energy: Array
     """At the top of the range."""
     low_energy: Array
@@ -51,7 +55,7 @@ class Columns(Table):
 
     def dips_pa(self, ambient_paa: float) -> Array:
         """`[column, rule]`: the least fall that consumers must ride through."""
-        return pressure_fall_pa(self.drawn_m3, np.maximum(self.high_m3, 1e-12)[:, None], ambient_paa)
+        return pressure_fall_pa(self.drawn_m3, np.maximum(self.high_m3 + self.tank_m3, 1e-12)[:, None], ambient_paa)
 
     def like(self, one: "Columns") -> Array:
         """Which columns differ from this one in their range of storage alone."""
@@ -97,7 +101,10 @@ class ColumnPool:
             self._split(np.where(is_coarse, _middle_m3(columns), 0.0))
         columns, study = self.columns, self._study
         investment = columns.investment * (study.economics.budget is not None)
-        figures = np.vstack([columns.cost, columns.low_m3, investment, columns.dips_pa(study.site.pressure_paa).T])
+        dips = columns.dips_pa(study.site.pressure_paa)
+        if not study.rules.count_pipe_storage:
+            dips = np.c_[columns.counted_m3, columns.drawn_m3, -columns.tank_m3 * columns.drawn_m3.any()]
+        figures = np.vstack([columns.cost, columns.low_m3, investment, dips.T])
         groups = [np.flatnonzero(columns.point == point) for point in range(len(self.floors))]
         return columns[np.concatenate([rows[undominated(*figures[:, rows])] for rows in groups])]
 
@@ -125,31 +132,23 @@ class ColumnPool:
         prices = lineup.prices[stations, copy_numbers(stations)] * (is_unit & (years == 0))[..., None]
         if years.any():
             prices[..., 0] += lineup.later_prices[stations, years] * (years > 0)
-        seen = lineup.as_rules_see(stations, at.set_pag, self._bounds.design_m3_s[points], at.purge_m3_s)
-        needs_m3, drawn_m3 = storage_needs(seen)
-        most_dip_pa, most_m3 = np.array([(floor.most_dip_pa, floor.most_m3) for floor in self.floors])[points].T
-        return Columns(
-            points,
-            stations,
-            years,
-            turns,
-            prices[..., 0].sum(axis=1),
-            prices[..., 1].sum(axis=1),
-            firm_capacity_m3_s(seen.most_m3_s, self._study.rules.spare_compressors),
-            needs_m3,
-            drawn_m3,
-            least_storage_m3(seen, needs_m3, drawn_m3, most_dip_pa),
-            most_m3,
-            energy=np.zeros(len(stations)),
-            low_energy=np.zeros(len(stations)),
-        )
+        conditions = at.set_pag, self._bounds.design_m3_s[points], at.purge_m3_s
+        seen = lineup.as_rules_see(stations, years, self._bounds.buffering.at_most, *conditions)
+        price, investment = (prices.sum(axis=1) + lineup.controller_price(stations, years)).T
+        (needs_m3, drawn_m3), tank_m3 = storage_needs(seen), (lineup.tank_m3[stations] * (years == 0)).sum(axis=1)
+        most_falls_pa = np.array([floor.most_falls_pa for floor in self.floors])[points]
+        least_m3 = least_storage_m3(self._study, needs_m3, drawn_m3, most_falls_pa, tank_m3)
+        bought = points, stations, years, turns, np.where(admitted(seen), price, np.inf), investment, seen.firm_m3_s
+        stored = needs_m3, drawn_m3, tank_m3, least_m3, least_m3, np.array([f.most_m3 for f in self.floors])[points]
+        return Columns(*bought, *stored, energy=np.zeros(len(points)), low_energy=np.zeros(len(points)))
 
     def _at_floors(self, figure: str, columns: Columns) -> Array:
         """The least "cost" or "investment" of the pipes and receivers that each column takes."""
         least = np.empty(len(columns))
         for point, floor in enumerate(self.floors):
             rows = columns.point == point
-            least[rows] = getattr(floor, figure)(columns.low_m3[rows])
+            in_all, counted = getattr(floor, figure), getattr(floor.counted, figure)
+            least[rows] = np.maximum(in_all(columns.low_m3[rows]), counted(columns.counted_m3[rows]))
         return least
 
     def _hopeful(self, columns: Columns, cutoff: float) -> Columns:
@@ -180,7 +179,7 @@ class ColumnPool:
         return replace(self._unpriced(columns.point[origin], *plans), energy=columns.energy[origin])
 
     def _energy(self, columns: Columns, volume_m3: Array) -> Array:
-        plant, energy = self._lineup.plant, np.empty(len(columns))
+        plant, energy, in_all_m3 = self._lineup.plant, np.empty(len(columns)), volume_m3 + columns.tank_m3
         # Stations with the same runs of like units have the same ways to run, and are priced together.
         copies = copy_numbers(columns.models)
         kinds = np.where(columns.models == NO_UNIT, 0, 1 + (copies > 0))
@@ -195,7 +194,7 @@ class ColumnPool:
                 self._clock.check()
                 years = columns.years[rows, None, units]
                 ready = years <= plant.flows.level_year[:, None] if years.any() else None
-                power_w, _ = least_power(fleet, columns.models[rows, units], load_m3_s, volume_m3[rows], ready)
+                power_w, _ = least_power(fleet, columns.models[rows, units], load_m3_s, in_all_m3[rows], ready)
                 is_met = np.isfinite(power_w.sum(axis=1))
                 cost = np.where(is_met[:, None], power_w, 0) @ plant.ledger.compressor_value_per_w
                 energy[rows] = np.where(is_met, cost, np.inf)

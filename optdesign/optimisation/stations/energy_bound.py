@@ -58,10 +58,13 @@ class EnergyBound:
         fleet, gather, every = lineup.fleet_at(set_pag), lineup.families.gather, np.arange(len(lineup.models))[:, None]
         # Power is concave between a curve's points, so within a cell the least excess is at an edge or a point.
         edges_m3_s = np.maximum(np.linspace(0, 1, _CELLS + 1) ** 2, 1e-15) * self._top_m3_s
-        points_m3_s = np.clip(fleet.flows_m3_s, edges_m3_s[0], self._top_m3_s)
+        points_m3_s = np.clip(np.c_[fleet.flows_m3_s, fleet.capacity_m3_s], edges_m3_s[0], self._top_m3_s)
         point_w = fleet.power_w(every, points_m3_s, np.inf)
         edge_w = np.where(edges_m3_s <= fleet.capacity_m3_s[:, None], fleet.power_w(every, edges_m3_s, np.inf), np.inf)
-        self.best_j_m3 = float(min((point_w / points_m3_s).min(), (edge_w / edges_m3_s).min()))
+        base_j_m3 = (fleet.full_power_w / fleet.capacity_m3_s).min(
+            where=fleet.capacity_m3_s <= self._top_m3_s, initial=np.inf
+        )
+        self.best_j_m3 = float(min((point_w / points_m3_s).min(), (edge_w / edges_m3_s).min(), base_j_m3))
 
         edge_excess_w = edge_w - self.best_j_m3 * edges_m3_s
         excess_w = np.minimum(edge_excess_w[:, :-1], edge_excess_w[:, 1:])

@@ -1,5 +1,6 @@
 """The compressor models that some operating points may use, with their prices and their families."""
 
+from collections.abc import Collection
 from functools import cached_property
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from optdesign.evaluation.plant import Plant
 from optdesign.evaluation.station import Stations
-from optdesign.optimisation.stations.families import Families
+from optdesign.optimisation.stations.families import NO_UNIT, Families, copy_numbers
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import Fleet
 from optdesign.study.compressor import Compressor
@@ -20,13 +21,21 @@ class Lineup:
         self._fleets: dict[float, Fleet] = {}
         is_owned = np.arange(plant.study.rules.max_compressors) < [[plant.owned("compressors", u.id)] for u in models]
         old = [[plant.unit_price(unit, owned=bool(row[0]))] for unit, row in zip(models, is_owned, strict=True)]
-        self.prices = np.where(is_owned[..., None], old, [[plant.unit_price(unit)] for unit in models])
+        new = [[plant.unit_price(unit, owned=not unit.for_sale)] for unit in models]
+        self.prices = np.where(is_owned[..., None], old, new)
         """`[model, copy]`: the present value and the investment of each further unit, owned ones first."""
         fleet = self.fleet_at(set_pag)
         self.families = families = Families(self._traits(fleet, set_pag))
         self.least_m3_s = families.gather(fleet.capacity_m3_s, np.minimum)
         self.most_m3_s = families.gather(fleet.capacity_m3_s, np.maximum)
+        self._least_loaded_m3_s = families.gather(fleet.loaded_m3_s, np.minimum)
+        self._most_loaded_m3_s = families.gather(fleet.loaded_m3_s, np.maximum)
         self._cycling_m3_s = families.gather(fleet.min_flow_m3_s, np.minimum)
+        self._owned = families.gather(is_owned.sum(axis=1), np.add)
+        self._is_for_sale = families.gather(np.array([unit.for_sale for unit in models]), np.maximum)
+        self.tank_m3 = families.gather(np.array([unit.tank_m3 for unit in models]), np.maximum)
+        years = range(plant.study.economics.life_years + 1)
+        self._controller_prices = np.array([plant.ledger.price(plant.ledger.controller(year)) for year in years])
 
     def fleet_at(self, set_pag: float) -> Fleet:
         if set_pag not in self._fleets:
@@ -34,10 +43,18 @@ class Lineup:
             self._fleets[set_pag] = Fleet(curves, set_pag, study.rules.control_band_pa, study.site.pressure_paa)
         return self._fleets[set_pag]
 
-    def as_rules_see(self, stations: Array, cut_in_pag: Any, design_m3_s: Any, purge_m3_s: Any) -> Stations:
-        study = self.plant.study
-        figures = self.least_m3_s[stations], self.most_m3_s[stations], self._cycling_m3_s[stations]
-        return Stations(study, stations, *figures, study.rules.control_band_pa, cut_in_pag, design_m3_s, purge_m3_s)
+    def as_rules_see(self, stations: Array, years: Any, buffered: Collection[str], *conditions: Any) -> Stations:
+        """`conditions` are the cut-in, the design flow and the purge."""
+        study, is_beyond_owned = self.plant.study, copy_numbers(stations) >= self._owned[stations]
+        is_bought = (stations != NO_UNIT) & (is_beyond_owned | (years > 0))
+        tables = self._is_for_sale, self._least_loaded_m3_s, self._most_loaded_m3_s, self.most_m3_s, self._cycling_m3_s
+        figures: Any = *(table[stations] for table in tables), buffered, study.rules.control_band_pa, *conditions
+        return Stations(study, stations, is_bought, *figures)
+
+    def controller_price(self, stations: Array, years: Any) -> Array:
+        """`[station]`: its present value and investment, for units that are bought in these years."""
+        unit_years = np.where(stations == NO_UNIT, len(self._controller_prices) - 1, years)
+        return self._controller_prices[self.plant.controller_year(unit_years)]
 
     @cached_property
     def later_prices(self) -> Array:

@@ -38,8 +38,12 @@ class PriceBound:
         net_prices = prices[..., 0].min(axis=1)[:, None] - counted_m3_s[:, None] * self._rates
         self._net_prices = lineup.families.gather(net_prices, np.minimum)
 
-    def of(self, stations: Array, copies: Array) -> tuple[Array, Array]:
-        """Each station's present value and investment."""
+    def of(self, stations: Array, copies: Array) -> Array:
+        """Each station's present value and investment, with its controller bought as late as any unit could be."""
+        latest = (len(self._needed_m3_s) - 1) * self._lineup.may_defer
+        return np.add(self._of_units(stations, copies), self._lineup.controller_price(stations, latest).T)
+
+    def _of_units(self, stations: Array, copies: Array) -> tuple[Array, Array]:
         prices, net_prices = self._prices[stations, copies], self._net_prices[stations]
         cost, investment = prices.sum(axis=1).T
         duty_units = np.maximum((stations != NO_UNIT).sum(axis=1, keepdims=True) - self._spares, 1)

@@ -34,6 +34,7 @@ def result_document(result: Result) -> Document:
         title="Compressed air: " + ("check of a design" if is_check else "design of least life-cycle cost"),
         verdict=headline.verdict(result, display),
         tone="bad" if not result.ok else "warn" if result.status == "feasible" else "good",
+        advisories=[typeset(advisory) for advisory in result.advisories],
         facts=headline.facts(result, display),
         sections=[*sections, assumptions.section(study)],
         warnings=[typeset(warning) for warning in result.warnings],

@@ -3,7 +3,7 @@
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.savings import Savings
 from optdesign.reports.design.wording import compressors_of, gap_text, listed, rule_title
-from optdesign.reports.display import Display
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Fact, Value
 from optdesign.study.units import Kind
 
@@ -20,11 +20,12 @@ def verdict(result: Result, display: Display) -> str:
         broken = list(dict.fromkeys(rule_title(check.rule).lower() for check in evaluation.checks if not check.ok))
         rules = "1 rule" if len(broken) == 1 else f"{len(broken)} rules"
         return f"This design fails {rules}: {listed(broken, 6)}. It has {station}."
+    pressure_reason = f" {typeset(result.pressure.text)}" if result.pressure else ""
     if result.status == "pass":
-        return f"This design passes every rule. It has {station}."
+        return f"This design passes every rule. It has {station}.{pressure_reason}"
     opening = "The optimal design" if result.status == "optimal" else "The best design found"
     covered = f" The search covered {listed(result.searched, 9)}."
-    return f"{opening} has {station}. It keeps every rule, {_proof(result)}.{covered}"
+    return f"{opening} has {station}. It keeps every rule, {_proof(result)}.{pressure_reason}{covered}"
 
 
 def facts(result: Result, display: Display) -> list[Fact]:

@@ -1,14 +1,15 @@
 """The network, and where the pressure goes."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from optdesign.evaluation.audit import DROP_CAUSES, Supply, supplies
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.reasons import pipe_reasons
 from optdesign.evaluation.schedule import Schedule
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
 from optdesign.reports.design.network_drawing import MOST_NODES, NetworkDrawing
 from optdesign.reports.design.station import PRESSURE_BUDGET
-from optdesign.reports.design.wording import title_of
+from optdesign.reports.design.wording import listed, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Drawing, Paragraph, Section, Table, Value
 from optdesign.study.units import Kind
@@ -50,6 +51,7 @@ def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]
         "The highest velocity, to which the rule applies, is with the largest consumer downstream flat out.",
         page=len(study.pipes) <= _MOST_PAGE_ROWS,
     )
+    blocks.append(_why_wider(evaluation))
     if not pipes.page:
         blocks.append(Paragraph(f"The workbook lists all {len(study.pipes):,} pipes."))
     nodes = Table(
@@ -66,6 +68,19 @@ def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]
     if len(study.pipes) <= _FEW_PIPES:
         return Section("The network", [*blocks, pipes, nodes]), Section("Pipes", [])
     return Section("The network", blocks), Section("Pipes", [pipes, nodes])
+
+
+def _why_wider(evaluation: Evaluation) -> Table:
+    pipes: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for pipe, reason in pipe_reasons(evaluation).items():
+        pipes[evaluation.pipework.sizes[pipe].size, reason].append(evaluation.study.pipes[pipe].id)
+    return Table(
+        "Pipes that are wider than their flow needs",
+        [Column("Pipes"), Column("Size"), Column("Why")],
+        [(listed(names, 5), size, reason) for (size, reason), names in pipes.items()],
+        terminal=any("storage" in reason for _, reason in pipes),
+        terminal_rows=5,
+    )
 
 
 def pressure(evaluation: Evaluation, scheduled: Schedule, display: Display, in_terminal: bool) -> Section:

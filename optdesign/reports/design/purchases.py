@@ -54,16 +54,23 @@ def _changes(result: Result, display: Display) -> Table:
 def _bill(evaluation: Evaluation, display: Display) -> Table:
     rows = [*_equipment_rows(evaluation, display)]
     prices = sum(item.count * item.equipment.price for item in evaluation.items if not (item.owned or item.year))
-    installed = sum(
-        float(cash[:, 0].sum()) for part, cash in evaluation.cash_by_part.items() if part not in ("pipes", "other")
-    )
-    if prices and (share := evaluation.study.economics.installation):
-        rows.append(("Installation", f"{display.text(share, Kind.RATIO)} of the above", "", "", installed - prices))
+    economics = evaluation.study.economics
+    if prices and (share := economics.installation):
+        rows.append(("Installation", f"{display.text(share, Kind.RATIO)} of the above", "", "", prices * share))
+    units = int((evaluation.station.is_bought & (evaluation.unit_years == 0)).sum())
+    if units and (each := economics.installation_per_compressor):
+        rows.append(("Compressor bases", "Foundation, wiring and ducting", units, each, units * each))
+    if (cash := evaluation.cash_by_part.get("controller")) is not None:
+        year, price = int(cash.sum(axis=0).argmax()), economics.controller_price
+        rows.append(("Master controller", "Installed" + _when_and_where(year, None), 1, price, None if year else price))
     rows += _pipe_rows(evaluation, display)
     rows += [(extra.name, "", "", "", extra.once) for extra in evaluation.study.extras if extra.once]
     notes = ["* An indicative price: a generic estimate, not a quote."] * any(
         str(row[0]).endswith(_INDICATIVE) for row in rows
     )
+    if spares := [unit for unit in evaluation.units[: evaluation.study.rules.spare_compressors] if unit.price]:
+        worth = display.about(sum(unit.price for unit in spares), Kind.MONEY)
+        notes.append(f"The spare capacity is that of {listed([unit.id for unit in spares])}, priced at {worth}.")
     if any(item.year for item in evaluation.items):
         notes.append("Units bought later are in the cash flow, and not in the investment.")
     return Table(

@@ -44,7 +44,10 @@ def section(evaluation: Evaluation, display: Display) -> Section:
 
 
 def conflicts(result: Result) -> Section:
-    return Section("Why", [Bullets([_conflict(conflict) for conflict in result.conflicts], terminal=True)])
+    return Section(
+        "Remedies, cheapest first" if any(each.cost for each in result.conflicts) else "Why",
+        [Bullets([_conflict(conflict) for conflict in result.conflicts], terminal=True)],
+    )
 
 
 def _conflict(conflict: Conflict) -> str:

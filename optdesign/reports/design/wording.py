@@ -46,7 +46,8 @@ def description(equipment: Equipment, display: Display) -> str:
     flow = display.text(equipment.capacity_m3_s, Kind.FLOW)
     if isinstance(equipment, Compressor):
         control = _CONTROLS.get(equipment.control, equipment.control)
-        return f"{control.capitalize()} {equipment.kind}, {flow}"
+        tank = f", on a tank of {display.text(equipment.tank_m3, Kind.VOLUME)}" * bool(equipment.tank_m3)
+        return f"{control.capitalize()} {equipment.kind}, {flow}{tank}"
     return f"{equipment.kind.capitalize()} {type(equipment).__name__.lower()}, rated {flow}"
 
 

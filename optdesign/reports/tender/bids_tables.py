@@ -207,7 +207,7 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
             )
             for each, offer in offers
             if isinstance(d := offer.equipment, Dryer) and each.priced.evaluation
-            for share in [dryer_derating(study, each.priced.evaluation.design.set_pressure_pag)]
+            for share in [dryer_derating(study, each.priced.evaluation.design.set_pressure_pag, d.is_desiccant)]
         ],
         note="Each, as free air at the site. The derated flow is for the hottest day, at the bid's own cut-in.",
     )

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.rules.redundancy import intake_by_year_m3_s, with_margin
+from optdesign.evaluation.rules.tool_run_time import ToolRunTime
 from optdesign.evaluation.schedule import Schedule
-from optdesign.evaluation.treatment import dryer_derating, dryer_inlet_k, needed_filters
+from optdesign.evaluation.treatment import dryer_derating, dryer_inlet_k, hottest_intake_k, needed_filters
 from optdesign.physics.air import SEA_LEVEL_PA
 from optdesign.physics.condensate import OIL_DISCHARGE_LIMIT_KG_M3
 from optdesign.physics.dryer import MAX_BED_VELOCITY_M_S, MIN_BED_CONTACT_S, RATING_PRESSURE_PAA, RATING_TEMPERATURE_K
@@ -41,10 +43,19 @@ def compressors(reference: Evaluation, scheduled: Schedule, display: Display) ->
     spares = rules.spare_compressors
     out = {0: "With all units running", 1: "With the largest unit out of service"}
     purge = " plus the peak purge of the dryers offered" if reference.treatment.dryers else ""
+    intake_m3_s = intake_by_year_m3_s(reference.plant, reference.design.local_receivers, reference.mean_header_pag, 0.0)
+    needed_m3_s, allowances = with_margin(study, intake_m3_s[-1]), []
+    if study.site.max_temperature_k:
+        allowances.append("the hottest day")
+    if rules.capacity_margin:
+        allowances.append(f"a margin of {display.text(rules.capacity_margin, Kind.RATIO)}")
+    allowed = f" That allows for {listed(allowances)}{', as must any purge' * bool(purge)}." if allowances else ""
+    allowed += " A unit that is not rated for continuous duty counts only at its duty."
+    models = f", of at most {rules.max_compressor_models} new models" * bool(rules.max_compressor_models)
     yield Paragraph(
         f"{out.get(spares, f'With the {spares} largest units out of service')}, the compressors shall deliver at least "
-        f"{least(display, reference.design_m3_s, Kind.FLOW)}{purge}. The station shall have at most "
-        f"{rules.max_compressors} compressor{'s' * (rules.max_compressors > 1)}."
+        f"{least(display, needed_m3_s, Kind.FLOW)}{purge}.{allowed} The station shall have at most "
+        f"{rules.max_compressors} compressor{'s' * (rules.max_compressors > 1)}{models}."
         + _ALL_AT_ONCE
         * bool(reference.design.later_compressors)
     )
@@ -80,6 +91,10 @@ def compressors(reference: Evaluation, scheduled: Schedule, display: Display) ->
     )
 
 
+def _largest(count: int) -> str:
+    return "largest unit" if count == 1 else f"{count} largest units"
+
+
 def _motor(power_w: float) -> str:
     return f"{Display().text(power_w, Kind.POWER)} ({Display().text(power_w, Kind.POWER, unit='hp')})"
 
@@ -93,7 +108,7 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
         rules.hold_fall_pa(reference.band_pa, reference.design.set_pressure_pag), Kind.PRESSURE_DIFFERENCE
     )
     pipes = f", with about {display.about(stored.pipes_m3, Kind.VOLUME, 2)} in the Owner's pipes," * bool(
-        stored.pipes_m3
+        stored.pipes_m3 and rules.count_pipe_storage
     )
     needs = {
         f"Supply {held} for {display.text(rules.hold_time_s, Kind.TIME)} within a fall of {fall}": rules.hold_time_s,
@@ -103,6 +118,13 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
         f"Keep every user at its pressure for the {display.text(rules.trip_delay_s, Kind.TIME)} that a standby unit "
         "takes to start": rules.ride_through,
     }
+    for tool in ToolRunTime().consumers(reference.plant):
+        user, run = reference.study.demand.consumers[tool], display.text(rules.tool_run_time_s, Kind.TIME)
+        needs[f"Let {user.name} draw {display.text(user.flow_m3_s, Kind.FLOW)} for {run} from a full receiver"] = True
+    for name, burst_s in reference.plant.station_bursts_s.items():
+        needs[f"Cover the bursts of {name}, each {display.text(burst_s, Kind.TIME)} long"] = (
+            name not in reference.design.local_receivers
+        )
     yield Paragraph(f"The receivers{pipes} shall:")
     yield Bullets([need for need, applies in needs.items() if applies])
     total = least(display, reference.receivers_m3, Kind.VOLUME)
@@ -141,7 +163,12 @@ def treatment(reference: Evaluation, display: Display) -> Iterator[Block]:
             "These filters shall each pass the design flow and any purge at the cut-in pressure, and have a "
             f"differential gauge. The reference design allows {drop} for them all, as a mean over an element's life."
         )
-        yield Bullets([_FILTERS[kind] for kind in kinds])
+        grade = study.air.quality and study.air.quality.particles
+        yield Bullets(
+            [_FILTERS[kind] + f", to particle class {grade}" * bool(grade and kind == "dust") for kind in kinds]
+        )
+        if spares := study.rules.spare_filters:
+            yield Paragraph(f"Each stage shall pass that flow with its {_largest(spares)} out for service.")
     else:
         yield Paragraph(
             f"No line filters are required{', other than those that guard a dryer' * bool(fitted.dryers)}. "
@@ -156,18 +183,24 @@ def _dryers(reference: Evaluation, display: Display) -> Iterator[Block]:
     yield Paragraph(
         f"The dryers shall hold a pressure dew point of {display.text(needed_k, Kind.TEMPERATURE)} or lower at the "
         f"real inlet conditions below. At most {study.rules.max_dryers} may stand side by side."
+        + f" Spares come on top, to dry the flow with the {_largest(study.rules.spare_dryers)} out for service."
+        * bool(study.rules.spare_dryers)
     )
     rated_at = display.text(RATING_PRESSURE_PAA - SEA_LEVEL_PA, Kind.GAUGE_PRESSURE, 2)
     rating = f"{display.text(RATING_TEMPERATURE_K, Kind.TEMPERATURE, 2)} and {rated_at}"
     rows = [
         ("Inlet flow", f"{least(display, reference.design_m3_s, Kind.FLOW)}, plus the dryer's own peak purge"),
+        ("Room temperature", display.text(hottest_intake_k(study), Kind.TEMPERATURE)),
         ("Inlet pressure", display.text(cut_in_pag, Kind.GAUGE_PRESSURE)),
         ("Inlet temperature", f"{display.text(dryer_inlet_k(study), Kind.TEMPERATURE)}, straight from the aftercooler"),
         (
             "Derating that will be applied",
-            f"{display.text(dryer_derating(study, cut_in_pag), Kind.RATIO, 2)} of the flow rated at {rating}",
+            f"{display.text(dryer_derating(study, cut_in_pag, fitted.has_desiccant), Kind.RATIO, 2)} of the flow rated at {rating}",
         ),
-        ("Reference type and size", f"{kinds}, rated for {display.about(fitted.rated_m3_s, Kind.FLOW)} in all"),
+        (
+            "Reference type and size",
+            f"{kinds}, rated for {display.about(fitted.rated_m3_s, Kind.FLOW)} in all, without spares",
+        ),
         ("Reference pressure drop", display.text(fitted.dryer_drop_pa, Kind.PRESSURE_DIFFERENCE)),
     ]
     if fitted.peak_purge_m3_s:

@@ -1,0 +1,52 @@
+"""Firm capacity exceeds the need, so that the pressure recovers after a trip."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from optdesign.evaluation.checks import Check, at_least
+from optdesign.evaluation.rules.rule import (
+    Enforcement,
+    Recommendation,
+    Relaxation,
+    Rule,
+    Topic,
+)
+from optdesign.study.edits import edited
+from optdesign.study.study import Study
+from optdesign.study.units import Kind, quantity_text
+
+if TYPE_CHECKING:
+    from optdesign.evaluation.evaluator import Evaluation
+
+_RECOMMENDED = 0.05
+
+
+class CapacityMargin(Rule):
+    """`redundancy` keeps it in the search, by asking for that much more."""
+
+    id, title, priced_as = "capacity_margin", "Capacity margin", "Capacity margin"
+    topic, enforcement, table = Topic.CAPACITY, Enforcement.CONSTRAINT, "compressors"
+
+    def check(self, evaluation: "Evaluation") -> Check | None:
+        if not (margin := evaluation.study.rules.capacity_margin):
+            return None
+        return at_least(self.id, "station", evaluation.firm_m3_s / evaluation.intake_m3_s - 1, margin, Kind.RATIO)
+
+    def recommended(self, study: Study) -> Recommendation | None:
+        if study.rules.capacity_margin:
+            return None
+        return Recommendation('rules.capacity_margin = "5 %"', edited(study, "rules", capacity_margin=_RECOMMENDED))
+
+    def finding(self, evaluation: "Evaluation", check: Check) -> str:
+        if check.value < 0:
+            return ""  # `redundancy` has said worse
+        margin = quantity_text(check.value, Kind.RATIO, digits=2)
+        return (
+            f"Firm capacity is only {margin} above the need, so the pressure is slow to recover from a trip or a peak."
+        )
+
+    def remedy(self, evaluation: "Evaluation", check: Check) -> str:
+        return "Add compressor capacity."
+
+    def relaxations(self, study: Study) -> Iterator[Relaxation]:
+        yield Relaxation.of_key(study, "rules.capacity_margin", 0, "add larger compressors to the catalog")
