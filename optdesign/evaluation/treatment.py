@@ -45,12 +45,6 @@ def needed_filters(study: Study, desiccant: bool) -> tuple[str, ...]:
     return tuple(kind for kind in FILTER_KINDS if needed[kind])
 
 
-def is_fine_enough(study: Study, item: Filter) -> bool:
-    """Whether a filter may stand after a desiccant dryer. One of unknown grade is let pass, with a warning."""
-    needed = study.air.quality and study.air.quality.particles
-    return item.kind != "dust" or not (needed and item.particle_class) or item.particle_class <= needed
-
-
 def rated_m3_s(bank: Sequence[tuple[Filter, int]], spares: int) -> float:
     """Of filters side by side, without the `spares` largest."""
     total_m3_s = 0.0

@@ -190,6 +190,8 @@ def _beyond_the_rules(study: Study, is_sure: bool) -> Conflict:
             f"The design flow is {needed}, and the largest compressor gives {largest}. Add larger ones to the catalog."
         )
         return Conflict("redundancy", "station", text)
+    if not (catalogs.receivers or study.pipes):
+        return Conflict("hold_time", "storage", "The catalog has no receivers, and there are no pipes. Add receivers.")
     if not is_sure:
         return Conflict("unknown", "study", "No design keeps every rule. Allow more time to find out why.")
     if (step_pa := study.rules.pressure_step_pa) > BAR_PA:

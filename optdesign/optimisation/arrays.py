@@ -28,7 +28,12 @@ class Table:
 def undominated(*measures: Array) -> Array:
     """Indices of the Pareto front, in order of the first measure. Less is better; of equals the first is kept."""
     order = np.lexsort(measures[::-1])
-    others = [measure[order] for measure in measures[1:] if len(measure) and measure.min() < measure.max()]
+    # A measure that never falls as the first rises tells nothing more.
+    others = [
+        each
+        for each in (measure[order] for measure in measures[1:])
+        if (each[1:] < each[:-1] - 1e-13 * abs(each[1:])).any()
+    ]
     if not others:
         return order[:1]
     if len(others) == 1:

@@ -18,8 +18,6 @@ from optdesign.optimisation.stations.columns import ColumnPool
 from optdesign.study.design import Design
 
 _SAME_COST = 1e-7
-_AT_A_CONSUMER = ("consumer_pressure", "pressure_drop", "ring_outage")
-_AT_A_PIPE = ("velocity", "choked_flow")
 
 
 class Judge:
@@ -54,15 +52,16 @@ class Judge:
         pipe_cuts = space.pipe_cuts[shortlist.distribution.piping.buffering]
         known = len(pipe_cuts)
         for check in evaluation.failures:
-            if check.rule in (*_AT_A_CONSUMER, *_AT_A_PIPE):
-                pipe_cuts += [self._path(check.rule, index, choice) for index in check.indices]
-            elif check.rule not in RULES or RULES[check.rule].enforcement is not Enforcement.CONSTRAINT:
+            rule = RULES.get(check.rule)
+            if rule and rule.fails_at:
+                pipe_cuts += [self._path(rule.fails_at == "pipe", index, choice) for index in check.indices]
+            elif not (rule and rule.enforcement is Enforcement.CONSTRAINT):
                 self._heed_unmodelled(check, evaluation, choice, bound)
         return len(pipe_cuts) == known and evaluation.ok
 
-    def _path(self, rule: str, index: int, choice: Choice) -> NoGood:
+    def _path(self, is_at_pipe: bool, index: int, choice: Choice) -> NoGood:
         """A node's pressure depends only on the header's, and on the blocks between the two."""
-        layout, is_at_pipe = self._space.plant.layout, rule in _AT_A_PIPE
+        layout = self._space.plant.layout
         nodes = [layout.starts[index], layout.ends[index]] if is_at_pipe else []
         nodes = nodes or [int(layout.consumer_nodes[index])]
         sizings = {block: choice.sizings[block] for node in nodes for block in self._space.tree.upstream_blocks(node)}

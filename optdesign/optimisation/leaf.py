@@ -73,7 +73,7 @@ class Leaf:
         evaluation, choice = self._judge.best
         paid, ledger = evaluation.cash_by_part, evaluation.plant.ledger
         cost = sum(ledger.price(paid[part]).present_value for part in ("pipes", "local_receivers") if part in paid)
-        return min(evaluation.cost.total - self.bound, cost - self._planners[choice.point].distribution.cost_floor)
+        return min(evaluation.cost.total - self.bound, cost - self._planners[choice.point].distribution.cost_bound)
 
     def model_text(self, existing_cost: float | None, suffix: str) -> str:
         """The model that gave its best design, with every size of pipe and with that design's near rivals."""
@@ -136,7 +136,7 @@ class Leaf:
 
     @property
     def _pipe_gap(self) -> float:
-        return self._space.incumbent.gap * self._pipes.cost_floor * (4 if self._is_large else 0.5)
+        return self._space.incumbent.gap * self._pipes.cost_bound * (4 if self._is_large else 0.5)
 
 
 class MeshLeaf(Leaf):
@@ -152,9 +152,9 @@ class MeshLeaf(Leaf):
         is_one_ring = loops == 1 and not pipes.partial_lists  # for which spatial branching is sure to end soon
         if self.bound < self.cutoff:
             planner.bound(min(round_, 1) if is_one_ring else round_)
-            self._pool.floors = [self._space.floor(self._ratings, planner)] * len(self._planners)
+            self._pool.stores = [self._space.storage_bound(self._ratings, planner)] * len(self._planners)
             self._raise_bound(self._pool.bound)
-        hope = self._pool.bound + min(planner.sizings.values(), default=0) - (1 + _WORTH_A_SEARCH) * pipes.cost_floor
+        hope = self._pool.bound + min(planner.sizings.values(), default=0) - (1 + _WORTH_A_SEARCH) * pipes.cost_bound
         is_hopeful = round_ <= _LAST_SURE_ROUND and hope < self._space.incumbent.cost
         if round_ < _FIRST_PROOF_ROUND or is_hopeful or math.isinf(self.cutoff):
             self._try_planned_sizings(round_)

@@ -50,7 +50,7 @@ class Node:
     points: Points
     buffering: Buffering
     headers_pag: tuple[float, float]
-    """The range over which the pipes are bounded, where no header has a floor of its own."""
+    """The range over which the pipes are bounded, where no header has a bound of its own."""
     bound: float = 0.0
     rounds: int = 0
     """How many shortlists it has given."""
@@ -136,18 +136,18 @@ class Node:
         return Branching(next(iter(children), None), [*children[1:]])
 
     def _update(self) -> StationBounds | None:
-        """Bound it by the latest floors on the pipes, and drop what the incumbent beats. `None` if nothing is left."""
+        """Bound it by the latest bounds on the pipes, and drop what the incumbent beats. `None` if nothing is left."""
         space, incumbent = self.space, self.space.incumbent
-        floors = space.floors(self.buffering, self.ratings, self.points.header_pag, self.headers_pag)
-        if self.bounds and (floors, incumbent.cost) == (self.bounds.floors, self.priced_below):
+        stores = space.storage_bounds(self.buffering, self.ratings, self.points.header_pag, self.headers_pag)
+        if self.bounds and (stores, incumbent.cost) == (self.bounds.stores, self.priced_below):
             return self.bounds if len(self.frontier) else None
         design_m3_s = self.points.design_m3_s(space.plant, self.buffering.at_most)
-        is_open = is_within(design_m3_s, self.points.most_design_m3_s) & [floor.is_feasible for floor in floors]
+        is_open = is_within(design_m3_s, self.points.most_design_m3_s) & [store.is_feasible for store in stores]
         if not is_open.any():
             return None
         points, is_new = self.points[is_open], self.energy is None
         self.energy = self.energy or EnergyBound(space.lineup(self.ratings), points)
-        bounds = StationBounds(self.energy, points, self.buffering, [*compress(floors, is_open)], space.clock)
+        bounds = StationBounds(self.energy, points, self.buffering, [*compress(stores, is_open)], space.clock)
         frontier = Frontier.roots(bounds.lineup, space.scope).bounded(bounds, math.inf) if is_new else self.frontier
         at_points = bounds.at_points(frontier.stations, frontier.excess)
         self.frontier = replace(frontier, bound=at_points.min(axis=1)).pruned(incumbent)

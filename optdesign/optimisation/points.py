@@ -129,9 +129,9 @@ def _points_of(plant: Plant, option: TreatmentOption, set_pag: Array, deratings:
 def _undominated(plant: Plant, points: Points, most_m3_s: float) -> Points:
     """Points that take no air and share their pressures differ only in cost and in the flow that they can treat."""
     plain, kept = np.flatnonzero(points.purge_m3_s == 0), [np.flatnonzero(points.purge_m3_s > 0)]
-    _, group = np.unique(points.set_pag[plain] + 1j * points.header_pag[plain].round(3), return_inverse=True)
+    _, group = np.unique(np.c_[points.set_pag, points.header_pag.round(3)][plain], axis=0, return_inverse=True)
     investment = points.investment * (plant.study.economics.budget is not None)
     useful_m3_s = np.minimum(points.most_design_m3_s, most_m3_s)
-    for alike in np.split(plain[np.argsort(group, kind="stable")], np.cumsum(np.bincount(group))[:-1]):
+    for alike in np.split(plain[np.argsort(group.ravel(), kind="stable")], np.bincount(group.ravel()).cumsum()[:-1]):
         kept.append(alike[undominated(points.cost[alike], -useful_m3_s[alike], investment[alike])])
     return points[np.sort(np.concatenate(kept))]

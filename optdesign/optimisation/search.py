@@ -16,6 +16,8 @@ from numbers import Real
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
+from optdesign.evaluation.rules import RULES
+from optdesign.evaluation.rules.rule import Enforcement
 from optdesign.optimisation.incumbent import Incumbent
 from optdesign.optimisation.leaf import Leaf
 from optdesign.optimisation.nodes import Branching, Node
@@ -64,6 +66,9 @@ class Search:
 
     def run(self) -> Result:
         self._clock.on_check, stopped_by = self._tell, None
+        for rule in RULES.values():
+            if rule.enforcement is Enforcement.CONSTRAINT and not rule.is_monotone:
+                self._incumbent.doubt(f'The search may drop the very options that meet the rule "{rule.id}".', None)
         try:
             for ratings, points in self._space.classes():
                 self._push(Node.root(self._space, ratings, points))

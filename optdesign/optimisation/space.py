@@ -10,7 +10,7 @@ import numpy as np
 
 from optdesign.evaluation.checks import is_within
 from optdesign.evaluation.plant import plant_of
-from optdesign.evaluation.rules import may_run
+from optdesign.evaluation.rules import may_run, usable
 from optdesign.optimisation.incumbent import Incumbent
 from optdesign.optimisation.model.variables import NoGood
 from optdesign.optimisation.network.distribution import Distribution
@@ -19,7 +19,7 @@ from optdesign.optimisation.network.planner import Planner
 from optdesign.optimisation.points import Points, operating_points
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.stations.lineup import Lineup
-from optdesign.optimisation.storage import ReceiverSets, StorageFloor, receiver_sets
+from optdesign.optimisation.storage import ReceiverSets, StorageBound, receiver_sets
 from optdesign.physics.air import Array
 from optdesign.runtime.clock import Clock
 from optdesign.study.compressor import Compressor
@@ -47,32 +47,35 @@ class Space:
         self.piping = lru_cache(maxsize=64)(lambda buffering: Piping(self.tree, buffering))
         self.lineup = lru_cache(maxsize=None)(self._lineup)
         self.planner = lru_cache(maxsize=1024)(self._planner)
-        self._floor = lru_cache(maxsize=1024)(lambda ratings, pipes, _floors: StorageFloor(ratings.receivers, pipes))
+        # A distribution's bounds rise, so they are part of the key.
+        self._storage = lru_cache(maxsize=1024)(lambda ratings, pipes, _bounds: StorageBound(ratings.receivers, pipes))
 
     @cached_property
     def tree(self) -> BlockTree:
         return BlockTree(self.plant, self.clock)
 
-    def floors(
+    def storage_bounds(
         self, buffering: Buffering, ratings: PressureClass, headers_pag: Array, range_pag: tuple[float, float]
-    ) -> list[StorageFloor]:
-        """For each header its own floor, if it has been given one, and otherwise that of a range."""
+    ) -> list[StorageBound]:
+        """For each header its own bound, if it has been given one, and otherwise that of a range."""
         tight_pag = self._tight_pag[buffering, ratings]
         ranges = [(each, each) if each in tight_pag else range_pag for each in headers_pag.tolist()]
-        floors = {ends: self.floor(ratings, self.planner(buffering, ratings, *ends)) for ends in dict.fromkeys(ranges)}
-        return [floors[ends] for ends in ranges]
+        stores = {
+            ends: self.storage_bound(ratings, self.planner(buffering, ratings, *ends)) for ends in dict.fromkeys(ranges)
+        }
+        return [stores[ends] for ends in ranges]
 
     def tighten(self, buffering: Buffering, ratings: PressureClass, header_pag: float) -> bool:
-        """Give a header a floor of its own. False if it has one already."""
+        """Give a header a bound of its own. False if it has one already."""
         if header_pag in (tight_pag := self._tight_pag[buffering, ratings]):
             return False
         self.planner(buffering, ratings, header_pag, header_pag).bound(0)
         tight_pag.add(header_pag)
         return True
 
-    def floor(self, ratings: PressureClass, planner: Planner) -> StorageFloor:
-        """The same object for as long as the planner's floors stay the same."""
-        return self._floor(ratings, planner.distribution, planner.distribution.floors.tobytes())
+    def storage_bound(self, ratings: PressureClass, planner: Planner) -> StorageBound:
+        """The same object for as long as the planner's bounds stay the same."""
+        return self._storage(ratings, planner.distribution, planner.distribution.bounds.tobytes())
 
     def classes(self) -> Iterator[tuple[PressureClass, Points]]:
         """Every operating point, by its class."""
@@ -81,18 +84,20 @@ class Space:
         cut_out_pag = set_pag + study.rules.control_band_pa
         units = [unit for unit in study.catalogs.compressors.values() if given is None or unit.id in given]
         units = [unit for unit in units if unit.for_sale or self.plant.owned("compressors", unit.id)]
-        tanks = list(study.catalogs.receivers.values())
+        tanks = usable(study, study.catalogs.receivers)
         materials = {pipe.material for pipe in study.pipes}
         sizes = [size for material in materials for size in study.catalogs.pipes[material].values()]
         is_usable = [np.broadcast_to(may_run(study, unit, set_pag), set_pag.shape) for unit in units]
         ratings_pag = [tank.max_pressure_pag for tank in tanks] + sorted({size.max_pressure_pag for size in sizes})
         is_usable += [is_within(cut_out_pag, rating_pag) for rating_pag in ratings_pag]
-        usable = np.array(is_usable).reshape(len(is_usable), len(set_pag))
-        number = np.diff(usable, prepend=usable[:, :1]).any(axis=0).cumsum()
-        sets = lru_cache(maxsize=None)(lambda models: receiver_sets(self.plant, models, self.scope.receivers))
+        allowed = np.array(is_usable).reshape(len(is_usable), len(set_pag))
+        number = np.diff(allowed, prepend=allowed[:, :1]).any(axis=0).cumsum()
+        sets = lru_cache(maxsize=None)(
+            lambda models: receiver_sets(self.plant, models, self.scope.receivers, self.clock)
+        )
         for each, first in zip(*np.unique(number, return_index=True), strict=True):
-            models = tuple(compress(units, usable[:, first]))
-            receivers = sets(tuple(compress(tanks, usable[len(units) :, first])))
+            models = tuple(compress(units, allowed[:, first]))
+            receivers = sets(tuple(compress(tanks, allowed[len(units) :, first])))
             if models and len(receivers):
                 yield PressureClass(models, receivers, cut_out_pag[first]), points[number[step] == each]
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from optdesign.evaluation.rules.rule import DipRule
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
 from optdesign.optimisation.network.distribution import Distribution
 from optdesign.physics.air import Array
+from optdesign.runtime.clock import Clock
 from optdesign.study.equipment import Receiver
 
 _GRID_POINTS = 200
@@ -30,7 +30,9 @@ class ReceiverSets(Table):
     investment: Array
 
 
-def receiver_sets(plant: Plant, models: Sequence[Receiver], given: Mapping[str, int] | None) -> ReceiverSets:
+def receiver_sets(
+    plant: Plant, models: Sequence[Receiver], given: Mapping[str, int] | None, clock: Clock
+) -> ReceiverSets:
     """The sets of up to `max_receivers` of `models`, or the one given if it is among them."""
     most, has_budget = plant.study.rules.max_receivers, plant.study.economics.budget is not None
     owned = np.array([plant.owned("receivers", item.id) for item in models], dtype=int)
@@ -43,28 +45,31 @@ def receiver_sets(plant: Plant, models: Sequence[Receiver], given: Mapping[str, 
     def figures(counts: Array) -> tuple[Array, ...]:
         return counts @ volumes_m3, *(np.minimum(counts, owned) @ old + np.maximum(counts - owned, 0) @ new).T
 
-    def front(counts: Array) -> Array:
-        volume_m3, cost, investment = figures(counts)
+    def front(parts: list[Array]) -> Array:
+        clock.check()
+        volume_m3, cost, investment = figures(counts := np.concatenate(parts))
         return counts[undominated(cost, -volume_m3.round(9), investment * has_budget)]
 
     if given is not None:
         counts = np.array([[given.get(item.id, 0) for item in models]], dtype=int)
         found = [counts if counts.sum() == sum(given.values()) <= most else counts[:0]]
     else:
-        found = []
-        for kept in (kept for kept in product(*(range(count + 1) for count in owned)) if sum(kept) <= most):
-            counts = np.array([kept], dtype=int)
-            # A new one is bought only of a model whose old ones are all kept.
-            additions = np.eye(len(models) + 1, len(models), dtype=int)[[*(is_for_sale & (counts[0] == owned)), True]]
-            for _ in range(most - sum(kept)):
-                counts = front((counts[:, None] + additions).reshape(len(counts) * len(additions), -1))
-            found.append(counts)
-    best = front(np.concatenate(found))
+        # The best sets of each number of vessels. What an owned model costs depends on how many of it are there.
+        one, found = (
+            np.eye(len(models), dtype=int),
+            [np.zeros((int(not n), len(models)), dtype=int) for n in range(most + 1)],
+        )
+        for model in np.flatnonzero(owned):
+            counts = np.arange((most if is_for_sale[model] else owned[model]) + 1)
+            found = [front([found[n - k] + k * one[model] for k in counts[: n + 1]]) for n in range(most + 1)]
+        for n in range(1, most + 1):
+            found[n] = front([found[n], *(found[n - 1] + each for each in one[is_for_sale & (owned == 0)])])
+    best = front(found)
     tables = [{item.id: count for item, count in zip(models, row, strict=True) if count} for row in best.tolist()]
     return ReceiverSets(np.arange(len(best)), np.array(tables, dtype=object), *figures(best))
 
 
-class StorageFloor:
+class StorageBound:
     """Lower bounds on what pipes and receivers cost together when they must hold a volume."""
 
     def __init__(self, receivers: ReceiverSets, distribution: Distribution, counts_pipes: bool = True) -> None:
@@ -77,13 +82,13 @@ class StorageFloor:
         self._grid_m3 = np.unique(np.r_[0.0, steps, receivers.volume_m3 / LEEWAY**2, self.most_m3 / LEEWAY**2 + 1e-12])
         left_m3 = self._grid_m3[:, None] * LEEWAY - receivers.volume_m3
         left_m3[left_m3 > pipes_m3] = np.inf
-        self._cost = (receivers.cost + distribution.cost_floor_by_volume(left_m3)).min(axis=1)
+        self._cost = (receivers.cost + distribution.cost_bound_by_volume(left_m3)).min(axis=1)
         self._investment = np.zeros(len(self._grid_m3))
         if plant.study.economics.budget is not None:
             least = np.where(left_m3 <= pipes_m3, receivers.investment, np.inf).min(axis=1)
-            self._investment = least + distribution.investment_floor
+            self._investment = least + distribution.investment_bound
         is_alike = plant.study.rules.count_pipe_storage or not counts_pipes
-        self.counted: StorageFloor = self if is_alike else StorageFloor(receivers, distribution, counts_pipes=False)
+        self.counted: StorageBound = self if is_alike else StorageBound(receivers, distribution, counts_pipes=False)
         """The same for the volume that the rules count."""
 
     def cost(self, volume_m3: Array) -> Array:

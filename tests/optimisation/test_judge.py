@@ -8,10 +8,12 @@ import pytest
 from optdesign.evaluation.checks import at_most
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES
-from optdesign.evaluation.rules.rule import Rule, Topic
+from optdesign.evaluation.rules.rule import Enforcement, Rule, Topic
 from optdesign.optimisation.search import optimise
+from optdesign.study.equipment import Receiver
 from optdesign.study.units import Kind
 from tests import small_studies
+from tests.evaluation import workshop
 from tests.optimisation.exhaustive import cheapest
 
 
@@ -82,3 +84,31 @@ def test_a_surcharge_leaves_a_true_bound_and_no_claim(monkeypatch, mixed):
     add_to_the_cost(monkeypatch, 0.3)
     result = optimise(study)
     assert (result.status, result.lower_bound <= before * (1 + 1e-9)) == ("feasible", True)
+
+
+class NoLargeTankInTheModel(NoLargeTank):
+    enforcement = Enforcement.CONSTRAINT
+
+
+class NoLargeTankAtAll(NoLargeTank):
+    enforcement = Enforcement.FILTER
+
+    def admits_item(self, study, item):
+        return item.id != "tank 2"
+
+
+def with_a_dominated_tank():
+    large, small = Receiver(id="tank 2", volume_m3=5, price=1000), Receiver(id="tank 1", volume_m3=2, price=1100)
+    return workshop.study(catalogs={"receivers": small_studies.by_id([large, small])})
+
+
+def test_a_constraint_that_may_prefer_a_dominated_option_gets_no_proof(monkeypatch):
+    monkeypatch.setitem(RULES, NoLargeTank.id, NoLargeTankInTheModel())
+    result = optimise(with_a_dominated_tank(), time_limit=5)
+    assert (result.status in ("feasible", "timeout"), result.lower_bound) == (True, None)
+
+
+def test_as_a_filter_it_is_proven(monkeypatch):
+    monkeypatch.setitem(RULES, NoLargeTank.id, NoLargeTankAtAll())
+    result = optimise(study := with_a_dominated_tank(), 0)
+    assert (result.status, result.cost["total"]) == ("optimal", pytest.approx(cheapest(study)))

@@ -1,5 +1,6 @@
 """The registry of rules, which the evaluator, the search, the diagnosis, `--explain`, bids and reports all read."""
 
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from optdesign.evaluation.rules import (
@@ -33,9 +34,11 @@ from optdesign.evaluation.rules import (
 )
 from optdesign.evaluation.rules.rule import Rule
 from optdesign.study.compressor import Compressor
+from optdesign.study.equipment import Dryer, Filter, Receiver
 from optdesign.study.study import Study
 
 Kind = TypeVar("Kind", bound=Rule)
+Item = TypeVar("Item", Dryer, Filter, Receiver)
 
 RULES: dict[str, Rule] = {
     rule.id: rule
@@ -85,3 +88,8 @@ def may_run(study: Study, unit: Compressor, cut_in_pag: Any) -> Any:
     for rule in RULES.values():
         admitted = admitted & rule.admits_model(study, unit, cut_in_pag)
     return admitted
+
+
+def usable(study: Study, catalog: Mapping[str, Item]) -> list[Item]:
+    """The dryers, filters or receivers that every rule allows."""
+    return [item for item in catalog.values() if all(rule.admits_item(study, item) for rule in RULES.values())]

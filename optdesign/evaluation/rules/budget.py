@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 class Budget(Rule):
     id, title = "budget", "Budget"
     topic, enforcement = Topic.BUDGET, Enforcement.CONSTRAINT
+    is_monotone = True
 
     def check(self, evaluation: "Evaluation") -> Check | None:
         if (budget := evaluation.study.economics.budget) is None:

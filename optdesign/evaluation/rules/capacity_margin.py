@@ -26,6 +26,7 @@ class CapacityMargin(Rule):
 
     id, title, priced_as = "capacity_margin", "Capacity margin", "Capacity margin"
     topic, enforcement, table = Topic.CAPACITY, Enforcement.CONSTRAINT, "compressors"
+    is_monotone = True
 
     def check(self, evaluation: "Evaluation") -> Check | None:
         if not (margin := evaluation.study.rules.capacity_margin):

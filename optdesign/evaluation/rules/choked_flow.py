@@ -15,6 +15,7 @@ class ChokedFlow(Rule):
     id, title, is_yes_or_no = "choked_flow", "Choked flow", True
     # The limits on pressure and velocity keep nearly all such pipes out of the model.
     topic, enforcement, table = Topic.PIPEWORK, Enforcement.CUTS, "pipes"
+    fails_at = "pipe"
 
     def check(self, evaluation: "Evaluation") -> Check | None:
         choked, ids = evaluation.pipework.choked, [pipe.id for pipe in evaluation.study.pipes]

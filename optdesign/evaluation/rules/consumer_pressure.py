@@ -20,6 +20,7 @@ _LEAST_USEFUL_PAG = 0.5 * BAR_PA
 class ConsumerPressure(Rule):
     id, title = "consumer_pressure", "Consumer pressure"
     topic, enforcement = Topic.PRESSURE, Enforcement.CONSTRAINT
+    is_monotone, fails_at = True, "consumer"
 
     def check(self, evaluation: "Evaluation") -> Check:
         return evaluation.pipework.supply_check(self.id, evaluation.pipework.lowest_pressure_paa)

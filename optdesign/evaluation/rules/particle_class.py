@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation.checks import Check, worst_of
 from optdesign.evaluation.rules.rule import Banks, Enforcement, Relaxation, Rule, Topic
-from optdesign.evaluation.treatment import Treatment, is_fine_enough
+from optdesign.evaluation.treatment import Treatment
 from optdesign.study.edits import edited, with_items
+from optdesign.study.equipment import Dryer, Filter, Receiver
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
@@ -29,11 +30,16 @@ class ParticleClass(Rule):
         return worst_of(self.id, list(graded), [*graded.values()], purity.particles, Kind.COUNT, is_ceiling=True)
 
     def most_flow_m3_s(self, study: Study, treatment: Treatment, cut_in_pag: Any) -> Any:
-        is_clean = not treatment.has_desiccant or all(is_fine_enough(study, item) for item, _ in treatment.filters)
+        is_clean = not treatment.has_desiccant or all(self.admits_item(study, item) for item, _ in treatment.filters)
         return math.inf if is_clean else 0.0
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
         return "Desiccant sheds dust, so fit a finer filter after the dryer."
+
+    def admits_item(self, study: Study, item: Dryer | Filter | Receiver) -> bool:
+        """A filter of unknown grade is let pass, with a warning."""
+        needed = study.air.quality and study.air.quality.particles
+        return not (isinstance(item, Filter) and item.kind == "dust" and needed and (item.particle_class or 0) > needed)
 
     def relaxations(self, study: Study) -> Iterator[Relaxation]:
         if study.air.quality and (stated := study.air.quality.particles):

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 class PressureDrop(Rule):
     id, title, priced_as = "pressure_drop", "Pressure drop", "Pressure drop"
     topic, enforcement, table = Topic.PIPEWORK, Enforcement.CONSTRAINT, "pipes"
+    is_monotone, fails_at = True, "consumer"
 
     def check(self, evaluation: "Evaluation") -> Check | None:
         if not evaluation.study.pipes:

@@ -34,6 +34,7 @@ def with_margin(study: Study, intake_m3_s: Any) -> Any:
 class Redundancy(Rule):
     id, title, priced_as = "redundancy", "Firm capacity", "Spare compressor"
     topic, enforcement, table = Topic.CAPACITY, Enforcement.CONSTRAINT, "compressors"
+    is_monotone = True
 
     def check(self, evaluation: "Evaluation") -> Check:
         spares = Counter(unit.id for unit in evaluation.units[: evaluation.study.rules.spare_compressors])

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 class RingOutage(Rule):
     id, title = "ring_outage", "Ring outage"
     topic, enforcement, table = Topic.PIPEWORK, Enforcement.CONSTRAINT, "pipes"
+    is_monotone, fails_at = True, "consumer"
 
     def check(self, evaluation: "Evaluation") -> Check | None:
         pipework, layout = evaluation.pipework, evaluation.plant.layout

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from optdesign.evaluation.checks import Check
 from optdesign.evaluation.plant import Plant
@@ -13,6 +13,7 @@ from optdesign.evaluation.treatment import Treatment
 from optdesign.physics.air import Array
 from optdesign.study.compressor import Compressor
 from optdesign.study.edits import edited
+from optdesign.study.equipment import Dryer, Filter, Receiver
 from optdesign.study.fields import specs
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
@@ -30,11 +31,11 @@ class Enforcement(Enum):
     """How the search keeps a rule."""
 
     FILTER = auto()
-    """What fails it never enters the shortlist."""
+    """What would fail it never enters the shortlist."""
     CONSTRAINT = auto()
-    """The MILP has constraints of its name."""
+    """The MILP keeps it. The model may round in its own favour, so the evaluator's refusal is no surprise."""
     CUTS = auto()
-    """Only the evaluator knows it. Each design that fails it is cut off, which is slow but never wrong."""
+    """Only the evaluator knows it. The search goes round each refusal, and says what that leaves proven."""
 
 
 class Topic(IntEnum):
@@ -102,6 +103,11 @@ class Rule:
     """The table of a design in which a failure is put right, where there is just one."""
     is_local = False
     """Whether the verdict rests on that table alone, whatever the pressure and the rest of the design."""
+    is_monotone = False
+    """For a constraint: whether a design that passes still does with an option that costs no more, and gives no less
+    storage, capacity or pressure. The search drops options on those grounds, and otherwise claims no proof."""
+    fails_at: Literal["consumer", "pipe"] | None = None
+    """If so, its checks index those places, and a failure rests only on the pipes that lead there."""
     is_yes_or_no = False
     """Whether its value is only a count of what fails."""
     priced_as: str | None = None
@@ -136,7 +142,11 @@ class Rule:
             study = relaxation.apply(study, relaxation.loosest)
         return study
 
-    # What follows is for the search. Nothing here may shut out a design that `check` passes.
+    # What follows is for the search. Nothing here may shut out a design that `check` passes. `Stations` may stand for
+    # many, at their highest cut-in and lowest flows, so a rule must be no harder to meet there.
+
+    def admits_item(self, study: Study, item: Dryer | Filter | Receiver) -> bool:
+        return True
 
     def admits_model(self, study: Study, unit: Compressor, cut_in_pag: Any) -> Any:
         """Whether a compressor may work at each of some set pressures."""
@@ -155,6 +165,7 @@ class StorageRule(Rule):
     """A rule that any design keeps if it has enough storage."""
 
     topic, enforcement, table = Topic.STORAGE, Enforcement.CONSTRAINT, "receivers"
+    is_monotone = True
     MORE_STORAGE = "add larger receivers to the catalog"
 
     def least_storage_m3(self, stations: Stations) -> Array:
@@ -171,6 +182,7 @@ class DipRule(Rule):
     """A rule that consumers keep their pressure while storage alone covers some event."""
 
     topic, enforcement, table = Topic.STORAGE, Enforcement.CONSTRAINT, "receivers"
+    is_monotone = True
     case = "design"
     """What the pipes carry meanwhile: see `Plant.draws_kg_s`."""
     starts_at_cut_out = False

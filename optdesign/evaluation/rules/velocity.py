@@ -21,6 +21,7 @@ _WIDER = "allow wider pipes there"
 class Velocity(Rule):
     id, title, priced_as = "velocity", "Air velocity", "Air velocity"
     topic, enforcement, table = Topic.PIPEWORK, Enforcement.CONSTRAINT, "pipes"
+    is_monotone, fails_at = True, "pipe"
 
     def check(self, evaluation: "Evaluation") -> Check | None:
         if not (ids := [pipe.id for pipe in evaluation.study.pipes]):

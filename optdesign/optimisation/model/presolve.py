@@ -24,7 +24,7 @@ def presolved(shortlist: Shortlist, cutoff: float) -> Shortlist | None:
     least = [each.min(axis=0) for each in costs]
     others = [net_cost(distribution.piping.bounding[b])[0] for b in distribution.meshes if b not in shortlist.rows]
     room = cutoff - np.sum([*least, *others], axis=0) - sum(local.cost.min() for local in distribution.locals)
-    kept = [(each - floor < room).all(axis=1) for each, floor in zip(costs, least, strict=True)]
+    kept = [(each - bound < room).all(axis=1) for each, bound in zip(costs, least, strict=True)]
     if not all(each.any() for each in kept):
         return None
     rows = {block: rows[each] for (block, rows), each in zip(shortlist.rows.items(), kept[2:], strict=True)}

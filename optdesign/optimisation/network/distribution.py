@@ -9,6 +9,7 @@ import numpy as np
 from optdesign.evaluation.checks import is_within
 from optdesign.evaluation.demand import needed_pressure_pag
 from optdesign.evaluation.plant import Plant
+from optdesign.evaluation.rules import usable
 from optdesign.optimisation.arrays import LEEWAY, undominated
 from optdesign.optimisation.network.blocks import OUTAGE, Sizings
 from optdesign.optimisation.network.listing import Piping
@@ -73,35 +74,35 @@ class Distribution:
         self._fits: list[Array] = []
         self._kept: dict[int, Sizings] = {}
         self._allowed = {group: np.ones(len(tree.groups[group].options), dtype=bool) for group in tree.spanning}
-        self.floors = np.full(len(piping.tree.prices_per_m3), math.inf)
+        self.bounds = np.full(len(piping.tree.prices_per_m3), math.inf)
         """For each of the prices on volume, the least that the cost can be, less the volume at that price."""
-        self.investment_floor = self.most_volume_m3 = math.inf
+        self.investment_bound = self.most_volume_m3 = math.inf
         if self._narrow(clock) and self._agree_on_groups() and self._pose_meshes():
-            self._find_floors()
+            self._find_bounds()
 
     @property
-    def cost_floor(self) -> float:
-        return float(self.floors[0])
+    def cost_bound(self) -> float:
+        return float(self.bounds[0])
 
     @property
     def feasible(self) -> bool:
-        return self.cost_floor < math.inf
+        return self.cost_bound < math.inf
 
     @property
     def open_meshes(self) -> dict[int, Mesh]:
         """Those that only a search over their flows can prove."""
         return {block: mesh for block, mesh in self.meshes.items() if block not in self.partial_lists}
 
-    def cost_floor_by_volume(self, volume_m3: Array) -> Array:
+    def cost_bound_by_volume(self, volume_m3: Array) -> Array:
         """The least cost of pipes that hold each volume."""
         prices_per_m3, most_m3 = self.piping.tree.prices_per_m3, self.most_volume_m3 / LEEWAY
         if not self.feasible:
             return np.full(volume_m3.shape, np.inf)
         # Each price gives a line below the cost. The highest of them changes only where two cross.
         rise = prices_per_m3[:, None] - prices_per_m3
-        corners_m3 = (self.floors - self.floors[:, None])[rise > 0] / rise[rise > 0]
+        corners_m3 = (self.bounds - self.bounds[:, None])[rise > 0] / rise[rise > 0]
         corners_m3 = np.unique(np.clip(np.append(corners_m3, [0, most_m3]), 0, most_m3))
-        heights = (self.floors + corners_m3[:, None] * prices_per_m3).max(axis=1)
+        heights = (self.bounds + corners_m3[:, None] * prices_per_m3).max(axis=1)
         return np.interp(volume_m3, corners_m3, heights, right=np.inf)
 
     def sizings(self, block: int) -> Sizings:
@@ -213,11 +214,11 @@ class Distribution:
             self.meshes[block] = Mesh.of(sizer, self.top_pa2, needs_pa2, allowed)
         return all(mesh.is_possible for mesh in self.meshes.values())
 
-    def _find_floors(self) -> None:
+    def _find_bounds(self) -> None:
         """Each block and local receiver at its own best."""
         piping = self.piping
-        self.floors[:] = math.fsum(local.cost.min() for local in self.locals)
-        self.investment_floor = math.fsum(local.investment.min() for local in self.locals)
+        self.bounds[:] = math.fsum(local.cost.min() for local in self.locals)
+        self.investment_bound = math.fsum(local.investment.min() for local in self.locals)
         self.most_volume_m3 = 0.0
         if piping.sizers:
             parts = [(rows.cost, rows.investment, rows.volume_m3) for rows in piping.bounding]
@@ -225,8 +226,8 @@ class Distribution:
             figures = np.hstack([investment, -volume_m3, cost - volume_m3 * piping.tree.prices_per_m3])
             figures[~np.concatenate(self._fits)] = np.inf
             least = np.minimum.reduceat(figures, np.cumsum([0, *map(len, piping.bounding[:-1])])).sum(axis=0)
-            self.floors += least[2:]
-            self.investment_floor += least[0]
+            self.bounds += least[2:]
+            self.investment_bound += least[0]
             self.most_volume_m3 = -least[1]
 
 
@@ -242,7 +243,7 @@ def local_options(plant: Plant, consumer: str, header_pag: float, cut_out_pag: f
     study, ambient_paa = plant.study, plant.study.site.pressure_paa
     index, user = next(each for each in enumerate(study.demand.consumers) if each[1].name == consumer)
     node = int(plant.layout.consumer_nodes[index])
-    fit = [item for item in study.catalogs.receivers.values() if is_within(cut_out_pag, item.max_pressure_pag)]
+    fit = [item for item in usable(study, study.catalogs.receivers) if is_within(cut_out_pag, item.max_pressure_pag)]
     fit = [item for item in fit if item.for_sale or plant.owns_local(consumer, item.id)]
     prices = [plant.unit_price(item, plant.owns_local(consumer, item.id)) for item in fit]
     cost, investment = np.array(prices).reshape(-1, 2).T

@@ -40,7 +40,7 @@ def work_in(round_: int) -> float:
 
 
 class Planner:
-    """Raises the floors of a distribution, and keeps the sizings that it finds."""
+    """Raises the bounds of a distribution, and keeps the sizings that it finds."""
 
     def __init__(self, distribution: Distribution, clock: Clock) -> None:
         self.distribution, self._clock = distribution, clock
@@ -49,13 +49,13 @@ class Planner:
         self.searched = self.bounded = -1
         """The last round in which each was done."""
         self._tree: TreeCosts | None = None
-        self._apart = distribution.floors.copy()
-        """The floors with every mesh at its ideal row."""
+        self._apart = distribution.bounds.copy()
+        """The bounds with every mesh at its ideal row."""
         if distribution.feasible:
-            distribution.floors += sum(self._mesh_gain(block, *_BOUND_ROUNDS[0]) for block in distribution.meshes)
+            distribution.bounds += sum(self._mesh_gain(block, *_BOUND_ROUNDS[0]) for block in distribution.meshes)
 
     def bound(self, round_: int) -> None:
-        """Raise the floors. The first round is the dynamic programme, and later ones are for meshes."""
+        """Raise the bounds. The first round is the dynamic programme, and later ones are for meshes."""
         distribution, piping = self.distribution, self.distribution.piping
         if (round_ := min(round_, len(_BOUND_ROUNDS) - 1)) <= self.bounded:
             return
@@ -64,9 +64,9 @@ class Planner:
                 blocks = range(len(piping.sizers))
                 rows = [piping.bounding[b] if b in piping.meshes else distribution.sizings(b) for b in blocks]
                 self._tree = TreeCosts(distribution, rows, self._clock)
-                self._apart[PRICES] = np.maximum(self._apart[PRICES], self._tree.floors)
+                self._apart[PRICES] = np.maximum(self._apart[PRICES], self._tree.bounds)
             gains = sum(self._mesh_gain(block, *_BOUND_ROUNDS[round_]) for block in piping.meshes)
-            distribution.floors = np.maximum(distribution.floors, self._apart + gains)
+            distribution.bounds = np.maximum(distribution.bounds, self._apart + gains)
         self.bounded = round_
 
     def search(self, round_: int) -> None:
@@ -99,14 +99,14 @@ class Planner:
         distribution, piping = self.distribution, self.distribution.piping
         mesh, prices_per_m3, header_pa2 = distribution.meshes[block], piping.tree.prices_per_m3, distribution.header_pa2
         volume_m3 = mesh.sizer.by_group(mesh.sizer.volume_m3)
-        floors = (mesh.cost - prices_per_m3[:, None, None] * volume_m3).min(axis=2).sum(axis=1)
+        bounds = (mesh.cost - prices_per_m3[:, None, None] * volume_m3).min(axis=2).sum(axis=1)
         start, steps = None, steps * min(len(mesh.sizer.slot) + 2, _SMALL_MESH) // _SMALL_MESH
         for price in prices:
             known = piping.multipliers.setdefault((block, price), {})
             if known:
                 start = known[min(known, key=lambda other: abs(other - header_pa2))]
             bound, start = LagrangianBound(mesh, prices_per_m3[price], ranges).ascend(start, steps, self._clock)
-            floors[price] = max(floors[price], bound)
+            bounds[price] = max(bounds[price], bound)
             if steps:
                 known[header_pa2] = start
         if steps and len(mesh.sizer.topology.chords) > 1 and math.prod(mesh.sizer.option_counts) <= MOST_SIZINGS:
@@ -114,11 +114,11 @@ class Planner:
             distribution.partial_lists[block], partial.work_left = partial, work_in(self.bounded + 1)
             while not partial.rows and partial.extend(self._clock):
                 pass
-            floors[0] = max(floors[0], partial.floor)
+            bounds[0] = max(bounds[0], partial.bound)
         # The least net cost is concave in the price.
-        known_floors = np.nan_to_num(floors[[*prices]], posinf=0)
-        between = np.interp(prices_per_m3, prices_per_m3[[*prices]], known_floors, right=-np.inf)
-        return np.maximum(floors, between) - piping.tree.net_cost(piping.bounding[block])[0]
+        known_bounds = np.nan_to_num(bounds[[*prices]], posinf=0)
+        between = np.interp(prices_per_m3, prices_per_m3[[*prices]], known_bounds, right=-np.inf)
+        return np.maximum(bounds, between) - piping.tree.net_cost(piping.bounding[block])[0]
 
     def _surrounded(self, block: int) -> list[Mesh]:
         """A mesh with less pressure to use than the best of all other blocks would leave it."""

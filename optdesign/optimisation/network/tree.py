@@ -62,7 +62,7 @@ class TreeCosts:
                 level = np.minimum((before_pa2 + fall_pa2[:, place, None]) / self._level_pa2[node], len(levels))
                 costs = costs + table(node).take(np.where(too_fast, len(levels), level.astype(int)), axis=1)
             own[entry] = own.get(entry, 0.0) + costs.min(axis=1, initial=np.inf)
-        self.floors = table(piping.plant.layout.source)[:, 0]
+        self.bounds = table(piping.plant.layout.source)[:, 0]
         """At each of `PRICES`."""
 
     def sizings(self, clock: Clock) -> dict[tuple[Options, ...], float]:
@@ -73,7 +73,7 @@ class TreeCosts:
         distribution, piping = self._distribution, self._distribution.piping
         rows = [_with_margin(distribution, block) for block in range(len(piping.sizers))]
         needs_pa2, header_pa2 = distribution.needs_pa2(rows), distribution.header_pa2
-        if (spare_pa2 := header_pa2 - needs_pa2[:, piping.plant.layout.source].max()) < 0 or np.isinf(self.floors[0]):
+        if (spare_pa2 := header_pa2 - needs_pa2[:, piping.plant.layout.source].max()) < 0 or np.isinf(self.bounds[0]):
             return {}
         shares = _RIDE_THROUGH_SHARES if piping.plant.study.rules.ride_through else (1,)
         prices = np.tile(np.arange(len(PRICES)), len(shares))

@@ -18,7 +18,7 @@ from optdesign.optimisation.points import Points
 from optdesign.optimisation.stations.energy_bound import EnergyBound, Loads
 from optdesign.optimisation.stations.families import copy_numbers, running_combinations, trimmed
 from optdesign.optimisation.stations.price_bound import PriceBound
-from optdesign.optimisation.storage import StorageFloor
+from optdesign.optimisation.storage import StorageBound
 from optdesign.physics.air import Array
 from optdesign.physics.storage import storage_for_event
 from optdesign.runtime.clock import Clock
@@ -36,10 +36,10 @@ class StationBounds:
     """For the designs at some operating points, with some consumers buffered."""
 
     def __init__(
-        self, energy: EnergyBound, points: Points, buffering: Buffering, floors: list[StorageFloor], clock: Clock
+        self, energy: EnergyBound, points: Points, buffering: Buffering, stores: list[StorageBound], clock: Clock
     ) -> None:
-        """`floors` holds one for each point."""
-        self.energy, self.lineup, self.points, self.floors, self._clock = energy, energy.lineup, points, floors, clock
+        """`stores` holds one for each point."""
+        self.energy, self.lineup, self.points, self.stores, self._clock = energy, energy.lineup, points, stores, clock
         self.buffering = buffering
         plant = self.lineup.plant
         self.design_m3_s = points.design_m3_s(plant, buffering.at_most)
@@ -48,15 +48,15 @@ class StationBounds:
         levels = *points.load_range_m3_s(plant), plant.ledger.compressor_value_per_w
         counts = _LOAD_RANGES[: np.searchsorted(_LOAD_RANGES, len(levels[0])) + 1]
         self._loads = [Loads.merged(*levels, count) for count in counts]
-        numbers = {floor: number for number, floor in enumerate(dict.fromkeys(floors))}
-        self._distinct_floors, self._floor_of_point = list(numbers), [numbers[floor] for floor in floors]
+        numbers = {store: number for number, store in enumerate(dict.fromkeys(stores))}
+        self._distinct, self._of_point = list(numbers), [numbers[store] for store in stores]
 
     def at(self, is_kept: Array) -> "StationBounds":
         """For some of its points."""
         if is_kept.all():
             return self
-        floors = list(compress(self.floors, is_kept))
-        return StationBounds(self.energy, self.points[is_kept], self.buffering, floors, self._clock)
+        stores = list(compress(self.stores, is_kept))
+        return StationBounds(self.energy, self.points[is_kept], self.buffering, stores, self._clock)
 
     def at_points(self, stations: Array, excess: Array) -> Array:
         """`[station, point]`, given a bound on each station's excess energy."""
@@ -92,14 +92,13 @@ class StationBounds:
         bounds[~is_within(self.needed_by_year_m3_s[:, -1], seen.firm_m3_s[:, None])] = np.inf
 
         needs, tank_m3 = storage_needs(seen), self.lineup.tank_m3[stations].sum(axis=1)
-        floors = [
-            (each.counted, least_storage_m3(study, *needs, each.most_falls_pa, tank_m3))
-            for each in self._distinct_floors
+        stores = [
+            (each.counted, least_storage_m3(study, *needs, each.most_falls_pa, tank_m3)) for each in self._distinct
         ]
-        bounds += np.column_stack([floor.cost(volume_m3) for floor, volume_m3 in floors])[:, self._floor_of_point]
+        bounds += np.column_stack([store.cost(volume_m3) for store, volume_m3 in stores])[:, self._of_point]
         if (budget := study.economics.budget) is not None:
-            stored = np.column_stack([floor.investment(volume_m3) for floor, volume_m3 in floors])
-            least = investment[:, None] + points.investment + stored[:, self._floor_of_point]
+            stored = np.column_stack([store.investment(volume_m3) for store, volume_m3 in stores])
+            least = investment[:, None] + points.investment + stored[:, self._of_point]
             bounds[least * LEEWAY > budget] = np.inf
         return bounds + self._local_receivers(seen.firm_m3_s) if self.buffering.undecided else bounds
 

@@ -69,7 +69,7 @@ class ColumnPool:
         """For each of `stations` at the one of `bounds.points` that stands beside it."""
         self._bounds, self._lineup, self._clock = bounds, bounds.lineup, clock
         self._study = self._lineup.plant.study
-        self.floors = list(bounds.floors)
+        self.stores = list(bounds.stores)
         self._loads_m3_s = [bounds.points.load_m3_s(self._lineup.plant, each) for each in range(len(bounds.points))]
         stations = trimmed(stations)
         columns = self._unpriced(points, stations, *np.zeros((2, *stations.shape), dtype=int))
@@ -77,9 +77,9 @@ class ColumnPool:
         if self._lineup.may_defer:
             # No order of purchase uses less energy than having every unit from the start.
             deferred = replace(columns, price=bounds.least_prices(stations), investment=np.zeros(len(columns)))
-            columns = self._hopeful(self._plans(self._hopeful(deferred, cutoff)), cutoff)
+            columns = self._pruned(self._plans(self._pruned(deferred, cutoff)), cutoff)
             columns = replace(columns, energy=self._energy(columns, columns.high_m3))
-        columns = self._hopeful(columns, cutoff)
+        columns = self._pruned(columns, cutoff)
         self.columns = replace(columns, low_energy=self._energy(columns, columns.low_m3))
 
     @property
@@ -88,12 +88,12 @@ class ColumnPool:
 
     def lower_bounds(self, columns: Columns) -> Array:
         """On the whole cost of a design with each column."""
-        return columns.cost + self._bounds.points.cost[columns.point] + self._at_floors("cost", columns)
+        return columns.cost + self._bounds.points.cost[columns.point] + self._least_storage("cost", columns)
 
     def front(self, cutoff: float, precision: float) -> Columns:
         """The columns for the model, the promising ones split until they are within the share `precision` of exact."""
         for _ in range(_MOST_HALVINGS):
-            self.columns = columns = self._hopeful(self.columns, cutoff)
+            self.columns = columns = self._pruned(self.columns, cutoff)
             bounds, slack = self.lower_bounds(columns), columns.low_energy - columns.energy
             estimate = (bounds + slack).min(initial=math.inf)
             if not (is_coarse := (slack > precision * estimate) & (bounds < estimate)).any():
@@ -105,7 +105,7 @@ class ColumnPool:
         if not study.rules.count_pipe_storage:
             dips = np.c_[columns.counted_m3, columns.drawn_m3, -columns.tank_m3 * columns.drawn_m3.any()]
         figures = np.vstack([columns.cost, columns.low_m3, investment, dips.T])
-        groups = [np.flatnonzero(columns.point == point) for point in range(len(self.floors))]
+        groups = [np.flatnonzero(columns.point == point) for point in range(len(self.stores))]
         return columns[np.concatenate([rows[undominated(*figures[:, rows])] for rows in groups])]
 
     def refine(self, chosen: Columns, volume_m3: float) -> float:
@@ -136,27 +136,27 @@ class ColumnPool:
         seen = lineup.as_rules_see(stations, years, self._bounds.buffering.at_most, *conditions)
         price, investment = (prices.sum(axis=1) + lineup.controller_price(stations, years)).T
         (needs_m3, drawn_m3), tank_m3 = storage_needs(seen), (lineup.tank_m3[stations] * (years == 0)).sum(axis=1)
-        most_falls_pa = np.array([floor.most_falls_pa for floor in self.floors])[points]
+        most_falls_pa = np.array([store.most_falls_pa for store in self.stores])[points]
         least_m3 = least_storage_m3(self._study, needs_m3, drawn_m3, most_falls_pa, tank_m3)
         bought = points, stations, years, turns, np.where(admitted(seen), price, np.inf), investment, seen.firm_m3_s
-        stored = needs_m3, drawn_m3, tank_m3, least_m3, least_m3, np.array([f.most_m3 for f in self.floors])[points]
+        stored = needs_m3, drawn_m3, tank_m3, least_m3, least_m3, np.array([f.most_m3 for f in self.stores])[points]
         return Columns(*bought, *stored, energy=np.zeros(len(points)), low_energy=np.zeros(len(points)))
 
-    def _at_floors(self, figure: str, columns: Columns) -> Array:
+    def _least_storage(self, figure: str, columns: Columns) -> Array:
         """The least "cost" or "investment" of the pipes and receivers that each column takes."""
         least = np.empty(len(columns))
-        for point, floor in enumerate(self.floors):
+        for point, store in enumerate(self.stores):
             rows = columns.point == point
-            in_all, counted = getattr(floor, figure), getattr(floor.counted, figure)
+            in_all, counted = getattr(store, figure), getattr(store.counted, figure)
             least[rows] = np.maximum(in_all(columns.low_m3[rows]), counted(columns.counted_m3[rows]))
         return least
 
-    def _hopeful(self, columns: Columns, cutoff: float) -> Columns:
-        is_hopeful = self.lower_bounds(columns) < cutoff
+    def _pruned(self, columns: Columns, cutoff: float) -> Columns:
+        is_open = self.lower_bounds(columns) < cutoff
         if (budget := self._study.economics.budget) is not None:
-            others = self._bounds.points.investment[columns.point] + self._at_floors("investment", columns)
-            is_hopeful &= (columns.investment + others) * LEEWAY <= budget
-        return columns[is_hopeful]
+            others = self._bounds.points.investment[columns.point] + self._least_storage("investment", columns)
+            is_open &= (columns.investment + others) * LEEWAY <= budget
+        return columns[is_open]
 
     def _split(self, at_m3: Array) -> None:
         inside = (self.columns.low_m3 <= at_m3) & (at_m3 * _NEXT_VOLUME < self.columns.high_m3) & (at_m3 > 0)
@@ -183,10 +183,12 @@ class ColumnPool:
         # Stations with the same runs of like units have the same ways to run, and are priced together.
         copies = copy_numbers(columns.models)
         kinds = np.where(columns.models == NO_UNIT, 0, 1 + (copies > 0))
-        groups = kinds @ 3 ** np.arange(kinds.shape[1]) + 1j * columns.point
+        groups = (
+            np.unique(kinds @ 3 ** np.arange(kinds.shape[1]), return_inverse=True)[1] * len(self.stores) + columns.point
+        )
         ways = running_combinations(columns.models, copies)
         for group in np.unique(groups):
-            alike, point = np.flatnonzero(groups == group), int(group.imag)
+            alike, point = np.flatnonzero(groups == group), group % len(self.stores)
             fleet, load_m3_s = self._lineup.fleet_at(self._bounds.points.set_pag[point]), self._loads_m3_s[point]
             units = slice(-np.count_nonzero(kinds[alike[0]]), None)
             step = max(int(_CELLS / ways[alike[0]] / len(load_m3_s)), 1)

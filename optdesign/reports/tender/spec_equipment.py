@@ -188,18 +188,16 @@ def _dryers(reference: Evaluation, display: Display) -> Iterator[Block]:
     )
     rated_at = display.text(RATING_PRESSURE_PAA - SEA_LEVEL_PA, Kind.GAUGE_PRESSURE, 2)
     rating = f"{display.text(RATING_TEMPERATURE_K, Kind.TEMPERATURE, 2)} and {rated_at}"
+    derating = dryer_derating(study, cut_in_pag, fitted.has_desiccant)
     rows = [
         ("Inlet flow", f"{least(display, reference.design_m3_s, Kind.FLOW)}, plus the dryer's own peak purge"),
         ("Room temperature", display.text(hottest_intake_k(study), Kind.TEMPERATURE)),
         ("Inlet pressure", display.text(cut_in_pag, Kind.GAUGE_PRESSURE)),
         ("Inlet temperature", f"{display.text(dryer_inlet_k(study), Kind.TEMPERATURE)}, straight from the aftercooler"),
-        (
-            "Derating that will be applied",
-            f"{display.text(dryer_derating(study, cut_in_pag, fitted.has_desiccant), Kind.RATIO, 2)} of the flow rated at {rating}",
-        ),
+        ("Derating that will be applied", f"{display.text(derating, Kind.RATIO, 2)} of the flow rated at {rating}"),
         (
             "Reference type and size",
-            f"{kinds}, rated for {display.about(fitted.rated_m3_s, Kind.FLOW)} in all, without spares",
+            f"{kinds}, for a rated duty of {display.about(fitted.rated_m3_s, Kind.FLOW)}",
         ),
         ("Reference pressure drop", display.text(fitted.dryer_drop_pa, Kind.PRESSURE_DIFFERENCE)),
     ]

@@ -36,7 +36,7 @@ def pipework_of(planner, sizing, header_pag):
 def test_where_pressure_binds_the_programme_finds_sound_sizings_just_above_its_bound(seed):
     study, header_pag = plants.tree(40, seed), 6.23e5
     planner = planned(study, header_pag)
-    floor, least = planner.distribution.cost_floor, min(planner.sizings.values())
+    floor, least = planner.distribution.cost_bound, min(planner.sizings.values())
     assert least > 1.02 * min(planned(study, 6.8e5).sizings.values())
     assert floor - 1e-6 <= least < 1.01 * floor
     for sizing, cost in planner.sizings.items():

@@ -34,7 +34,7 @@ class CheapestFirst:
         self._waiting, self._costs = choices[order := np.argsort(cost, kind="stable")], cost[order]
 
     @property
-    def floor(self) -> float:
+    def bound(self) -> float:
         return float(np.append(self.rows.cost, self._costs[:1]).min(initial=math.inf))
 
     @property
