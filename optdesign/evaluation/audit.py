@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optdesign.evaluation.delivery import delivered_m3_s, made_m3_s
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import pressure_factor
@@ -68,7 +69,9 @@ def wastes(evaluation: Evaluation) -> list[Waste]:
     """Largest first. Leaks and purge are priced at the running units' full-load efficiency."""
     operation, fleet, flows = evaluation.operation, evaluation.fleet, evaluation.plant.flows
     full_load_w = operation.unit_flow_m3_s @ (fleet.full_power_w / fleet.capacity_m3_s)
-    w_per_m3_s = full_load_w / np.maximum(operation.unit_flow_m3_s.sum(axis=1), 1e-300)
+    w_per_m3_s = full_load_w / np.maximum(made_m3_s(operation), 1e-300)
+    # An overloaded station's pressure falls until leaks and users together take only what it delivers.
+    served = delivered_m3_s(operation) / np.maximum(operation.flow_m3_s, 1e-300)
     pipework = evaluation.pipework
     lowest_pag = pipework.at_consumers_pag(pipework.lowest_pressure_paa)
     critical = np.argmin(lowest_pag - pipework.needed_pag)
@@ -77,8 +80,8 @@ def wastes(evaluation: Evaluation) -> list[Waste]:
     compressing_w = _compressing_w(evaluation)
     power_w = {
         "part load": np.maximum(operation.compressors_w - full_load_w, 0.0),
-        "leaks": flows.leaks_m3_s(evaluation.mean_header_pag)[flows.level_row] * w_per_m3_s,
-        "dryer purge": operation.purge_m3_s * w_per_m3_s,
+        "leaks": flows.leaks_m3_s(evaluation.mean_header_pag)[flows.level_row] * served * w_per_m3_s,
+        "dryer purge": np.minimum(operation.purge_m3_s, made_m3_s(operation)) * w_per_m3_s,
         "pressure drop": compressing_w * _saved_share(evaluation, drop_pa),
         "surplus pressure": compressing_w * _saved_share(evaluation, surplus_pa),
     }

@@ -5,6 +5,7 @@ from typing import Any
 
 from optdesign.evaluation.audit import supplies, wastes
 from optdesign.evaluation.cost import LINES
+from optdesign.evaluation.delivery import delivered_m3_s
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.study.units import BAR_PA, HOUR_S, KWH_J
 
@@ -19,6 +20,7 @@ def demand(evaluation: Evaluation) -> dict[str, float]:
         "design_m3_min": evaluation.design_m3_s * 60,
         "purge_m3_min": evaluation.purge_m3_s * 60.0,
         "annual_m3": float(evaluation.yearly(evaluation.operation.flow_m3_s)[0]),
+        "annual_delivered_m3": float(evaluation.yearly(delivered_m3_s(evaluation.operation))[0]),
     }
 
 
@@ -29,7 +31,7 @@ def storage(evaluation: Evaluation) -> dict[str, float]:
 def indicators(evaluation: Evaluation) -> dict[str, float | None]:
     """Year 1's figures, but for the cost of a cubic metre, which is levelised over the whole life."""
     cost, operation = evaluation.cost, evaluation.operation
-    energy_j, air_m3 = evaluation.yearly(operation.power_w), evaluation.yearly(operation.flow_m3_s)
+    energy_j, air_m3 = evaluation.yearly(operation.power_w), evaluation.yearly(delivered_m3_s(operation))
     has_air = bool(air_m3[0])
     return {
         "investment": cost.investment,

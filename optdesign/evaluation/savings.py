@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from optdesign.evaluation.delivery import unmet_share
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.physics.air import Array
 
@@ -34,6 +35,9 @@ class Savings:
     irr: float | None
     payback_years: float | None
     """Undiscounted. `None` if the investment is not repaid for good within the study's life."""
+    unmet_share: float
+    baseline_unmet_share: float
+    """Of the demand over the life. Where the two differ, the costs compared are for different amounts of air."""
 
     @classmethod
     def of(cls, evaluation: Evaluation, baseline: Evaluation) -> "Savings":
@@ -41,7 +45,8 @@ class Savings:
         gains = (old.cash - new.cash).sum(axis=0)
         yearly_saving = float(old.running_by_year[0] - new.running_by_year[0])
         investment = new.investment - old.investment
-        return cls(baseline, investment, yearly_saving, old.total - new.total, irr(gains), payback_years(gains))
+        unmet = unmet_share(evaluation), unmet_share(baseline)
+        return cls(baseline, investment, yearly_saving, old.total - new.total, irr(gains), payback_years(gains), *unmet)
 
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "baseline"}

@@ -11,6 +11,7 @@ import numpy as np
 
 from optdesign.evaluation.checks import Check, at_least
 from optdesign.evaluation.cost import Cost
+from optdesign.evaluation.delivery import made_m3_s, missing_m3_s
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.exploration.bids.searches import Bank, Banks, Searches, broken_rules
 from optdesign.exploration.bids.waivers import waived_design
@@ -175,9 +176,8 @@ def physics_check(study: Study, unit: Compressor) -> Check:
 def _missing_air(evaluation: Evaluation) -> Array:
     """The cash flow of making the air that a station is too small for, as efficiently as it makes the rest."""
     operation = evaluation.operation
-    made_m3_s = operation.unit_flow_m3_s.sum(axis=1)
-    short_m3_s = np.where(operation.overloaded, operation.flow_m3_s + operation.purge_m3_s - made_m3_s, 0.0)
-    missing_w = operation.compressors_w * short_m3_s / np.where(made_m3_s > 0, made_m3_s, 1.0)
+    made = made_m3_s(operation)
+    missing_w = operation.compressors_w * missing_m3_s(operation) / np.where(made > 0, made, 1.0)
     return evaluation.plant.ledger.power(missing_w, np.zeros_like(missing_w))
 
 

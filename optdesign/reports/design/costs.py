@@ -73,6 +73,13 @@ def savings(result: Result, display: Display) -> Section:
         if result.ok:
             text += " Part of the investment is the price of mending that, and earns no saving."
         blocks.append(Paragraph(text, terminal=True))
+    if extra := round(result.savings.baseline_unmet_share - result.savings.unmet_share, 4):
+        text = (
+            f"This design meets {display.text(1 - result.savings.unmet_share, Kind.RATIO, 4)} of the demand, and the "
+            f"existing plant {display.text(1 - result.savings.baseline_unmet_share, Kind.RATIO, 4)}. So the saving "
+        )
+        text += "is after paying for more air." if extra > 0 else "is overstated: it counts air that is not delivered."
+        blocks.append(Paragraph(text, tone="warn", terminal=True))
     rows = [
         (label, Value(before, kind), Value(after, kind), Value(after - before, change))
         for (label, before, kind, change), (_, after, _, _) in zip(_measures(old), _measures(new), strict=True)
