@@ -8,6 +8,8 @@ import pytest
 
 from optdesign import evaluate, load_study
 from optdesign.evaluation.schedule import schedule
+from optdesign.reports.display import Display
+from optdesign.reports.tender import spec_equipment
 
 PHARMA = Path(__file__).parents[2] / "studies" / "pharma-plant"
 FT3 = 0.3048**3
@@ -18,13 +20,15 @@ demand = {consumers = "users.csv", leakage = "0 %"}
 air.aftercooler_approach = "15 degF"
 catalogs.dryers = ["builtin", "dryers.csv"]
 """
-DRYERS = """id,kind,capacity (cfm),dew point (degF),purge (%),bed diameter (in),bed depth (ft),price
-fridge,refrigerated,2000,38,,,,1
-wide,heatless,2000,-40,0,24,4,1
-narrow,heatless,2000,-40,0,12,4,1
-shallow,heatless,2000,-40,0,24,1,1
-unsized,heatless,2000,-40,10,,,1
+DRYERS = """id,kind,capacity (cfm),dew point (degF),purge (%),max pressure (barg),bed diameter (in),bed depth (ft),price
+fridge,refrigerated,2000,38,,16,,,1
+wide,heatless,2000,-40,0,16,24,4,1
+narrow,heatless,2000,-40,0,16,12,4,1
+shallow,heatless,2000,-40,0,16,24,1,1
+unsized,heatless,2000,-40,10,16,,,1
+unrated,refrigerated,2000,38,,,,,1
 """
+STATED = {"site.min_temperature": "50 degF", "site.max_temperature": "100 degF"}
 
 
 @pytest.fixture
@@ -46,7 +50,7 @@ def water_kg_min(found):
 
 
 def test_water_and_oil_match_the_worked_example(mill):
-    found = mill(dryers={"fridge": 1})
+    found = mill(STATED, dryers={"fridge": 1})
     expected = {"aftercooler": 0.799, "dryer": 1.017 - 0.799, "receivers and pipes": 0}
     assert water_kg_min(found) == pytest.approx(expected, abs=1e-3)
     data = found.to_dict()
@@ -62,7 +66,8 @@ def test_aftercooler_duty_by_hand(mill):
     # 0.4826 kg/s of dry air with 3.57 % of vapour, from 97.8 to 46.1 °C, and 0.799 kg/min condensed.
     duty_kw = 0.4826 * (1.005 + 0.0357 * 1.86) * 51.67 + 0.799 / 60 * 2420
     expected = {"inlet_c": 97.78, "outlet_c": 46.11, "duty_kw": duty_kw}
-    assert mill().to_dict()["aftercooler"] == pytest.approx(expected, rel=2e-3)
+    found = mill().to_dict()["aftercooler"]
+    assert {key: found[key] for key in expected} == pytest.approx(expected, rel=2e-3)
 
 
 def test_purge_air_brings_water_too_and_a_desiccant_vents_its_share(mill):
@@ -117,16 +122,21 @@ def test_bed_velocity_and_contact_by_hand(mill):
 
 @pytest.mark.parametrize(
     ("dryer", "ok", "faults"),
-    [("wide", True, []), ("unsized", None, []), ("shallow", False, ["stays"]), ("narrow", False, ["crosses", "stays"])],
+    [
+        ("wide", True, []),
+        ("unsized", None, ["size"]),
+        ("shallow", False, ["stays"]),
+        ("narrow", False, ["crosses", "stays"]),
+    ],
 )
 def test_a_bed_that_is_too_small_is_warned_of(mill, dryer, ok, faults):
-    found = mill(dryers={dryer: 1}, filters={"coalescing-2000": 1, "dust-2000": 1})
+    found = mill(STATED, dryers={dryer: 1}, filters={"coalescing-2000": 1, "dust-2000": 1})
     assert found.to_dict()["desiccant_beds"][0]["ok"] is ok
-    assert [text.split()[1] for text in found.warnings] == faults
+    assert [text.split()[1] for text in found.warnings if " bed " in text] == faults
 
 
 def test_a_desiccant_without_its_filters_is_warned_of(mill):
-    (warning,) = mill(dryers={"wide": 1}, filters={"dust-2000": 1}).warnings
+    (warning,) = mill(STATED, dryers={"wide": 1}, filters={"dust-2000": 1}).warnings
     assert "a coalescing filter before it, which" in warning
 
 
@@ -152,7 +162,7 @@ def test_about_a_third_of_the_receivers_stand_before_the_dryer(mill, vessels, we
 def test_relief_covers_every_compressor_and_the_rules_of_thumb_only_the_duty_ones(mill):
     data = mill(compressors={"screw-160-8": 3}, receivers={"receiver-3000-11": 1, "receiver-500-16": 1}).to_dict()
     expected = {"flow_m3_min": 1.2 * 3 * 31.3, "highest_setting_barg": 11, "weakest": "receiver-3000-11"}
-    assert data["relief_valve"] == pytest.approx(expected)
+    assert {key: data["relief_valve"][key] for key in expected} == pytest.approx(expected)
     by_rule = {row["rule"]: row["volume_m3"] for row in data["receivers"]["rules_of_thumb"]}
     assert by_rule["20 l per kW"] == pytest.approx(6.4)
     assert data["intake_pipes"] == [{"compressor": "screw-160-8", "size": "DN200"}]
@@ -198,3 +208,61 @@ def test_any_station_gives_finite_lines_in_whole_sections_and_conserves_water(mi
         vapour_pa = humidity / 100 * 611.2 * math.exp(17.62 * celsius / (243.12 + celsius))  # Magnus
         drawn_kg_min = 1000 * FT3 * vapour_pa / (461.5 * (celsius + 273.15))
         assert 0 <= min(water_kg_min(found).values()) <= sum(water_kg_min(found).values()) <= 1.01 * drawn_kg_min
+
+
+UNRATED = Path(__file__).parents[1] / "cases" / "sizing" / "unrated-receiver"
+
+
+def test_an_unrated_receiver_gives_no_relief_setting():
+    result = evaluate(load_study(UNRATED), UNRATED / "design.toml").to_dict()
+    relief = result["schedule"]["relief_valve"]
+    assert (relief["highest_setting_barg"], relief["weakest"], relief["unrated"]) == (None, None, ["old tank"])
+    assert any('rating of "old tank" is unknown' in text for text in result["warnings"])
+
+
+def test_the_specification_leaves_the_setting_for_an_unrated_receiver_blank():
+    reference = evaluate(load_study(UNRATED), UNRATED / "design.toml").evaluation
+    *_, clause = spec_equipment.receivers(reference, schedule(reference), Display())
+    assert "[Engineer to fill in:" in clause.text and "old tank" in clause.text and "barg" not in clause.text
+
+
+@pytest.mark.parametrize(
+    "design", [{"dryers": {"unrated": 1}}, {"filters": {"unrated": 1}}, {"local_receivers": {"ram": "unrated"}}]
+)
+def test_any_unrated_vessel_gives_no_relief_setting(mill, tmp_path, design):
+    (tmp_path / "users.csv").write_text("name,flow (cfm),pressure (psig),duration (s),repeat rate (1/h)\nram,60,60,5,6")
+    (tmp_path / "filters.csv").write_text("id,capacity (cfm),price\nunrated,2000,1\n")
+    (tmp_path / "tanks.csv").write_text("id,volume (l),price\nunrated,500,1\n")
+    catalogs = {"catalogs.filters": "filters.csv", "catalogs.receivers": ["builtin", "tanks.csv"]}
+    found = mill(catalogs, receivers={"receiver-3000-11": 1}, **design)
+    assert found.to_dict()["relief_valve"]["highest_setting_barg"] is None
+    assert "Highest setting" not in [line.label for line in found.lines]
+    assert any('"unrated" is unknown' in text for text in found.warnings)
+
+
+def test_a_compressors_own_tank_is_wet_storage_and_limits_the_relief_setting(mill, tmp_path):
+    (tmp_path / "units.csv").write_text(
+        "id,control,capacity (cfm),pressure (barg),max pressure (barg),power (kW),tank (l),price\n"
+        "mounted,load/unload,40,8,10,9,270,1\n"
+    )
+    design = {"compressors": {"mounted": 2}, "receivers": {"receiver-500-11": 2}, "dryers": {"fridge": 1}}
+    found = mill({"catalogs.compressors": "units.csv"}, **design)
+    stored, relief = (found.to_dict()[key] for key in ("receivers", "relief_valve"))
+    assert (stored["mounted"], stored["mounted_m3"], stored["wet"]) == ({"mounted": 2}, pytest.approx(0.54), {})
+    assert [line.value for line in found.lines if line.label == "In all"] == pytest.approx([1.54])
+    assert (relief["highest_setting_barg"], relief["weakest"]) == (10, "the tank of mounted")
+
+
+@pytest.mark.parametrize(
+    ("keys", "design", "words"),
+    [
+        ({"site.max_temperature": "100 degF"}, {}, "Frost is not checked"),
+        ({"site.min_temperature": "50 degF"}, {}, "gives no site.max_temperature"),
+        (STATED, {"dryers": {"refrigerated-10": 1}}, "too small for the flow"),
+        (STATED, {"set_pressure": "84 psig"}, "no pressure drop is allowed for them"),
+        (STATED, {"set_pressure": "11 barg", "receivers": {"receiver-3000-11": 1}}, "do not run"),
+    ],
+)
+def test_what_is_unknown_or_unsafe_is_warned_of(mill, keys, design, words):
+    (warning,) = mill(keys, **{"dryers": {"fridge": 1}} | design).warnings
+    assert words in warning

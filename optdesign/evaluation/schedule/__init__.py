@@ -9,7 +9,8 @@ from typing import Any
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.schedule.beds import Beds
 from optdesign.evaluation.schedule.line import Line, Part
-from optdesign.evaluation.schedule.pressure import PressureBudget, ReliefValve
+from optdesign.evaluation.schedule.pressure import PressureBudget
+from optdesign.evaluation.schedule.relief import ReliefValve
 from optdesign.evaluation.schedule.sizes import IntakePipes, Receivers
 from optdesign.evaluation.schedule.water import Aftercooler, DewPoint, Drains, Oil
 

@@ -83,6 +83,12 @@ class Beds(Part):
     def warnings(self, units: str) -> Iterator[str]:
         fastest, briefest = _limits(units)
         for bed in self.each:
+            if bed.ok is None:
+                unchecked = "contact time is" if bed.velocity_m_s is not None else "velocity and contact time are"
+                yield (
+                    f'The size of the desiccant bed of "{bed.dryer}" is unknown, so its {unchecked} not checked. '
+                    'Enter "bed diameter" and "bed depth" in the catalog.'
+                )
             if bed.too_fast:
                 speed = quantity_text(bed.velocity_m_s or 0.0, Kind.VELOCITY, units)
                 yield (

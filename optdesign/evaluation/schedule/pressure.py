@@ -1,6 +1,5 @@
-"""The pressure budget, and the relief valve that caps it."""
+"""The pressure budget."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -10,11 +9,10 @@ import numpy as np
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.schedule.line import Line, Part
-from optdesign.physics.handbook import RELIEF_MARGIN
 from optdesign.study.units import BAR_PA, Kind, quantity_text
 
-_RELIEF_HEADROOM = 1.1
-"""A relief valve set closer than this to the working pressure is apt to weep."""
+_USUAL_PIPES_PA = 0.2 * BAR_PA
+"""What a handbook's budget allows for the pipes."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +28,8 @@ class PressureBudget(Part):
     dryer_pa: float
     cut_in_pag: float
     band_pa: float
+    has_pipes: bool
+    has_filters: bool
 
     @classmethod
     def of(cls, evaluation: Evaluation) -> "PressureBudget":
@@ -48,6 +48,8 @@ class PressureBudget(Part):
             treatment.dryer_drop_pa,
             evaluation.design.set_pressure_pag,
             evaluation.band_pa,
+            bool(pipework.sizes),
+            bool(treatment.filters),
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -67,62 +69,27 @@ class PressureBudget(Part):
     def lines(self, units: str) -> Iterator[Line]:
         line = partial(Line, "Pressure budget")
         level, step = Kind.GAUGE_PRESSURE, Kind.PRESSURE_DIFFERENCE
-        yield line(self.consumer, self.needed_pag, level, "The consumer with the least to spare")
+        yield line(self.consumer, self.needed_pag, level, "The critical user")
         if self.local_receiver_pa:
             yield line("Swing of its receiver", self.local_receiver_pa, step)
         yield line("Margin", self.margin_pa, step, "It is short of pressure" if self.margin_pa < -1 else "")
-        yield line("Pipes", self.pipes_pa, step, "With fittings and elevation, at the flows that size them")
-        yield line("Filters", self.filters_pa, step)
+        piped = "With fittings and elevation, at the flows that size them"
+        yield line("Pipes", self.pipes_pa, step, piped if self.has_pipes else "Not counted: the study has no pipes")
+        allowance = "An allowance: the design lists none" if self.filters_pa and not self.has_filters else ""
+        yield line("Filters", self.filters_pa, step, allowance)
         if self.dryer_pa:
             yield line("Dryer", self.dryer_pa, step)
         yield line("Cut-in", self.cut_in_pag, level)
         yield line("Control band", self.band_pa, step)
         yield line("Cut-out", self.cut_in_pag + self.band_pa, level)
 
-
-@dataclass(frozen=True)
-class ReliefValve(Part):
-    flow_m3_s: float
-    highest_setting_pag: float | None
-    """The lowest rating of any vessel or pipe; `None` if no catalog row gives one."""
-    weakest: str | None
-    cut_out_pag: float
-
-    @classmethod
-    def of(cls, evaluation: Evaluation) -> "ReliefValve":
-        ratings = [
-            (getattr(item.equipment, "max_pressure_pag", math.inf), item.equipment.id)
-            for item in evaluation.items
-            if item.table != "compressors"
-        ]
-        ratings += [(size.max_pressure_pag, f"{size.material} pipe") for size in evaluation.pipework.sizes]
-        rated = [rating for rating in ratings if math.isfinite(rating[0])]
-        rating_pag, weakest = min(rated) if rated else (None, None)
-        delivery_m3_s = sum(unit.capacity_m3_s for unit in evaluation.units)
-        return cls(RELIEF_MARGIN * delivery_m3_s, rating_pag, weakest, evaluation.cut_out_pag)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "flow_m3_min": self.flow_m3_s * 60,
-            "highest_setting_barg": self.highest_setting_pag and self.highest_setting_pag / BAR_PA,
-            "weakest": self.weakest,
-        }
-
-    def lines(self, units: str) -> Iterator[Line]:
-        note = f"{RELIEF_MARGIN * 100:.0f} % of all the compressors, spares included"
-        if self.highest_setting_pag is None:
-            note += ". Set it at or below the lowest rating of any vessel or pipe"
-        yield Line("Relief valve", "Least capacity", self.flow_m3_s, Kind.FLOW, note)
-        if self.highest_setting_pag is not None:
-            note = f"The rating of {self.weakest}. Go by the nameplates of what is bought"
-            yield Line("Relief valve", "Highest setting", self.highest_setting_pag, Kind.GAUGE_PRESSURE, note)
-
     def warnings(self, units: str) -> Iterator[str]:
-        setting_pag = self.highest_setting_pag or math.inf
-        if setting_pag < _RELIEF_HEADROOM * self.cut_out_pag * (1 - 1e-9):
-            rating, cut_out = (quantity_text(p, Kind.GAUGE_PRESSURE, units) for p in (setting_pag, self.cut_out_pag))
+        if not self.has_pipes and -1 <= self.margin_pa < _USUAL_PIPES_PA:
+            margin, usual = (
+                quantity_text(pa, Kind.PRESSURE_DIFFERENCE, units, 2)
+                for pa in (max(round(self.margin_pa), 0), _USUAL_PIPES_PA)
+            )
             yield (
-                f"The relief valve must open by {rating}, the rating of {self.weakest}. That is not "
-                f"{(_RELIEF_HEADROOM - 1) * 100:.0f} % above the cut-out of {cut_out}, so it may lift in service. "
-                "Choose a higher rating."
+                f'The study has no pipes, so no pressure drop is allowed for them. "{self.consumer}" has {margin} to '
+                f"spare, and pipes usually take {usual}. Add a [network], or include their drop in its pressure."
             )

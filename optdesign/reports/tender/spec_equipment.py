@@ -1,9 +1,11 @@
 """The specification's clauses on each kind of equipment."""
 
+import math
 from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.schedule import Schedule
+from optdesign.evaluation.schedule.relief import RELIEF_HEADROOM, ReliefValve
 from optdesign.evaluation.treatment import dryer_derating, dryer_inlet_k, needed_filters
 from optdesign.physics.air import SEA_LEVEL_PA
 from optdesign.physics.condensate import OIL_DISCHARGE_LIMIT_KG_M3
@@ -23,7 +25,6 @@ _FILTERS = {
     "dust": "A dust filter after a desiccant dryer",
     "carbon": "An activated-carbon filter for oil vapour",
 }
-_RELIEF_HEADROOM = 1.1
 _ALL_AT_ONCE = (
     " That flow is the highest that growth will bring. The reference design buys some units later, but a bid shall "
     "include them all, and will be evaluated as bought at once."
@@ -105,8 +106,14 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
     }
     yield Paragraph(f"The receivers{pipes} shall:")
     yield Bullets([need for need, applies in needs.items() if applies])
-    total = least(display, reference.receivers_m3, Kind.VOLUME)
-    has = f"has {total} of receivers" if reference.receivers_m3 else "needs no receiver beside the pipes"
+    total_m3 = stored.wet_m3 + stored.dry_m3 + stored.mounted_m3
+    has = (
+        f"has {least(display, total_m3, Kind.VOLUME)} of receivers"
+        if total_m3
+        else "needs no receiver beside the pipes"
+    )
+    if stored.mounted_m3:
+        has += f", of which {least(display, stored.mounted_m3, Kind.VOLUME)} is in the compressors' own tanks"
     yield Paragraph(
         f"The reference design {has}. Larger compressors need more. The station shall have at most "
         f"{rules.max_receivers} vessel{'s' * (rules.max_receivers != 1)}."
@@ -120,13 +127,29 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
     if local := [item for item in reference.items if item.table == "local_receivers" and not item.owned]:
         places = [f"{neutral(item.equipment, 1, display)} at {item.consumer}" for item in local]
         yield Paragraph(f"The Owner will buy these apart from this order: {listed(places, 20)}.")
-    rating = least(display, _RELIEF_HEADROOM * reference.cut_out_pag, Kind.GAUGE_PRESSURE, 2)
+    rating = least(display, RELIEF_HEADROOM * reference.cut_out_pag, Kind.GAUGE_PRESSURE, 2)
     yield Paragraph(
         f"Each receiver shall be built and certified to {fill_in('the pressure-vessel code')} for at least {rating}. "
         "It shall have a pressure gauge, an inspection opening, an automatic drain and a relief valve. The relief "
         f"valve shall open at or below the vessel's rating, and pass {display.text(RELIEF_MARGIN, Kind.RATIO)} of all "
         "the compressors' delivery."
     )
+    if reference.treatment.dryers or reference.treatment.filters:
+        yield Paragraph(f"Each dryer and filter housing shall also be rated for at least {rating}.")
+    if limit := _owners_limit(scheduled.relief_valve, display):
+        yield Paragraph(limit)
+
+
+def _owners_limit(relief: ReliefValve, display: Display) -> str:
+    """The Vendor's valves also guard what the Vendor does not supply, and cannot know the rating of."""
+    owners = [each for each in relief.ratings if not each.by_vendor]
+    opening = "The relief valves shall also protect the Owner's equipment and pipes, and so open at or below"
+    if unrated := list(dict.fromkeys(each.name for each in owners if math.isinf(each.pressure_pag))):
+        return f"{opening} {fill_in(f'the lowest of their ratings. That of {listed(unrated, 20)} is unknown')}."
+    if not relief.has_pipes:
+        return f"{opening} {fill_in('the lowest of their ratings')}."
+    lowest = display.text(min(each.pressure_pag for each in owners), Kind.GAUGE_PRESSURE)
+    return f"{opening} {lowest} {confirm('the lowest of their ratings, from the nameplates')}."
 
 
 def treatment(reference: Evaluation, display: Display) -> Iterator[Block]:
