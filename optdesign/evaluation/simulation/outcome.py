@@ -13,7 +13,8 @@ from optdesign.evaluation.simulation.runs import Duty, OnStep, Run, Trip, allowe
 from optdesign.evaluation.simulation.station import SHORTEST_CYCLE_S, ChatterError
 from optdesign.evaluation.warnings import assumption_warnings
 from optdesign.physics.air import Array
-from optdesign.study.units import HOUR_S, Kind, quantity_text
+from optdesign.study.demand import Consumer
+from optdesign.study.units import HOUR_S, Kind, figure, in_unit, quantity_text
 
 AGREEMENT = 0.02
 """The share by which the simulated and the steady power may differ without remark."""
@@ -74,6 +75,20 @@ class Outcome:
     @cached_property
     def dips(self) -> Dips:
         return dips_of(self.evaluation, self.runs)
+
+    @cached_property
+    def shortfall_pa(self) -> Array:
+        """How far each consumer falls below its need, at the worst."""
+        return np.maximum(self.evaluation.pipework.needed_pag - self.dips.lowest_pag, 0.0)
+
+    @property
+    def recovers_slowly(self) -> bool:
+        return bool(self.trip and (self.trip.recovery_s or 0.0) > _SLOW_RECOVERY_S)
+
+    def is_averaged(self, user: Consumer) -> bool:
+        """Whether it works on and off, but was run at its mean flow. A log holds the real peaks."""
+        is_logged = self.evaluation.study.demand.series is not None and not self.trip
+        return not (is_logged or user.event_s) and user.mean_m3_s < user.connected_m3_s
 
     @property
     def hours(self) -> float:
@@ -151,10 +166,10 @@ class Outcome:
         for run in self.runs:
             yield from run.warnings
         if self.dips.longest_s.any() and not rules.ride_through:
-            yield self._dipping() + ("" if self.reasons else " Set rules.ride_through to make that a failure.")
+            yield self.dipping() + ("" if self.reasons else " Set rules.ride_through to make that a failure.")
         if self.trip:
             is_bare = self.trip.left_m3_s < _BARE_SURPLUS * (evaluation.design_m3_s + evaluation.purge_m3_s)
-            if is_bare and (self.trip.recovery_s or 0.0) > _SLOW_RECOVERY_S:
+            if is_bare and self.recovers_slowly:
                 yield "The compressors that are left barely exceed the design flow, so the pressure recovers slowly."
             return
         if (fastest_hz := self.unit_cycle_rate_hz.max()) * HOUR_S > rules.max_cycles_per_hour * (1 + AGREEMENT):
@@ -183,21 +198,37 @@ class Outcome:
         if check.rule == "capacity":
             return f"The compressors deliver at most {value}, but {limit} is drawn{where}."
         if check.rule == "ride_through":
-            return self._dipping()
+            return self.dipping()
         assert self.trip
         drawn = self._text(self.evaluation.design_m3_s + self.evaluation.purge_m3_s, Kind.FLOW)
         left = f"the compressors that are left deliver {self._text(self.trip.left_m3_s, Kind.FLOW)}"
         left = left if self.trip.left_m3_s else "no compressor is left"
         return f"The pressure never recovers: {left}, and {drawn} is drawn."
 
-    def _dipping(self) -> str:
-        dips, users = self.dips, self.evaluation.study.demand.consumers
-        short_pa = self.evaluation.pipework.needed_pag - dips.lowest_pag
-        order = np.argsort(-short_pa, kind="stable")[: max(np.count_nonzero(dips.longest_s), 1)]
-        names = ", ".join(f'"{users[user].name}"' for user in order[:_MOST_NAMED])
-        more = f" and {len(order) - _MOST_NAMED} more" if len(order) > _MOST_NAMED else ""
-        verb = "dips below its need" if len(order) == 1 else "dip below their need"
-        return f"{names}{more} {verb}, by up to {self._text(short_pa.max(), Kind.PRESSURE_DIFFERENCE, 2)}."
+    def dipping(self) -> str:
+        """Who lacks pressure, by how much and for how long, deepest first."""
+        users, longest_s = self.evaluation.study.demand.consumers, self.dips.longest_s
+        order = np.argsort(-self.shortfall_pa, kind="stable")[: max(np.count_nonzero(longest_s), 1)]
+
+        def dip(which: Array) -> str:
+            most, span_s = "up to " * (len(which) > 1), longest_s[which].max()
+            depth = self._text(self.shortfall_pa[which].max(), Kind.PRESSURE_DIFFERENCE, 2)
+            return f"by {most}{depth} " + (f"for {most}{duration_text(span_s)}" if span_s < np.inf else "without end")
+
+        each = [f'"{users[user].name}" {dip(np.array([user]))}' for user in order[:_MOST_NAMED]]
+        if len(rest := order[_MOST_NAMED:]):
+            each.append(f"and {len(rest)} more {dip(rest)}")
+        who = "1 consumer is" if len(order) == 1 else f"{len(order)} consumers are"
+        return f"{who} short of pressure: {', '.join(each)}."
 
     def _text(self, value: float, kind: Kind, digits: int = 3) -> str:
         return quantity_text(value, kind, self.evaluation.study.units, digits)
+
+
+def duration_text(span_s: float) -> str:
+    """
+    >>> duration_text(37.5), duration_text(900), duration_text(31_500)
+    ('37.5 s', '15 min', '8.75 h')
+    """
+    unit = "s" if span_s < 300 else "min" if span_s < 2 * HOUR_S else "h"
+    return f"{figure(in_unit(span_s, Kind.TIME, unit), 3)} {unit}"

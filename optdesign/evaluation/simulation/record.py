@@ -36,11 +36,15 @@ def power(outcome: Outcome) -> dict[str, float | None] | None:
 def trip(outcome: Outcome) -> dict[str, Any] | None:
     if (event := outcome.trip) is None:
         return None
+    dips_s = outcome.dips.longest_s
     return {
         "compressor": None if event.unit is None else outcome.room.machines[event.unit].name,
         "flow_m3_min": (outcome.evaluation.design_m3_s + outcome.evaluation.purge_m3_s) * 60,
         "start_delay_s": outcome.room.start_delay_s,
         "recovery_s": event.recovery_s,
+        "dipping_consumers": int((dips_s > 0).sum()),
+        "deepest_dip_bar": float(outcome.shortfall_pa[dips_s > 0].max(initial=0.0)) / BAR_PA,
+        "longest_dip_s": float(dips_s.max()) if math.isfinite(dips_s.max()) else None,
     }
 
 
@@ -95,6 +99,8 @@ def consumers(outcome: Outcome) -> Rows:
             "lowest_pressure_barg": float(dips.lowest_pag[user]) / BAR_PA,
             "dips": bool(dips.longest_s[user]),
             "longest_dip_s": float(dips.longest_s[user]) if math.isfinite(dips.longest_s[user]) else None,
+            "dip_bar": float(outcome.shortfall_pa[user]) / BAR_PA if dips.longest_s[user] else 0.0,
+            "at_mean_flow": outcome.is_averaged(consumer),
         }
         for user, consumer in enumerate(evaluation.study.demand.consumers)
     ]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation import record
-from optdesign.evaluation.simulation.outcome import Outcome
+from optdesign.evaluation.simulation.outcome import Outcome, duration_text
 from optdesign.evaluation.simulation.runs import OnStep
 from optdesign.study.design import FORMAT, Design
 from optdesign.study.study import Study
@@ -108,4 +108,8 @@ class Simulation:
         text, outcome = f"{self.study.name}: {self.status}", self.outcome
         if outcome.runs:
             text += f", lowest pressure {quantity_text(outcome.lowest_pag, Kind.GAUGE_PRESSURE, self.study.units)}"
+            if dipping := int((outcome.dips.longest_s > 0).sum()):
+                text += f", {dipping} consumer{'s' * (dipping > 1)} short of pressure"
+        if outcome.trip and outcome.trip.recovery_s and outcome.fall_pa:
+            text += f", recovery in {duration_text(outcome.trip.recovery_s)}"
         return f"{text}, mean power {quantity_text(outcome.mean_power_w, Kind.POWER)}" if outcome.hours else text

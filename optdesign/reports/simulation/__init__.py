@@ -10,7 +10,6 @@ from optdesign.evaluation.simulation.outcome import Outcome
 from optdesign.evaluation.simulation.record import TRACE_POINTS
 from optdesign.evaluation.simulation.runs import Run, allowed_fall_pa
 from optdesign.evaluation.simulation.sequencer import HYSTERESIS, RUN_ON_S
-from optdesign.reports.design.wording import listed, rule_title
 from optdesign.reports.display import Display
 from optdesign.reports.document import (
     Block,
@@ -27,6 +26,7 @@ from optdesign.reports.document import (
     Value,
 )
 from optdesign.reports.simulation.charts import power_by_load, run_charts, time_unit
+from optdesign.reports.simulation.verdict import tone, verdict
 from optdesign.study.units import HOUR_S, Kind
 
 _TERMINAL_ROWS = 12
@@ -46,27 +46,12 @@ def simulation_document(simulation: Simulation) -> Document:
     return Document(
         study=simulation.study,
         title="Trip of the largest running compressor" if outcome.trip else "Pressure and power over time",
-        verdict=_verdict(outcome, display),
-        tone="bad" if not simulation.ok else "good" if outcome.evaluation.ok else "warn",
+        verdict=verdict(outcome, display),
+        tone=tone(outcome),
         facts=facts,
         sections=[*sections, Section("Assumptions", [_settings(outcome), _method(outcome)])],
         warnings=simulation.warnings,
     )
-
-
-def _verdict(outcome: Outcome, display: Display) -> str:
-    test = "trip" if outcome.trip else "simulation"
-    if outcome.reasons:
-        return " ".join([f"The design fails the {test}.", *outcome.reasons])
-    fall = display.text(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE)
-    pressure = f"falls {fall} below cut-in" if outcome.fall_pa else "never falls below cut-in"
-    dipping = np.count_nonzero(outcome.dips.longest_s)
-    consumers = {0: "every consumer keeps its pressure", 1: "1 consumer dips below its need"}.get(
-        int(dipping), f"{dipping} consumers dip below their need"
-    )
-    broken = [rule_title(check.rule).lower() for check in outcome.evaluation.checks if not check.ok]
-    but = f", but fails on {listed(broken)}" if broken else ""
-    return f"The design passes the {test}{but}. The pressure {pressure}, and {consumers}."
 
 
 def _facts(outcome: Outcome, display: Display) -> list[Fact]:

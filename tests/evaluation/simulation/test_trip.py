@@ -16,7 +16,8 @@ def test_a_trip_by_hand():
     result = simulate(*station([unit(id="a")] * 2, 0.08, 6, need_pag=6.7e5), trip=True).to_dict()
     assert result["status"] == "pass"
     assert result["pressure"]["lowest_barg"] == approx(6.6)
-    assert result["trip"] == approx({"compressor": "a #1", "flow_m3_min": 4.8, "start_delay_s": 30, "recovery_s": 150})
+    event = {"compressor": "a #1", "flow_m3_min": 4.8, "start_delay_s": 30, "recovery_s": 150}
+    assert result["trip"] == approx(event | {"dipping_consumers": 1, "deepest_dip_bar": 0.1, "longest_dip_s": 37.5})
     (user,) = result["consumers"]
     assert user["dips"] and (user["lowest_pressure_barg"], user["longest_dip_s"]) == approx((6.6, 7.5 + 30))
     assert any("ride_through" in warning for warning in result["warnings"])

@@ -1,0 +1,53 @@
+"""A simulation's answer in a few sentences, with all that qualifies a pass."""
+
+from optdesign.evaluation.simulation.outcome import Outcome, duration_text
+from optdesign.reports.design.wording import listed, rule_title
+from optdesign.reports.display import Display
+from optdesign.reports.document import Tone
+from optdesign.study.demand import Consumer
+from optdesign.study.units import Kind
+
+
+def verdict(outcome: Outcome, display: Display) -> str:
+    test = "trip" if outcome.trip else "simulation"
+    if not outcome.runs:
+        return " ".join([f"The design fails the {test}.", *outcome.reasons])
+    dipping = [outcome.dipping()] if outcome.dips.longest_s.any() else []
+    recovery_s = outcome.trip.recovery_s if outcome.trip and outcome.fall_pa else None
+    recovery = [f"Cut-in is regained after {duration_text(recovery_s)}."] if recovery_s else []
+    if outcome.reasons:
+        return " ".join(dict.fromkeys([f"The design fails the {test}.", *outcome.reasons, *dipping, *recovery]))
+
+    broken = [rule_title(check.rule).lower() for check in outcome.evaluation.failures]
+    opening = f"The design passes the {test}" + (f", but fails on {listed(broken)}." if broken else ".")
+    if outcome.trip and (dipping or outcome.recovers_slowly):
+        how = "but not without loss of pressure to its consumers" if dipping else "but slowly"
+        opening = f"The station recovers from the trip, {how}."
+        opening += f" The design also fails on {listed(broken)}." if broken else ""
+    fall = display.text(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE)
+    pressure = (
+        f"The pressure falls {fall} below cut-in." if outcome.fall_pa else "The pressure never falls below cut-in."
+    )
+    tool = _largest_averaged(outcome)
+    kept = "At mean flows, every consumer keeps its pressure." if tool else "Every consumer keeps its pressure."
+    sentences = [opening, pressure, *recovery, *(dipping or [kept])]
+    if tool:
+        mean, full = (display.text(tool.flow_m3_s * share, Kind.FLOW) for share in (tool.load_factor, 1))
+        sentences.append(
+            f'Peaks are not tested: "{tool.name}" was run at its mean of {mean}, but draws {full} when it works. '
+            "Give it a duration and a repeat rate to test that."
+        )
+    return " ".join(sentences)
+
+
+def tone(outcome: Outcome) -> Tone:
+    if outcome.reasons:
+        return "bad"
+    is_qualified = outcome.dips.longest_s.any() or outcome.recovers_slowly or _largest_averaged(outcome)
+    return "good" if outcome.evaluation.ok and not is_qualified else "warn"
+
+
+def _largest_averaged(outcome: Outcome) -> Consumer | None:
+    """Of the consumers that were run at their mean, the one that draws the most above it."""
+    users = filter(outcome.is_averaged, outcome.evaluation.study.demand.consumers)
+    return max(users, key=lambda user: user.flow_m3_s * (1 - user.load_factor), default=None)
