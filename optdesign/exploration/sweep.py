@@ -19,6 +19,7 @@ from optdesign.exploration.running.monitor import Monitor
 from optdesign.exploration.running.searches import Answer, Searches
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
+from optdesign.exploration.sweep_no_effect import no_effect_warnings
 from optdesign.exploration.sweep_result import NOT_RUN, Run, SweepResult
 from optdesign.exploration.switches import find_switches, lines_along
 from optdesign.exploration.variants import price_warnings, variant
@@ -162,6 +163,7 @@ class _Sweep:
             found.append(f"The sweep was interrupted with {left:,} of its {len(statuses):,} runs left. {mend}")
         if short := statuses.count("feasible") + statuses.count("timeout"):
             found.append(f"No design is proven the best in {short:,} of the runs. Allow each search more time.")
+        found += no_effect_warnings(self._factors, self._runs, self._studies)
         found += [warning for study in self._studies for warning in study.warnings]
         found += price_warnings(self._study, {key for run in self._runs for key in run.inputs})
         designs = {repr(run.design): (study, run.design) for study, run in zip(self._studies, self._runs, strict=True)}
