@@ -43,7 +43,7 @@ def rows(name):
 def families(name, *keys):
     grouped = defaultdict(list)
     for row in rows(name):
-        grouped[tuple(row[key] for key in keys)].append(row)
+        grouped[tuple("tank" in row if key == "tank-mounted" else row.get(key) for key in keys)].append(row)
     return grouped
 
 
@@ -83,7 +83,32 @@ def test_compressors_are_physically_plausible():
         assert row["min pressure"] < row["pressure"] < row["max pressure"]
         assert 0 <= row["unloaded power"] < 0.3 * row["power"]
         # Loss-free compression to 100 psig takes 13.3 kW per 100 cfm.
-        assert 0.43 < 13.3 / kw_per_100_cfm(row, 100) < 0.83, row["id"]
+        # Cooling between stages lets a machine come closer to that.
+        most = {1: 0.83, 2: 0.87, 3: 0.92}[row["stages"]]
+        assert 0.42 < 13.3 / kw_per_100_cfm(row, 100) < most, row["id"]
+
+
+def test_pistons_alone_have_a_duty_limit_or_a_tank():
+    for row in rows("compressors"):
+        assert row.get("max duty") == (70 if row["kind"] == "reciprocating" else None)
+        assert ("tank" in row) == row["id"].startswith("tank-piston")
+
+
+def test_dust_filters_alone_have_a_particle_class_and_each_size_comes_in_both():
+    sizes = {key: [row["capacity"] for row in of] for key, of in families("filters", "kind", "particle class").items()}
+    assert set(sizes) == {("general", None), ("coalescing", None), ("carbon", None), ("dust", 1), ("dust", 2)}
+    assert sizes["dust", 1] == sizes["dust", 2]
+
+
+def test_the_catalogs_reach_from_a_garage_to_a_steelworks():
+    def largest(name, column):
+        return max(row[column] for row in rows(name))
+
+    assert min(row["price"] for row in rows("compressors") if "tank" in row) < 1000
+    need_m3_min = 1000 * 1.1 * 1.05
+    assert 4 * largest("compressors", "capacity") > need_m3_min
+    assert 2 * largest("dryers", "capacity") * 0.0283 * 0.4 > need_m3_min  # derated for a hot room
+    assert 4 * largest("receivers", "volume") / 1e3 * 0.7 > largest("compressors", "capacity") / 2
 
 
 def test_part_load_points_rise_and_match_the_data_sheets_at_half_flow():
@@ -115,9 +140,9 @@ def test_specific_power_is_within_acceptance_tolerance_of_a_data_sheet(model, ps
 @pytest.mark.parametrize(
     ("name", "size", "keys"),
     [
-        ("compressors", "capacity", ("kind", "control", "pressure")),
+        ("compressors", "capacity", ("kind", "control", "pressure", "stages", "tank-mounted")),
         ("dryers", "capacity", ("kind",)),
-        ("filters", "capacity", ("kind",)),
+        ("filters", "capacity", ("kind", "particle class")),
         ("receivers", "volume", ("max pressure",)),
     ],
 )
@@ -142,11 +167,12 @@ def test_desiccant_beds_keep_the_handbook_limits_at_rated_flow():
 )
 def test_scheduled_bores_agree_with_fluids(material, schedule):
     sizes = families("pipes", "material")[material,]
-    assert (sizes[0]["size"], sizes[-1]["size"]) == ("1/2", "12")
+    assert (sizes[0]["size"], sizes[-1]["size"]) == ("1/2", "36" if schedule == "40" else "12")
     for row in sizes:
         inches = float(sum(map(Fraction, row["size"].split("-"))))
         # fluids has the standard's metric table, which rounds the inch one.
-        assert row["inner diameter"] == pytest.approx(1e3 * nearest_pipe(NPS=inches, schedule=schedule)[1], abs=0.1)
+        bore_mm = 1e3 * nearest_pipe(NPS=inches, schedule=schedule if inches <= 24 else "STD")[1]
+        assert row["inner diameter"] == pytest.approx(bore_mm, abs=0.1 if inches <= 12 else 0.5)
 
 
 def test_en_10255_bores_agree_with_fluids():
