@@ -1,9 +1,12 @@
 """Other designs that explain the chosen one."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from optdesign.evaluation.evaluator import Evaluation
+
+NEAR_BEST = 0.01
+"""A design that costs no more than this share above the best is as good a choice."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,23 @@ class Rival:
 
 
 @dataclass(frozen=True)
+class PriceRange:
+    """The values of one key of `[prices]`, the others held, at which the chosen design is near the best."""
+
+    factor: str
+    value: float
+    low: float | None = None
+    high: float | None = None
+    """From `low` to `high` it is proven. They are `None` if not even the study's own value is."""
+    fails_below: float | None = None
+    fails_above: float | None = None
+    """Beyond these it is known not to be."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"key": f"prices.{self.factor}"} | {key: value for key, value in asdict(self).items() if key != "factor"}
+
+
+@dataclass(frozen=True)
 class Comparison:
     alternatives: tuple[Rival, ...] = ()
     """The next-best designs with other compressors, cheapest first."""
@@ -41,6 +61,7 @@ class Comparison:
     """Two duty units and a spare, one pipe size, and a receiver by rule of thumb."""
     capital_curve: tuple[Rival, ...] = ()
     """The least running cost for each investment, smallest investment first."""
+    price_ranges: tuple[PriceRange, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -50,4 +71,5 @@ class Comparison:
             ],
             "conventional": self.conventional and self.conventional.to_dict(),
             "capital_curve": [rival.to_dict() for rival in self.capital_curve],
+            "price_ranges": [each.to_dict() for each in self.price_ranges],
         }

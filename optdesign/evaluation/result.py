@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from optdesign.evaluation import record
 from optdesign.evaluation.comparison import Comparison
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.prices import price_factors
 from optdesign.evaluation.savings import Change, Savings, changes
 from optdesign.evaluation.schedule import schedule
 from optdesign.evaluation.series import full_series
@@ -25,7 +26,16 @@ if TYPE_CHECKING:
     import pandas
 
 _SINGLE_VALUES = ("format", "status", "lower_bound", "gap", "pipework_gap", "name", "currency")
-_OCCASIONAL_KEYS = ("reasons", "conflicts", "full_series", "changes", "baseline", "savings", *Comparison().to_dict())
+_OCCASIONAL_KEYS = (
+    "reasons",
+    "conflicts",
+    "full_series",
+    "changes",
+    "baseline",
+    "savings",
+    "price_factors",
+    *Comparison().to_dict(),
+)
 """The lists and objects that only some results' JSON has."""
 
 
@@ -152,7 +162,7 @@ class Result:
             keys["baseline"] = {"cost": baseline.cost.to_dict(), "rules": record.rules(baseline)}
             keys["savings"] = savings.to_dict()
         keys |= {name: rivals for name, rivals in self.comparison.to_dict().items() if rivals}
-        return keys | {"warnings": self.warnings}
+        return keys | price_factors(self.study) | {"warnings": self.warnings}
 
     def write_model(self, path: str | PathLike[str]) -> None:
         """Write the MILP that chose the design, as an `.lp` or `.mps` file."""

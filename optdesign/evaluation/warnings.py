@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.prices import price_warnings
 from optdesign.evaluation.series import full_series
 from optdesign.study.units import Kind, quantity_text
 
@@ -19,6 +20,7 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
         )
     elif any(item.equipment.indicative for item in evaluation.items):
         yield "Nothing indicative is bought, but the upkeep and performance of some equipment are generic."
+    yield from price_warnings(evaluation)
     yield from assumption_warnings(evaluation)
     if evaluation.operation.overloaded.any():
         yield (

@@ -2,21 +2,25 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
-from optdesign.evaluation.comparison import Comparison, Rival
+from optdesign.evaluation.comparison import Comparison, PriceRange, Rival
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.rules import RULES
 from optdesign.exploration.conventional import RECEIVER_S, conventional_design
+from optdesign.exploration.price_ranges import price_ranges
 from optdesign.exploration.variants import with_electricity_times
+from optdesign.exploration.warm_start import improve
 from optdesign.exploration.wording import cost_difference, joined, station_text
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import optimise
 from optdesign.runtime.progress import OnProgress, Progress
 from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
+from optdesign.study.repricing import factors_in_use
 from optdesign.study.study import Study
 
 MOST_ALTERNATIVES = 50
@@ -52,7 +56,7 @@ def compare(
     try:
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
-        rivals.find(alternatives, explain)
+        rivals.find(alternatives, explain, result.lower_bound)
     except KeyboardInterrupt:
         rivals.stopped_by = "interrupt"
 
@@ -88,11 +92,12 @@ class _Rivals:
         self._relaxed: dict[str, _Found] = {}
         self._curve: list[_Found] = []
         self._conventional: Evaluation | None = None
+        self._price_ranges: list[PriceRange] = []
 
-    def find(self, alternatives: int, explain: bool) -> None:
+    def find(self, alternatives: int, explain: bool, lower_bound: float | None) -> None:
         study = self._study
         relaxed = dict(_relaxations(study)) if explain else {}
-        self._planned = alternatives + len(relaxed) + explain * len(_ENERGY_WEIGHTS)
+        self._planned = alternatives + len(relaxed) + explain * (len(_ENERGY_WEIGHTS) + 2 * len(factors_in_use(study)))
         for _ in range(alternatives):
             if not (found := self._search(study, Scope(excluded_stations=frozenset(self._stations)))):
                 break
@@ -109,6 +114,8 @@ class _Rivals:
         for weight in _ENERGY_WEIGHTS:
             if found := self._search(_with_energy_weight(study, weight), least_gap=_CURVE_GAP):
                 self._curve.append((Evaluation(study, found[0].design), found[1]))
+        known = [found[0].design for found in (*self._stations.values(), *self._curve)]
+        self._price_ranges.extend(price_ranges(self.best, lower_bound, known, self._improve))
 
     def comparison(self, alternatives: int) -> Comparison:
         others = [found for station, found in self._stations.items() if station != _station(self.best)]
@@ -118,9 +125,22 @@ class _Rivals:
             rule_prices=tuple(self._rule_price(rule, *found) for rule, found in self._relaxed.items()),
             conventional=self._hand_design(self._conventional) if self._conventional else None,
             capital_curve=tuple(self._rival(station_text(each[0].design), *each) for each in self._frontier()),
+            price_ranges=tuple(self._price_ranges),
         )
 
     def _search(self, study: Study, scope: Scope | None = None, least_gap: float = 0.0) -> _Found | None:
+        result = self._run(partial(optimise, study, max(self._gap, least_gap), scope=scope, cancel=self._cancel))
+        if result is None or result.evaluation is None:
+            return None
+        self._offer(Evaluation(self._study, result.evaluation.design))
+        return result.evaluation, result.status == "optimal"
+
+    def _improve(self, start: Evaluation, gap: float) -> Result | None:
+        return self._run(partial(improve, start, gap, cancel=self._cancel))
+
+    def _run(self, search: Callable[[float], Result]) -> Result | None:
+        """A search, given its share of the time."""
+        self._planned = max(self._planned, self._done + 1)
         if self._progress:
             self._progress(Progress("Comparing with other designs", self._done, self._planned))
         # A hard search may take more than its share of the time, but must leave some for the rest.
@@ -129,14 +149,11 @@ class _Rivals:
         if time_limit <= 0:
             self.stopped_by = "time limit"
             return None
-        result = optimise(study, max(self._gap, least_gap), time_limit, scope=scope, cancel=self._cancel)
+        result = search(time_limit)
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
         self.stopped_by = self.stopped_by or result.stopped_by
-        if result.evaluation is None:
-            return None
-        self._offer(Evaluation(self._study, result.evaluation.design))
-        return result.evaluation, result.status == "optimal"
+        return result
 
     def _offer(self, evaluation: Evaluation) -> None:
         if evaluation.ok and evaluation.cost.total < self.best.cost.total * (1 - _SAME_COST):

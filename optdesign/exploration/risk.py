@@ -18,7 +18,15 @@ from optdesign.exploration.running.monitor import Monitor
 from optdesign.exploration.running.searches import Answer, Searches
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
-from optdesign.exploration.uncertainty import Range, assumed_ranges, sobol_indices, sobol_samples, stated_ranges
+from optdesign.exploration.uncertainty import (
+    PRICE_DOUBT,
+    Range,
+    assumed_price_ranges,
+    assumed_ranges,
+    sobol_indices,
+    sobol_samples,
+    stated_ranges,
+)
 from optdesign.exploration.variants import price_warnings, variant
 from optdesign.inputs.studies.design_file import read_design
 from optdesign.physics.air import Array
@@ -52,7 +60,7 @@ def risk(
         raise InputError(f"The seed is {seed!r}. Give a whole number of 0 or more.")
     study.check_unchanged()
     given = None if design is None else read_design(design, study)
-    ranges = stated_ranges(study) or assumed_ranges(study)
+    ranges = (stated_ranges(study) or assumed_ranges(study)) + assumed_price_ranges(study)
     pool = Workers(scheduler, workers, monitor)
     searches = Searches(pool, gap, time_limit, None if out is None else Path(out))
     analysis = _Analysis(study, ranges, pool, searches, monitor)
@@ -166,6 +174,13 @@ class _Analysis:
     def _doubts(self, result: RiskResult) -> Iterable[str]:
         if result.ranges_assumed:
             yield "The study has no [uncertainty], so the ranges are assumed. State your own before relying on this."
+        elif added := [each for each in self._ranges if each.assumed]:
+            held = added[0].override(added[0].likeliest or 1)
+            yield (
+                f"[uncertainty] leaves out {', '.join(each.key for each in added)}, so those indicative prices are "
+                f"assumed to vary by ±{100 * PRICE_DOUBT:.0f} %. State a range for each, or hold one fixed with "
+                f'{added[0].key} = ["{held}", "{held}"].'
+            )
         yield from price_warnings(self._study, {each.key for each in self._ranges})
         if overloaded := sum(outcome.overloaded for outcome in result.outcomes):
             yield (

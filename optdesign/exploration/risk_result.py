@@ -185,6 +185,7 @@ class RiskResult:
             "low": span.override(span.low),
             "likeliest": None if span.likeliest is None else span.override(span.likeliest),
             "high": span.override(span.high),
+            "assumed": span.assumed,
             "total_at_low": influence.at_low.total,
             "total_at_high": influence.at_high.total,
             "broken_at_low": list(influence.at_low.broken),

@@ -10,10 +10,12 @@ from optdesign.inputs.findings import Findings
 from optdesign.inputs.studies.keys import key_spec
 from optdesign.inputs.text.values import Basis, read_value
 from optdesign.physics.air import Array
+from optdesign.study.repricing import factors_in_use
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, in_unit, quantity_text, shown_unit
 
 _RESAMPLES = 100
+PRICE_DOUBT = 0.3
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Range:
     low: float
     high: float
     likeliest: float | None = None
+    assumed: bool = False
 
     def values(self, shares: Array) -> Array:
         """The values below which these shares of the samples fall.
@@ -77,12 +80,21 @@ def assumed_ranges(study: Study) -> list[Range]:
         ("demand.scale", demand.scale, 0.85, 1.15),
         ("demand.leakage", demand.leakage, 0.5, 2.0),
     )
+    return [_about(key, value, low, high) for key, value, low, high in spans if value]
+
+
+def assumed_price_ranges(study: Study) -> list[Range]:
+    """For the indicative prices in use that the study gives no range. `compressors` covers variable speed too."""
     return [
-        Range(key, spec.kind, low * value, min(high * value, spec.at_most or np.inf), value)
-        for key, value, low, high in spans
-        for spec in [key_spec(key)]
-        if value
+        _about(f"prices.{key}", getattr(study.prices, key), 1 - PRICE_DOUBT, 1 + PRICE_DOUBT)
+        for key in factors_in_use(study)
+        if key != "vsd" and f"prices.{key}" not in study.uncertainty
     ]
+
+
+def _about(key: str, value: float, low: float, high: float) -> Range:
+    spec = key_spec(key)
+    return Range(key, spec.kind, low * value, min(high * value, spec.at_most or np.inf), value, assumed=True)
 
 
 def sobol_samples(ranges: Sequence[Range], count: int, seed: int) -> Array:

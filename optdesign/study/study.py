@@ -12,6 +12,8 @@ from optdesign.study.equipment import Dryer, Filter, PipeSize, Receiver
 from optdesign.study.errors import InputError
 from optdesign.study.fields import declare
 from optdesign.study.network import Network, Pipe
+from optdesign.study.prices import Prices
+from optdesign.study.quotes import Match
 from optdesign.study.rules import Rules
 from optdesign.study.site import Air, Site
 from optdesign.study.units import Kind
@@ -76,6 +78,9 @@ class Study:
     network: Network | None = None
     rules: Rules = field(default_factory=Rules)
     catalogs: Catalogs
+    prices: Prices = field(default_factory=Prices)
+    quote_matches: tuple[Match, ...] = ()
+    """How the user's quotes compare with each indicative family in use, whether or not it is scaled to them."""
     existing: Design | None = None
     extras: tuple[Extra, ...] = ()
     specification: Specification = field(default_factory=Specification)
@@ -97,7 +102,7 @@ class Study:
     def check_unchanged(self) -> None:
         """A copy is read from the study's inputs, so those must still say what the study does."""
         fresh, own = self.origin.reload({}).without_readings(), self.without_readings()
-        parts = "site", "economics", "demand", "air", "network", "rules", "catalogs", "existing", "extras"
+        parts = "site", "economics", "demand", "air", "network", "rules", "catalogs", "prices", "existing", "extras"
         if any(getattr(fresh, part) != getattr(own, part) for part in parts):
             raise InputError(
                 f'The study "{self.name}" is not what its files now say. Load it again, with any changes as overrides.'

@@ -16,6 +16,7 @@ from optdesign.study.economics import Economics
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.fields import Spec, declare, specs
 from optdesign.study.network import Network
+from optdesign.study.prices import Prices
 from optdesign.study.rules import Rules
 from optdesign.study.site import Air, Site
 from optdesign.study.study import Specification
@@ -45,6 +46,7 @@ SECTIONS: dict[str, type] = {
     "network": Network,
     "rules": Rules,
     "catalogs": CatalogKeys,
+    "prices": Prices,
     "specification": Specification,
 }
 KEYS = {

@@ -18,6 +18,7 @@ from optdesign.inputs.logs.power import Logged
 from optdesign.inputs.studies.design_file import read_design_file
 from optdesign.inputs.studies.keys import check_format, key_spec
 from optdesign.inputs.studies.mappings import copied_keys
+from optdesign.inputs.studies.prices import with_prices
 from optdesign.inputs.studies.sections import Sections
 from optdesign.inputs.studies.settings import Setting, Settings, plain_value, read_settings
 from optdesign.inputs.tables.catalogs import read_catalogs
@@ -85,6 +86,7 @@ def _load(source: str | Document, earlier: Mapping[str, Any], overrides: Mapping
     if profile := sections.table("demand.profile"):
         study = replace(study, demand=_with_profile(study, profile, logger, sections))
     study = replace(study, demand=_adjusted(study.demand, sections))
+    study = with_prices(study, sections)
     _check_what_ifs(sections)
     _check_whole(study, sections)
     findings.raise_errors()
@@ -222,7 +224,7 @@ def _digest(study: Study, catalogs_digest: str) -> str:
     """Of what the inputs mean, so that neither their place nor the order of their rows counts."""
     series = study.demand.series
     parts = study.name, study.units, study.site, study.economics, replace(study.demand, series=None), study.air
-    rest = study.network, study.rules, study.existing, study.specification, catalogs_digest
+    rest = study.network, study.rules, study.existing, study.specification, study.prices, catalogs_digest
     digest = hashlib.sha256(repr((parts, rest)).encode())
     if series:
         digest.update(series.durations_s.data)

@@ -10,7 +10,7 @@ from optdesign.study.site import Purity
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
-_SECTIONS = ("site", "economics", "demand", "air", "network", "rules")
+_SECTIONS = ("site", "economics", "demand", "air", "network", "rules", "prices")
 _MOST_PAGE_ROWS = 300
 _STATED_DIGITS = 4
 

@@ -7,6 +7,7 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.rules import RULES
 from optdesign.reports.charts import Axis, LineChart, Series
+from optdesign.reports.design import prices
 from optdesign.reports.design.wording import compressors_of, listed, rule_title
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Column, Paragraph, Section, Table
@@ -59,6 +60,8 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
         terminal=True,
         terminal_note=True,
     )
+    yield prices.ranges(comparison.price_ranges)
+    yield prices.matches(result.study)
     if comparison.capital_curve:
         yield _curve(result)
     money = [Column(title, Kind.MONEY) for title in ("Investment", "Running cost in year 1", "Life-cycle cost")]

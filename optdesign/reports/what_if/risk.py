@@ -190,20 +190,19 @@ def _regret(result: RiskResult, display: Display) -> Iterator[Block]:
 
 
 def _ranges(result: RiskResult) -> Table:
-    source: Cell = Marked("assumed", "warn") if result.ranges_assumed else "stated"
     rows: list[tuple[Cell, ...]] = [
         (
             each.key,
             *(Value(value, each.kind, 4) for value in (each.low, each.likeliest, each.high)),
             "uniform" if each.likeliest is None else "triangular",
-            source,
+            Marked("assumed", "warn") if each.assumed else "stated",
         )
         for each in result.ranges
     ]
     columns = [Column("Input"), *(Column(title, Kind.NUMBER) for title in ("Low", "Likeliest", "High"))]
     columns += [Column("Distribution", terminal=False), Column("Source", terminal=False)]
     note = f"The inputs are taken as independent, and drawn from a scrambled Sobol sequence with seed {result.seed}."
-    return Table("Ranges", columns, rows, note=note, terminal=result.ranges_assumed)
+    return Table("Ranges", columns, rows, note=note, terminal=any(each.assumed for each in result.ranges))
 
 
 def _samples(result: RiskResult) -> Table:

@@ -1,0 +1,48 @@
+"""A study's indicative prices: which of them are in use, and the study with them changed."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from optdesign.study.prices import FACTORS, Family, Row, price_of, scaled
+from optdesign.study.study import Catalogs, Study
+
+
+def rows_in_use(study: Study) -> Iterator[Row]:
+    """The rows of the catalogs that this study has a use for."""
+    catalogs, existing = study.catalogs, study.existing
+    yield from catalogs.compressors.values()
+    yield from catalogs.receivers.values()
+    if study.air.required_dew_point_k is not None or study.air.quality or (existing and existing.dryers):
+        yield from catalogs.dryers.values()
+    if study.air.required_dew_point_k is not None or study.air.quality or (existing and existing.filters):
+        yield from catalogs.filters.values()
+    for material in sorted({pipe.material for pipe in study.pipes}):
+        yield from catalogs.pipes.get(material, {}).values()
+
+
+def factors_in_use(study: Study) -> list[str]:
+    """The keys of `[prices]` that touch some row in use."""
+    families = {Family.of(row) for row in rows_in_use(study) if row.indicative and price_of(row)}
+    return [key for key in FACTORS if any(key in family.factors for family in families)]
+
+
+def stated_factor(study: Study, family: Family) -> float:
+    return math.prod(getattr(study.prices, key) for key in family.factors)
+
+
+def repriced(study: Study, factor_of: Callable[[Family], float]) -> Study:
+    old = study.catalogs
+    catalogs = Catalogs(
+        compressors=scaled(old.compressors, factor_of),
+        dryers=scaled(old.dryers, factor_of),
+        filters=scaled(old.filters, factor_of),
+        receivers=scaled(old.receivers, factor_of),
+        pipes={material: scaled(sizes, factor_of) for material, sizes in old.pipes.items()},
+    )
+    return replace(study, catalogs=catalogs)
+
+
+def with_factor_times(study: Study, key: str, times: float) -> Study:
+    study = replace(study, prices=replace(study.prices, **{key: getattr(study.prices, key) * times}))
+    return repriced(study, lambda family: times if key in family.factors else 1.0)
