@@ -40,16 +40,17 @@ def optimise(
     time_limit: float = 60,
     *,
     scope: Scope | None = None,
+    start: Evaluation | None = None,
     progress: OnProgress | None = None,
     cancel: threading.Event | None = None,
 ) -> Result:
-    """The design of least life-cycle cost within `scope`."""
+    """The design of least life-cycle cost within `scope`. A `start` that passes has only to be beaten or proven."""
     if not (isinstance(gap, Real) and 0 <= gap < 1):
         raise InputError(f"The gap is {gap}. Give a share from 0 to under 1, such as 0.001 for 0.1 %.")
     if not (isinstance(time_limit, Real) and time_limit > 0):
         raise InputError(f"The time limit is {time_limit}. Give a number of seconds above 0.")
     with (clock := Clock(time_limit, cancel)).heeding_ctrl_c():
-        return Search(study, scope or Scope(), gap, clock, progress).run()
+        return Search(study, scope or Scope(), gap, clock, progress).run(start)
 
 
 class Search:
@@ -64,8 +65,10 @@ class Search:
         self._best_leaf: Leaf | None = None
         self._told_at = -math.inf
 
-    def run(self) -> Result:
+    def run(self, start: Evaluation | None = None) -> Result:
         self._clock.on_check, stopped_by = self._tell, None
+        if start:
+            self._incumbent.offer(start)
         for rule in RULES.values():
             if rule.enforcement is Enforcement.CONSTRAINT and not rule.is_monotone:
                 self._incumbent.doubt(f'The search may drop the very options that meet the rule "{rule.id}".', None)
