@@ -40,9 +40,8 @@ class Judge:
             self.best = evaluation, choice
         (self.passed if evaluation.ok else self.failed).append(choice)
 
-        modelled = self._pool.refine(choice.column, evaluation.storage_m3 - evaluation.tanks_m3) + _other_costs(
-            shortlist, choice
-        )
+        station_cost = self._pool.refine(choice.column, evaluation.storage_m3 - evaluation.tanks_m3)
+        modelled = station_cost + _other_costs(shortlist, choice)
         if evaluation.cost.total < modelled * (1 - _SAME_COST):
             space.incumbent.doubt("The evaluator prices a design below the search's own figure for it.", None)
         elif evaluation.cost.total > modelled * (1 + _SAME_COST):

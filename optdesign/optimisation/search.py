@@ -30,6 +30,7 @@ from optdesign.study.study import Study
 
 _log = logging.getLogger(__name__)
 _TELL_EVERY_S = 0.2
+_PLUNGE_GAP = float(__import__("os").environ.get("PG", 0.01))
 _ROUND_PENALTY = 0.003
 """A node waits as if its bound were this much higher for each round that it has had, since each takes longer."""
 
@@ -61,7 +62,7 @@ class Search:
         self._space = Space(study, scope, self._incumbent, clock)
         self._queue: list[tuple[tuple[int, float], int, Node | Leaf]] = []
         self._numbers = count()
-        self._current_bound = 0.0
+        self._current_bound, self._plunge_gap = 0.0, _PLUNGE_GAP
         self._best_leaf: Leaf | None = None
         self._told_at = -math.inf
 
@@ -82,7 +83,7 @@ class Search:
                 branching = self._solve(node) if isinstance(node, Leaf) else node.branch()
                 for child in branching.queued:
                     self._push(child)
-                node = branching.plunge or self._pop()
+                node = self._next(branching.plunge)
             self._current_bound = math.inf
         except Stopped:
             stopped_by = self._clock.stopped_by
@@ -109,6 +110,13 @@ class Search:
             return Branching(queued=[leaf])
         self._incumbent.close(leaf.bound)
         return Branching()
+
+    def _next(self, plunge: Node | Leaf | None) -> Node | Leaf | None:
+        """A plunge is broken off where another node is far more promising, but ever more seldom."""
+        if plunge and self._queue and plunge.bound > self._queue[0][-1].bound * (1 + self._plunge_gap):
+            self._push(plunge)
+            self._plunge_gap, plunge = self._plunge_gap + _PLUNGE_GAP, None
+        return plunge or self._pop()
 
     def _priority(self, node: Node | Leaf) -> tuple[int, float]:
         """Until there is a design, every node has its turn before any has a longer one."""

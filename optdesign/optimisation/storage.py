@@ -14,8 +14,7 @@ from optdesign.physics.air import Array
 from optdesign.runtime.clock import Clock
 from optdesign.study.equipment import Receiver
 
-_GRID_POINTS = 200
-_GRID_SPAN = 1e-3
+_GRID_POINTS, _GRID_SPAN, _LIKE_VOLUME = 200, 1e-4, 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +28,13 @@ class ReceiverSets(Table):
     cost: Array
     investment: Array
 
+    def in_steps(self) -> tuple[Array, Array, Array]:
+        """For bounds: the most volume, and the least cost and investment, of each run of sets of like volume."""
+        sets = self[np.argsort(self.volume_m3)]
+        firsts = np.unique(np.log(sets.volume_m3 + 1e-9) // _LIKE_VOLUME, return_index=True)[1]
+        least = np.minimum.reduceat([sets.cost, sets.investment], firsts, axis=1)
+        return np.maximum.reduceat(sets.volume_m3, firsts), *least
+
 
 def receiver_sets(
     plant: Plant, models: Sequence[Receiver], given: Mapping[str, int] | None, clock: Clock
@@ -36,10 +42,8 @@ def receiver_sets(
     """The sets of up to `max_receivers` of `models`, or the one given if it is among them."""
     most, has_budget = plant.study.rules.max_receivers, plant.study.economics.budget is not None
     owned = np.array([plant.owned("receivers", item.id) for item in models], dtype=int)
-    volumes_m3, is_for_sale = (
-        np.array([item.volume_m3 for item in models]),
-        np.array([i.for_sale for i in models], dtype=bool),
-    )
+    volumes_m3 = np.array([item.volume_m3 for item in models])
+    is_for_sale = np.array([item.for_sale for item in models], dtype=bool)
     old, new = (np.reshape([plant.unit_price(item, is_old) for item in models], (-1, 2)) for is_old in (True, False))
 
     def figures(counts: Array) -> tuple[Array, ...]:
@@ -55,10 +59,8 @@ def receiver_sets(
         found = [counts if counts.sum() == sum(given.values()) <= most else counts[:0]]
     else:
         # The best sets of each number of vessels. What an owned model costs depends on how many of it are there.
-        one, found = (
-            np.eye(len(models), dtype=int),
-            [np.zeros((int(not n), len(models)), dtype=int) for n in range(most + 1)],
-        )
+        one = np.eye(len(models), dtype=int)
+        found = [np.zeros((int(not n), len(models)), dtype=int) for n in range(most + 1)]
         for model in np.flatnonzero(owned):
             counts = np.arange((most if is_for_sale[model] else owned[model]) + 1)
             found = [front([found[n - k] + k * one[model] for k in counts[: n + 1]]) for n in range(most + 1)]
@@ -78,14 +80,15 @@ class StorageBound:
         pipes_m3 = distribution.most_volume_m3 if distribution.feasible and counts_pipes else 0.0
         self.most_m3 = float(receivers.volume_m3.max()) + pipes_m3
         steps = np.geomspace(_GRID_SPAN, 1, _GRID_POINTS) * self.most_m3
+        sets_m3, cost, investment = receivers.in_steps()
         # Just past each set's volume, where the cost steps up when the pipes hold little.
-        self._grid_m3 = np.unique(np.r_[0.0, steps, receivers.volume_m3 / LEEWAY**2, self.most_m3 / LEEWAY**2 + 1e-12])
-        left_m3 = self._grid_m3[:, None] * LEEWAY - receivers.volume_m3
+        self._grid_m3 = np.unique(np.r_[0.0, steps, sets_m3 / LEEWAY**2, self.most_m3 / LEEWAY**2 + 1e-12])
+        left_m3 = self._grid_m3[:, None] * LEEWAY - sets_m3
         left_m3[left_m3 > pipes_m3] = np.inf
-        self._cost = (receivers.cost + distribution.cost_bound_by_volume(left_m3)).min(axis=1)
+        self._cost = (cost + distribution.cost_bound_by_volume(left_m3)).min(axis=1)
         self._investment = np.zeros(len(self._grid_m3))
         if plant.study.economics.budget is not None:
-            least = np.where(left_m3 <= pipes_m3, receivers.investment, np.inf).min(axis=1)
+            least = np.where(left_m3 <= pipes_m3, investment, np.inf).min(axis=1)
             self._investment = least + distribution.investment_bound
         is_alike = plant.study.rules.count_pipe_storage or not counts_pipes
         self.counted: StorageBound = self if is_alike else StorageBound(receivers, distribution, counts_pipes=False)

@@ -45,7 +45,9 @@ class StationBounds:
         self.design_m3_s = points.design_m3_s(plant, buffering.at_most)
         self.needed_by_year_m3_s = points.needed_by_year_m3_s(plant, buffering.at_most)
         self._price = PriceBound(self.lineup, self.needed_by_year_m3_s.min(axis=0))
-        levels = *points.load_range_m3_s(plant), plant.ledger.compressor_value_per_w
+        years = np.arange(self.needed_by_year_m3_s.shape[1] + 1) if self.lineup.may_defer else np.array([0, np.inf])
+        value_per_w = plant.ledger.compressor_value_per_w[:, None] * (plant.flows.level_year[:, None] < years)
+        levels = *points.load_range_m3_s(plant), value_per_w
         counts = _LOAD_RANGES[: np.searchsorted(_LOAD_RANGES, len(levels[0])) + 1]
         self._loads = [Loads.merged(*levels, count) for count in counts]
         numbers = {store: number for number, store in enumerate(dict.fromkeys(stores))}
@@ -59,35 +61,41 @@ class StationBounds:
         return StationBounds(self.energy, self.points[is_kept], self.buffering, stores, self._clock)
 
     def at_points(self, stations: Array, excess: Array) -> Array:
-        """`[station, point]`, given a bound on each station's excess energy."""
+        """`[station, point]`, given what `excess` has found for each station or for a parent of it."""
         parts = [np.zeros((0, len(self.points)))]
         for rows in self._chunks(np.full(len(stations), len(self.points) + 20 + 200 * self.lineup.may_defer)):
-            parts.append(self._without_excess(trimmed(stations[rows])) + excess[rows, None])
+            parts.append(self._at_points(trimmed(stations[rows]), excess[rows]))
         return np.concatenate(parts)
 
     def least_prices(self, stations: Array) -> Array:
         return self._price.of(stations, copy_numbers(stations))[0]
 
     def excess(self, stations: Array, room: Array) -> Array:
-        """A bound on each station's excess energy. No work is spent on raising one beyond its `room`."""
-        excess, rows = np.zeros(len(stations)), np.arange(len(stations))
+        """`[station, 2]`: bounds on its excess energy, and on that and its price together.
+
+        A unit that is bought late is cheap, but saves no energy until then. That is allowed for in the most
+        expensive one. No work is spent on raising an excess beyond its `room`.
+        """
+        excess, rows = np.zeros((len(stations), 2)), np.arange(len(stations))
         unknown_m3_s = (self.lineup.most_m3_s - self.lineup.least_m3_s)[stations].sum(axis=1)
         for loads in self._loads:
             copies = copy_numbers(stations[rows])
             for part in self._chunks(running_combinations(stations[rows], copies) * (len(loads) + stations.shape[1])):
                 some = trimmed(stations[rows[part]])
-                excess[rows[part]] = self.energy.excess(some, copies[part, -some.shape[1] :], loads)
+                late = self._price.most_expensive(some, some_copies := copies[part, -some.shape[1] :])
+                by_year = self.energy.excess(some, some_copies, loads, late)
+                excess[rows[part]] = np.c_[by_year[:, 0], self._price.with_energy(some, some_copies, late, by_year)]
             is_narrow = unknown_m3_s[rows] < 2 * (loads.most_m3_s - loads.least_m3_s).sum() / max(len(loads), 1)
-            rows = rows[is_narrow & (excess[rows] < room[rows])]
+            rows = rows[is_narrow & (excess[rows, 0] < room[rows])]
         return excess
 
-    def _without_excess(self, stations: Array) -> Array:
+    def _at_points(self, stations: Array, excess: Array) -> Array:
         points, study, copies = self.points, self.lineup.plant.study, copy_numbers(stations)
         mildest = points.set_pag.max(), self.design_m3_s.min(), points.purge_m3_s.min()
         seen = self.lineup.as_rules_see(stations, 0, self.buffering.at_most, *mildest)
         price, investment = self._price.of(stations, copies)
         is_admitted = admitted(seen) & (running_combinations(stations, copies) <= RUNNING_COMBINATIONS)
-        bounds = np.where(is_admitted, price, np.inf)[:, None] + points.cost
+        bounds = np.where(is_admitted, with_excess(price, excess), np.inf)[:, None] + points.cost
         bounds += self.energy.specific_energy_j_m3(stations, points.set_pag) * points.air_value
         bounds[~is_within(self.needed_by_year_m3_s[:, -1], seen.firm_m3_s[:, None])] = np.inf
 
@@ -130,6 +138,10 @@ class StationBounds:
         for start, end in pairwise([0, *ends]):
             self._clock.check()
             yield slice(start, end)
+
+
+def with_excess(price: Array, excess: Array) -> Array:
+    return np.maximum(price + excess[:, 0], excess[:, 1])
 
 
 def storage_needs(stations: Stations) -> tuple[Array, Array]:

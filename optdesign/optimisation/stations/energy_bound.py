@@ -22,7 +22,7 @@ _SPANS = 2 ** np.arange(_CELLS.bit_length())
 _WIDEST = np.searchsorted(_SPANS, np.arange(_CELLS) + 1, side="right") - 1
 _SPAN_STARTS = np.array([_WIDEST * _CELLS, _WIDEST * _CELLS + np.arange(_CELLS) + 1 - _SPANS[_WIDEST]], dtype=np.int32)
 """For a range of 1, 2, … cells, where the two spans that cover it stand in that table, from its first cell."""
-_ROUNDING = 1e-6
+_ROUNDING, _NEVER_W = 1e-6, np.float32(1e30)
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,17 @@ class Loads(Table):
     least_m3_s: Array
     most_m3_s: Array
     value_per_w: Array
+    """`[range, year]`: in the years before each one. The last is that of the whole life."""
 
     @classmethod
     def merged(cls, least_m3_s: Array, most_m3_s: Array, value_per_w: Array, count: int) -> "Loads":
         """At most `count` ranges that cover the levels which cost anything."""
-        loads = cls(least_m3_s, most_m3_s, value_per_w)[(value_per_w > 0) & (least_m3_s > 0)]
+        loads = cls(least_m3_s, most_m3_s, value_per_w)[(value_per_w[:, -1] > 0) & (least_m3_s > 0)]
         loads = loads[np.argsort(loads.least_m3_s, kind="stable")]
         firsts = np.arange(len(loads))
         if len(loads) > count:
             # A range loses in step with its width and its value, so the two are evened out together.
-            loss = np.sqrt(np.diff(loads.least_m3_s, prepend=loads.least_m3_s[0]) * loads.value_per_w).cumsum()
+            loss = np.sqrt(np.diff(loads.least_m3_s, prepend=loads.least_m3_s[0]) * loads.value_per_w[:, -1]).cumsum()
             firsts = np.unique(np.searchsorted(loss, np.arange(count) * loss[-1] / count))
         most_m3_s = np.maximum.accumulate(np.maximum.reduceat(loads.most_m3_s, firsts))
         return cls(loads.least_m3_s[firsts], most_m3_s, np.add.reduceat(loads.value_per_w, firsts))
@@ -94,8 +95,8 @@ class EnergyBound:
         factors = pressure_factor(middles_pag, self._set_pag, study.site.pressure_paa)
         return self.best_j_m3 + self._loaded_j_m3[stations].min(axis=1)[:, None] * (factors[:-1] - factors[-1])
 
-    def excess(self, stations: Array, copies: Array, loads: Loads) -> Array:
-        """The least present value of each station's excess energy."""
+    def excess(self, stations: Array, copies: Array, loads: Loads, late: Array) -> Array:
+        """`[station, year]`: the least present value of the excess, if the unit in the place `late` comes that year."""
         lineup, top_m3_s = self.lineup, loads.most_m3_s.max(initial=0)
         station, least_m3_s, most_m3_s, base_w, based = self._base_sets(stations, copies, top_m3_s)
         # Any unit beyond a family's base units may trim, and shares the trim with those between.
@@ -123,9 +124,13 @@ class EnergyBound:
         # While the trim is sure to cycle, the base units work at the middle of the band.
         raised_w = (base_w + self.best_j_m3 * least_m3_s) * self._mid_band_rise
         trim_w += each_load(raised_w[base] / sharing) * (high < each_load(self._cycles_below[family]))
-        excess_w = np.full(len(stations) * len(loads), np.inf, dtype=np.float32)
-        np.minimum.at(excess_w, each_load(station[base] * len(loads)) + load, each_load(base_w[base]) + shares * trim_w)
-        return excess_w.reshape(len(stations), len(loads)) @ (loads.value_per_w * (1 - _ROUNDING))
+        owner, excess_w = station[base], np.full((len(stations), 2, len(loads)), _NEVER_W, dtype=np.float32)
+        runs_late = (based[base, late[owner]] > copies[owner, late[owner]]) | (slot == late[owner])
+        places = each_load((2 * owner + runs_late) * len(loads)) + load
+        np.minimum.at(excess_w.reshape(-1), places, each_load(base_w[base]) + shares * trim_w)
+        least_w, value_per_w = excess_w.min(axis=1), loads.value_per_w * (1 - _ROUNDING)
+        excess = least_w @ value_per_w[:, -1:] + (excess_w[:, 0] - least_w) @ value_per_w
+        return np.where((least_w < _NEVER_W).all(axis=1)[:, None], excess, np.inf)
 
     def _base_sets(self, stations: Array, copies: Array, top_m3_s: float) -> tuple[Array, ...]:
         """Each set of units that could run flat out: its station, its least and most flow, its least excess, and

@@ -1,6 +1,7 @@
 """The least that the units of any station drawn from given families could cost."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from optdesign.physics.air import Array
 
 _RATE_FACTORS = np.geomspace(0.6, 1.6, 6)
 """Of the least price for each unit of capacity."""
+_NEVER = 1e18
 _MOST_UNITS_LISTED = 8
 """A station of more has too many subsets to try."""
 
@@ -26,7 +28,7 @@ class PriceBound:
             # A worn copy that the plant owns may cost more than a new one, and a unit bought later is always new.
             prices[..., 0] = np.minimum(prices[..., 0], later[:, :1])
             worth = np.divide(later, later[:, :1], out=np.ones_like(later), where=later[:, :1] > 0).min(axis=0)
-            self._worth = np.minimum.accumulate(worth)
+            self._worth = np.minimum.accumulate(np.append(worth, worth[-1]))
             """The least share of its price that a unit costs if it is there by each year."""
         self._prices = lineup.families.gather(
             np.sort(prices, axis=1), lambda a, b: np.sort(np.hstack([a, b]), axis=1)[:, :most_units]
@@ -42,6 +44,19 @@ class PriceBound:
         """Each station's present value and investment, with its controller bought as late as any unit could be."""
         latest = (len(self._needed_m3_s) - 1) * self._lineup.may_defer
         return np.add(self._of_units(stations, copies), self._lineup.controller_price(stations, latest).T)
+
+    def most_expensive(self, stations: Array, copies: Array) -> Array:
+        """That unit's place in each station: of equals, the last."""
+        return stations.shape[1] - 1 - self._prices[stations, copies, 0][:, ::-1].argmax(axis=1)
+
+    def with_energy(self, stations: Array, copies: Array, late: Array, energy: Array) -> Array:
+        """A bound on price and `energy[station, year]` together, where that is the year in which unit `late` comes."""
+        if not self._lineup.may_defer or stations.shape[1] > _MOST_UNITS_LISTED:
+            return np.zeros(len(stations))
+        prices = self._prices[stations, copies]
+        late_price = prices[np.arange(len(stations)), late, :1] * self._worth
+        extra = np.minimum.accumulate(late_price + np.minimum(energy, _NEVER), axis=1) - late_price
+        return self._cheapest_order(stations, prices, late, extra)[0]
 
     def _of_units(self, stations: Array, copies: Array) -> tuple[Array, Array]:
         prices, net_prices = self._prices[stations, copies], self._net_prices[stations]
@@ -60,7 +75,7 @@ class PriceBound:
 
         # What is there in each year must meet that year's need, and each unit's price falls with every year's delay.
         there = np.minimum(self._cheapest_counts(stations, prices[..., 0], net_prices), cost[:, None])
-        cost = there[:, :-1] @ -np.diff(self._worth) + cost * self._worth[-1]
+        cost = there @ -np.diff(self._worth) + cost * self._worth[-1]
         if stations.shape[1] > _MOST_UNITS_LISTED:
             return cost, np.zeros(len(stations))
         in_best_order, investment = self._cheapest_order(stations, prices)
@@ -77,15 +92,24 @@ class PriceBound:
             cheapest = np.maximum(cheapest, each[..., None] + rate * in_all_m3_s)
         return np.where(firm_m3_s[..., None] >= self._needed_m3_s, cheapest, np.inf).min(axis=1, initial=np.inf)
 
-    def _cheapest_order(self, stations: Array, prices: Array) -> tuple[Array, Array]:
-        """The least present value and investment over every order of purchase, by dynamic programming on subsets."""
+    def _cheapest_order(
+        self, stations: Array, prices: Array, late: Any = -1, extra: Array | None = None
+    ) -> tuple[Array, Array]:
+        """The least present value and investment over every order of purchase, by dynamic programming on subsets.
+
+        The unit in the place `late` costs `extra[station, year]` more if it may wait until that year.
+        """
         order = np.arange(len(stations))[:, None], np.argsort(-self._lineup.most_m3_s[stations], axis=1)
         members, duty, steps = _subsets(stations.shape[1], self._spares)
         short_year = first_short_year(duty @ self._lineup.most_m3_s[stations[order]].T, self._needed_m3_s)
         price, investment = prices[order].T
-        least, next_worth = members @ price, np.append(self._worth, self._worth[-1])[short_year]
+        least, next_worth, is_late = members @ price, self._worth[short_year], late == order[1].T
+        if extra is not None:
+            least, extra = least + (members @ is_late) * extra[:, 0], np.take_along_axis(extra.T, short_year, axis=0)
         for subsets, last, before in steps:
-            least[subsets] = np.minimum(least[subsets], (least[before] + price[last] * next_worth[before]).min(axis=1))
+            after = least[before] + price[last] * next_worth[before]
+            after += 0 if extra is None else is_late[last] * extra[before]
+            least[subsets] = np.minimum(least[subsets], after.min(axis=1))
         return least[-1], (members @ investment).min(axis=0, where=short_year > 0, initial=np.inf)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from optdesign.optimisation.arrays import Table
 from optdesign.optimisation.incumbent import Incumbent
 from optdesign.optimisation.scope import Scope
-from optdesign.optimisation.stations.bounds import StationBounds
+from optdesign.optimisation.stations.bounds import StationBounds, with_excess
 from optdesign.optimisation.stations.families import NO_UNIT
 from optdesign.optimisation.stations.lineup import Lineup
 from optdesign.physics.air import Array
@@ -28,7 +28,7 @@ class Frontier(Table):
     is_known: Array
     """Whether each of its units is one model."""
     excess: Array
-    """A bound on the present value of its excess energy."""
+    """As `StationBounds.excess` gives it."""
     bound: Array
 
     @classmethod
@@ -49,7 +49,9 @@ class Frontier(Table):
 
     @classmethod
     def of(cls, lineup: Lineup, stations: Array) -> "Frontier":
-        return cls(stations, stations[:, -1] < len(lineup.models), *np.zeros((2, len(stations))))
+        return cls(
+            stations, stations[:, -1] < len(lineup.models), np.zeros((len(stations), 2)), np.zeros(len(stations))
+        )
 
     def priced(self, bounds: StationBounds) -> "Frontier":
         """With bounds from what is known of the excess."""
@@ -59,9 +61,9 @@ class Frontier(Table):
         """With the excess bounded afresh, for those that could cost less than `cutoff`."""
         priced = self.priced(bounds)
         rows, excess = np.flatnonzero(priced.bound < cutoff), self.excess.copy()
-        room = cutoff - priced.bound[rows] + excess[rows]
+        room, price = cutoff - priced.bound[rows] + excess[rows, 0], bounds.least_prices(self.stations[rows])
         excess[rows] = np.maximum(excess[rows], bounds.excess(self.stations[rows], room))
-        priced.bound[rows] += excess[rows] - self.excess[rows]
+        priced.bound[rows] += with_excess(price, excess[rows]) - with_excess(price, self.excess[rows])
         return replace(priced, excess=excess)
 
     def pruned(self, incumbent: Incumbent) -> "Frontier":
