@@ -78,7 +78,7 @@ def basic(seed):
             id=f"dryer {number}",
             kind=kind,
             capacity_m3_s=flow_m3_s * rng.uniform(0.9, 2.4),
-            pressure_drop_pa=rng.choice([1e4, 2e4]),
+            stated_drop_pa=rng.choice([1e4, 2e4]),
             price=rng.uniform(2e3, 6e3) if kind == "heatless" else rng.uniform(6e3, 3e4),
         )
         for number, kind in enumerate(rng.choices(["refrigerated", "refrigerated", "heatless", "heated"], k=2))
@@ -151,8 +151,8 @@ def whole_system(seed):
     if rng.random() < 0.25:
         air, flow_m3_s = replace(air, dew_point_k=None, quality=Purity(3, None, None)), sum(u.mean_m3_s for u in users)
         filters = [
-            Filter(id="small", capacity_m3_s=flow_m3_s * 1.2, pressure_drop_pa=2e4, price=300),
-            Filter(id="large", capacity_m3_s=flow_m3_s * 3, pressure_drop_pa=5e3, price=rng.uniform(500, 6000)),
+            Filter(id="small", capacity_m3_s=flow_m3_s * 1.2, stated_drop_pa=2e4, price=300),
+            Filter(id="large", capacity_m3_s=flow_m3_s * 3, stated_drop_pa=5e3, price=rng.uniform(500, 6000)),
         ]
         catalogs = replace(catalogs, filters=by_id(filters))
     economics, existing = study.economics, None

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation import record
-from optdesign.evaluation.advisories import Advisory, advisories
+from optdesign.evaluation.advisories import Advised
 from optdesign.evaluation.comparison import Comparison
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.prices import price_factors
@@ -56,7 +56,7 @@ class Conflict:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Result:
+class Result(Advised):
     """A design with its physics, rules and cost, or the reasons that there is none.
 
     `status` is "optimal", "feasible", "infeasible" or "timeout" from `solve`, and "pass" or "fail" from
@@ -119,14 +119,9 @@ class Result:
         """What sets the pressure of a design that meets every rule."""
         return self.priced_pressure or (pressure_reason(self.evaluation) if self.evaluation else None)
 
-    @cached_property
-    def advised(self) -> list[Advisory]:
-        return advisories(self.evaluation) if self.evaluation else []
-
     @property
-    def advisories(self) -> list[str]:
-        """The criteria that the study leaves off and the design would miss, as sentences."""
-        return [advisory.text for advisory in self.advised]
+    def advised_on(self) -> Evaluation | None:
+        return self.evaluation
 
     @property
     def reasons(self) -> list[str]:

@@ -98,6 +98,10 @@ class RiskResult:
         return self.base.study
 
     @property
+    def advisories(self) -> list[str]:
+        return self.base.advisories
+
+    @property
     def spread(self) -> dict[str, float]:
         """Of the life-cycle cost."""
         if not self.candidates:
@@ -156,6 +160,7 @@ class RiskResult:
                 }
                 for row, outcome in zip(self.inputs, self.outcomes, strict=True)
             ],
+            "advisories": [advisory.to_dict() for advisory in base.advised],
             "warnings": list(self.warnings),
         }
 

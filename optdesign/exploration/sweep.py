@@ -10,6 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from optdesign.evaluation.advisories import Advisory, advisories
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.warnings import indicative_share
 from optdesign.exploration.factors import MOST_RUNS, Factor, read_factors
@@ -109,6 +110,7 @@ class _Sweep:
             held=self._held,
             solved=searches.solved,
             resumed=searches.resumed,
+            advised=self._advisories(),
             warnings=tuple(dict.fromkeys([*self._warnings(out is not None), *searches.warnings])),
         )
 
@@ -155,6 +157,17 @@ class _Sweep:
         self._done += 1
         self._monitor.count(_SWEEPING, self._done, len(self._runs))
         self._monitor.raise_if_cancelled()
+
+    def _advisories(self) -> tuple[Advisory, ...]:
+        """Each design is judged in the first run that has it."""
+        found: dict[str, Advisory] = {}
+        judged: list[Design] = []
+        for number, (run, study) in enumerate(zip(self._runs, self._studies, strict=False), start=1):
+            if run.ok and run.design and run.design not in judged:
+                judged.append(run.design)
+                for each in advisories(Evaluation(study, run.design)):
+                    found.setdefault(each.check.rule, replace(each, text=f"Run {number}: {each.text}"))
+        return tuple(found.values())
 
     def _warnings(self, is_saved: bool) -> list[str]:
         found, statuses = [], [run.status for run in self._runs]

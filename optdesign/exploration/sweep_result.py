@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from optdesign.evaluation.advisories import Advisory
 from optdesign.exploration.factors import Factor
 from optdesign.exploration.wording import station_text
 from optdesign.inputs.studies.mappings import described
@@ -86,7 +87,14 @@ class SweepResult:
     """The searches made now."""
     resumed: int = 0
     """The searches read back from an earlier start."""
+    advised: tuple[Advisory, ...] = ()
+    """Internal."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def advisories(self) -> list[str]:
+        """For each criterion that is off, the first design that would miss it."""
+        return [advisory.text for advisory in self.advised]
 
     @property
     def interrupted(self) -> bool:
@@ -106,6 +114,7 @@ class SweepResult:
             "runs": [run.to_dict() for run in self.runs],
             "switches": [asdict(s) | {"runs": list(s.runs), "between": list(s.between)} for s in self.switches],
             "searches": {"solved": self.solved, "resumed": self.resumed},
+            "advisories": [advisory.to_dict() for advisory in self.advised],
             "warnings": list(self.warnings),
         }
 
@@ -134,4 +143,4 @@ class SweepResult:
         parts.append(runs.filter(shown).to_html(max_rows=40, formatters=formats, na_rep=""))
         if self.switches:
             parts.append(self.table("switches").to_html(index=False, max_rows=40, na_rep=""))
-        return "".join(parts + [f"<p>{escape(line)}</p>" for line in self.warnings])
+        return "".join(parts + [f"<p>{escape(line)}</p>" for line in (*self.advisories, *self.warnings)])

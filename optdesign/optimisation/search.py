@@ -30,7 +30,7 @@ from optdesign.study.study import Study
 
 _log = logging.getLogger(__name__)
 _TELL_EVERY_S = 0.2
-_PLUNGE_GAP = float(__import__("os").environ.get("PG", 0.01))
+_PLUNGE_GAP = 0.02
 _ROUND_PENALTY = 0.003
 """A node waits as if its bound were this much higher for each round that it has had, since each takes longer."""
 

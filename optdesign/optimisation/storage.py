@@ -28,7 +28,7 @@ class ReceiverSets(Table):
     cost: Array
     investment: Array
 
-    def in_steps(self) -> tuple[Array, Array, Array]:
+    def in_steps(self) -> tuple[Array, ...]:
         """For bounds: the most volume, and the least cost and investment, of each run of sets of like volume."""
         sets = self[np.argsort(self.volume_m3)]
         firsts = np.unique(np.log(sets.volume_m3 + 1e-9) // _LIKE_VOLUME, return_index=True)[1]

@@ -6,12 +6,19 @@ from typing import Any, NamedTuple
 
 from optdesign.physics.air import ZERO_CELSIUS_K
 from optdesign.study.fields import declare
-from optdesign.study.units import CFM_M3_S, Kind
+from optdesign.study.units import BAR_PA, CFM_M3_S, Kind
+
+_USUAL_DROP_BAR = 0.1
 
 
 def _rating() -> Any:
     meaning = "The highest cut-out that it may see; by default any"
     return declare("max pressure", Kind.GAUGE_PRESSURE, meaning, math.inf, above=0)
+
+
+def _drop(meaning: str) -> Any:
+    meaning += f"; by default {_USUAL_DROP_BAR} bar"
+    return declare("pressure drop", Kind.PRESSURE_DIFFERENCE, meaning, None, at_least=0, at_most=3e5)
 
 
 def _indicative() -> Any:
@@ -47,6 +54,21 @@ class Equipment:
     for_sale: bool = _for_sale()
 
 
+class _InLine(Equipment):
+    """What all the air passes through."""
+
+    stated_drop_pa: float | None
+
+    @property
+    def pressure_drop_pa(self) -> float:
+        return _USUAL_DROP_BAR * BAR_PA if self.stated_drop_pa is None else self.stated_drop_pa
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What is assumed for want of the maker's data."""
+        return (f"pressure drop of {_USUAL_DROP_BAR} bar",) * (self.stated_drop_pa is None)
+
+
 class _Usual(NamedTuple):
     dew_point_c: float
     purge: float
@@ -59,11 +81,10 @@ _USUAL_DRYER = {
     "heated": _Usual(-40, 0.075, 1.0),
     "blower purge": _Usual(-40, 0.0, 2.0),
 }
-_USUAL_DRYER_DROP_PA = 1e4
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dryer(Equipment):
+class Dryer(_InLine):
     kind: str = declare("kind", Kind.TEXT, "How it dries", choices=tuple(_USUAL_DRYER))
     capacity_m3_s: float = declare("capacity", Kind.FLOW, "Rated at an inlet of 100 °F and 100 psig", above=0)
     stated_dew_point_k: float | None = declare(
@@ -74,14 +95,7 @@ class Dryer(Equipment):
         at_least=173.15,
         at_most=333.15,
     )
-    pressure_drop_pa: float = declare(
-        "pressure drop",
-        Kind.PRESSURE_DIFFERENCE,
-        "At rated flow",
-        _USUAL_DRYER_DROP_PA,
-        at_least=0,
-        at_most=3e5,
-    )
+    stated_drop_pa: float | None = _drop("At rated flow")
     stated_purge: float | None = declare(
         "purge",
         Kind.RATIO,
@@ -133,8 +147,7 @@ class Dryer(Equipment):
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        """What is assumed for want of the maker's data."""
-        assumed = []
+        assumed = [*super().assumptions]
         if self.stated_dew_point_k is None:
             assumed.append(f"dew point of {self.dew_point_k - ZERO_CELSIUS_K:.0f} °C")
         if self.stated_purge is None and self.is_desiccant:
@@ -149,7 +162,7 @@ FILTER_KINDS = ("general", "coalescing", "dust", "carbon")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Filter(Equipment):
+class Filter(_InLine):
     kind: str = declare(
         "kind",
         Kind.TEXT,
@@ -158,9 +171,7 @@ class Filter(Equipment):
         choices=FILTER_KINDS,
     )
     capacity_m3_s: float = declare("capacity", Kind.FLOW, "Rated at 100 psig", above=0)
-    pressure_drop_pa: float = declare(
-        "pressure drop", Kind.PRESSURE_DIFFERENCE, "Mean over an element's life", 1e4, at_least=0, at_most=3e5
-    )
+    stated_drop_pa: float | None = _drop("Mean over an element's life")
     max_pressure_pag: float = _rating()
     particle_class: int | None = declare(
         "particle class", Kind.COUNT, "The ISO 8573-1 class that a dust filter leaves", None, at_least=1, at_most=7

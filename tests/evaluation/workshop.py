@@ -49,8 +49,8 @@ STUDY = Study(
                 ),
             ]
         ),
-        dryers=by_id([Dryer(id="heatless", kind="heatless", capacity_m3_s=0.2, pressure_drop_pa=3e4, price=2_000)]),
-        filters=by_id([Filter(id="general", capacity_m3_s=0.2, pressure_drop_pa=5e3, price=100)]),
+        dryers=by_id([Dryer(id="heatless", kind="heatless", capacity_m3_s=0.2, stated_drop_pa=3e4, price=2_000)]),
+        filters=by_id([Filter(id="general", capacity_m3_s=0.2, stated_drop_pa=5e3, price=100)]),
         receivers=by_id([Receiver(id="tank", volume_m3=5, price=1_000)]),
         pipes={"steel": {"4": PipeSize(material="steel", size="4", inner_diameter_m=0.1, price_per_m=100)}},
     ),

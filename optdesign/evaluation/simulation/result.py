@@ -5,6 +5,7 @@ from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from optdesign.evaluation.advisories import Advised
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation import record
 from optdesign.evaluation.simulation.outcome import Outcome, duration_text
@@ -23,7 +24,7 @@ def simulate(study: Study, design: Design, trip: bool = False, on_step: OnStep |
 
 
 @dataclass(frozen=True, repr=False)
-class Simulation:
+class Simulation(Advised):
     """A design's behaviour through time.
 
     `status` is "pass" or "fail", and `reasons` says why it fails. The tables are pandas data frames with the
@@ -47,6 +48,10 @@ class Simulation:
     def reasons(self) -> list[str]:
         return self.outcome.reasons
 
+    @property
+    def advised_on(self) -> Evaluation:
+        return self.outcome.evaluation
+
     @cached_property
     def warnings(self) -> list[str]:
         return [*self.outcome.warnings(), *self.study.warnings]
@@ -58,7 +63,7 @@ class Simulation:
         keys["design"] = self.design.to_dict()
         keys |= {part.__name__: part(outcome) if outcome.runs else None for part in record.SUMMARIES}
         keys |= {part.__name__: part(outcome) if outcome.runs else [] for part in record.TABLES}
-        return keys | {"warnings": list(self.warnings)}
+        return keys | {"advisories": [each.to_dict() for each in self.advised], "warnings": list(self.warnings)}
 
     @property
     def rules(self) -> "pandas.DataFrame":
@@ -97,7 +102,7 @@ class Simulation:
             detail = self.consumers if self.outcome.trip else self.runs.loc[:, :"highest_barg"]
             tables = self.rules.drop(columns="failing"), detail
             parts += [table.to_html(index=False, float_format="{:,.2f}".format, max_rows=40) for table in tables]
-        return "".join(parts + [f"<p>{escape(line)}</p>" for line in (*self.reasons, *self.warnings)])
+        return "".join(parts + [f"<p>{escape(line)}</p>" for line in (*self.reasons, *self.advisories, *self.warnings)])
 
     def _table(self, part: Any) -> "pandas.DataFrame":
         import pandas

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from optdesign.evaluation.advisories import Advised
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.exploration.bids.cures import Cure
@@ -43,7 +44,7 @@ class Ranked:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Ranking:
+class Ranking(Advised):
     """Bids in order: the compliant ones by life-cycle cost, and then the others.
 
     `bids`, `rules`, `adjustments` and `flags` are pandas data frames with the columns of the JSON. The fields
@@ -64,6 +65,10 @@ class Ranking:
     def winner(self) -> str | None:
         """The compliant bid of least life-cycle cost, if any bid complies."""
         return self.ranked[0].name if self.ranked[0].priced.compliant else None
+
+    @property
+    def advised_on(self) -> Evaluation | None:
+        return self.ranked[0].priced.evaluation if self.winner else None
 
     @property
     def unreadable(self) -> tuple[Unreadable, ...]:
@@ -122,6 +127,7 @@ class Ranking:
                 "passed_by": list(tolerance.passed_by),
             },
             "best_mix": mix and {"design": mix.evaluation.design.to_dict(), "cost": mix.evaluation.cost.to_dict()},
+            "advisories": [advisory.to_dict() for advisory in self.advised],
             "warnings": self.warnings,
         }
 
@@ -177,7 +183,7 @@ class Ranking:
     def _repr_html_(self) -> str:
         shown = self.bids.filter(["rank", "bid", "compliant", "price", "total", "winning_price", "cure"])
         notes = [f"{each.name}, {flag.item}: {flag.text}" for each in self.ranked for flag in each.flags]
-        notes += [*self.warnings, *(problem for each in self.unreadable for problem in each.problems)]
+        notes += [*self.advisories, *self.warnings, *(problem for each in self.unreadable for problem in each.problems)]
         table = shown.fillna(float("nan")).to_html(index=False, float_format="{:,.0f}".format, na_rep="")
         return f"<p><b>{escape(self._headline())}</b></p>{table}" + "".join(f"<p>{escape(note)}</p>" for note in notes)
 

@@ -48,6 +48,7 @@ def simulation_document(simulation: Simulation) -> Document:
         title="Trip of the largest running compressor" if outcome.trip else "Pressure and power over time",
         verdict=verdict(outcome, display),
         tone=tone(outcome),
+        advisories=simulation.advisories,
         facts=facts,
         sections=[*sections, Section("Assumptions", [_settings(outcome), _method(outcome)])],
         warnings=simulation.warnings,

@@ -27,6 +27,7 @@ def bids_document(ranking: Ranking) -> Document:
         title="Compressed air: tabulation of bids",
         verdict=" ".join(_verdict(ranking, display)),
         tone="bad" if not ranking.winner else "warn" if unread or any(_cautions(ranking)) else "good",
+        advisories=[f"{ranking.winner}: {advisory}" for advisory in ranking.advisories],
         facts=list(_facts(ranking, display)),
         sections=[
             Section("Not ranked: these cannot be read", [Bullets(unread, terminal=True)]),

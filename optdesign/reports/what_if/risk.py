@@ -29,6 +29,7 @@ def risk_document(result: RiskResult) -> Document:
         title=_TITLE,
         verdict=_verdict(result, display),
         tone="bad" if not result.base.ok else "warn" if result.break_chance else "good",
+        advisories=[typeset(advisory) for advisory in result.advisories],
         facts=_facts(result),
         sections=[
             Section("What moves the cost", list(_influences(result))),

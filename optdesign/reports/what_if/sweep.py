@@ -26,6 +26,7 @@ def sweep_document(result: SweepResult) -> Document:
         title="Compressed air: what-if runs" + (" of one design" if result.held else ""),
         verdict=_verdict(result, labels),
         tone="bad" if not good else "good" if len(good) == len(result.runs) else "warn",
+        advisories=[typeset(advisory) for advisory in result.advisories],
         facts=list(_facts(result, labels)),
         sections=[
             Section("Where the answer changes", [_switches(result, labels)]),
