@@ -128,16 +128,16 @@ def test_a_cancelled_sweep_keeps_its_runs_leaves_no_worker_and_resumes(study, tm
 
 
 def test_cancelling_reaches_a_search_that_a_sweep_makes_in_this_process(study, monkeypatch):
-    from optdesign.optimisation import search
+    from optdesign.exploration import diagnosis
 
-    cancel, optimise, ended = threading.Event(), search.optimise, []
+    cancel, optimise, ended = threading.Event(), diagnosis.optimise, []
 
     def cancelled_midway(*arguments, **keywords):
         cancel.set()
         ended.append(optimise(*arguments, **keywords))
         return ended[-1]
 
-    monkeypatch.setattr(search, "optimise", cancelled_midway)
+    monkeypatch.setattr(diagnosis, "optimise", cancelled_midway)
     assert optdesign.sweep(study, LEAKAGE, workers=1, cancel=cancel).status_counts == "10 interrupted"
     assert [result.stopped_by for result in ended] == ["interrupt"]
 
@@ -194,7 +194,7 @@ def test_a_table_that_a_result_lacks_is_empty_and_an_unknown_one_is_refused(stud
     assert result.table("cost")["total"].tolist() == [result.cost["total"]]
     with pytest.raises(InputError, match=r'no table "cashflow"\. Did you mean "cash_flow"'):
         result.table("cashflow")
-    with pytest.raises(InputError, match=r'no table "gap"\. Choose from alternatives, '):
+    with pytest.raises(InputError, match=r'no table "gap"\. Choose from advisories, alternatives, '):
         result.table("gap")
     infeasible = optdesign.solve(study.with_overrides({"rules.max_compressors": 1}))
     assert infeasible.table("cost").empty and infeasible.table("reasons")["text"].tolist() == infeasible.reasons

@@ -10,6 +10,7 @@ import io
 import json
 from pathlib import Path
 
+import pandas
 import pytest
 import typer
 
@@ -25,7 +26,7 @@ ADDED = Path(__file__).parent / "surface.json"
 DESIGN = SAVED / "design.toml"
 STATION_ONLY = ["--set", "network=none", "--set", "existing=none", "--set", "demand.growth=0 %"]
 RUNS = {
-    "solve": ["solve", SAVED, "--alternatives", "1"],
+    "solve": ["solve", SAVED, "--alternatives", "4"],
     "infeasible": ["solve", SAVED, *STATION_ONLY, "--set", "rules.max_compressors=1"],
     "check": ["check", SAVED, DESIGN],
     "simulate": ["simulate", SAVED, DESIGN],
@@ -35,6 +36,8 @@ RUNS = {
     "bids": ["bids", SAVED, SAVED / "bids.csv", *STATION_ONLY],
     "calc": ["calc", "receiver", "--flow", "76 cfm", "--duration", "2 min", "--drop", "10 psi"],
 }
+# These defaults hold, but are now applied later, so that a result can say that they were assumed.
+RESTATED = {f"catalogs.{table}: pressure drop = 0.1 bar" for table in ("dryers", "filters")}
 # Their keys are the user's names, not ours.
 NAMED_BY_USERS = {"compressors", "dryers", "filters", "receivers", "local_receivers", "pipes", "inputs", "change"}
 
@@ -106,24 +109,45 @@ def pinned(surface):
 
 @pytest.mark.parametrize("surface", SURFACES)
 def test_nothing_that_was_promised_is_gone(surface):
-    assert pinned(surface) - set(SURFACES[surface]()) == set()
+    assert pinned(surface) - set(SURFACES[surface]()) - RESTATED == set()
 
 
 def test_the_public_names_are_all_pinned():
     assert set(optdesign.__all__) <= pinned("python_names")
 
 
+@pytest.fixture
+def as_saved():
+    """The saved study with two corrections undone: its tool has the sea-level flow, and there is no hot day."""
+    consumers = pandas.read_csv(SAVED / "consumers.csv", dtype=str)
+    consumers.loc[consumers["tool"] == "scaler", ["flow", "tool"]] = "5 l/s", None
+    return optdesign.load_study(SAVED, {"demand.consumers": consumers, "site.max_temperature": "none"})
+
+
 @pytest.mark.parametrize("design", ["design.toml", "result.json"])
-def test_a_saved_study_design_and_result_open_whole(design):
-    then, now = saved("result.json"), optdesign.evaluate(SAVED, SAVED / design).to_dict()
+def test_a_saved_study_design_and_result_open_whole(design, as_saved):
+    then, now = saved("result.json"), optdesign.evaluate(as_saved, SAVED / design).to_dict()
     assert (now["status"], now["design"]) == ("pass", then["design"])
     for part in ("cost", "demand", "storage", "savings"):
-        assert now[part] == pytest.approx(then[part], rel=1e-6)
+        assert {key: now[part][key] for key in then[part]} == pytest.approx(then[part], rel=1e-6)
     assert optdesign.load_study(SAVED).warnings == ()
 
 
-def test_the_saved_study_solves_to_the_saved_cost():
-    assert optdesign.solve(SAVED).cost["total"] == pytest.approx(saved("result.json")["cost"]["total"], rel=1e-3)
+def test_the_corrections_to_the_saved_result():
+    """At 400 m the three scalers draw 4.2 % more. The day of 95 °F takes 4.4 % more intake, so the later compressor
+    comes a year sooner. Between them the cost rises from 166,274 to 168,024."""
+    then, now = saved("result.json"), optdesign.evaluate(SAVED, DESIGN).to_dict()
+    more = (6.9661 / 0.9661) / (7.01325 / 1.01325) - 1
+    assert now["demand"]["connected_m3_min"] - then["demand"]["connected_m3_min"] == pytest.approx(0.9 * more, rel=0.01)
+    # Half of 5.63 kPa is vapour, and the study's 2 % for condensation counts toward that.
+    heat, vapour = 308.15 / 298.15, 96.61 / (96.61 - 5.63 / 2) / 1.02
+    assert now["demand"]["intake_m3_min"] / now["demand"]["design_m3_min"] == pytest.approx(heat * vapour, rel=1e-3)
+    assert [[item["year"] for item in each["equipment"] if item["year"]] for each in (then, now)] == [[2], [1]]
+    assert (now["status"], now["cost"]["total"]) == ("pass", pytest.approx(168_024, abs=1))
+
+
+def test_the_saved_study_solves_to_the_saved_design():
+    assert optdesign.solve(SAVED).cost["total"] == pytest.approx(168_024, rel=1e-3)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from optdesign.evaluation.checks import Check
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.rule import DipRule, Topic
@@ -19,6 +20,8 @@ NOTABLE_LIFT_PA = 0.5 * BAR_PA
 _MOST_TRIED = 40
 """Each pipe that is explained takes an evaluation of the whole network."""
 _TWINS = 0.02
+_FORBID_STORAGE = "Set rules.count_pipe_storage = false to forbid that."
+_SLOW_M_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -57,14 +60,26 @@ def pressure_reason(evaluation: Evaluation) -> PressureReason | None:
         return PressureReason(check.rule, user.name, text, lift_pa, check.index)
     if not failures:
         return PressureReason(None, "", "A lower set pressure would meet every criterion too.")
-    check, lift_pa = failures.get("velocity") or next(iter(failures.values())), max(float(spare_pa.min()), 0.0)
+    check, lift_pa = _hardest_to_fix(evaluation, failures), max(float(spare_pa.min()), 0.0)
     above = f"{quantity_text(lift_pa, Kind.PRESSURE_DIFFERENCE, study.units, 2)} above what the consumers need"
     if check.rule == "velocity":
         limit = quantity_text(check.limit, Kind.VELOCITY, study.units)
         text = f'The pressure is {above}, so that denser air keeps pipe "{check.where}" within {limit}.'
     else:
-        text = f"The pressure is {above}, for the sake of {RULES[check.rule].title.lower()} ({check.where})."
+        text = f"The pressure is {above}, since {RULES[check.rule].title.lower()} ({check.where}) would fail below it."
     return PressureReason(check.rule, check.where, text, lift_pa, check.index)
+
+
+def _hardest_to_fix(evaluation: Evaluation, failures: dict[str, Check]) -> Check:
+    """Pipes are sized to the pressure, so some always fail below it. They are its cause only if nothing else is,
+    or if one can be no wider."""
+    if velocity := failures.get("velocity"):
+        sizes = evaluation.pipework.sizes
+        for group in size_groups(evaluation.plant):
+            if tuple(sizes[pipe] for pipe in group.pipes) == group.options[-1]:
+                for pipe in sorted({*group.pipes} & {*velocity.indices}):
+                    return replace(velocity, where=evaluation.study.pipes[pipe].id, indices=(pipe,))
+    return min(failures.values(), key=lambda check: RULES[check.rule].topic is Topic.PIPEWORK)
 
 
 @lru_cache(maxsize=2)
@@ -97,6 +112,15 @@ def pipe_reasons(evaluation: Evaluation) -> dict[int, str]:
     return dict(sorted(reasons.items()))
 
 
+def pipe_storage_warnings(evaluation: Evaluation) -> Iterator[str]:
+    """A pipe in which the air hardly moves is a receiver in all but name."""
+    pipework = evaluation.pipework
+    for pipe, reason in pipe_reasons(evaluation).items():
+        if reason.endswith(_FORBID_STORAGE) and pipework.highest_velocity_m_s[pipe] < _SLOW_M_S:
+            name, size = evaluation.study.pipes[pipe].id, pipework.sizes[pipe].size
+            yield f'Pipe "{name}" is of size {size} only to stand in for a receiver. {_FORBID_STORAGE}'
+
+
 def _against(evaluation: Evaluation, group: SizeGroup, narrower: tuple[PipeSize, ...]) -> str:
     study, design = evaluation.study, evaluation.design
     sizes = {study.pipes[pipe].id: size.size for pipe, size in zip(group.pipes, narrower, strict=True)}
@@ -111,9 +135,7 @@ def _against(evaluation: Evaluation, group: SizeGroup, narrower: tuple[PipeSize,
         and study.rules.count_pipe_storage
         and not isinstance(rule, DipRule)
     ):
-        return (
-            f"Its volume is storage for the {rule.title.lower()}. Set rules.count_pipe_storage = false to forbid that."
-        )
+        return f"Its volume is storage for the {rule.title.lower()}. {_FORBID_STORAGE}"
     return f"One size less would fail on {rule.title.lower()} ({check.where})."
 
 

@@ -13,7 +13,7 @@ from optdesign.evaluation.advisories import Advised
 from optdesign.evaluation.comparison import Comparison
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.prices import price_factors
-from optdesign.evaluation.reasons import PressureReason, pressure_reason
+from optdesign.evaluation.reasons import PressureReason, pipe_storage_warnings, pressure_reason
 from optdesign.evaluation.savings import Change, Savings, changes
 from optdesign.evaluation.schedule import schedule
 from optdesign.evaluation.series import full_series
@@ -148,7 +148,8 @@ class Result(Advised):
         if self.status != "optimal":
             found += [f"{doubt} So nothing is called optimal." for doubt in self.doubts]
         if self.evaluation:
-            found += [*design_warnings(self.evaluation), *schedule(self.evaluation).warnings]
+            found += [*design_warnings(self.evaluation), *pipe_storage_warnings(self.evaluation)]
+            found += schedule(self.evaluation).warnings
             if self.study.existing and not self.savings:
                 found.append("The existing plant lacks some of the study's pipes, so no savings are worked out.")
         return found

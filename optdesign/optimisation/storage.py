@@ -47,7 +47,9 @@ def receiver_sets(
     old, new = (np.reshape([plant.unit_price(item, is_old) for item in models], (-1, 2)) for is_old in (True, False))
 
     def figures(counts: Array) -> tuple[Array, ...]:
-        return counts @ volumes_m3, *(np.minimum(counts, owned) @ old + np.maximum(counts - owned, 0) @ new).T
+        kept = np.minimum(counts[:, owned > 0], owned[owned > 0])
+        totals = counts.astype(float) @ np.c_[volumes_m3, new]
+        return totals[:, 0], *(totals[:, 1:] + kept @ (old - new)[owned > 0]).T
 
     def front(parts: list[Array]) -> Array:
         clock.check()
@@ -64,8 +66,9 @@ def receiver_sets(
         for model in np.flatnonzero(owned):
             counts = np.arange((most if is_for_sale[model] else owned[model]) + 1)
             found = [front([found[n - k] + k * one[model] for k in counts[: n + 1]]) for n in range(most + 1)]
+        singles = front([found[0], one[is_for_sale & (owned == 0)]])
         for n in range(1, most + 1):
-            found[n] = front([found[n], *(found[n - 1] + each for each in one[is_for_sale & (owned == 0)])])
+            found[n] = front([found[n], *(found[n - 1] + each for each in singles if each.any())])
     best = front(found)
     tables = [{item.id: count for item, count in zip(models, row, strict=True) if count} for row in best.tolist()]
     return ReceiverSets(np.arange(len(best)), np.array(tables, dtype=object), *figures(best))

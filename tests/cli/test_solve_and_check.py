@@ -78,7 +78,7 @@ def test_a_timeout_exits_3_and_points_out_a_stale_design(cli, study, monkeypatch
         asked.append((gap, time_limit))
         return Result(study=study, status="timeout")
 
-    monkeypatch.setattr("optdesign.optimisation.search.optimise", timed_out)
+    monkeypatch.setattr("optdesign.exploration.diagnosis.optimise", timed_out)
     (study / "design.toml").write_text("")
     run = cli("solve", study, "--gap", gap, "--time-limit", "2", "--json", "--out", study)
     assert (run.status, run.json["design"], asked) == (3, None, [(0.005, 2.0)])

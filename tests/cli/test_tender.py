@@ -208,5 +208,12 @@ def test_the_sawmill_tender_shows_its_traps(cli):
     assert bids["C"]["price"] == approx(316000 * 1.1)
     assert {each["item"] for each in bids["A"]["adjustments"]} == {"receiver"}
     failed = {name: [rule["rule"] for rule in bid["rules"] if not rule["ok"]] for name, bid in bids.items()}
-    assert failed == {"A": [], "B": [], "C": [], "D": ["redundancy"], "E": ["dryer_capacity"], "F": ["physics"]}
+    assert failed == {
+        "A": [],
+        "B": [],
+        "C": [],
+        "D": ["redundancy", "capacity_margin"],
+        "E": ["dryer_capacity"],
+        "F": ["physics"],
+    }
     assert {flag["flag"] for flag in bids["E"]["flags"]} == {"efficiency", "motor_power", "part_load", "dryer_rating"}

@@ -61,7 +61,8 @@ def test_what_no_rule_can_mend():
 def test_the_change_offered_can_be_typed_as_it_is_and_works():
     path, overrides = Path(__file__).parents[2] / "studies" / "pharma-plant", {"rules.max_compressors": 1}
     result = optdesign.solve(optdesign.load_study(path, overrides), time_limit=300)
-    assert [reason.split(":")[0] for reason in result.reasons] == ["compressor_count", "redundancy"]
+    assert [reason.split(":")[0] for reason in result.reasons] == ["redundancy", "compressor_count"]
+    assert result.conflicts[0].cost < result.conflicts[1].cost
     for conflict in result.conflicts:
         assert optdesign.solve(optdesign.load_study(path, overrides | conflict.change), gap=0.1).ok
 
@@ -71,3 +72,17 @@ def test_a_pipe_that_chokes_at_its_widest_is_named_with_the_bore_that_it_needs()
     (conflict,) = optdesign.solve(Path(__file__).parents[1] / "cases" / "search" / "unnamed-choke").conflicts
     assert (conflict.rule, conflict.where) == ("choked_flow", "feed")
     assert '"feed" needs a bore of about 127 mm' in conflict.text
+
+
+def test_one_model_is_allowed_but_none_is_large_enough():
+    shop = {"demand.consumers": [{"name": "line", "flow": "10 m3/min", "pressure": "6 barg"}]}
+    fixed = {"control": "load/unload", "pressure": "7 barg", "max pressure": "8 barg", "price": 20000}
+    shop["catalogs.compressors"] = [{"id": "small", "capacity": "4.5 m3/min", "power": "28 kW", **fixed}]
+    shop |= {"economics.electricity_price": "0.1 /kWh", "rules.max_compressor_models": 1, "rules.max_compressors": 3}
+    result = optdesign.solve(optdesign.load_study(shop))
+    assert result.status == "infeasible"
+    assert [conflict.change for conflict in result.conflicts] == [
+        {"rules.spare_compressors": 0},
+        {"rules.max_compressors": 4},
+    ]
+    assert "add larger compressors to the catalog" in result.reasons[0]

@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 from optdesign import InputError, evaluate, load_study, solve, sweep
+from optdesign.exploration import diagnosis
 from optdesign.exploration.price_line import LINEAR_KEYS
 from optdesign.exploration.running import searches
-from optdesign.optimisation import search
 from tests.what_if import DESIGN, write_study
 
 PRICE, SPEED = "economics.electricity_price", "rules.max_velocity"
@@ -213,7 +213,7 @@ def test_a_damaged_saved_run_is_made_again(study, tmp_path):
 def test_runs_that_fail_or_run_out_of_time_are_rows_and_are_not_saved(study, tmp_path, monkeypatch):
     late = sweep(study, {PRICE: "0.1 to 0.2 /kWh count 5"}, time_limit=1e-9, workers=1, out=tmp_path)
     assert {run.status for run in late.runs} == {"timeout"} and "more time" in late.warnings[0]
-    monkeypatch.setattr(search, "optimise", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(diagnosis, "optimise", lambda *_, **__: 1 / 0)
     (run,) = sweep(study, {SPEED: "6 m/s"}, workers=1, out=tmp_path).runs
     assert (run.status, run.reasons) == ("error", ("ZeroDivisionError: division by zero",))
     assert not (tmp_path / "saved-runs").exists()
@@ -222,6 +222,6 @@ def test_runs_that_fail_or_run_out_of_time_are_rows_and_are_not_saved(study, tmp
 def test_an_interrupt_that_a_search_absorbs_ends_the_sweep_and_keeps_what_is_done(study, monkeypatch):
     whole = solve(study)
     outcomes = [replace(whole, stopped_by="interrupt"), whole]
-    monkeypatch.setattr(search, "optimise", lambda *_, **__: outcomes.pop())
+    monkeypatch.setattr(diagnosis, "optimise", lambda *_, **__: outcomes.pop())
     result = sweep(study, {SPEED: "6,7,8 m/s"}, workers=1)
     assert [run.status for run in result.runs] == ["optimal", "interrupted", "interrupted"]

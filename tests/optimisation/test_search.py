@@ -56,7 +56,8 @@ def test_ride_through_is_proven_and_the_simulation_confirms_it(solved):
 def test_the_pharmaceutical_plant_as_built():
     result = optdesign.evaluate(STUDIES / "pharma-plant", STUDIES / "pharma-plant" / "as-built.toml").to_dict()
     rules = {rule["rule"]: rule for rule in result["rules"]}
-    assert {name for name, rule in rules.items() if not rule["ok"]} == {"redundancy", "hold_time", "velocity"}
+    failing = {name for name, rule in rules.items() if not rule["ok"]}
+    assert failing == {"redundancy", "capacity_margin", "hold_time", "tool_run_time", "velocity"}
     assert set(rules["velocity"]["failing"]) == {"drop coating 1", "drop coating 2"}
     assert [rules["cycling"]["value"], result["operation"][0]["cycles_per_hour"]] == pytest.approx([107, 107], abs=1)
 
@@ -123,7 +124,7 @@ def test_ten_intermittent_users_are_proven():
 def test_the_result_says_what_was_searched(solved):
     assert solved["machine-plant"].to_dict()["searched"] == [
         "up to 5 compressors from the catalog",
-        "set pressures in steps of 1.45 psi",
+        "set pressures in steps of 1 psi",
         "dryers of one model",
         "one pipe size for each ring",
     ]

@@ -4,13 +4,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from optdesign.evaluation.checks import Check, at_least
-from optdesign.evaluation.rules.rule import (
-    Enforcement,
-    Recommendation,
-    Relaxation,
-    Rule,
-    Topic,
-)
+from optdesign.evaluation.rules.redundancy import with_margin
+from optdesign.evaluation.rules.rule import Enforcement, Recommendation, Relaxation, Rule, Topic
 from optdesign.study.edits import edited
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
@@ -29,9 +24,10 @@ class CapacityMargin(Rule):
     is_monotone = True
 
     def check(self, evaluation: "Evaluation") -> Check | None:
-        if not (margin := evaluation.study.rules.capacity_margin):
+        if not evaluation.study.rules.capacity_margin:
             return None
-        return at_least(self.id, "station", evaluation.firm_m3_s / evaluation.intake_m3_s - 1, margin, Kind.RATIO)
+        needed_m3_s = with_margin(evaluation.study, evaluation.intake_m3_s)
+        return at_least(self.id, "station", evaluation.firm_m3_s, needed_m3_s, Kind.FLOW)
 
     def recommended(self, study: Study) -> Recommendation | None:
         if study.rules.capacity_margin:
@@ -39,9 +35,9 @@ class CapacityMargin(Rule):
         return Recommendation('rules.capacity_margin = "5 %"', edited(study, "rules", capacity_margin=_RECOMMENDED))
 
     def finding(self, evaluation: "Evaluation", check: Check) -> str:
-        if check.value < 0:
+        if (share := evaluation.firm_m3_s / evaluation.intake_m3_s - 1) < 0:
             return ""  # `redundancy` has said worse
-        margin = quantity_text(check.value, Kind.RATIO, digits=2)
+        margin = quantity_text(share, Kind.RATIO, digits=2)
         return (
             f"Firm capacity is only {margin} above the need, so the pressure is slow to recover from a trip or a peak."
         )

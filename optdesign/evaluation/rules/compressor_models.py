@@ -6,14 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optdesign.evaluation.checks import Check, at_most
-from optdesign.evaluation.rules.rule import (
-    Banks,
-    Enforcement,
-    Recommendation,
-    Relaxation,
-    Rule,
-    Topic,
-)
+from optdesign.evaluation.rules.rule import Banks, Enforcement, Recommendation, Relaxation, Rule, Topic
 from optdesign.evaluation.station import Stations
 from optdesign.physics.air import Array
 from optdesign.study.edits import edited

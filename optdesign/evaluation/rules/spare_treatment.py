@@ -7,13 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optdesign.evaluation.checks import Check, worst_of
-from optdesign.evaluation.rules.rule import (
-    Enforcement,
-    Recommendation,
-    Relaxation,
-    Rule,
-    Topic,
-)
+from optdesign.evaluation.rules.rule import Enforcement, Recommendation, Relaxation, Rule, Topic
 from optdesign.evaluation.treatment import Treatment, filter_derating
 from optdesign.study.edits import edited
 from optdesign.study.study import Study

@@ -11,12 +11,7 @@ import numpy as np
 
 from optdesign.evaluation.checks import Check, at_least
 from optdesign.evaluation.plant import Plant, plant_of
-from optdesign.evaluation.rules.rule import (
-    DipRule,
-    Recommendation,
-    Relaxation,
-    StorageRule,
-)
+from optdesign.evaluation.rules.rule import DipRule, Recommendation, Relaxation, StorageRule
 from optdesign.evaluation.station import Stations
 from optdesign.physics.air import Array
 from optdesign.physics.storage import usable_air_m3

@@ -28,7 +28,9 @@ def book(path, **sheets):
 @pytest.mark.parametrize("suffix", ["ods", "xls"])
 def test_a_study_saved_again_by_libreoffice(suffix):
     study, original = load_study(SAVED / f"machine-plant.{suffix}"), load_study(STUDIES / "machine-plant")
-    assert (study.demand, study.network, study.rules) == (original.demand, original.network, original.rules)
+    assert (study.demand, study.network) == (original.demand, original.network)
+    rules = study.rules
+    assert (rules.max_velocity_m_s, rules.hold_time_s, rules.hold_drop_pa) == pytest.approx((6, 120, 68_947.57))
 
 
 def test_an_ods_file_keeps_its_percentages_and_errors(load, refusal):

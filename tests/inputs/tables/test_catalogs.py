@@ -30,6 +30,8 @@ def test_part_load_points_are_sorted_and_the_end_points_not_doubled(load):
         ({"min_flow": "2 m3/min", "min_flow_power": "0 kW"}, "a running compressor draws power"),
         ({"control": "modulating", "min_flow": "0 cfm", "min_flow_power": "0 kW"}, "a running compressor draws power"),
         ({"control": "smart"}, "is not known"),
+        ({"control": "load/unload", "max_duty": "0 %"}, "above 0"),
+        ({"control": "modulating", "max_duty": "50 %"}, "cannot keep a duty"),
     ],
 )
 def test_impossible_compressors(refusal, changes, words):

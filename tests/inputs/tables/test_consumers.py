@@ -27,7 +27,8 @@ def test_the_log_turner_of_the_worked_example(load):
     [
         ({"flow": "1 l/s", "basis": "line"}, "flow_m3_s", 0.007),
         ({"flow": "10 acfm", "basis": "free"}, "flow_m3_s", 10 * CFM_M3_S),
-        ({"tool": "Thread Cutter"}, "flow_m3_s", 0.006),
+        # 6 l/s at sea level fills 6 × 1.01325/7.01325 l/s at 6 barg, which is 7 times that as free air at 1 bar.
+        ({"tool": "Thread Cutter"}, "flow_m3_s", 0.006 * 1.01325 / 7.01325 * 7),
         ({"flow": "1 l/s", "count": 4, "load factor": "laboratory"}, "load_factor", 0.8),
         ({"flow": "1 l/s", "duration": "30 s", "repeat rate": "12 /h"}, "load_factor", 0.1),
         ({"flow": "1 l/s", "duration": "30 s", "repeat rate": "12 /h"}, "event_s", 30),
