@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from optdesign.evaluation.controls.operation import Operation
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.evaluation.operation import Operation
 from optdesign.physics.air import Array
 
 

@@ -9,8 +9,8 @@ from itertools import groupby
 import numpy as np
 
 from optdesign.evaluation.checks import Check
+from optdesign.evaluation.controls.operation import Operation, operate
 from optdesign.evaluation.cost import Cost
-from optdesign.evaluation.operation import Operation, operate
 from optdesign.evaluation.pipework import Pipework
 from optdesign.evaluation.plant import plant_of
 from optdesign.evaluation.rules import RULES

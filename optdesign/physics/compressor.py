@@ -1,5 +1,6 @@
 """A compressor's power, by pressure, load and storage."""
 
+import math
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
@@ -56,6 +57,8 @@ class Curve:
     blowdown_s: float = 0.0
     duty: float = 1.0
     """The greatest share of the time that a unit which cycles may be loaded."""
+    shutdown_s: float = math.inf
+    """How long it runs unloaded before it stops."""
 
 
 class Fleet:
@@ -81,6 +84,7 @@ class Fleet:
         self.full_power_w = duty * self.powers_w[:, -1] + (1 - duty) * self._idle_w
         """At that flow, and at cut-in, as all of `powers_w` is."""
         self._decay_s = np.array([curve.blowdown_s for curve in curves]) / BLOWDOWN_TIME_CONSTANTS
+        self._shutdown_s = np.array([curve.shutdown_s for curve in curves])
         self.usable_share = usable_air_m3(1.0, band_pa, ambient_paa)
         runs = np.diff(self.flows_m3_s)
         self._slopes = np.diff(self.powers_w) / np.where(runs > 0, runs, np.inf)
@@ -98,7 +102,7 @@ class Fleet:
     def power_w(self, model: Array, flow_m3_s: Array, volume_m3: Any) -> Array:
         """Mean power of a unit that delivers a flow above zero and up to its capacity. Arguments broadcast.
 
-        It never rises with the volume, and it is concave in the flow between the points of the curve.
+        It never rises with the volume, and with unlimited volume it is concave in the flow between the curve's points.
         The optimiser's bounds rest on both.
         """
         model, flow_m3_s, volume_m3 = np.broadcast_arrays(model, flow_m3_s, volume_m3)
@@ -118,7 +122,8 @@ class Fleet:
         lowest_w, loaded = self.powers_w[:, 0][model], flow_m3_s / self.min_flow_m3_s[model]
         idle_w, decay_s = self._idle_w[model], self._decay_s[model]
         # After unloading, power decays from its value at cut-out, so short cycles save little.
-        decays = np.maximum(volume_m3 * self.usable_share / (flow_m3_s * np.maximum(decay_s, 1e-30)), 1e-12)
-        undecayed = -np.expm1(-decays) / decays * (decay_s > 0)
-        unloaded_w = idle_w + np.maximum(lowest_w * self._cut_out_factor - idle_w, 0) * undecayed
+        rest_s = np.clip(volume_m3 * self.usable_share / flow_m3_s, 1e-12, 1e30)
+        idling_s = np.minimum(rest_s, self._shutdown_s[model])
+        venting_s = -np.expm1(-idling_s / np.maximum(decay_s, 1e-30)) * decay_s
+        unloaded_w = (idle_w * idling_s + np.maximum(lowest_w * self._cut_out_factor - idle_w, 0) * venting_s) / rest_s
         return loaded * lowest_w * self.mid_band_factor + (1 - loaded) * unloaded_w

@@ -1,5 +1,6 @@
 """A compressor model, and the part-load curve that its data give."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -65,6 +66,9 @@ class Compressor(Equipment):
         None,
         at_least=0,
     )
+    shutdown_s: float = declare(
+        "shutdown timer", Kind.TIME, "How long it runs unloaded before it stops; by default for ever", math.inf, above=0
+    )
     oil_free: bool | None = declare(
         "oil free", Kind.FLAG, "By default true of oil-free screws, scrolls and centrifugals", None
     )
@@ -121,7 +125,7 @@ class Compressor(Equipment):
         elif self.control == "vsd":
             idle_w = self.unloaded_power_w or 0.0
         flows_m3_s, powers_w = zip(*points, strict=True)
-        return Curve(flows_m3_s, powers_w, self.pressure_pag, idle_w, blowdown_s, self.duty)
+        return Curve(flows_m3_s, powers_w, self.pressure_pag, idle_w, blowdown_s, self.duty, self.shutdown_s)
 
     @property
     def assumptions(self) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from optdesign.evaluation.dispatch import least_power
+from optdesign.evaluation.controls.dispatch import least_power
 from optdesign.physics.compressor import Curve, Fleet
 from optdesign.study.demand import Load
 from tests.evaluation.workshop import bracket, evaluated

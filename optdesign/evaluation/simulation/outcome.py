@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from optdesign.evaluation.checks import Check, at_least, at_most, worst_of
+from optdesign.evaluation.controls.machine import State
+from optdesign.evaluation.controls.station import SHORTEST_CYCLE_S, ChatterError
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation.dips import Dips, dips_of
-from optdesign.evaluation.simulation.machine import State
 from optdesign.evaluation.simulation.runs import Duty, OnStep, Run, Trip, allowed_fall_pa, room_of, trip_run
-from optdesign.evaluation.simulation.station import SHORTEST_CYCLE_S, ChatterError
 from optdesign.evaluation.warnings import assumption_warnings
 from optdesign.physics.air import Array
 from optdesign.study.demand import Consumer

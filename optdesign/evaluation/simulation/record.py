@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from optdesign.evaluation.simulation.machine import State
+from optdesign.evaluation.controls.machine import State
 from optdesign.evaluation.simulation.outcome import Outcome
 from optdesign.study.units import BAR_PA, HOUR_S
 

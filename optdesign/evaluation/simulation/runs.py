@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from optdesign.evaluation.controls.history import History
+from optdesign.evaluation.controls.machine import Room, machines_of
+from optdesign.evaluation.controls.sequencer import RUN_ON_S
+from optdesign.evaluation.controls.station import Draw, Station
 from optdesign.evaluation.demand import Flows
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation import pulses
-from optdesign.evaluation.simulation.history import History
-from optdesign.evaluation.simulation.machine import Room, machines_of
-from optdesign.evaluation.simulation.sequencer import RUN_ON_S
-from optdesign.evaluation.simulation.station import Draw, Station
 from optdesign.evaluation.treatment import dryer_derating
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import FLOW_TOLERANCE

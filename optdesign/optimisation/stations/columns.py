@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optdesign.evaluation.dispatch import least_power
+from optdesign.evaluation.controls.dispatch import least_power
 from optdesign.evaluation.station import firm_capacity_m3_s, first_short_year
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
 from optdesign.optimisation.stations.bounds import StationBounds, admitted, least_storage_m3, storage_needs

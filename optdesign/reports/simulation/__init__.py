@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from optdesign.evaluation.controls.machine import State
+from optdesign.evaluation.controls.sequencer import HYSTERESIS, RUN_ON_S
 from optdesign.evaluation.simulation import Simulation
-from optdesign.evaluation.simulation.machine import State
 from optdesign.evaluation.simulation.outcome import Outcome
 from optdesign.evaluation.simulation.record import TRACE_POINTS
 from optdesign.evaluation.simulation.runs import Run, allowed_fall_pa
-from optdesign.evaluation.simulation.sequencer import HYSTERESIS, RUN_ON_S
 from optdesign.reports.display import Display
 from optdesign.reports.document import (
     Block,

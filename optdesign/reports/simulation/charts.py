@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optdesign.evaluation.simulation.history import Trace
+from optdesign.evaluation.controls.history import Trace
 from optdesign.evaluation.simulation.outcome import Outcome
 from optdesign.evaluation.simulation.runs import SETTLED_S, Run, allowed_fall_pa
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series

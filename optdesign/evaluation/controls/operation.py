@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optdesign.evaluation.dispatch import least_power, patterns, runs_of
+from optdesign.evaluation.controls.dispatch import least_power, patterns, runs_of
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import Fleet
 from optdesign.physics.storage import cycle_rate_hz

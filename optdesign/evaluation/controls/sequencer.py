@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby, product
 
-from optdesign.evaluation.simulation.machine import Room
+from optdesign.evaluation.controls.machine import Room
 from optdesign.physics.compressor import FLOW_TOLERANCE, pressure_factor
 from optdesign.physics.storage import usable_air_m3
 

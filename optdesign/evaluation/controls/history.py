@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from optdesign.evaluation.simulation.machine import Room, State
+from optdesign.evaluation.controls.machine import Room, State
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import pressure_factor
 from optdesign.physics.storage import usable_air_m3

@@ -8,9 +8,9 @@ import math
 from array import array
 from typing import NamedTuple
 
-from optdesign.evaluation.simulation.history import History
-from optdesign.evaluation.simulation.machine import Room, State
-from optdesign.evaluation.simulation.sequencer import RUN_ON_S, LineUp, Sequencer, Units
+from optdesign.evaluation.controls.history import History
+from optdesign.evaluation.controls.machine import Room, State
+from optdesign.evaluation.controls.sequencer import RUN_ON_S, LineUp, Sequencer, Units
 from optdesign.physics.compressor import FLOW_TOLERANCE
 from optdesign.physics.storage import pressure_fall_pa, usable_air_m3
 
