@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from optdesign.api import evaluate, rank_bids, risk, simulate, solve, sweep
+    from optdesign.api import audit, evaluate, rank_bids, risk, simulate, solve, sweep
     from optdesign.evaluation.result import Result
     from optdesign.inputs.studies.loading import load_study
     from optdesign.runtime.progress import Progress
@@ -23,6 +23,7 @@ __all__ = [
     "Progress",
     "Result",
     "Study",
+    "audit",
     "evaluate",
     "load_study",
     "rank_bids",

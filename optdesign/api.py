@@ -20,6 +20,7 @@ from optdesign.study.design import Design
 from optdesign.study.study import Study
 
 if TYPE_CHECKING:
+    from optdesign.exploration.audit.result import Audit
     from optdesign.exploration.bids.result import Ranking
     from optdesign.exploration.risk_result import RiskResult
     from optdesign.exploration.sweep_result import SweepResult
@@ -83,6 +84,24 @@ def simulate(
     result = simulation.simulate(study, design, trip, monitor.begin_in_percent("Simulating"))
     monitor.raise_if_cancelled()
     return result
+
+
+def audit(
+    study: StudyLike,
+    *,
+    gap: float = 0.005,
+    time_limit: float = 10,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+) -> "Audit":
+    """The baseline of the study's `existing` plant, what each of its measures saves, and the best package of them.
+
+    With no measures stated, the usual ones are proposed. `gap` and `time_limit` are for the search for the best
+    retrofit, which is shown beside the package. Raises `Cancelled` if cancelled.
+    """
+    from optdesign.exploration.audit import procedure
+
+    return procedure.audit(_study(study), gap, time_limit, Monitor(progress, cancel))
 
 
 def sweep(

@@ -78,8 +78,8 @@ class Ledger:
         self._compressor_cash = self._dryer_cash.copy()
         escalated_j = flows.level_hours[:, None] * HOUR_S * flows.level_in_year * _escalation(economics)
         self._compressor_cash[:, _HEAT, 1:] = -economics.heat_recovery * economics.heat_price_per_j * escalated_j
-        self.compressor_value_per_w = self._compressor_cash.sum(axis=1) @ self.discount
-        """The present value of one watt drawn by the compressors at each level."""
+        self.compressor_value_per_w = self._compressor_cash.sum(axis=1) @ self.discount * study.power_scale
+        """The present value of one watt on the compressors' curves, at each level."""
         self.dryer_value_per_w = self._dryer_cash.sum(axis=1) @ self.discount
 
     def power(self, compressors_w: Array, dryers_w: Array) -> Array:

@@ -11,6 +11,7 @@ from optdesign.physics.moisture import saturation_pressure_pa
 from optdesign.physics.storage import pressure_fall_pa
 from optdesign.study.demand import Consumer
 from optdesign.study.equipment import Receiver
+from optdesign.study.log import Series
 from optdesign.study.site import Site
 from optdesign.study.study import Study
 
@@ -26,16 +27,16 @@ class Flows:
     def __init__(self, study: Study, reference_pag: float | None) -> None:
         """Leaks and unregulated users draw what is stated at `reference_pag`; with none, at any pressure."""
         self._demand = demand = study.demand
-        self._ambient_paa, self._reference_pag = study.site.pressure_paa, reference_pag
+        self._ambient_paa, self.reference_pag = study.site.pressure_paa, reference_pag
         self.connected_m3_s = math.fsum(user.connected_m3_s for user in demand.consumers)
         self.coincident_m3_s = math.fsum(user.mean_m3_s for user in demand.consumers)
         self._growth = (1 + demand.growth) ** np.arange(study.economics.life_years)
         self._pipe_factor = (1 + demand.leakage) * (1 + demand.omission) * (1 + demand.expansion)
-        self._leak_m3_s = demand.leakage * self.coincident_m3_s
+        self.leak_m3_s = demand.leakage * self.coincident_m3_s
         unregulated_m3_s = math.fsum(user.mean_m3_s for user in demand.consumers if not user.regulated)
         self._unregulated_share = unregulated_m3_s / (self.coincident_m3_s or 1.0)
 
-        self.highest_mean_m3_s = (self.coincident_m3_s + self._leak_m3_s) * float(self._growth.max())
+        self.highest_mean_m3_s = (self.coincident_m3_s + self.leak_m3_s) * float(self._growth.max())
         """The consumers at their mean, and the leaks, in the highest year."""
         heat_factor, vapour_factor = _hot_day_factors(study.site)
         self.hot_day_factor = heat_factor * vapour_factor
@@ -43,9 +44,9 @@ class Flows:
         self.sizing_intake_factor = heat_factor * max(vapour_factor / (1 + demand.condensation), 1.0)
         """The same for the consumers' sizing flow, whose allowance for condensation covers some of the vapour."""
 
-        self._row_m3_s = np.array(
+        self.rows_m3_s = np.array(
             [
-                (load.flow_m3_s or 0.0) if load.share is None else load.share * self.coincident_m3_s + self._leak_m3_s
+                (load.flow_m3_s or 0.0) if load.share is None else load.share * self.coincident_m3_s + self.leak_m3_s
                 for load in demand.profile
             ]
         )
@@ -55,29 +56,44 @@ class Flows:
         """Counted from 0."""
         self.level_hours = np.array([load.hours for load in demand.profile])[self.level_row]
         self.level_in_year = (self.level_year[:, None] == np.arange(len(self._growth))) | (stages == 1)
-        self.level_is_peak = self.level_row == np.argmax(self._row_m3_s * (self.level_hours[:rows] > 0))
+        self.level_is_peak = self.level_row == np.argmax(self.rows_m3_s * (self.level_hours[:rows] > 0))
 
     def at_pressure(self, stated_m3_s: Array, mean_header_pag: Any) -> Array:
         """What the plant draws in year 1, since an open orifice passes air in step with absolute pressure."""
-        leak_m3_s = np.minimum(stated_m3_s, self._leak_m3_s)
+        leak_m3_s = np.minimum(stated_m3_s, self.leak_m3_s)
         open_m3_s = leak_m3_s + (stated_m3_s - leak_m3_s) * self._unregulated_share
         return stated_m3_s + open_m3_s * (self._orifice_factor(mean_header_pag) - 1)
 
+    def weights_by_row(self, series: Series) -> Array:
+        """`[row, step]`, to take the mean of the steps that each row of the profile stands for."""
+        order = np.argsort(-series.flows_m3_s, kind="stable")
+        middles_h = np.cumsum(series.hours[order]) - series.hours[order] / 2
+        row = np.searchsorted(np.cumsum([load.hours for load in self._demand.profile]), middles_h)[np.argsort(order)]
+        weights = (row == np.arange(len(self.rows_m3_s))[:, None]) * series.hours
+        return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+
+    def rise_per_pa(self, drawn_m3_s: Array, mean_header_pag: float) -> Array:
+        """How much more the plant draws for each pascal more, where it draws this much."""
+        leak_m3_s = np.minimum(drawn_m3_s, self.leak_m3_s * (factor := self._orifice_factor(mean_header_pag)))
+        open_share = self._unregulated_share * factor / (1 + self._unregulated_share * (factor - 1))
+        open_m3_s = leak_m3_s + (drawn_m3_s - leak_m3_s) * open_share
+        return open_m3_s / (mean_header_pag + self._ambient_paa) * (self.reference_pag is not None)
+
     def levels_m3_s(self, mean_header_pag: Any) -> Array:
-        return self.at_pressure(self._row_m3_s, mean_header_pag)[..., self.level_row] * self._growth[self.level_year]
+        return self.at_pressure(self.rows_m3_s, mean_header_pag)[..., self.level_row] * self._growth[self.level_year]
 
     def leaks_m3_s(self, mean_header_pag: Any) -> Array:
         """The part of each row of the profile that leaks, in year 1."""
-        return np.minimum(self._row_m3_s, self._leak_m3_s) * self._orifice_factor(mean_header_pag)
+        return np.minimum(self.rows_m3_s, self.leak_m3_s) * self._orifice_factor(mean_header_pag)
 
     def design_by_year_m3_s(self, buffered: Collection[str], mean_header_pag: Any) -> Array:
         """The greatest design flow up to each year. The last one sizes the system."""
-        peak_m3_s = self.at_pressure(self._row_m3_s.max(keepdims=True), mean_header_pag)
+        peak_m3_s = self.at_pressure(self.rows_m3_s.max(keepdims=True), mean_header_pag)
         return np.maximum(self.sizing_m3_s(buffered), peak_m3_s) * np.maximum.accumulate(self._growth)
 
     def intake_by_year_m3_s(self, buffered: Collection[str], mean_header_pag: Any, purge_m3_s: Any) -> Array:
         """What the compressors must take in on the hottest day to deliver each year's design flow, and a purge."""
-        peak_m3_s = self.at_pressure(self._row_m3_s.max(keepdims=True), mean_header_pag)
+        peak_m3_s = self.at_pressure(self.rows_m3_s.max(keepdims=True), mean_header_pag)
         most_m3_s = np.maximum(self.sizing_m3_s(buffered) * self.sizing_intake_factor, peak_m3_s * self.hot_day_factor)
         return most_m3_s * np.maximum.accumulate(self._growth) + purge_m3_s * self.hot_day_factor
 
@@ -93,7 +109,7 @@ class Flows:
         buffered. For a design the two sets are the same; the search bounds the draws by others.
         """
         shares_m3_s, whole_m3_s = self._shares_m3_s(buffered), self._shares_m3_s(scaled_as).sum()
-        total_m3_s = max(whole_m3_s * self._pipe_factor, self._row_m3_s.max()) * self._growth.max()
+        total_m3_s = max(whole_m3_s * self._pipe_factor, self.rows_m3_s.max()) * self._growth.max()
         if not whole_m3_s:
             shares_m3_s = np.array([user.connected_m3_s for user in self._demand.consumers])
         return shares_m3_s * total_m3_s / (whole_m3_s or shares_m3_s.sum() or 1.0)
@@ -116,9 +132,9 @@ class Flows:
         )
 
     def _orifice_factor(self, mean_header_pag: Any) -> Any:
-        if self._reference_pag is None:
+        if self.reference_pag is None:
             return 1.0
-        return (np.maximum(mean_header_pag, 0) + self._ambient_paa) / (self._reference_pag + self._ambient_paa)
+        return (np.maximum(mean_header_pag, 0) + self._ambient_paa) / (self.reference_pag + self._ambient_paa)
 
 
 def _hot_day_factors(site: Site) -> tuple[float, float]:

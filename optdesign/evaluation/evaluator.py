@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 
 from optdesign.evaluation.checks import Check
-from optdesign.evaluation.controls.operation import Operation, operate
+from optdesign.evaluation.controls.cascade import operate_cascade
+from optdesign.evaluation.controls.machine import Machine, Room
+from optdesign.evaluation.controls.operation import Operation, operate, sample_flows_m3_s
+from optdesign.evaluation.controls.station import Draw
+from optdesign.evaluation.controls.timers import run_on_w
 from optdesign.evaluation.cost import Cost
 from optdesign.evaluation.pipework import Pipework
 from optdesign.evaluation.plant import plant_of
@@ -21,8 +25,10 @@ from optdesign.physics.air import Array
 from optdesign.physics.compressor import Fleet
 from optdesign.physics.storage import pressure_fall_pa
 from optdesign.study.compressor import Compressor
+from optdesign.study.controls import Controls, UnitControl, unit_names
 from optdesign.study.design import Design
 from optdesign.study.equipment import Equipment
+from optdesign.study.log import Series
 from optdesign.study.study import Study
 from optdesign.study.units import HOUR_S
 
@@ -47,11 +53,11 @@ class Evaluation:
         self.study, self.design = study, design
         self.plant = plant = plant_of(study)
         self.band_pa = study.control_band_pa(design)
-        self.cut_out_pag = design.set_pressure_pag + self.band_pa
+        self.cut_out_pag = study.cut_out_pag(design)
         self.treatment = Treatment(study, design.dryers, design.filters)
         self.header_pag = design.set_pressure_pag - self.treatment.drop_pa
         """At cut-in."""
-        self.mean_header_pag = self.header_pag + self.band_pa / 2
+        self.mean_header_pag = self.header_pag + (self.cut_out_pag - design.set_pressure_pag) / 2
         self.design_m3_s = float(plant.flows.design_by_year_m3_s(design.local_receivers, self.mean_header_pag)[-1])
         self.purge_m3_s = self.treatment.peak_purge_m3_s
         intake_m3_s = intake_by_year_m3_s(plant, design.local_receivers, self.mean_header_pag, self.purge_m3_s)
@@ -62,7 +68,14 @@ class Evaluation:
         self.units = [unit for unit, _ in bought]
         """Every compressor, largest first."""
         self.unit_years = np.array([year for _, year in bought])
-        self.fleet = self.fleet_at(design.set_pressure_pag)
+        self.controls = _controls(design, self.units)
+        """Of each unit."""
+        self._as_set = [
+            replace(unit, shutdown_s=each.shutdown_s) if each.shutdown_s else unit
+            for unit, each in zip(self.units, self.controls, strict=True)
+        ]
+        curves = [unit.curve for unit in self._as_set]
+        self.fleet = Fleet(curves, design.set_pressure_pag, self.band_pa, study.site.pressure_paa)
         """Indexed as `units` is."""
 
         self.pipework = Pipework(plant, design, self.header_pag)
@@ -100,27 +113,65 @@ class Evaluation:
     def __reduce__(self) -> tuple[type, tuple[Study, Design]]:
         return Evaluation, (self.study, self.design)
 
-    def fleet_at(self, cut_in_pag: float) -> Fleet:
-        return Fleet([unit.curve for unit in self.units], cut_in_pag, self.band_pa, self.study.site.pressure_paa)
-
-    def run_at(self, flows_m3_s: Array, years: Array | int = 0, fleet: Fleet | None = None) -> Operation:
-        """How the station runs at any flows that the plant may draw, in years counted from 0."""
-        derating = dryer_derating(self.study, self.design.set_pressure_pag, is_desiccant=True)
-        purge_m3_s, dryers_w = self.treatment.consumption(flows_m3_s, derating)
-        ready = self.unit_years <= np.broadcast_to(years, flows_m3_s.shape)[:, None]
-        fleet, duty = (
-            fleet or self.fleet,
-            (self.station.models, ready, flows_m3_s, purge_m3_s, dryers_w, self.storage_m3),
+    def room(self, last_year: bool = False) -> Room:
+        """The compressors of the first year, or of the last, on their storage."""
+        there = [place for place, year in enumerate(self.unit_years) if last_year or not year]
+        switches_pag = Controls(units=tuple(self.controls)).switches_pag
+        return Room(
+            tuple(Machine(self._as_set[place], self.controls[place].name) for place in there),
+            self.design.set_pressure_pag,
+            self.cut_out_pag,
+            self.storage_m3,
+            self.study.site.pressure_paa,
+            self.study.rules.trip_delay_s,
+            tuple(switches_pag),
         )
-        operation = operate(fleet, *duty)
-        # A piston does not stop at its rated duty while the pressure is low.
-        return operate(fleet.overworked(), *duty) if operation.overloaded.any() else operation
+
+    def treated(self, flows_m3_s: Array) -> tuple[Array, Array]:
+        """The dryers' purge and power."""
+        derating = dryer_derating(self.study, self.design.set_pressure_pag, is_desiccant=True)
+        return self.treatment.consumption(flows_m3_s, derating)
+
+    def run_at(self, flows_m3_s: Array, years: Array | int = 0) -> Operation:
+        """How the station runs at any flows that the plant draws at `mean_header_pag`, in years counted from 0."""
+        if self.design.is_cascade:
+            return self._run_cascade(flows_m3_s).calibrated(self.study.calibration)
+        ready = self.unit_years <= np.broadcast_to(years, flows_m3_s.shape)[:, None]
+        duty = self.station.models, ready, flows_m3_s, *self.treated(flows_m3_s), self.storage_m3
+        operation = operate(self.fleet, *duty)
+        if operation.overloaded.any():  # a piston does not stop at its rated duty while the pressure is low
+            operation = operate(self.fleet.overworked(), *duty)
+        return operation.calibrated(self.study.calibration)
+
+    def run_through(self, series: Series) -> Operation:
+        """In each step of a series of stated flows, in year 1."""
+        flows_m3_s = self.plant.flows.at_pressure(series.flows_m3_s, self.mean_header_pag)
+        if not self.design.is_cascade:  # a sequencer stops a unit as soon as it is not needed
+            known_m3_s = sample_flows_m3_s(flows_m3_s, self.fleet.loaded_m3_s.sum())
+            return self.run_at(known_m3_s).interpolated(known_m3_s, flows_m3_s)
+        operation = self.run_at(flows_m3_s)
+        idling_w = run_on_w(self.room(), operation.unit_flow_m3_s, series.durations_s) * self.study.power_scale
+        return replace(operation, unit_power_w=operation.unit_power_w + idling_w)
+
+    def _run_cascade(self, flows_m3_s: Array) -> Operation:
+        """Its pressure falls as the load rises, and the leaks with it."""
+        known_m3_s = sample_flows_m3_s(flows_m3_s, self.fleet.loaded_m3_s.sum())
+        per_pa = self.plant.flows.rise_per_pa(known_m3_s, self.mean_header_pag)
+        at_cut_in_m3_s = known_m3_s - per_pa * (self.mean_header_pag - self.header_pag)
+        draws = [*map(Draw, *(each.tolist() for each in (at_cut_in_m3_s, per_pa, *self.treated(known_m3_s))))]
+        return operate_cascade(self.room(), self.fleet, draws).interpolated(known_m3_s, flows_m3_s)
 
     @cached_property
     def operation(self) -> Operation:
         """At each level of `plant.flows`. The first levels are the profile's rows in year 1."""
-        flows = self.plant.flows
-        return self.run_at(flows.levels_m3_s(self.mean_header_pag), flows.level_year)
+        flows, series = self.plant.flows, self.study.demand.series
+        operation = self.run_at(flows.levels_m3_s(self.mean_header_pag), flows.level_year)
+        if series is None or not self.design.is_cascade:
+            return operation
+        # A cascade's power jumps as each unit joins, so each level is given the mean power of its own readings.
+        in_row, logged_w = flows.weights_by_row(series), self.run_through(series).unit_power_w
+        rise_w = in_row @ logged_w - operation.unit_power_w[: in_row.shape[0]]
+        return replace(operation, unit_power_w=np.maximum(operation.unit_power_w + rise_w[flows.level_row], 0))
 
     def yearly(self, rate_at_levels: Array) -> Array:
         """What a rate per second adds up to in each year."""
@@ -142,7 +193,12 @@ class Evaluation:
 
     @cached_property
     def cash_by_part(self) -> dict[str, Array]:
-        """The cash flow of each of the design's tables, of "pipes", the "controller", "power" and "other" costs."""
+        others_w = self.operation.dryers_w + self.operation.standing_w
+        return self.equipment_cash | {"power": self.plant.ledger.power(self.operation.compressors_w, others_w)}
+
+    @cached_property
+    def equipment_cash(self) -> dict[str, Array]:
+        """The cash flow of each of the design's tables, of "pipes", the "controller" and "other" costs."""
         ledger, kept = self.plant.ledger, np.array(self.pipes_kept, dtype=bool)
         parts: dict[str, Array] = {}
         for item in self.items:
@@ -151,11 +207,12 @@ class Evaluation:
         if len(kept):
             new, old = self.pipe_prices[~kept].sum(), self.pipe_prices[kept].sum()
             parts["pipes"] = ledger.pipes(new) + ledger.pipes(old, owned=True)
-        if (controller := ledger.controller(int(self.plant.controller_year(self.unit_years)))).any():
+        controller = ledger.controller(int(self.plant.controller_year(self.unit_years)))
+        if controller.any() and not self.design.is_cascade:
             parts["controller"] = controller
         for extra in self.study.extras:
             parts["other"] = parts.get("other", 0) + ledger.extra(extra.once, extra.yearly)
-        return parts | {"power": ledger.power(self.operation.compressors_w, self.operation.dryers_w)}
+        return parts
 
     @cached_property
     def cost(self) -> Cost:
@@ -196,6 +253,15 @@ class Evaluation:
             yield Item(table, equipment, owned, owned=True)
         if count > owned:
             yield Item(table, equipment, count - owned, year=year)
+
+
+def _controls(design: Design, units: list[Compressor]) -> list[UnitControl]:
+    stated = list(design.controls.units if design.controls else ())
+    found = []
+    for unit, name in zip(units, unit_names([unit.id for unit in units]), strict=True):
+        own = next((each for each in stated if each.compressor == unit.id), None)
+        found.append(stated.pop(stated.index(own)) if own else UnitControl(name=name, compressor=unit.id))
+    return found
 
 
 def _bought(study: Study, design: Design, needed_by_year_m3_s: Array) -> list[tuple[Compressor, int]]:

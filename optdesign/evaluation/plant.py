@@ -67,11 +67,12 @@ class Plant:
     def controller_year(self, unit_years: Array) -> Array:
         """When a master controller is bought, which is with the second duty compressor; the study's life for never.
 
-        The last axis holds each unit's year of purchase. An existing plant that needs a controller has one.
+        The last axis holds each unit's year of purchase. Only a cascade lacks one that it needs today.
         """
         existing, never = self.study.existing, self.study.economics.life_years
         first_needing = self.study.rules.spare_compressors + 1
-        if unit_years.shape[-1] <= first_needing or (existing and sum(existing.compressors.values()) > first_needing):
+        has_one = existing and not existing.is_cascade and sum(existing.compressors.values()) > first_needing
+        if unit_years.shape[-1] <= first_needing or has_one:
             return np.full(unit_years.shape[:-1], never)
         return np.sort(unit_years, axis=-1)[..., first_needing]
 
@@ -119,7 +120,7 @@ def _reference_pressure_pag(study: Study) -> float | None:
         return demand.reference_pressure_pag
     if existing:
         drop_pa = Treatment(study, existing.dryers, existing.filters).drop_pa
-        return max(existing.set_pressure_pag + study.control_band_pa(existing) / 2 - drop_pa, 0.0)
+        return max((existing.set_pressure_pag + study.cut_out_pag(existing)) / 2 - drop_pa, 0.0)
     if not all(user.regulated for user in demand.consumers):
         return max(user.pressure_pag for user in demand.consumers)
     return None

@@ -49,7 +49,7 @@ def pressure_reason(evaluation: Evaluation) -> PressureReason | None:
     lower_pag = design.set_pressure_pag - study.rules.pressure_step_pa
     if not evaluation.ok or lower_pag <= 0:
         return None
-    failures = {check.rule: check for check in Evaluation(study, replace(design, set_pressure_pag=lower_pag)).failures}
+    failures = {check.rule: check for check in Evaluation(study, design.lowered(study.rules.pressure_step_pa)).failures}
     spare_pa = pipework.at_consumers_pag(pipework.lowest_pressure_paa) - pipework.needed_pag
     if check := failures.get("consumer_pressure"):
         user, others_pag = study.demand.consumers[check.index], [each.pressure_pag for each in study.demand.consumers]

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from optdesign.evaluation.audit import supplies, wastes
 from optdesign.evaluation.cost import LINES
 from optdesign.evaluation.delivery import delivered_m3_s
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.losses import supplies, wastes
 from optdesign.evaluation.reasons import pipe_reasons
 from optdesign.study.units import BAR_PA, HOUR_S, KWH_J
 

@@ -7,6 +7,7 @@ from optdesign.evaluation.prices import price_warnings
 from optdesign.evaluation.series import full_series
 from optdesign.evaluation.treatment import dryer_inlet_k, hottest_intake_k
 from optdesign.physics.dryer import HOTTEST_INLET_K, HOTTEST_ROOM_K
+from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
 
 _MEDIUM_VOLTAGE_FROM_W = 300e3
@@ -24,6 +25,7 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
         yield "Nothing indicative is bought, but the upkeep and performance of some equipment are generic."
     yield from price_warnings(evaluation)
     yield from assumption_warnings(evaluation)
+    yield from control_warnings(evaluation)
     if evaluation.operation.overloaded.any():
         yield (
             "The compressors cannot meet every load of the profile. Energy is priced with all of them flat out, "
@@ -80,6 +82,22 @@ def _treatment_warnings(evaluation: Evaluation) -> Iterator[str]:
     for table, key in (("dryers", "air.dew_point"), ("filters", "air.quality")):
         if getattr(study.rules, f"spare_{table}") and not getattr(treatment, table):
             yield f"rules.spare_{table} does nothing, since the design has no {table}. Set {key} to have them chosen."
+
+
+def sequencer_is_assumed(study: Study) -> bool:
+    """Whether the existing plant's energy rests on a sequencer that nobody has said it has."""
+    return bool(study.existing and study.existing.controls is None and sum(study.existing.compressors.values()) > 1)
+
+
+def control_warnings(evaluation: Evaluation) -> Iterator[str]:
+    study, design = evaluation.study, evaluation.design
+    if sequencer_is_assumed(study):
+        yield (
+            "The existing plant is taken to have an ideal sequencer. On cascaded pressure switches it would use more. "
+            "Say which it has, under [controls] in its design file."
+        )
+    if study.existing and study.existing.is_cascade and not design.is_cascade and not study.economics.controller_price:
+        yield "This design has a sequencer, which the plant lacks today. Give its price as economics.controller_price."
 
 
 def assumption_warnings(evaluation: Evaluation) -> Iterator[str]:

@@ -27,7 +27,7 @@ def conventional_design(chosen: Evaluation) -> Evaluation | None:
     """
     study = chosen.study
     pressures_pag = _pressures_pag(chosen)
-    piped = replace(chosen.design, pipes=_narrowest_pipes(chosen, pressures_pag[0]))
+    piped = replace(chosen.design, controls=None, pipes=_narrowest_pipes(chosen, pressures_pag[0]))
     best, fewest = None, math.inf
     for set_pressure_pag in pressures_pag:
         if design := _with_station(Evaluation(study, replace(piped, set_pressure_pag=set_pressure_pag))):
@@ -51,7 +51,9 @@ def _narrowest_pipes(chosen: Evaluation, working_pag: float) -> dict[str, str]:
     """The first sizing that keeps the rules on pipework at the working pressure, or else the widest."""
     pipes: dict[str, str] = {}
     for pipes in _sizings(chosen):
-        checks = Evaluation(chosen.study, replace(chosen.design, pipes=pipes, set_pressure_pag=working_pag)).checks
+        checks = Evaluation(
+            chosen.study, replace(chosen.design, pipes=pipes, set_pressure_pag=working_pag, controls=None)
+        ).checks
         if all(check.ok for check in checks if RULES[check.rule].topic is Topic.PIPEWORK):
             break
     return pipes

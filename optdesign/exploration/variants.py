@@ -13,7 +13,9 @@ def variant(study: Study, changes: Mapping[str, Any]) -> Study:
 
     Its tables are parsed again only if a change bears on them.
     """
-    return study.origin.reload(changes).without_readings()
+    changed = study.origin.reload(changes)
+    # A cascade is priced from the readings themselves.
+    return changed if changed.existing and changed.existing.is_cascade else changed.without_readings()
 
 
 def for_worker(study: Study) -> Study:

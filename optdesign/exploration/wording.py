@@ -1,10 +1,12 @@
 """Designs and their differences, in words."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.study.design import Design
+from optdesign.study.measures import DAYS
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, figure, quantity_text
 
@@ -92,3 +94,12 @@ def _equipment(design: Design) -> list[Counter[str]]:
 
 def _pipe_sizes(study: Study, design: Design) -> dict[str, str]:
     return {pipe.id: size.size for pipe in study.pipes if (size := study.size_in(design, pipe))}
+
+
+def days_text(days: Sequence[int]) -> str:
+    """
+    >>> days_text([0, 1, 2, 4]), days_text([5, 6])
+    ('Mon–Wed, Fri', 'Sat–Sun')
+    """
+    runs = ([day for _, day in run] for _, run in groupby(enumerate(days), key=lambda each: each[1] - each[0]))
+    return ", ".join(DAYS[run[0]] + f"–{DAYS[run[-1]]}" * (len(run) > 1) for run in runs)

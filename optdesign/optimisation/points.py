@@ -102,10 +102,11 @@ def _levels_m3_s(plant: Plant, header_pag: Any) -> Array:
 
 
 def _running(plant: Plant, option: TreatmentOption, set_pag: Any, derating: Any) -> tuple[Array, Array]:
-    """The compressors' load and the dryers' power at each level."""
+    """The compressors' load and all other power, at each level."""
     flows_m3_s = _levels_m3_s(plant, set_pag - option.treatment.drop_pa)
     purge_m3_s, dryers_w = option.treatment.consumption(flows_m3_s, derating)
-    return flows_m3_s + purge_m3_s, dryers_w
+    standing_w = plant.study.calibration.standing_w if plant.study.calibration else 0.0
+    return flows_m3_s + purge_m3_s, dryers_w + standing_w * (flows_m3_s > 0)
 
 
 def _points_of(plant: Plant, option: TreatmentOption, set_pag: Array, deratings: Array) -> Points:

@@ -59,6 +59,7 @@ class Curve:
     """The greatest share of the time that a unit which cycles may be loaded."""
     shutdown_s: float = math.inf
     """How long it runs unloaded before it stops."""
+    throttles: bool = False
 
 
 class Fleet:

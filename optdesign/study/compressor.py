@@ -14,7 +14,7 @@ CONTROLS = ("load/unload", "vsd", "modulating", "start/stop", "blow-off")
 
 # What stands in for missing part-load data, as shares of full flow and power: medians of makers' data
 # sheets for screws, and handbook values for the rest.
-_UNLOADED_POWER = 0.26
+UNLOADED_POWER = 0.26
 _MIN_FLOW = {"vsd": 0.3, "modulating": 0.0, "blow-off": 0.8}
 _POWER_AT_NO_FLOW = {"vsd": 0.04, "modulating": 0.65, "blow-off": 0.1}
 _BLOWDOWN_S = 40.0
@@ -119,20 +119,29 @@ class Compressor(Equipment):
             points.insert(0, (0.0, points[0][1]))
         idle_w, blowdown_s = 0.0, 0.0
         if self._unloads:
-            idle_w = _UNLOADED_POWER * self.power_w if self.unloaded_power_w is None else self.unloaded_power_w
+            idle_w = UNLOADED_POWER * self.power_w if self.unloaded_power_w is None else self.unloaded_power_w
             usual_blowdown_s = _BLOWDOWN_S if self.kind == "screw" else 0.0
             blowdown_s = usual_blowdown_s if self.blowdown_s is None else self.blowdown_s
         elif self.control == "vsd":
             idle_w = self.unloaded_power_w or 0.0
         flows_m3_s, powers_w = zip(*points, strict=True)
-        return Curve(flows_m3_s, powers_w, self.pressure_pag, idle_w, blowdown_s, self.duty, self.shutdown_s)
+        return Curve(
+            flows_m3_s,
+            powers_w,
+            self.pressure_pag,
+            idle_w,
+            blowdown_s,
+            self.duty,
+            self.shutdown_s,
+            self.control == "modulating",
+        )
 
     @property
     def assumptions(self) -> tuple[str, ...]:
         """What `curve` assumes for want of the maker's data."""
         assumed = []
         if self._unloads and self.unloaded_power_w is None:
-            assumed.append(f"unloaded power of {_UNLOADED_POWER * 100:.0f} % of full power")
+            assumed.append(f"unloaded power of {UNLOADED_POWER * 100:.0f} % of full power")
         if self.control in _MIN_FLOW:
             flow_m3_s, power_w = self._min_point()
             if self.min_flow_m3_s is None and flow_m3_s:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from optdesign.physics.air import Array
 from optdesign.study.fields import declare
+from optdesign.study.log import Series
 from optdesign.study.units import Kind
 
 _FACTOR = {"at_least": 0, "at_most": 2}
@@ -61,17 +61,6 @@ class Event:
     node: str = declare("node", Kind.TEXT, "Where it draws; by default the source", "")
 
 
-@dataclass(frozen=True, eq=False)
-class Series:
-    """A logger's readings in time order, without its gaps: all that the plant drew, step by step.
-
-    It stands for a year of 8,760 h. Steps at zero flow are here, but not in the profile: the plant is off.
-    """
-
-    durations_s: Array
-    flows_m3_s: Array
-
-
 @dataclass(frozen=True, kw_only=True)
 class Demand:
     """`[demand]`. Its tables already include `scale` and `pressure_shift_pa`."""
@@ -80,7 +69,7 @@ class Demand:
     profile: tuple[Load, ...] = declare(
         "profile",
         Kind.TABLE,
-        "Hours a year at each load, or a logger file; by default 4,000 h at 100 %",
+        "Hours a year at each load, or one or more logger files; by default 4,000 h at 100 %",
         (Load(name="Working hours", hours=4000, share=1.0),),
     )
     series: Series | None = None
@@ -89,9 +78,10 @@ class Demand:
     leakage: float = declare(
         "leakage",
         Kind.RATIO,
-        "Share of the coincident demand, lost in every hour of the profile",
+        "Share of the coincident demand, or a flow, that is lost in every hour of the profile",
         0.05,
-        **_FACTOR,
+        at_least=0,
+        other_kind=Kind.FLOW,
     )
     omission: float = declare("omission", Kind.RATIO, "Allowance for users left off the list", 0.0, **_FACTOR)
     expansion: float = declare("expansion", Kind.RATIO, "Allowance for users to come", 0.0, **_FACTOR)

@@ -1,9 +1,11 @@
 """What is built."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from optdesign.study.controls import Controls, UnitControl, unit_names
 from optdesign.study.units import BAR_PA
 
 FORMAT = 1
@@ -28,6 +30,29 @@ class Design:
     local_receivers: Mapping[str, str] = field(default_factory=dict)
     """The receiver of each intermittent consumer that has one, by the consumer's name."""
     pipes: Mapping[str, str] = field(default_factory=dict)
+    controls: Controls | None = None
+    """Without any, it has a master sequencer."""
+
+    @property
+    def is_cascade(self) -> bool:
+        return self.controls is not None and self.controls.strategy == "cascade"
+
+    @property
+    def unit_controls(self) -> tuple[UnitControl, ...]:
+        """One for each compressor that is there from the start. Those that `controls` leaves out have no settings."""
+        stated = self.controls.units if self.controls else ()
+        rest = [*(Counter(self.compressors) - Counter(unit.compressor for unit in stated)).elements()]
+        return (*stated, *(UnitControl(name=n, compressor=i) for n, i in zip(unit_names(rest), rest, strict=True)))
+
+    def lowered(self, by_pa: float) -> "Design":
+        """With every pressure setting lower."""
+        controls = self.controls and replace(self.controls, units=tuple(u.lowered(by_pa) for u in self.controls.units))
+        return replace(self, set_pressure_pag=self.set_pressure_pag - by_pa, controls=controls)
+
+    def on_switches(self, units: Iterable[UnitControl]) -> "Design":
+        """As a cascade, whose set pressure is its lowest cut-in."""
+        controls = Controls(strategy="cascade", units=tuple(units))
+        return replace(self, set_pressure_pag=min(controls.switches_pag)[0], controls=controls)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of a design file. The rarer ones are left out when they hold nothing."""
@@ -39,4 +64,4 @@ class Design:
         for table in ("compressors", "dryers", "filters", "receivers", "local_receivers", "pipes"):
             if getattr(self, table) or table not in ("filters", "local_receivers"):
                 keys[table] = dict(getattr(self, table))
-        return keys
+        return keys | ({"controls": self.controls.to_dict()} if self.controls else {})

@@ -11,6 +11,7 @@ from optdesign.study.economics import Economics, Extra
 from optdesign.study.equipment import Dryer, Filter, PipeSize, Receiver
 from optdesign.study.errors import InputError
 from optdesign.study.fields import declare
+from optdesign.study.measures import Measure
 from optdesign.study.network import Network, Pipe
 from optdesign.study.prices import Prices
 from optdesign.study.quotes import Match
@@ -28,6 +29,17 @@ class Catalogs:
     filters: Mapping[str, Filter] = field(default_factory=dict)
     receivers: Mapping[str, Receiver] = field(default_factory=dict)
     pipes: Mapping[str, Mapping[str, PipeSize]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Metered power is near `scale` × the compressors' modelled power, plus a standing load while the plant is on."""
+
+    scale: float
+    standing_w: float
+    metered_j: float
+    """A year, as `model_j` is: the model's figure for what the meters see, before calibration."""
+    model_j: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +63,7 @@ class Origin:
 
     path: str = ""
     """Empty for a study that was given as a mapping."""
+    existing_path: str = ""
     overrides: Mapping[str, Any] = field(default_factory=dict)
     files: tuple[str, ...] = ()
     """Every file that was read. None of them may be overwritten."""
@@ -82,8 +95,11 @@ class Study:
     quote_matches: tuple[Match, ...] = ()
     """How the user's quotes compare with each indicative family in use, whether or not it is scaled to them."""
     existing: Design | None = None
+    calibration: Calibration | None = None
+    """Of the model's power to the existing plant's meters. It applies to every design."""
     extras: tuple[Extra, ...] = ()
     specification: Specification = field(default_factory=Specification)
+    measures: tuple[Measure, ...] = ()
     scenarios: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """`[scenarios.NAME]`: the overrides of each, by "section.key", in the order written."""
     uncertainty: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
@@ -117,11 +133,22 @@ class Study:
         return self.network.pipes if self.network else ()
 
     @property
+    def power_scale(self) -> float:
+        return self.calibration.scale if self.calibration else 1.0
+
+    @property
     def air_temperature_k(self) -> float:
         return self.air.temperature_k or self.site.temperature_k
 
     def control_band_pa(self, design: Design) -> float:
-        return design.control_band_pa or self.rules.control_band_pa
+        """In a cascade, the narrowest."""
+        bands_pa = [high - low for low, high in design.controls.switches_pag] if design.controls else []
+        return min(bands_pa, default=design.control_band_pa or self.rules.control_band_pa)
+
+    def cut_out_pag(self, design: Design) -> float:
+        """In a cascade, the highest."""
+        highs_pag = [high for _, high in design.controls.switches_pag] if design.controls else []
+        return max(highs_pag, default=design.set_pressure_pag + self.control_band_pa(design))
 
     def size_in(self, design: Design, pipe: Pipe) -> PipeSize | None:
         """The size that a design gives a pipe: by its id, else as the study fixes it, else by its group."""

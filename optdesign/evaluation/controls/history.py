@@ -31,24 +31,33 @@ class Trace:
 class History:
     """`time_s` and `pressure_pag` are at the steps' ends, from the start on. The other arrays are by step."""
 
-    def __init__(self, room: Room, numbers: array, states: bytearray) -> None:
-        self.room = room
-        time_s, pressure_pag, self.drawn_m3_s, self._trim_m3_s, self.purge_m3_s, self.dryers_w = (
-            np.array(numbers).reshape(-1, 6).T
-        )
-        self.time_s, self.pressure_pag = np.append(0.0, time_s), np.append(room.cut_in_pag, pressure_pag)
+    def __init__(self, room: Room, numbers: array, states: bytearray, start_pag: float) -> None:
+        """Each step's numbers end with the flow of the units at part load: one for all, or one for each."""
+        self.room, self.states = room, np.array(states, dtype=np.uint8).reshape(-1, len(room.machines))
+        table = np.array(numbers).reshape(len(self.states), -1)
+        time_s, pressure_pag, self.drawn_m3_s, self.purge_m3_s, self.dryers_w = table[:, :5].T
+        self._part_load_m3_s = np.broadcast_to(table[:, 5:], self.states.shape)
+        self.time_s, self.pressure_pag = np.append(0.0, time_s), np.append(start_pag, pressure_pag)
         self.span_s = np.diff(self.time_s)
         self.duration_s = float(time_s[-1])
-        self.states = np.array(states, dtype=np.uint8).reshape(len(time_s), -1)
         self._units = range(len(room.machines))
+
+    @property
+    def step_air_m3(self) -> Array:
+        """`[step, unit]`, as `step_energy_j` is."""
+        return np.column_stack([self._flow_m3_s(unit) * self.span_s for unit in self._units])
+
+    @property
+    def step_energy_j(self) -> Array:
+        return np.column_stack([self._energy_j(unit) for unit in self._units])
 
     @cached_property
     def unit_air_m3(self) -> Array:
-        return np.array([self._flow_m3_s(unit) @ self.span_s for unit in self._units])
+        return self.step_air_m3.sum(axis=0)
 
     @cached_property
     def unit_energy_j(self) -> Array:
-        return np.array([self._energy_j(unit) for unit in self._units])
+        return self.step_energy_j.sum(axis=0)
 
     @property
     def mean_power_w(self) -> float:
@@ -107,7 +116,7 @@ class History:
     def _flow_m3_s(self, unit: int) -> Array:
         states = self.states[:, unit]
         capacity_m3_s = self.room.machines[unit].capacity_m3_s
-        return np.where(states == State.LOADED, capacity_m3_s, self._trim_m3_s * (states > State.LOADED))
+        return np.where(states == State.LOADED, capacity_m3_s, self._part_load_m3_s[:, unit] * (states > State.LOADED))
 
     def _compressing_w(self, unit: int, step: Array | slice, pressure_pag: Array) -> Array:
         room, machine = self.room, self.room.machines[unit]
@@ -132,7 +141,7 @@ class History:
         idling_w = self.room.machines[unit].curve.idle_w * (states >= State.STARTING) + self._sump_w(unit, step, time_s)
         return np.where(states >= State.LOADED, self._compressing_w(unit, step, pressure_pag), idling_w)
 
-    def _energy_j(self, unit: int) -> float:
+    def _energy_j(self, unit: int) -> Array:
         machine, states = self.room.machines[unit], self.states[:, unit]
         start_pag, end_pag = self.pressure_pag[:-1], self.pressure_pag[1:]
         simpson = (start_pag, 1 / 6), ((start_pag + end_pag) / 2, 4 / 6), (end_pag, 1 / 6)
@@ -140,7 +149,9 @@ class History:
         steady_w = np.where(states >= State.LOADED, working_w, machine.curve.idle_w * (states >= State.STARTING))
         step = np.flatnonzero(states == State.UNLOADED)
         vented_w = self._sump_w(unit, step, self.time_s[step]) - self._sump_w(unit, step, self.time_s[step + 1])
-        return float(steady_w @ self.span_s + vented_w.sum() * machine.decay_s)
+        energy_j = steady_w * self.span_s
+        energy_j[step] += vented_w * machine.decay_s
+        return energy_j
 
 
 def _extremes(time_s: Array, curves: tuple[Array, ...], most_points: int) -> Array:

@@ -63,15 +63,8 @@ class Room:
     volume_m3: float
     ambient_paa: float
     start_delay_s: float
+    switches_pag: tuple[tuple[float, float], ...] = ()
+    """Each unit's own cut-in and cut-out; none under a sequencer."""
 
     def capacity_m3_s(self, units: frozenset[int]) -> float:
         return sum(self.machines[unit].capacity_m3_s for unit in units)
-
-
-def machines_of(units: list[Compressor]) -> tuple[Machine, ...]:
-    """Like units are told apart by a number."""
-    ids = [unit.id for unit in units]
-    return tuple(
-        Machine(unit, unit.id if ids.count(unit.id) == 1 else f"{unit.id} #{ids[:place].count(unit.id) + 1}")
-        for place, unit in enumerate(units)
-    )

@@ -1,6 +1,7 @@
 """What each compressor does at each flow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,10 @@ from optdesign.evaluation.controls.dispatch import least_power, patterns, runs_o
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import Fleet
 from optdesign.physics.storage import cycle_rate_hz
+from optdesign.study.log import IDLING_M3_S
+from optdesign.study.study import Calibration
+
+_SAMPLES = 256
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,26 @@ class Operation:
     cycle_rate_hz: Array
     overloaded: Array
     """Where all the units flat out cannot meet the flow."""
+    standing_w: Any = 0.0
+    """What the meters show beyond the model, whenever the plant is on."""
+
+    def calibrated(self, calibration: Calibration | None) -> "Operation":
+        if calibration is None:
+            return self
+        standing_w = calibration.standing_w * (self.flow_m3_s > 0)
+        return replace(self, unit_power_w=self.unit_power_w * calibration.scale, standing_w=standing_w)
+
+    def interpolated(self, known_m3_s: Array, flows_m3_s: Array) -> "Operation":
+        """At other flows, given the rising flows that this is for."""
+        place = np.interp(flows_m3_s, known_m3_s, np.arange(len(known_m3_s)))
+        below, above, nearest = (each(place).astype(int) for each in (np.floor, np.ceil, np.round))
+
+        def between(values: Any) -> Any:
+            if not np.ndim(values) or values.dtype == bool:
+                return values[nearest] if np.ndim(values) else values
+            return (values[below].T * (1 - place + below) + np.nan_to_num(values[above].T) * (place - below)).T
+
+        return Operation(*map(between, vars(self).values()))
 
     @property
     def compressors_w(self) -> Array:
@@ -31,7 +56,15 @@ class Operation:
 
     @property
     def power_w(self) -> Array:
-        return self.compressors_w + self.dryers_w
+        return self.compressors_w + self.dryers_w + self.standing_w
+
+
+def sample_flows_m3_s(flows_m3_s: Array, capacity_m3_s: float) -> Array:
+    """Rising flows that stand for many: all of them, or else their neighbours on a grid that only the station sets."""
+    if len(distinct_m3_s := np.unique(flows_m3_s)) <= _SAMPLES / 2:
+        return distinct_m3_s
+    steps = distinct_m3_s[distinct_m3_s > 0] / (step_m3_s := capacity_m3_s / _SAMPLES)
+    return np.union1d(np.maximum(np.r_[np.floor(steps), np.ceil(steps)] * step_m3_s, IDLING_M3_S), [0.0])
 
 
 def operate(

@@ -94,6 +94,10 @@ class Station:
         self.plan_for(self.draw.load_m3_s)
         return unit
 
+    def ride_out(self) -> None:
+        """Run until the units that a trip has called deliver."""
+        self.run_until(self.time_s + self.room.start_delay_s)
+
     def run_until(self, end_s: float) -> None:
         while self.time_s < end_s:
             self.step(end_s)
@@ -112,11 +116,11 @@ class Station:
             self.time_s, drawn_m3_s = end_s, min(supply_m3_s, demand_m3_s)
         else:
             drawn_m3_s = demand_m3_s + draw.per_pa * self._drift(surplus_m3_s * self._pa_per_m3, end_s)
-        self._numbers.extend((self.time_s, self.pressure_pag, drawn_m3_s, trim_m3_s, draw.purge_m3_s, draw.dryers_w))
+        self._numbers.extend((self.time_s, self.pressure_pag, drawn_m3_s, draw.purge_m3_s, draw.dryers_w, trim_m3_s))
         self._states.extend(self._unit_states(trim_m3_s))
 
     def history(self) -> History:
-        return History(self.room, self._numbers, self._states)
+        return History(self.room, self._numbers, self._states, self.room.cut_in_pag)
 
     def _sequence(self, load_m3_s: float) -> float:
         """Start, stop and line up the units, and return the time at which a timer next runs out."""

@@ -28,12 +28,14 @@ class MaxPressure(Rule):
 
     def check(self, evaluation: "Evaluation") -> Check:
         ratings = [(unit.id, unit.highest_cut_out_pag) for unit in evaluation.units]
-        items = (item.equipment for item in evaluation.items)
+        items = (item.equipment for item in evaluation.items if item.table != "compressors")
         ratings += [(item.id, getattr(item, "max_pressure_pag", None) or math.inf) for item in items]
         pipes = zip(evaluation.study.pipes, evaluation.pipework.sizes, strict=True)
         ratings += [(pipe.id, size.max_pressure_pag) for pipe, size in pipes]
         places, limits_pag = zip(*(rating for rating in ratings if math.isfinite(rating[1])), strict=True)
-        return worst_of(self.id, places, evaluation.cut_out_pag, limits_pag, Kind.GAUGE_PRESSURE, is_ceiling=True)
+        cut_outs_pag = [each.cut_out_pag or evaluation.cut_out_pag for each in evaluation.controls]
+        cut_outs_pag += [evaluation.cut_out_pag] * (len(places) - len(cut_outs_pag))
+        return worst_of(self.id, places, cut_outs_pag, limits_pag, Kind.GAUGE_PRESSURE, is_ceiling=True)
 
     def admits_model(self, study: Study, unit: Compressor, cut_in_pag: Any) -> Any:
         return is_within(cut_in_pag + study.rules.control_band_pa, unit.highest_cut_out_pag)

@@ -47,7 +47,7 @@ class PressureBudget(Part):
             treatment.filter_drop_pa,
             treatment.dryer_drop_pa,
             evaluation.design.set_pressure_pag,
-            evaluation.band_pa,
+            evaluation.cut_out_pag - evaluation.design.set_pressure_pag,
             bool(pipework.sizes),
             bool(treatment.filters),
         )

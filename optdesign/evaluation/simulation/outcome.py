@@ -10,7 +10,7 @@ from optdesign.evaluation.controls.machine import State
 from optdesign.evaluation.controls.station import SHORTEST_CYCLE_S, ChatterError
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation.dips import Dips, dips_of
-from optdesign.evaluation.simulation.runs import Duty, OnStep, Run, Trip, allowed_fall_pa, room_of, trip_run
+from optdesign.evaluation.simulation.runs import Duty, OnStep, Run, Trip, allowed_fall_pa, trip_run
 from optdesign.evaluation.warnings import assumption_warnings
 from optdesign.physics.air import Array
 from optdesign.study.demand import Consumer
@@ -28,7 +28,7 @@ class Outcome:
     """Without runs, `obstacle` says why the design could not be simulated, and no figure may be asked for."""
 
     def __init__(self, evaluation: Evaluation, trip: bool, on_step: OnStep | None = None) -> None:
-        self.evaluation, self.room = evaluation, room_of(evaluation, last_year=trip)
+        self.evaluation, self.room = evaluation, evaluation.room(last_year=trip)
         self.runs: list[Run] = []
         self.trip: Trip | None = None
         self.obstacle = ""

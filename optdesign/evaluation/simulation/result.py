@@ -1,6 +1,6 @@
 """The answer of `simulate`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def simulate(study: Study, design: Design, trip: bool = False, on_step: OnStep | None = None) -> "Simulation":
     """Pressure and power through time in year 1, or with `trip` when the largest running compressor drops out."""
-    return Simulation(study, design, Outcome(Evaluation(study, design), trip, on_step))
+    return Simulation(study, design, Outcome(Evaluation(replace(study, calibration=None), design), trip, on_step))
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,23 +6,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from optdesign.evaluation.controls.cascade import Cascade
 from optdesign.evaluation.controls.history import History
-from optdesign.evaluation.controls.machine import Room, machines_of
+from optdesign.evaluation.controls.machine import Room
 from optdesign.evaluation.controls.sequencer import RUN_ON_S
 from optdesign.evaluation.controls.station import Draw, Station
-from optdesign.evaluation.demand import Flows
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation import pulses
-from optdesign.evaluation.treatment import dryer_derating
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import FLOW_TOLERANCE
 from optdesign.physics.storage import usable_air_m3
-from optdesign.study.demand import Event, Series
+from optdesign.study.demand import Event
+from optdesign.study.log import YEAR_H, Series
 from optdesign.study.units import HOUR_S
 
 SETTLED_S = 900.0
 """The least time for which a row of the profile is run."""
-YEAR_H = 8760.0
 MOST_CHANGES = 600_000
 """Of the demand, in one run: more than a year of one-minute readings."""
 COARSE_READING_S = 300.0
@@ -66,17 +65,8 @@ class Trip:
     """From the trip until cut-in is regained."""
 
 
-def room_of(evaluation: Evaluation, last_year: bool) -> Room:
-    study, design = evaluation.study, evaluation.design
-    units = [unit for unit, year in zip(evaluation.units, evaluation.unit_years, strict=True) if last_year or not year]
-    return Room(
-        machines_of(units),
-        design.set_pressure_pag,
-        evaluation.cut_out_pag,
-        evaluation.storage_m3,
-        study.site.pressure_paa,
-        study.rules.trip_delay_s,
-    )
+def _station(room: Room, draw: Draw) -> Station | Cascade:
+    return Cascade(room, draw) if room.switches_pag else Station(room, draw)
 
 
 def allowed_fall_pa(evaluation: Evaluation) -> float:
@@ -86,11 +76,11 @@ def allowed_fall_pa(evaluation: Evaluation) -> float:
 def trip_run(evaluation: Evaluation, room: Room) -> tuple[Run, Trip]:
     """The design flow and the peak purge are drawn throughout, until the pressure is back or the receiver is empty."""
     dryers_w = sum(dryer.power_w for dryer in evaluation.treatment.running)
-    station = Station(room, Draw(evaluation.design_m3_s, 0.0, evaluation.purge_m3_s, dryers_w))
+    station = _station(room, Draw(evaluation.design_m3_s, 0.0, evaluation.purge_m3_s, dryers_w))
     load_m3_s = station.draw.load_m3_s
     station.plan_for(load_m3_s, foreseen=True)
     unit = station.trip_largest()
-    station.run_until(room.start_delay_s)
+    station.ride_out()
     if abs(station.capacity_m3_s - load_m3_s) > 2 * FLOW_TOLERANCE * load_m3_s:
         gains = station.capacity_m3_s > load_m3_s
         while station.pressure_pag < room.cut_in_pag if gains else station.pressure_pag > 0:
@@ -107,7 +97,7 @@ class Duty:
     def __init__(self, evaluation: Evaluation, room: Room, on_step: OnStep | None = None) -> None:
         self._on_step, self._finished, self._planned = on_step, 0, 1
         self._evaluation, self._room, self._demand = evaluation, room, evaluation.study.demand
-        self._rows_m3_s = Flows(evaluation.study, None).levels_m3_s(0.0)[: len(self._demand.profile)]
+        self._rows_m3_s = evaluation.plant.flows.rows_m3_s
         pipework = evaluation.pipework
         spare_pa = (pipework.at_consumers_pag(pipework.design_state.pressure_paa) - pipework.needed_pag).min()
         fall_pa = _MARGIN_USED * min(max(spare_pa, 0.0), allowed_fall_pa(evaluation))
@@ -178,10 +168,8 @@ class Duty:
         foreseen = (follows_stop | (durations_s > COARSE_READING_S))[reading] & (times_s[:-1] == logged_s[reading])
         station = self._play(times_s, logged_m3_s[reading], (), events, foreseen)
 
-        flows_m3_s = evaluation.plant.flows.at_pressure(logged_m3_s[reading], evaluation.mean_header_pag)
-        steady_w = (
-            evaluation.run_at(flows_m3_s + pulses.flows_m3_s(events, times_s)).power_w @ np.diff(times_s) / span_s
-        )
+        played = Series(np.diff(times_s), logged_m3_s[reading] + pulses.flows_m3_s(events, times_s), times_s[:-1])
+        steady_w = evaluation.run_through(played).power_w @ played.durations_s / span_s
         history = station.history()
         return Run(
             name="Log", history=history, hours=YEAR_H, steady_w=float(steady_w), events=events, warnings=warnings
@@ -194,7 +182,7 @@ class Duty:
         bursts: Sequence[Event],
         events: Sequence[Event] = (),
         foreseen: Array | bool = False,
-    ) -> Station:
+    ) -> Station | Cascade:
         """Run through the spans between `times_s`. The sequencer expects the bursts, but not the events."""
         stated_m3_s, events_m3_s = np.broadcast_arrays(stated_m3_s, pulses.flows_m3_s(events, times_s))
         draws = means = self._draws(stated_m3_s, events_m3_s)
@@ -203,7 +191,7 @@ class Duty:
             bursting_m3_s = np.maximum(stated_m3_s + pulses.flows_m3_s(bursts, times_s) - pulses.mean_m3_s(bursts), 0)
             draws = self._draws(bursting_m3_s, events_m3_s, treated_m3_s=stated_m3_s)
             headroom_m3_s = pulses.headroom_m3_s(bursts, self._stored_m3)
-        station = Station(self._room, draws[0])
+        station = _station(self._room, draws[0])
         planned_m3_s = max(means[0].load_m3_s - float(events_m3_s[0]), 0.0)
         station.plan_for(planned_m3_s, headroom_m3_s, foreseen=True)
         expected = np.broadcast_to(foreseen, len(draws)).tolist()
@@ -226,8 +214,7 @@ class Duty:
         plant_m3_s = flows.at_pressure(stated_m3_s, header_pag)
         per_pa = (flows.at_pressure(stated_m3_s, header_pag + evaluation.band_pa) - plant_m3_s) / evaluation.band_pa
         dried_m3_s = plant_m3_s if treated_m3_s is None else flows.at_pressure(treated_m3_s, header_pag)
-        derating = dryer_derating(evaluation.study, self._room.cut_in_pag, is_desiccant=True)
-        purge_m3_s, dryers_w = evaluation.treatment.consumption(dried_m3_s + events_m3_s, derating)
+        purge_m3_s, dryers_w = evaluation.treated(dried_m3_s + events_m3_s)
         return list(map(Draw, *(each.tolist() for each in (plant_m3_s + events_m3_s, per_pa, purge_m3_s, dryers_w))))
 
     def _bursts(self, stated_m3_s: float) -> list[Event]:
@@ -236,14 +223,21 @@ class Duty:
         return pulses.bursts_of(self._demand.consumers, self._evaluation.design.local_receivers, round(share, 12))
 
 
-def _settled(room: Room, draw: Draw, hours: float) -> Station:
+def _settled(room: Room, draw: Draw, hours: float) -> Station | Cascade:
     """Whole cycles at one load. A load that is too great runs for all its hours, to show where the pressure ends."""
-    station = Station(room, draw)
+    station = _station(room, draw)
+    if isinstance(station, Cascade) and 0 < draw.load_m3_s <= station.capacity_m3_s:
+        station.settle()
+        station.forget()
+        while station.time_s < SETTLED_S:
+            station.run_a_cycle()
+            station.check_chatter()
+        return station
     station.plan_for(draw.load_m3_s, foreseen=True)
     station.run_until(SETTLED_S)
     if station.pressure_pag < room.cut_in_pag:
         station.run_until(hours * HOUR_S)
-    while station.pressure_pag > room.cut_in_pag and station.time_s < YEAR_H * HOUR_S:
+    while draw.load_m3_s and station.pressure_pag > room.cut_in_pag and station.time_s < YEAR_H * HOUR_S:
         station.step(YEAR_H * HOUR_S)
     return station
 

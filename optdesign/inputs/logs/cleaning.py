@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from optdesign.inputs.logs.readings import Readings
 from optdesign.inputs.logs.times import could_change_clocks
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
+from optdesign.study.log import Channel, Windows
 from optdesign.study.units import HOUR_S, figure
 
 _MISSING_CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 6999, 7999, 32767, 65535)
@@ -29,9 +29,8 @@ def rows_text(rows: Sequence[int] | Array) -> str:
     return f"row {rows[0]}" if len(rows) == 1 else f"{len(rows):,} rows, from row {min(rows)}"
 
 
-def clean(readings: Readings, is_total: bool, notes: list[str]) -> tuple[Array, Array]:
-    """The length of each step, and its reading; or, if `is_total`, the running total's rise per second."""
-    times_s, numbers, rows = readings.times_s, readings.numbers, readings.rows
+def clean(times_s: Array, numbers: Array, rows: Array, is_total: bool, notes: list[str]) -> Channel:
+    """Each step with its reading; or, if `is_total`, with the running total's rise per second."""
     if np.count_nonzero(np.diff(times_s) < 0) > np.count_nonzero(np.diff(times_s) > 0):
         times_s, numbers, rows = times_s[::-1], numbers[::-1], rows[::-1]
     times_s = _without_clock_changes(times_s, numbers, rows, notes)
@@ -42,14 +41,6 @@ def clean(readings: Readings, is_total: bool, notes: list[str]) -> tuple[Array, 
     if len(times_s) < 2:
         raise InputError("fewer than two readings can be used. Check the column, and export a longer time.")
     return (_from_total if is_total else _held)(times_s, numbers, notes)
-
-
-def averaged(durations_s: Array, rates: Array, window_s: float) -> tuple[Array, Array]:
-    """Steps merged until each is about `window_s` long."""
-    starts_s = np.cumsum(durations_s) - durations_s
-    _, window = np.unique((starts_s + 1e-6) // window_s, return_inverse=True)
-    merged_s = np.bincount(window, durations_s)
-    return merged_s, np.bincount(window, durations_s * rates) / merged_s
 
 
 def _without_clock_changes(times_s: Array, numbers: Array, rows: Array, notes: list[str]) -> Array:
@@ -95,7 +86,7 @@ def _in_order(times_s: Array, numbers: Array, rows: Array, notes: list[str]) -> 
     return unique_s, numbers[first] + np.bincount(which, numbers - numbers[first][which]) / counts
 
 
-def _held(times_s: Array, rates: Array, notes: list[str]) -> tuple[Array, Array]:
+def _held(times_s: Array, rates: Array, notes: list[str]) -> Channel:
     """Each reading holds until the next, but not across a gap."""
     steps_s = np.diff(times_s)
     regular = np.mean(np.abs(np.diff(steps_s)) <= 0.1 * steps_s[1:]) > 0.6 if len(steps_s) > 1 else True
@@ -117,10 +108,10 @@ def _held(times_s: Array, rates: Array, notes: list[str]) -> tuple[Array, Array]
             "like the rest. If the plant was off then, the year's air is overstated."
         )
         steps_s[gaps] = usual_s
-    return np.append(steps_s, np.median(steps_s[-_NEIGHBOURS:])), rates
+    return Channel(times_s, np.append(steps_s, np.median(steps_s[-_NEIGHBOURS:])), rates)
 
 
-def _from_total(times_s: Array, totals: Array, notes: list[str]) -> tuple[Array, Array]:
+def _from_total(times_s: Array, totals: Array, notes: list[str]) -> Channel:
     falls = np.flatnonzero(np.diff(totals) < 0)
     if len(falls) > 0.1 * len(totals) or (len(falls) and not np.any(np.diff(totals) > 0)):
         raise InputError("the readings fall too often to be a running total. If they are rates, give logger.unit.")
@@ -137,14 +128,15 @@ def _from_total(times_s: Array, totals: Array, notes: list[str]) -> tuple[Array,
     steps_s, rises = np.diff(times_s[sound]), np.diff(totals[sound])
     if resets := np.count_nonzero(rises < 0):
         notes.append(f"steps in which the running total starts again ({resets:,}) are left out.")
-    steps_s, rises = steps_s[rises >= 0], rises[rises >= 0]
+    starts_s, steps_s, rises = (each[rises >= 0] for each in (times_s[sound][:-1], steps_s, rises))
     # A coarse counter ticks 0, 1, 0, 1 under a steady flow, which is no true peak and no true stop.
     tick = next((size for size in (1, 0.1, 0.01) if np.allclose(rises / size, np.round(rises / size), 0, 1e-4)), 0)
     if rises.any() and (usual_rise := float(rises[rises > 0].mean())) < _COUNTS_PER_STEP * tick:
         window_s = float(np.median(steps_s)) * np.ceil(_COUNTS_PER_STEP * tick / usual_rise)
         notes.append(f"the running total is too coarse for its steps, which are merged into {_hours(window_s)}.")
-        return averaged(steps_s, rises / steps_s, window_s)
-    return steps_s, rises / steps_s
+        windows = Windows(starts_s, steps_s, window_s)
+        return Channel(windows.starts_s, windows.durations_s, windows.mean(rises / steps_s))
+    return Channel(starts_s, steps_s, rises / steps_s)
 
 
 def _hours(time_s: float) -> str:

@@ -1,14 +1,12 @@
 """Where a logger file keeps its times and its readings."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from optdesign.inputs.cells.files import Cells
-from optdesign.inputs.findings import listed, quoted
-from optdesign.inputs.logs.keys import Logger
+from optdesign.inputs.cells.files import Cells, Source
 from optdesign.inputs.logs.times import parts_of
 from optdesign.inputs.text.headers import unbracketed
-from optdesign.inputs.text.names import folded, tidy
+from optdesign.inputs.text.names import tidy
 from optdesign.inputs.text.numerals import NUMBER, plain
 from optdesign.inputs.text.unit_names import find_unit
 from optdesign.study.errors import InputError
@@ -22,20 +20,41 @@ _STATUS_WORD = re.compile(r"status|quality|flags?")
 
 
 @dataclass(frozen=True)
+class Column:
+    """One of readings. Its kind is `NUMBER` if it has no unit that is known."""
+
+    file: Source
+    index: int
+    heading: str
+    stem: str
+    """Its file's name, where there are several."""
+    kind: Kind
+    unit: str
+    """For the readings that have none of their own."""
+    unit_column: int | None
+
+    @property
+    def name(self) -> str:
+        return f"{self.stem}: {self.heading}" if self.stem else self.heading
+
+    @property
+    def place(self) -> tuple[Source, int]:
+        return self.file, self.index
+
+    def measuring(self, kind: Kind, unit: str) -> "Column":
+        return replace(self, kind=kind, unit=unit)
+
+
+@dataclass(frozen=True)
 class Layout:
     first_row: int
     """Counted from 0."""
-    header: list[str]
     times: tuple[int, ...]
     """The column of the stamps, or those of the date and the time of day."""
     stamps: str
     """Their sort: "dated", "clock" (with no date) or "number"."""
     time_unit_s: float | None
-    column: int
-    kind: Kind
-    unit: str
-    """For the readings that have none of their own."""
-    unit_column: int | None
+    columns: tuple[Column, ...]
     status_column: int | None
     named_columns: int
     """How many the header has."""
@@ -55,7 +74,7 @@ def _is_reading(cell: object) -> bool:
     return bool(NUMBER.match(plain(cell))) and not any(parts_of(cell))
 
 
-def find_layout(head: list[Cells], logger: Logger) -> Layout:
+def find_layout(head: list[Cells], file: Source, is_one_of_many: bool) -> Layout:
     first, times, stamps = _find_times(head)
     rows = [[*row, *[""] * (max(map(len, head[first:])) - len(row))] for row in head[first:]]
     header = _header(head[:first], len(rows[0]))
@@ -63,32 +82,20 @@ def find_layout(head: list[Cells], logger: Logger) -> Layout:
     unit_column = next((index for index, word in enumerate(words) if word in ("unit", "units")), None)
     status_column = next((index for index, word in enumerate(words) if _STATUS_WORD.fullmatch(word)), None)
 
-    found = {}
+    columns, stem = [], re.sub(r"\.\w{2,4}$", "", re.split(r"[/\\]", file.label)[-1]) if is_one_of_many else ""
     for index in (index for index in range(len(header)) if index not in times):
         row = next((row for row in rows if _is_reading(row[index])), None)
         text = plain(row[index]) if row else ""
         in_cell = text[number.end() :] if (number := NUMBER.match(text)) else ""
-        beside = plain(row[unit_column]) if row and unit_column is not None and "value" in words[index] else ""
-        if measure := _measure([in_cell, beside, *_unit_texts(header[index])]):
-            found[index] = measure
-        elif row and not re.fullmatch(r"#|no\.?|nr\.?|index|record|sample|row", words[index]):
-            found[index] = Kind.NUMBER, ""
-    column = _choose(found, header, logger)
-    kind, unit = found[column]
-    if logger.unit:
-        if not (measure := _measure([logger.unit])):
-            raise InputError(f"logger.unit, {quoted(logger.unit)}, is no unit of flow, volume, power or current.")
-        kind, unit = measure
-    if kind is Kind.NUMBER:
-        raise InputError(
-            f"the column {quoted(header[column])} has no unit of flow, volume, power or current. "
-            'Give logger.unit, such as "m3/h".'
-        )
+        units_in = unit_column if "value" in words[index] else None
+        beside = plain(row[units_in]) if row and units_in is not None else ""
+        measure = measure_of([in_cell, beside, *_unit_texts(header[index])])
+        if measure or (row and not re.fullmatch(r"#|no\.?|nr\.?|index|record|sample|row", words[index])):
+            columns.append(Column(file, index, header[index], stem, *measure or (Kind.NUMBER, ""), units_in))
     time_units = (find_unit(text, Kind.TIME) for text in _unit_texts(header[times[0]]))
     time_unit_s = next((meaning.unit.scale for meaning in time_units if meaning), None)
     named = max((index + 1 for index, name in enumerate(header) if name), default=len(header))
-    unit_column = unit_column if "value" in words[column] else None
-    return Layout(first, header, times, stamps, time_unit_s, column, kind, unit, unit_column, status_column, named)
+    return Layout(first, times, stamps, time_unit_s, tuple(columns), status_column, named)
 
 
 def _find_times(head: list[Cells]) -> tuple[int, tuple[int, ...], str]:
@@ -146,24 +153,7 @@ def _unit_texts(heading: str) -> list[str]:
     return [*re.findall(r"[(\[]([^()\[\]]*)", heading), *bare.split(",")[1:], *words]
 
 
-def _measure(texts: list[str]) -> tuple[Kind, str] | None:
-    found = ((kind, text.strip()) for text in texts for kind in (*OF_AIR, *ELECTRICAL) if find_unit(text, kind))
-    return next(found, None)
-
-
-def _choose(found: dict[int, tuple[Kind, str]], header: list[str], logger: Logger) -> int:
-    if logger.column:
-        wanted = folded(plain(logger.column))
-        best = [index for index in found if folded(header[index]) == wanted]
-        best = best or [index for index in found if wanted in folded(header[index])]
-        if not best:
-            raise InputError(f"no readings under {quoted(logger.column)}. Choose from {listed(header, 20)}.")
-    else:
-        kinds = (*ELECTRICAL, *OF_AIR) if logger.compressor else (*OF_AIR, *ELECTRICAL)
-        by_kind = ([index for index in found if found[index][0] is kind] for kind in (*kinds, Kind.NUMBER))
-        best = next(filter(None, by_kind), [])
-        if not best:
-            raise InputError("no column of readings beside the times. Export the flow or the power as well.")
-    if len(best) > 1:
-        raise InputError(f"the readings could be {listed(header[index] for index in best)}. Give logger.column.")
-    return best[0]
+def measure_of(texts: list[str]) -> tuple[Kind, str] | None:
+    """The first of them that is a unit, with what it measures."""
+    kinds = *OF_AIR, *ELECTRICAL, Kind.GAUGE_PRESSURE
+    return next(((kind, text.strip()) for text in texts for kind in kinds if find_unit(text, kind)), None)

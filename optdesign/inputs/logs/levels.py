@@ -3,9 +3,9 @@
 import numpy as np
 
 from optdesign.physics.air import Array
-from optdesign.study.demand import Load, Series
+from optdesign.study.demand import Load
+from optdesign.study.log import Series
 
-YEAR_H = 8760.0
 MOST_LEVELS = 12
 _ROUNDS = 200
 
@@ -14,7 +14,7 @@ def load_levels(series: Series) -> tuple[Load, ...]:
     """A year's profile, highest load first, with the series' own mean flow and peak. Stops are left out."""
     running = series.flows_m3_s > 0
     flows_m3_s, which = np.unique(series.flows_m3_s[running], return_inverse=True)
-    hours = np.bincount(which, series.durations_s[running]) * YEAR_H / series.durations_s.sum()
+    hours = np.bincount(which, series.hours[running])
     # Flows that differ only by rounding are one flow.
     starts = np.flatnonzero(np.diff(flows_m3_s, prepend=0) > 1e-9 * flows_m3_s)
     if len(starts) > MOST_LEVELS:

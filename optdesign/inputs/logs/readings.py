@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
@@ -14,7 +14,7 @@ from optdesign.inputs import limits
 from optdesign.inputs.cells.files import Grid
 from optdesign.inputs.findings import quoted
 from optdesign.inputs.logs.keys import Logger
-from optdesign.inputs.logs.layout import Layout
+from optdesign.inputs.logs.layout import Column, Layout
 from optdesign.inputs.logs.times import Stamps, counted_seconds
 from optdesign.inputs.text.names import tidy
 from optdesign.inputs.text.numerals import COMMA, NUMBER, POINT, decimal_of, marks_in, number_of, plain
@@ -34,20 +34,20 @@ class Readings:
 
     times_s: Array
     numbers: Array
-    """In the layout's unit; NaN where there is no number."""
+    """`[column, reading]`, in each column's unit; NaN where there is no number."""
     rows: Array
     """The row of each, counted from 1."""
     unread_rows: list[int]
     """Those with no time in them."""
 
 
-def read_readings(grid: Grid, layout: Layout, logger: Logger) -> Readings:
-    decimal = {"point": POINT, "comma": COMMA}.get(logger.decimal_mark or "") or _decimal(grid, layout)
-    number = _number_reader(decimal, layout)
+def read_readings(grid: Grid, layout: Layout, columns: Sequence[Column], logger: Logger) -> Readings:
+    decimal = {"point": POINT, "comma": COMMA}.get(logger.decimal_mark or "") or _decimal(grid, layout, columns)
+    readers = [(column, _number_reader(decimal, column)) for column in columns]
     stamps, counted = Stamps(layout.stamps == "dated"), array("d")
     numbers, rows, unread = array("d"), array("i"), []
     first, *rest = layout.times
-    width = max(layout.column, *layout.times) + 1
+    width = max(*(column.index for column in columns), *layout.times) + 1
     for row, cells in enumerate(islice(grid.rows(), layout.first_row, None), layout.first_row + 1):
         if row > limits.LOG_ROWS:
             limits.refuse_above(row, limits.LOG_ROWS, "rows", "Export a shorter time, or longer steps.")
@@ -56,10 +56,10 @@ def read_readings(grid: Grid, layout: Layout, logger: Logger) -> Readings:
         try:
             if layout.stamps != "number":
                 timed = stamps.add(f"{tidy(cells[first])} {cells[rest[0]]}" if rest else str(cells[first]))
-            elif timed := math.isfinite(time := number(cells[first])):
+            elif timed := math.isfinite(time := readers[0][1](cells[first])):
                 counted.append(time)
             if timed:
-                numbers.append(number(_reading(cells, layout, grid.delimiter)))
+                numbers.extend([number(_reading(cells, layout, column, grid.delimiter)) for column, number in readers])
                 rows.append(row)
             elif any(map(tidy, cells)):
                 unread.append(row)
@@ -71,26 +71,26 @@ def read_readings(grid: Grid, layout: Layout, logger: Logger) -> Readings:
         times_s = counted_seconds(np.asarray(counted), layout.time_unit_s)
     else:
         times_s = stamps.seconds(logger.date_order)
-    return Readings(times_s, np.asarray(numbers), np.asarray(rows), unread)
+    return Readings(times_s, np.asarray(numbers).reshape(-1, len(columns)).T, np.asarray(rows), unread)
 
 
-def _reading(cells: Any, layout: Layout, delimiter: str) -> Any:
-    cell = cells[layout.column]
+def _reading(cells: Any, layout: Layout, column: Column, delimiter: str) -> Any:
+    cell = cells[column.index]
     if (
         delimiter == COMMA
-        and len(cells) > layout.named_columns == layout.column + 1
+        and len(cells) > layout.named_columns == column.index + 1
         and cells[layout.named_columns].isdigit()
     ):
         raise InputError("there are more cells than the header has. Is the comma the decimal mark as well?")
-    status, unit = layout.status_column, layout.unit_column
+    status, unit = layout.status_column, column.unit_column
     if status is not None and status < len(cells) and str(cells[status]).casefold().startswith(_BAD_STATUS):
         return ""
     return f"{cell} {cells[unit]}" if unit is not None and unit < len(cells) else cell
 
 
-def _decimal(grid: Grid, layout: Layout) -> str:
+def _decimal(grid: Grid, layout: Layout, columns: Sequence[Column]) -> str:
     sample = list(islice(grid.rows(), layout.first_row, layout.first_row + _SAMPLE_ROWS))
-    own = marks_in(cells[layout.column] for cells in sample if len(cells) > layout.column)
+    own = marks_in(cells[column.index] for column in columns for cells in sample if len(cells) > column.index)
     beside = (cell for cells in sample[:200] for index, cell in enumerate(cells) if index not in layout.times)
     return decimal_of(own, marks_in(cell for cell in beside if NUMBER.fullmatch(tidy(cell))), grid.delimiter)
 
@@ -104,12 +104,12 @@ def meaning_of(unit: str, kind: Kind) -> Meaning:
     return meaning
 
 
-def _number_reader(decimal: str, layout: Layout) -> Callable[[Any], float]:
-    """A function from a cell to its number in the layout's unit, which is NaN for a word such as "n/a"."""
-    usual = meaning_of(layout.unit, layout.kind)
+def _number_reader(decimal: str, column: Column) -> Callable[[Any], float]:
+    """A function from a cell to its number in the column's unit, which is NaN for a word such as "n/a"."""
+    usual = meaning_of(column.unit, column.kind)
 
     def scale_of(unit: str) -> float:
-        meaning = meaning_of(unit, layout.kind)
+        meaning = meaning_of(unit, column.kind)
         if (meaning.kind, meaning.state) != (usual.kind, usual.state):
             raise InputError(f"{meaning.name} is mixed with {usual.name}. Export the readings in one of them.")
         return meaning.unit.scale / usual.unit.scale

@@ -12,9 +12,9 @@ from optdesign.inputs.findings import quoted
 from optdesign.inputs.logs.keys import DATE_ORDERS
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
+from optdesign.study.log import DAY_S
 from optdesign.study.units import HOUR_S
 
-DAY_S = 24 * HOUR_S
 _CLOCK = re.compile(
     r"(?<![\d:])(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]\.?\s?m\b\.?)?\s?[a-z]{0,4}\s?(?:[-+]\d\d?:?\d?\d?)?)",
     re.IGNORECASE | re.ASCII,
@@ -32,20 +32,20 @@ _FEWEST_ELAPSED = 20
 
 
 @lru_cache(maxsize=1 << 17)
-def _clock_s(text: str) -> float:
-    """Seconds since midnight, less the offset of its zone; NaN if it is no time of day."""
+def _clock_s(text: str) -> tuple[float, float]:
+    """Seconds since midnight, less the offset of its zone, and that offset. NaN if it is no time of day."""
     parts = _CLOCK_PARTS.fullmatch("".join(text.casefold().replace(",", ".").split()))
     if not parts:
-        return math.nan
+        return math.nan, 0.0
     hour, minute, second = int(parts[1]), int(parts[2]), float(parts[3] or 0)
     if hour > (12 if parts[4] else 24) or minute > 59 or second > 60:
-        return math.nan
+        return math.nan, 0.0
     if parts[4]:
         hour = hour % 12 + 12 * (parts[4] == "p")
     offset_h = float(bool(_SUMMER_ZONES.fullmatch(parts[5])))
     if parts[6]:
         offset_h = (int(parts[7]) + int(parts[8] or 0) / 60) * (-1 if parts[6] == "-" else 1)
-    return (hour - offset_h) * HOUR_S + minute * 60 + second
+    return (hour - offset_h) * HOUR_S + minute * 60 + second, offset_h * HOUR_S
 
 
 @lru_cache(maxsize=1 << 14)
@@ -73,9 +73,9 @@ def _days(text: str) -> dict[str, int]:
     return days
 
 
-def _split(text: str) -> tuple[str, float]:
+def _split(text: str) -> tuple[str, float, float]:
     parts = _CLOCK.split(text.replace("\u202f", " ").replace("\xa0", " "), 1)
-    return (text, 0.0) if len(parts) == 1 else (parts[0] + parts[2], _clock_s(parts[1]))
+    return (text, 0.0, 0.0) if len(parts) == 1 else (parts[0] + parts[2], *_clock_s(parts[1]))
 
 
 def parts_of(cell: object) -> tuple[bool, bool]:
@@ -85,22 +85,22 @@ def parts_of(cell: object) -> tuple[bool, bool]:
     ((True, True), (False, True), (False, False))
     """
     text = str(cell).strip()
-    day, clock_s = _split(text)
+    day, clock_s, _ = _split(text)
     has_date = bool(_days(day))
     return has_date, day != text and not math.isnan(clock_s) and (has_date or not day)
 
 
 class Stamps:
-    """Gathers time stamps row by row. Each date is parsed once, however many rows have it."""
+    """Gathers time stamps row by row. Each date is parsed once, and all are put in the zone of the first."""
 
     def __init__(self, dated: bool) -> None:
-        self._dated = dated
+        self._dated, self._offset_s = dated, 0.0
         self._texts: dict[str, int] = {}
         self._codes, self._clocks_s = array("i"), array("d")
 
     def add(self, text: str) -> bool:
         """Keep a stamp, if it is one."""
-        day, clock_s = _split(text)
+        day, clock_s, offset_s = _split(text)
         code = self._texts.get(day)
         if code is None:
             if not (_days(day) if self._dated else text.strip() and not day.strip()):
@@ -108,8 +108,10 @@ class Stamps:
             code = self._texts[day] = len(self._texts)
         if math.isnan(clock_s) or not (self._dated or text):
             return False
+        if not self._codes:
+            self._offset_s = offset_s
         self._codes.append(code)
-        self._clocks_s.append(clock_s)
+        self._clocks_s.append(clock_s + self._offset_s)
         return True
 
     def seconds(self, date_order: str | None) -> Array:

@@ -13,6 +13,7 @@ from optdesign.inputs import limits
 from optdesign.inputs.cells.documents import DESIGN_SHEET, Document, read_document
 from optdesign.inputs.cells.files import File, open_file
 from optdesign.inputs.findings import Findings, listed, quoted
+from optdesign.inputs.studies.controls import read_controls, with_switches_checked
 from optdesign.inputs.studies.keys import check_format, flattened
 from optdesign.inputs.text.names import Names, folded, natural, tidy
 from optdesign.inputs.text.sizes import find_size
@@ -32,7 +33,7 @@ CONTROL_BAND = Spec(
 )
 _COUNT = Spec("count", Kind.COUNT, "", MISSING, at_least=0, at_most=1000)
 _COUNTED = ("compressors", "dryers", "filters", "receivers")
-_TABLES = (*_COUNTED, "local_receivers", "pipes")
+_TABLES = (*_COUNTED, "local_receivers", "pipes", "controls")
 _KEYS = ("format", SET_PRESSURE.key, CONTROL_BAND.key, "later_compressors", *_TABLES)
 
 
@@ -45,6 +46,9 @@ def read_design(
     """
     findings = Findings()
     if isinstance(design, str | os.PathLike):
+        existing = study.existing
+        if existing and os.path.realpath(design) == os.path.realpath(study.origin.existing_path):
+            return read_design(existing, study, partial)  # with the settings that its logs show
         read = read_design_file(
             open_file(os.fspath(design), most_bytes=limits.SETTINGS_BYTES), study, partial, findings
         )
@@ -56,7 +60,8 @@ def read_design(
     findings.raise_errors()
     assert read
     if isinstance(design, Design):
-        return replace(read, set_pressure_pag=design.set_pressure_pag, control_band_pa=design.control_band_pa)
+        exact = "set_pressure_pag", "control_band_pa", "controls"
+        return replace(read, **{name: getattr(design, name) for name in exact})
     return read
 
 
@@ -86,9 +91,14 @@ class _Reader:
                     raise InputError("this result holds no design. Give one that does, or a design file.")
                 written = written["design"]
             self._sort_keys(written)
-            counts = {kind: self._counts(kind) for kind in _COUNTED}
+            counts, controls = {kind: self._counts(kind) for kind in _COUNTED}, None
+            if lines := self.keys.get("controls"):
+                models = Names("compressor in this design", counts["compressors"])
+                controls = read_controls(lines, models, self.basis, self.label, self.findings)
+            is_switched = controls and controls.switches_pag
             design = Design(
-                set_pressure_pag=self._pressure(SET_PRESSURE),
+                set_pressure_pag=self._pressure(replace(SET_PRESSURE, default=None) if is_switched else SET_PRESSURE),
+                controls=controls,
                 control_band_pa=self._pressure(CONTROL_BAND),
                 later_compressors=self._later_compressors(),
                 local_receivers=self._local_receivers(),
@@ -96,6 +106,8 @@ class _Reader:
                 **counts,
             )
             self._check_station(design)
+            if not self.findings.errors:
+                design = with_switches_checked(design, may_be_inferred=partial)
         self.outer.add(self.findings)
         return None if self.findings.errors else design
 

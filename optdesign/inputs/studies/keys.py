@@ -52,6 +52,10 @@ SECTIONS: dict[str, type] = {
 KEYS = {
     f"{section}.{spec.key}".lstrip("."): spec for section, declared in SECTIONS.items() for _, spec in specs(declared)
 }
+MEASURES = "measures."
+_OF_A_MEASURE = Spec("measures.NAME.KEY", Kind.TEXT, "One of the keys of a measure", None)
+LOGGED_UNITS = "logger.compressors."
+LOGGED_UNIT = Spec("compressors.NAME", Kind.TEXT, "Header of the power or current of the existing unit NAME", None)
 RATES = "economics.exchange_rates."
 EXCHANGE_RATE = Spec(
     "exchange_rates.XXX", Kind.NUMBER, "What one unit of the currency XXX costs in `currency`", None, above=0
@@ -71,6 +75,10 @@ def usual_key(key: str) -> str:
         return name
     if name.startswith(RATES) and name.removeprefix(RATES).isalpha():
         return RATES + name.removeprefix(RATES).upper()
+    if name.startswith(LOGGED_UNITS) and (unit := tidy(key).split(".", 2)[2].strip(' "')):
+        return LOGGED_UNITS + unit
+    if name.startswith(MEASURES):
+        return MEASURES + key.partition(".")[2]
     if name in SECTIONS and name:
         first = next(known for known in KEYS if known.startswith(name + "."))
         raise InputError(f'{quoted(key)} is a section. Give one of its keys, such as "{first}".')
@@ -90,7 +98,9 @@ def _nearest(name: str) -> str:
 
 def key_spec(key: str) -> Spec:
     """The declaration of a dotted key, such as "economics.electricity_price". Raises as `usual_key` does."""
-    return KEYS.get(usual_key(key), EXCHANGE_RATE)
+    key = usual_key(key)
+    named = {RATES: EXCHANGE_RATE, LOGGED_UNITS: LOGGED_UNIT, MEASURES: _OF_A_MEASURE}
+    return KEYS.get(key) or next(spec for prefix, spec in named.items() if key.startswith(prefix))
 
 
 def flattened(keys: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -10,14 +10,14 @@ from typing import Any
 
 from optdesign.inputs.cache import cached
 from optdesign.inputs.cells.documents import Document
-from optdesign.inputs.cells.files import File, Source
+from optdesign.inputs.cells.files import File
 from optdesign.inputs.findings import Findings
-from optdesign.inputs.logs.keys import Logger
-from optdesign.inputs.logs.log_file import read_log
-from optdesign.inputs.logs.power import Logged
+from optdesign.inputs.studies.controls import with_switches_checked
 from optdesign.inputs.studies.design_file import read_design_file
 from optdesign.inputs.studies.keys import check_format, key_spec
+from optdesign.inputs.studies.logged import with_log
 from optdesign.inputs.studies.mappings import copied_keys
+from optdesign.inputs.studies.measures import read_measures
 from optdesign.inputs.studies.prices import with_prices
 from optdesign.inputs.studies.sections import Sections
 from optdesign.inputs.studies.settings import Setting, Settings, plain_value, read_settings
@@ -26,15 +26,15 @@ from optdesign.inputs.tables.consumers import Nodes, read_consumers, read_events
 from optdesign.inputs.tables.equipment import ITEMS
 from optdesign.inputs.tables.network import read_network
 from optdesign.inputs.tables.profile import is_log, read_profile
-from optdesign.inputs.text.names import Names
 from optdesign.study.demand import Demand
-from optdesign.study.edits import with_items
+from optdesign.study.edits import edited, with_items
 from optdesign.study.errors import InputError
 from optdesign.study.fields import Amount
 from optdesign.study.network import Network
 from optdesign.study.study import Catalogs, Origin, Study
 from optdesign.study.units import KWH_J, Kind
 
+_MOST_LEAKAGE = 2.0
 _DEAREST_LIKELY_PER_KWH = {"USD": 2, "EUR": 2, "GBP": 2, "CHF": 2, "CAD": 2, "AUD": 2}
 
 
@@ -84,11 +84,11 @@ def _load(source: str | Document, earlier: Mapping[str, Any], overrides: Mapping
     if (existing := sections.document("existing")) and can_read_design:
         study = replace(study, existing=read_design_file(existing, study, True, findings))
         study = _without_free_copies(study)
-    logger = sections.read("logger")
-    if profile := sections.table("demand.profile"):
-        study = replace(study, demand=_with_profile(study, profile, logger, sections))
+    study = _with_profile(study, sections)
     study = replace(study, demand=_adjusted(study.demand, sections))
     study = with_prices(study, sections)
+    if not findings.errors:
+        study = replace(study, measures=read_measures(study, sections))
     _check_what_ifs(sections)
     _check_whole(study, sections)
     findings.raise_errors()
@@ -119,6 +119,9 @@ def _origin(settings: Settings, digest: str) -> Origin:
         path = f"{source.path}#{source.sheet}" if source.sheet else str(source.path)
     return Origin(
         path=path,
+        existing_path=next(
+            (each for each in getattr(settings.stated.get("existing"), "value", ()) if isinstance(each, str)), ""
+        ),
         overrides=settings.overrides,
         files=tuple(dict.fromkeys(map(str, settings.files))),
         stated_keys=frozenset(settings.stated),
@@ -155,22 +158,31 @@ def _demand(sections: Sections, nodes: Nodes) -> Demand:
     for key, read in (("consumers", read_consumers), ("events", read_events)):
         file = sections.table(f"demand.{key}")
         tables[key] = cached(read, file, nodes, sections.basis, findings=sections.findings) if file else ()
-    return sections.read("demand", **tables)
+    leakage, coincident_m3_s = sections.value("demand.leakage"), sum(user.mean_m3_s for user in tables["consumers"])
+    if isinstance(leakage, Amount):
+        if leakage.kind is Kind.RATIO and leakage.value > _MOST_LEAKAGE:
+            sections.error("demand.leakage", "a share above 200 % is not credible. Check it, or give a flow.")
+        elif leakage.kind is Kind.FLOW and tables["consumers"] and not coincident_m3_s:
+            sections.error("demand.leakage", "a flow of leaks needs a consumer that draws air. Give one its flow.")
+        leakage = leakage.value / (coincident_m3_s or 1.0) if leakage.kind is Kind.FLOW else leakage.value
+    return sections.read("demand", **tables, leakage=leakage)
 
 
-def _with_profile(study: Study, file: Source, logger: Logger, sections: Sections) -> Demand:
-    basis, findings = sections.basis, sections.findings
-    if not is_log(file):
-        return replace(study.demand, profile=cached(read_profile, file, basis, findings=findings))
-    logged = None
-    if logger.compressor:
-        with findings.at(sections.settings.stated["logger.compressor"].place):
-            compressors = study.catalogs.compressors
-            logged = Logged.of(compressors[Names("compressor", compressors).find(logger.compressor)], study)
-        if logged is None:
-            return study.demand
-    profile, series = cached(read_log, file, logger, logged, basis, findings=findings, kept=4)
-    return replace(study.demand, profile=profile, series=series)
+def _with_profile(study: Study, sections: Sections) -> Study:
+    files, logger = sections.tables("demand.profile"), sections.read("logger", compressors=sections.logged_units)
+    tables = [file for file in files if not is_log(file)]
+    if files and not tables:
+        return with_log(study, files, logger, sections)
+    if len(files) > 1:
+        sections.error("demand.profile", f"{tables[0].label} has no times. Only logger files can be given as a list.")
+    elif files:
+        study = edited(
+            study, "demand", profile=cached(read_profile, files[0], sections.basis, findings=sections.findings)
+        )
+    with sections.findings.at("existing"):
+        if study.existing:
+            with_switches_checked(study.existing, may_be_inferred=False)
+    return study
 
 
 def _adjusted(demand: Demand, sections: Sections) -> Demand:
@@ -236,8 +248,8 @@ def _digest(study: Study, catalogs_digest: str) -> str:
     """Of what the inputs mean, so that neither their place nor the order of their rows counts."""
     series = study.demand.series
     parts = study.name, study.units, study.site, study.economics, replace(study.demand, series=None), study.air
-    rest = study.network, study.rules, study.existing, study.specification, study.prices, catalogs_digest
-    digest = hashlib.sha256(repr((parts, rest)).encode())
+    plant = study.network, study.rules, study.existing, study.calibration, study.measures
+    digest = hashlib.sha256(repr((parts, plant, study.specification, study.prices, catalogs_digest)).encode())
     if series:
         digest.update(series.durations_s.data)
         digest.update(series.flows_m3_s.data)

@@ -9,7 +9,7 @@ from optdesign.inputs.bundled import BUILTIN
 from optdesign.inputs.cells.documents import Document
 from optdesign.inputs.cells.files import File, Source, open_file
 from optdesign.inputs.findings import Findings, quoted
-from optdesign.inputs.studies.keys import RATES, SECTIONS, key_spec
+from optdesign.inputs.studies.keys import LOGGED_UNITS, RATES, SECTIONS, key_spec
 from optdesign.inputs.studies.settings import Setting, Settings
 from optdesign.inputs.tables.catalogs import builtin_file
 from optdesign.inputs.text.names import tidy
@@ -35,11 +35,16 @@ class Sections:
         self.site = self._site()
         currency = self.value("economics.currency") or "USD"
         self.currency = _CURRENCY_SIGNS.get(currency, currency.upper() if len(currency) == 3 else currency)
-        rates = {key.removeprefix(RATES): self.value(key) for key in sorted(settings.stated) if RATES in key}
+        rates = {key.removeprefix(RATES): self.value(key) for key in sorted(settings.stated) if key.startswith(RATES)}
         self.exchange_rates = {code: rate for code, rate in rates.items() if rate}
         if self.exchange_rates.get(self.currency, 1) != 1:
             self.error(RATES + self.currency, f"{self.currency} is the study's own currency. Delete this rate.")
         self.basis = Basis.of(self.site, self.currency, self.exchange_rates)
+
+    @property
+    def logged_units(self) -> tuple[tuple[str, str], ...]:
+        keys = sorted(key for key in self.settings.stated if key.startswith(LOGGED_UNITS))
+        return tuple((key.removeprefix(LOGGED_UNITS), self.value(key) or "") for key in keys)
 
     def error(self, key: str, cause: str) -> None:
         setting = self.settings.stated.get(key)

@@ -15,7 +15,7 @@ from optdesign.inputs.cells.documents import STUDY_SHEET, Document, read_documen
 from optdesign.inputs.cells.files import File, note_encoding, open_file, split_sheet
 from optdesign.inputs.cells.frames import Frame
 from optdesign.inputs.findings import Findings, quoted
-from optdesign.inputs.studies.keys import KEYS, SECTIONS, check_format, flattened, usual_key
+from optdesign.inputs.studies.keys import KEYS, MEASURES, SECTIONS, check_format, flattened, usual_key
 from optdesign.inputs.studies.mappings import copied_keys
 from optdesign.inputs.text.names import tidy
 from optdesign.study.errors import InputError
@@ -141,7 +141,7 @@ def _layer(
                 raise InputError(f"{quoted(key)} is given twice. Keep one.")
             with findings.at(place):
                 if _is_unset(value):
-                    value = None
+                    value = "none" if key.startswith(MEASURES) and ".set." in key else None
                 elif key in KEYS and KEYS[key].kind is Kind.TABLE:
                     value = _references(key, value, file, settings.source)
                 elif isinstance(value, Frame | Document):
@@ -156,7 +156,7 @@ def _references(key: str, value: Any, file: File | Document | None, study: File 
         value = ["".join(groups) for groups in found]
     items = value if isinstance(value, list) else [value]
     is_catalog = key.startswith("catalogs.")
-    if len(items) != 1 and not is_catalog:
+    if len(items) != 1 and not is_catalog and not (items and key == "demand.profile"):
         raise InputError("one file is needed here, not a list." if items else "the list is empty. Leave the key out.")
     references: list[Any] = []
     for index, item in enumerate(items):

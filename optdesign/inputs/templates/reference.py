@@ -6,13 +6,15 @@ from collections.abc import Iterable
 
 from optdesign.inputs.bids.lines import BIDS
 from optdesign.inputs.studies.design_file import CONTROL_BAND, SET_PRESSURE
-from optdesign.inputs.studies.keys import EXCHANGE_RATE, SECTIONS
+from optdesign.inputs.studies.keys import EXCHANGE_RATE, LOGGED_UNIT, SECTIONS
 from optdesign.inputs.tables.forms import TABLE_FORMS
 from optdesign.inputs.text.headers import Form
 from optdesign.inputs.text.unit_names import BARE_KINDS, meanings
 from optdesign.physics.pipe import FITTING_DIAMETERS
+from optdesign.study.controls import Controls, UnitControl
 from optdesign.study.fields import Amount, Spec, specs
 from optdesign.study.files import write_whole
+from optdesign.study.measures import Measure
 from optdesign.study.units import Kind, quantity_text
 
 _INTRODUCTION = """\
@@ -20,6 +22,8 @@ _INTRODUCTION = """\
 
 Every key and column, as the program declares it. The [study format](study-format.md) shows how they fit together.
 This page is generated: `python -m optdesign.inputs.templates.reference docs/reference.md`."""
+
+_SUBSECTIONS = {"`[controls]`": Controls, "`[controls.units.NAME]`": UnitControl}
 
 
 def default_text(spec: Spec, units: str = "si") -> str:
@@ -76,14 +80,21 @@ def reference_page() -> str:
     parts = [_INTRODUCTION, "## Keys of a study"]
     used = [EXCHANGE_RATE]
     for section, declared in SECTIONS.items():
-        own = [spec for _, spec in specs(declared)] + ([EXCHANGE_RATE] if section == "economics" else [])
+        own = [spec for _, spec in specs(declared)] + {"economics": [EXCHANGE_RATE], "logger": [LOGGED_UNIT]}.get(
+            section, []
+        )
         parts.append(_keys(f"`[{section}]`" if section else "Before the first section", own))
         used += own
+    parts.append(_keys("`[measures.NAME]`", (spec for _, spec in specs(Measure))))
+    parts.append(
+        "A measure may also have `add` and `remove`, with a count for each catalog id, and `set`, with study keys."
+    )
     parts += ["## Columns of the tables", *(_columns(key, form) for key, form in TABLE_FORMS.items())]
     own = [BIDS.specs[key] for key in ("bid", "item", "count", "currency", "site capacity")]
     parts += [_keys("A table of bids", own), "Each line also has the columns of its item's catalog."]
     used += [spec for form in TABLE_FORMS.values() for spec in form.specs.values()]
     parts += ["## Keys of a design", _keys("Before the first section", [SET_PRESSURE, CONTROL_BAND])]
+    parts += [_keys(title, (spec for _, spec in specs(declared))) for title, declared in _SUBSECTIONS.items()]
 
     kinds = {spec.kind for spec in used} | {Kind.AIR_VOLUME, Kind.ENERGY, Kind.CURRENT}
     units = {

@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 
-from optdesign.evaluation.audit import DROP_CAUSES, Supply, supplies
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.losses import DROP_CAUSES, Supply, supplies
 from optdesign.evaluation.reasons import pipe_reasons
 from optdesign.evaluation.schedule import Schedule
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series

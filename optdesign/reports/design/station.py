@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from optdesign.evaluation.audit import wastes
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.losses import wastes
 from optdesign.evaluation.schedule import Schedule
 from optdesign.reports.charts import Axis, Limit, LineChart, Series
 from optdesign.reports.design.schematic import schematic

@@ -68,7 +68,7 @@ def supplies(evaluation: Evaluation) -> list[Supply]:
 def wastes(evaluation: Evaluation) -> list[Waste]:
     """Largest first. Leaks and purge are priced at the running units' full-load efficiency."""
     operation, fleet, flows = evaluation.operation, evaluation.fleet, evaluation.plant.flows
-    full_load_w = operation.unit_flow_m3_s @ (fleet.full_power_w / fleet.capacity_m3_s)
+    full_load_w = operation.unit_flow_m3_s @ (fleet.full_power_w / fleet.capacity_m3_s) * evaluation.study.power_scale
     w_per_m3_s = full_load_w / np.maximum(made_m3_s(operation), 1e-300)
     # An overloaded station's pressure falls until leaks and users together take only what it delivers.
     served = delivered_m3_s(operation) / np.maximum(operation.flow_m3_s, 1e-300)
@@ -94,12 +94,12 @@ def wastes(evaluation: Evaluation) -> list[Waste]:
 
 def _compressing_w(evaluation: Evaluation) -> Array:
     """At each level, the part of the power that follows the pressure. A unit's unloaded power does not."""
-    set_pag, operation = evaluation.design.set_pressure_pag, evaluation.operation
-    step_pa = 1e-3 * set_pag
-    lower = evaluation.run_at(
-        operation.flow_m3_s, evaluation.plant.flows.level_year, evaluation.fleet_at(set_pag - step_pa)
+    step_pa = 1e-3 * evaluation.design.set_pressure_pag
+    flows, lowered = evaluation.plant.flows, Evaluation(evaluation.study, evaluation.design.lowered(step_pa))
+    levels = flows.levels_m3_s(evaluation.mean_header_pag), flows.level_year
+    return (evaluation.run_at(*levels).compressors_w - lowered.run_at(*levels).compressors_w) / _saved_share(
+        evaluation, step_pa
     )
-    return (operation.compressors_w - lower.compressors_w) / _saved_share(evaluation, step_pa)
 
 
 def _saved_share(evaluation: Evaluation, lower_by_pa: float) -> float:

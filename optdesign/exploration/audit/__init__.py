@@ -1,0 +1,1 @@
+"""An audit of a running plant: its baseline, what each measure saves, and the best package of them."""

@@ -1,0 +1,131 @@
+"""An audit from start to end."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from optdesign.evaluation.metering.inference import as_logged, calibrated
+from optdesign.evaluation.rules import RULES
+from optdesign.exploration.audit.appraisal import MOST_TRIED_IN_FULL, Appraisal
+from optdesign.exploration.audit.idle_hours import idle_flow_m3_s
+from optdesign.exploration.audit.plant_year import PlantYear
+from optdesign.exploration.audit.proposals import priced, proposed
+from optdesign.exploration.audit.result import Audit, Judged
+from optdesign.exploration.running.monitor import Monitor
+from optdesign.study.edits import edited
+from optdesign.study.errors import InputError
+from optdesign.study.measures import Measure
+from optdesign.study.study import Study
+from optdesign.study.units import Kind, quantity_text
+
+_LEAKS_OVER_THE_FLOW = 1.15
+
+
+def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audit:
+    from optdesign.optimisation.search import optimise
+
+    if study.existing is None:
+        raise InputError(
+            'an audit needs the plant as it is. Write it as a design file, and give existing = "as-built.toml".'
+        )
+    monitor.begin("Appraising the measures")
+    study, leaks_are = _with_leaks(study)
+    assert study.existing
+    baseline = PlantYear.of(as_logged(study, replace(study.existing, later_compressors=())))
+    _check_repairs(baseline, leaks_are)
+    measures = [priced(each, study) for each in study.measures] or proposed(baseline, monitor.raise_if_cancelled)
+    appraisal = Appraisal(baseline, measures, monitor.raise_if_cancelled)
+    ranks = {each.name: (bool(appraisal.harm((at,))), -appraisal.saving((at,)).npv) for at, each in enumerate(measures)}
+    appraisal.reorder(sorted(measures, key=lambda each: ranks[each.name]))
+    package = appraisal.best()
+
+    judged = []
+    for place, measure in enumerate(appraisal.measures):
+        # One that is left out is stacked on the whole package.
+        below = tuple(each for each in package if each < place or place not in package)
+        stacked = appraisal.saving((*below, place)) - appraisal.saving(below)
+        judged.append(Judged(measure, appraisal.saving((place,)), stacked, place in package, appraisal.harm((place,))))
+    after = baseline.after([appraisal.measures[place] for place in package])
+    retrofit = optimise(study, gap, time_limit, progress=monitor.progress, cancel=monitor.cancel)
+    monitor.raise_if_cancelled()
+    return Audit(
+        study=study,
+        baseline=baseline,
+        leaks_are=leaks_are,
+        judged=tuple(judged),
+        package=appraisal.saving(package),
+        retrofit=retrofit,
+        notes=(*_baseline_notes(baseline, leaks_are), *_measure_notes(judged), *_package_notes(baseline, after)),
+    )
+
+
+def _with_leaks(study: Study) -> tuple[Study, str]:
+    """With the leaks that the idle hours show, unless they are stated; and which of the two they are, or "assumed"."""
+    series, coincident_m3_s = study.demand.series, sum(user.mean_m3_s for user in study.demand.consumers)
+    if "demand.leakage" in study.origin.stated_keys:
+        return study, "stated"
+    if not (series and coincident_m3_s) or (leak_m3_s := idle_flow_m3_s(series)) is None:
+        return study, "assumed"
+    study = edited(study, "demand", leakage=leak_m3_s / coincident_m3_s)
+    return calibrated(study) if study.demand.scale == 1 else study, "inferred"
+
+
+def _check_repairs(baseline: PlantYear, leaks_are: str) -> None:
+    def text(flow_m3_s: float) -> str:
+        return quantity_text(flow_m3_s, Kind.FLOW, baseline.study.units)
+
+    problems = [
+        f'measures."{each.name}": leak_reduction is {text(repaired_m3_s)}, but the {leaks_are} leaks are only '
+        f"{text(baseline.leak_m3_s)}. Lower it, or correct demand.leakage."
+        for each in baseline.study.measures
+        if (repaired_m3_s := baseline.repaired_m3_s([each])) > baseline.leak_m3_s * (1 + 1e-6)
+    ]
+    if problems:
+        raise InputError(*problems)
+
+
+def _baseline_notes(baseline: PlantYear, leaks_are: str) -> Iterator[str]:
+    study, series = baseline.study, baseline.study.demand.series
+    leaks = quantity_text(baseline.leak_m3_s, Kind.FLOW, study.units)
+    idle_m3_s = idle_flow_m3_s(series) if series else None
+    if leaks_are == "assumed":
+        yield f"No idle hours show the leaks, so they are assumed to be {leaks}. Measure them, and give demand.leakage."
+    elif leaks_are == "inferred":
+        yield f"The leaks are taken as the {leaks} drawn in idle hours. If some of that is used, give demand.leakage."
+    elif idle_m3_s is not None and baseline.leak_m3_s > _LEAKS_OVER_THE_FLOW * idle_m3_s:
+        idle = quantity_text(idle_m3_s, Kind.FLOW, study.units)
+        yield f"The stated leaks, {leaks}, are more than the {idle} drawn in idle hours. Check demand.leakage."
+    if study.calibration is None:
+        yield "No power was logged, so the baseline is the model's alone. It is not calibrated to any meter."
+    if study.demand.growth:
+        yield "The measures are judged on the demand of year 1, without demand.growth. The retrofit allows for it."
+    if np.any(baseline.operation.overloaded & (baseline.hours > 0)):
+        yield "The compressors cannot meet every load. Those hours are priced with all of them flat out."
+
+
+def _measure_notes(judged: list[Judged]) -> Iterator[str]:
+    def names(measures: Iterator[Measure]) -> str:
+        return ", ".join(f'"{each.name}"' for each in measures)
+
+    sound = [each for each in judged if not each.harm]
+    if found := names(each.measure for each in judged if each.measure.is_indicative):
+        yield f"These costs are indicative, so get quotes before you commit money: {found}."
+    if found := names(each.measure for each in sound if each.measure.cost is None and not each.alone.cost):
+        yield f"No cost is given for {found}, so none is counted."
+    if found := names(each.measure for each in sound if not (each.alone.energy_j or each.alone.yearly)):
+        yield f"The plant's energy does not change with {found}."
+    if any(each.measure.strategy for each in sound):
+        yield "A sequencer is taken to be ideal, and to work from the lowest cut-in. A real one saves somewhat less."
+    if len(sound) > MOST_TRIED_IN_FULL:
+        yield (
+            f"With over {MOST_TRIED_IN_FULL} measures not every package is tried. No one measure can be added, dropped "
+            "or swapped to better this one."
+        )
+
+
+def _package_notes(before: PlantYear, after: PlantYear) -> Iterator[str]:
+    failing = {check.rule for check in before.evaluation.failures}
+    for check in (each for each in after.evaluation.failures if each.rule not in failing):
+        title = RULES[check.rule].title.lower()
+        yield f"With the package, the plant no longer meets the criterion on {title}: {check.text(before.study.units)}."
