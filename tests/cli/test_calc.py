@@ -40,6 +40,13 @@ EVERY = {
     "pressure-reduction --power 90kW --pressure 7barg --new-pressure 6barg --unregulated 30%": (
         "new_power_kw power_saved_kw share_saved air_saved"
     ),
+    "pressure-change --power 90kW --pressure 7barg --new-pressure 8barg --hours 4000 --electricity-price 0.1/kWh": (
+        "new_power_kw power_added_kw share_added air_added yearly_energy_added_mwh yearly_cost_added"
+    ),
+    "leak bag --volume 120l --duration 20s": "leakage_m3_min",
+    "leak cost --flow 10cfm --specific-power 18kW/100cfm --hours 6000 --electricity-price 0.1/kWh": (
+        "power_kw yearly_energy_mwh yearly_cost"
+    ),
     "leak orifice --diameter 3mm --pressure 7barg --coefficient 0.9": "leakage_m3_min mass_flow_kg_h",
     "leak decay --volume 5m3 --start-pressure 7barg --end-pressure 3barg --duration 10min": (
         "leakage_m3_min mean_over_the_test_m3_min"
@@ -115,10 +122,25 @@ def test_any_numbers_give_a_message_or_an_answer_that_is_not_negative(calc, comm
         ),
         (f"{PIPE} --diameter 50mm --fittings '2 elbow, 1 globe valve'", "equivalent_length_m", 116.6),
         (f"{PIPE} --size DN50", "equivalent_length_m", 150),
+        (
+            "pressure-change --power 100kW --pressure 6barg --new-pressure 7barg --unregulated 35% --hours 1000 "
+            "--electricity-price 0.1/kWh",
+            "yearly_cost_added",
+            100 * (105 * 0.81145 / 0.74364 - 100),
+        ),
+        (
+            "leak cost --flow 10cfm --specific-power 18kW/100cfm --hours 6000 --electricity-price 0.1/kWh",
+            "yearly_cost",
+            1080,
+        ),
     ],
 )
 def test_against_hand_calculations_at_one_bar(results, command, key, by_hand):
     assert results(f"{command} --site-pressure 1bara")[key] == pytest.approx(by_hand, rel=2e-4)
+
+
+def test_a_bag_of_120_litres_that_fills_in_20_s(results):
+    assert results("leak bag --volume 120l --duration 20s")["leakage_m3_min"] == pytest.approx(0.36)
 
 
 @pytest.mark.parametrize(
@@ -190,7 +212,7 @@ def test_a_desiccant_dryers_water_does_not_dilute_the_oil(results):
         (f"{PIPE} --size 2 --diameter 50mm", "but not both"),
         ("power --flow 1m3/min --pressure 0.5bara", "out of range"),
         ("power --flow 1m3/min --pressure 7barg --efficiency 70", 'Did you mean "70 %"?'),
-        ("pressure-reduction --power 1kW --pressure 6barg --new-pressure 7barg", "must be above --new-pressure"),
+        ("pressure-change --power 1kW --pressure 6barg --new-pressure 7barg --hours 10", "Give --electricity-price"),
         ("leak decay --volume 1m3 --start-pressure 6barg --end-pressure 6barg --duration 1min", "must be above"),
     ],
 )

@@ -9,7 +9,7 @@ from optdesign.cli import streams
 from optdesign.cli.output import FAILED
 
 app = typer.Typer(help="One handbook calculation, no study needed.", no_args_is_help=True)
-leak = typer.Typer(help="Leakage, from a hole, a pressure decay or load timing.", no_args_is_help=True)
+leak = typer.Typer(help="Leakage, by four tests, and its yearly cost.", no_args_is_help=True)
 
 
 def _value(meaning: str, metavar: str = "QUANTITY") -> Any:
@@ -27,6 +27,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Flow = Annotated[str, _value('Free air, such as "500 cfm", "80 l/s" or "300 Nm3/h".')]
 Pressure = Annotated[str, _value('Line pressure, such as "7 barg" or "100 psig".')]
 Capacity = Annotated[str, _value("The compressor's free air delivery.")]
+Hours = Annotated[str | None, _value("Hours a year; by default 8760.", "NUMBER")]
 LineTemperature = Annotated[str | None, _value("Temperature in the line; by default the site's.")]
 
 
@@ -171,19 +172,23 @@ def power(
     _run("power", "power", locals())
 
 
+@app.command("pressure-reduction", help="The same as pressure-change.")
 @app.command()
-def pressure_reduction(
+def pressure_change(
+    context: typer.Context,
     power: Annotated[str, _value('Loaded power now, such as "200 kW".')],
     pressure: Annotated[str, _value("Discharge pressure now.")],
     new_pressure: Annotated[str, _value("Discharge pressure afterwards.")],
     unregulated: Annotated[str | None, _value("Share of the flow that is leaks or unregulated uses.")] = None,
+    hours: Hours = None,
+    electricity_price: Annotated[str | None, _value('Such as "0.12 /kWh", to find the yearly cost.')] = None,
     site_pressure: SitePressure = None,
     elevation: Elevation = None,
     units: Units = None,
     json: Json = False,
 ) -> None:
-    """The power that a lower pressure saves."""
-    _run("power", "pressure_reduction", locals())
+    """What a higher pressure costs, or a lower one saves."""
+    _run("power", str(context.info_name).replace("-", "_"), locals())
 
 
 @leak.command()
@@ -232,6 +237,33 @@ def timing(
 ) -> None:
     """From how long a compressor loads in an idle plant."""
     _run("leak", "leak_timing", locals())
+
+
+@leak.command()
+def bag(
+    volume: Annotated[str, _value('Of the bag, such as "30 gal" or "120 l".')],
+    duration: Annotated[str, _value("The time that the leak takes to fill it.")],
+    units: Units = None,
+    json: Json = False,
+) -> None:
+    """From how fast a leak fills a bag."""
+    _run("leak", "leak_bag", locals())
+
+
+@leak.command()
+def cost(
+    flow: Flow,
+    specific_power: Annotated[str, _value('Of the compressors, such as "18 kW/100cfm" or "6.5 kW/(m3/min)".')],
+    electricity_price: Annotated[str, _value('Such as "0.12 /kWh".')],
+    hours: Hours = None,
+    site_pressure: SitePressure = None,
+    elevation: Elevation = None,
+    site_temperature: SiteTemperature = None,
+    units: Units = None,
+    json: Json = False,
+) -> None:
+    """What a leak costs in a year."""
+    _run("leak", "leak_cost", locals())
 
 
 app.add_typer(leak, name="leak")

@@ -1,5 +1,6 @@
 """`calc leak`."""
 
+from optdesign.cli.calc.power import answer_year, read_year
 from optdesign.cli.calc.sheet import Sheet
 from optdesign.physics import leaks
 from optdesign.physics.storage import usable_air_m3
@@ -50,3 +51,27 @@ def leak_timing(sheet: Sheet) -> None:
     sheet.answer("leakage", leak_m3_s, Kind.FLOW)
     sheet.answer("share of capacity", leak_m3_s / capacity_m3_s, Kind.RATIO)
     sheet.note("This counts all that draws air during the test, dryer purge and open drains included.")
+
+
+def leak_bag(sheet: Sheet) -> None:
+    volume_m3, duration_s = sheet.read("volume", Kind.VOLUME), sheet.read("duration", Kind.TIME)
+    sheet.checked_site()
+
+    sheet.formula("leakage = volume / duration")
+    sheet.answer("leakage", volume_m3 / duration_s, Kind.FLOW)
+    sheet.note(
+        "A slack bag holds free air. Stop the clock before it is taut, and seal its neck, or the test reads low."
+    )
+
+
+def leak_cost(sheet: Sheet) -> None:
+    flow_m3_s, specific_j_m3 = sheet.read("flow", Kind.FLOW), sheet.read("specific_power", Kind.SPECIFIC_POWER)
+    year = read_year(sheet)
+    sheet.checked_site()
+
+    sheet.formula("power = flow * specific power")
+    sheet.answer("power", power_w := flow_m3_s * specific_j_m3, Kind.POWER)
+    answer_year(sheet, power_w, *year)
+    sheet.note(
+        "A repair saves all this only if power follows the flow. A modulating or unloading compressor saves less."
+    )

@@ -1,9 +1,11 @@
-"""`calc power` and `calc pressure-reduction`."""
+"""`calc power` and `calc pressure-change`."""
 
 from optdesign.cli.calc.sheet import Sheet
 from optdesign.physics.compressor import isentropic_power_w, isothermal_power_w, pressure_factor
 from optdesign.physics.demand import free_air
-from optdesign.study.units import Kind
+from optdesign.study.units import HOUR_S, Kind
+
+_YEAR_H, _LEAP_YEAR_H = 8760.0, 8784.0
 
 
 def power(sheet: Sheet) -> None:
@@ -25,20 +27,49 @@ def power(sheet: Sheet) -> None:
         sheet.note("These are ideal. Screw packages reach an --efficiency of 60 % when small and 80 % when large.")
 
 
-def pressure_reduction(sheet: Sheet) -> None:
+def pressure_change(sheet: Sheet) -> None:
     power_w = sheet.read("power", Kind.POWER)
-    new_pag, old_pag = sheet.read_rising("new_pressure", "pressure")
+    old_pag, new_pag = (
+        sheet.read("pressure", Kind.GAUGE_PRESSURE),
+        sheet.read("new_pressure", Kind.GAUGE_PRESSURE, at_least=0),
+    )
     unregulated = sheet.read("unregulated", Kind.RATIO, 0.0, at_least=0, at_most=1)
+    year = read_year(sheet) if sheet.has("hours") or sheet.has("electricity_price") else None
     ambient_paa = sheet.checked_site().pressure_paa
 
+    rises = new_pag > old_pag
+    word = "added" if rises else "saved"
     sheet.formula("r = (pressure + site pressure) / site pressure, and new r likewise; e = 0.4 / 1.4")
-    sheet.formula("air saved = unregulated * (1 - new r / r)")
-    sheet.formula("new power = power * (1 - air saved) * (new r^e - 1) / (r^e - 1)")
-    air_saved = unregulated * (1 - free_air(1.0, new_pag, ambient_paa) / free_air(1.0, old_pag, ambient_paa))
-    new_w = power_w * (1 - air_saved) * pressure_factor(new_pag, old_pag, ambient_paa)
+    sheet.formula(f"air {word} = unregulated * ({'new r / r - 1' if rises else '1 - new r / r'})")
+    sheet.formula(f"new power = power * (1 {'+' if rises else '-'} air {word}) * (new r^e - 1) / (r^e - 1)")
+    more_air = unregulated * (free_air(1.0, new_pag, ambient_paa) / free_air(1.0, old_pag, ambient_paa) - 1)
+    new_w = power_w * (1 + more_air) * pressure_factor(new_pag, old_pag, ambient_paa)
     sheet.answer("new power", new_w, Kind.POWER)
-    sheet.answer("power saved", power_w - new_w, Kind.POWER)
-    sheet.answer("share saved", 1 - new_w / power_w, Kind.RATIO)
-    sheet.answer("air saved", air_saved, Kind.RATIO)
+    sheet.answer(f"power {word}", abs(new_w - power_w), Kind.POWER)
+    sheet.answer(f"share {word}", abs(new_w / power_w - 1), Kind.RATIO)
+    sheet.answer(f"air {word}", abs(more_air), Kind.RATIO)
+    if year:
+        answer_year(sheet, abs(new_w - power_w), *year, f" {word}")
     if unregulated:
-        sheet.note("Power is taken to follow the flow. A modulating or short-cycling compressor saves less.")
+        sheet.note("Power is taken to follow the flow. That of a modulating or short-cycling compressor changes less.")
+    if rises:
+        sheet.note("Check that the compressors, receivers and relief valves are rated for the new cut-out.")
+
+
+pressure_reduction = pressure_change
+
+
+def read_year(sheet: Sheet) -> tuple[float, float]:
+    """The hours a year, and the price of a joule."""
+    if not sheet.has("electricity_price"):
+        sheet.refuse("Give --electricity-price with --hours.")
+    hours = sheet.read("hours", Kind.HOURS, _YEAR_H, at_most=_LEAP_YEAR_H)
+    return hours, sheet.read("electricity_price", Kind.ENERGY_PRICE, at_least=0)
+
+
+def answer_year(sheet: Sheet, power_w: float, hours: float, price_per_j: float, word: str = "") -> None:
+    sheet.formula(f"yearly energy{word} = power{word} * hours")
+    sheet.formula(f"yearly cost{word} = yearly energy{word} * electricity price")
+    energy_j = power_w * hours * HOUR_S
+    sheet.answer(f"yearly energy{word}", energy_j, Kind.ENERGY)
+    sheet.answer(f"yearly cost{word}", energy_j * price_per_j, Kind.MONEY)
