@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 
-from optdesign.study.compressor import CONTROLS, Compressor
+from optdesign.study.compressor import Compressor
 from optdesign.study.demand import Consumer, Demand, Load
 from optdesign.study.design import Design
 from optdesign.study.economics import Economics
@@ -121,7 +121,7 @@ def basic(seed):
 
 
 def compressor(rng, name, about_m3_s):
-    control = rng.choice([*CONTROLS, "load/unload", "vsd"])
+    control = rng.choice(["load/unload", "vsd", "modulating", "start/stop", "blow-off", "load/unload", "vsd"])
     capacity_m3_s = about_m3_s * rng.uniform(0.85, 1.3)
     power_w = capacity_m3_s * rng.uniform(3.5e5, 4.2e5)
     bowed = ((0.6 * capacity_m3_s, rng.uniform(0.55, 0.66) * power_w),) if control == "vsd" else ()
@@ -261,3 +261,23 @@ def practical(seed):
     users[1] = replace(tool, flow_m3_s=users[1].mean_m3_s / 0.25)
     demand = replace(study.demand, consumers=tuple(users))
     return replace(study, rules=rules, economics=economics, catalogs=catalogs, site=site, demand=demand)
+
+
+def controls(seed):
+    """With units that turn down and then unload, shutdown timers, and a light load at which the timers run out."""
+    study, rng = (basic, basic, whole_system, life_cycle)[seed % 4](seed), random.Random(seed + 4 * 10**6)
+    units = []
+    for unit in study.catalogs.compressors.values():
+        control = rng.choice(["modulating", "variable displacement", "multi-step", "auto-dual", "load/unload"])
+        changed = replace(
+            unit,
+            control=control,
+            kind={"multi-step": "reciprocating", "auto-dual": "centrifugal"}.get(control, "screw"),
+            min_flow_m3_s=None if control == "load/unload" else rng.uniform(0.25, 0.8) * unit.capacity_m3_s,
+            part_load=(),
+            shutdown_s=rng.choice([unit.shutdown_s, 20, 120, 600]),
+        )
+        units.append(changed)
+    night = Load(hours=300, share=rng.uniform(0.005, 0.1))
+    demand = replace(study.demand, profile=(*study.demand.profile, night))
+    return replace(study, demand=demand, catalogs=replace(study.catalogs, compressors=by_id(units)))

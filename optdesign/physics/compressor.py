@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,11 @@ BLOWDOWN_TIME_CONSTANTS = 4.4
 """Time constants of the power's decay in a stated blowdown time. Fitted to DOE MEASUR's curves."""
 FLOW_TOLERANCE = 1e-9
 """Flows this close, relatively, are equal: a unit rated at the demand must not cycle for rounding's sake."""
+THROTTLE_STEPS = 8
+"""A unit that throttles as the pressure rises is taken to do so in this many equal parts of its band."""
+_CHORDS = 16
+_CHORD_ENDS = 1 - np.linspace(1, 0, _CHORDS + 1) ** 2
+"""Shares of the min flow at which such a unit's cycle is tabulated. They crowd where its power bends most."""
 
 
 def isentropic_power_w(flow_m3_s: Any, discharge_pag: Any, ambient_paa: float, stages: int = 1) -> Any:
@@ -59,6 +65,24 @@ class Curve:
     """The greatest share of the time that a unit which cycles may be loaded."""
     shutdown_s: float = math.inf
     """How long it runs unloaded before it stops."""
+    throttles: bool = False
+    """Whether it turns down in proportion across its pressure band, and so reloads at full flow."""
+
+    @cached_property
+    def loading_m3_s(self) -> tuple[float, ...]:
+        """What it delivers in a load cycle, in equal parts of the band from cut-in up."""
+        least, most = self.flows_m3_s[0], self.flows_m3_s[-1]
+        if not (self.throttles and 0 < least < most):
+            return (least,)
+        return tuple(most - (most - least) * (step + 0.5) / THROTTLE_STEPS for step in range(THROTTLE_STEPS))
+
+    def load_cycle(self, flow_m3_s: Any) -> tuple[Any, Any]:
+        """The share of the time that it is loaded at a demand below its first point, and its mean power meanwhile."""
+        # The time to fill each part of the band, for a unit of usable air; to draw that down takes 1 / flow.
+        filling = 1 / (len(self.loading_m3_s) * (np.array(self.loading_m3_s) - np.expand_dims(flow_m3_s, -1)))
+        loaded = filling.sum(axis=-1)
+        power_w = filling @ np.interp(self.loading_m3_s, self.flows_m3_s, self.powers_w) / loaded
+        return loaded * flow_m3_s / (1 + loaded * flow_m3_s), power_w
 
 
 class Fleet:
@@ -73,7 +97,8 @@ class Fleet:
         rated_pag = np.array([curve.rated_pag for curve in curves])
         self.flows_m3_s = padded([curve.flows_m3_s for curve in curves])
         self.powers_w = padded([curve.powers_w for curve in curves])
-        self.powers_w = self.powers_w * pressure_factor(cut_in_pag, rated_pag, ambient_paa)[:, None]
+        at_cut_in = pressure_factor(cut_in_pag, rated_pag, ambient_paa)
+        self.powers_w = self.powers_w * at_cut_in[:, None]
         self.loaded_m3_s, self.min_flow_m3_s = self.flows_m3_s[:, -1], self.flows_m3_s[:, 0]
         self.mid_band_factor = pressure_factor(cut_in_pag + band_pa / 2, cut_in_pag, ambient_paa)
         self._cut_out_factor = pressure_factor(cut_in_pag + band_pa, cut_in_pag, ambient_paa)
@@ -88,6 +113,18 @@ class Fleet:
         self.usable_share = usable_air_m3(1.0, band_pa, ambient_paa)
         runs = np.diff(self.flows_m3_s)
         self._slopes = np.diff(self.powers_w) / np.where(runs > 0, runs, np.inf)
+        self._reloads = np.array([len(curve.loading_m3_s) > 1 for curve in curves])
+        self.corners_m3_s = self.flows_m3_s
+        """The flows at which each one's power bends or jumps."""
+        # A throttled cycle's power is convex in the flow. Its chords can be bounded, and are quicker to look up.
+        self._chords = np.zeros((2, len(curves), _CHORDS + 1))
+        if self._reloads.any():
+            ends_m3_s = np.outer(self.min_flow_m3_s, _CHORD_ENDS)
+            for model in np.flatnonzero(self._reloads):
+                loaded, power_w = curves[model].load_cycle(ends_m3_s[model])
+                self._chords[:, model] = loaded, loaded * power_w * at_cut_in[model]
+            ends_m3_s[:, -1] *= 1 - 2 * FLOW_TOLERANCE
+            self.corners_m3_s = np.c_[ends_m3_s[:, 1:], self.flows_m3_s]
 
     def overworked(self) -> "Fleet":
         """The same units, loaded for as long as the demand makes them."""
@@ -102,8 +139,9 @@ class Fleet:
     def power_w(self, model: Array, flow_m3_s: Array, volume_m3: Any) -> Array:
         """Mean power of a unit that delivers a flow above zero and up to its capacity. Arguments broadcast.
 
-        It never rises with the volume, and with unlimited volume it is concave in the flow between the curve's points.
-        The optimiser's bounds rest on both.
+        It never rises with the volume, and with unlimited volume it is concave in the flow between `corners_m3_s`.
+        While it compresses, its specific power is no better than at the best of the curve's points, at a pressure
+        no higher than the middle of the band. The optimiser's bounds rest on all three.
         """
         model, flow_m3_s, volume_m3 = np.broadcast_arrays(model, flow_m3_s, volume_m3)
         cycles, power_w = self.cycles(model, flow_m3_s), np.empty(model.shape)
@@ -120,10 +158,20 @@ class Fleet:
 
     def _cycling_w(self, model: Array, flow_m3_s: Array, volume_m3: Array) -> Array:
         lowest_w, loaded = self.powers_w[:, 0][model], flow_m3_s / self.min_flow_m3_s[model]
+        working_w = loaded * lowest_w
+        if self._reloads.any():
+            reloads = self._reloads[model]
+            loaded[reloads], working_w[reloads] = self._throttled_cycle(model[reloads], loaded[reloads])
         idle_w, decay_s = self._idle_w[model], self._decay_s[model]
         # After unloading, power decays from its value at cut-out, so short cycles save little.
         rest_s = np.clip(volume_m3 * self.usable_share / flow_m3_s, 1e-12, 1e30)
         idling_s = np.minimum(rest_s, self._shutdown_s[model])
         venting_s = -np.expm1(-idling_s / np.maximum(decay_s, 1e-30)) * decay_s
         unloaded_w = (idle_w * idling_s + np.maximum(lowest_w * self._cut_out_factor - idle_w, 0) * venting_s) / rest_s
-        return loaded * lowest_w * self.mid_band_factor + (1 - loaded) * unloaded_w
+        return working_w * self.mid_band_factor + (1 - loaded) * unloaded_w
+
+    def _throttled_cycle(self, model: Array, share: Array) -> Array:
+        """At a share of the min flow: the share of the time loaded, and what that adds to the mean power."""
+        chord = np.searchsorted(_CHORD_ENDS[1:-1], share)
+        along = (share - _CHORD_ENDS[chord]) / (_CHORD_ENDS[chord + 1] - _CHORD_ENDS[chord])
+        return (1 - along) * self._chords[:, model, chord] + along * self._chords[:, model, chord + 1]

@@ -10,13 +10,31 @@ from optdesign.study.fields import declare
 from optdesign.study.units import Kind
 
 KINDS = ("screw", "oil-free screw", "reciprocating", "scroll", "centrifugal")
-CONTROLS = ("load/unload", "vsd", "modulating", "start/stop", "blow-off")
+CONTROLS = (
+    "load/unload",
+    "vsd",
+    "modulating",
+    "start/stop",
+    "blow-off",
+    "variable displacement",
+    "multi-step",
+    "auto-dual",
+)
+_THROTTLING = ("modulating", "variable displacement", "multi-step")
 
 # What stands in for missing part-load data, as shares of full flow and power: medians of makers' data
 # sheets for screws, and handbook values for the rest.
 _UNLOADED_POWER = 0.26
-_MIN_FLOW = {"vsd": 0.3, "modulating": 0.0, "blow-off": 0.8}
-_POWER_AT_NO_FLOW = {"vsd": 0.04, "modulating": 0.65, "blow-off": 0.1}
+_MIN_FLOW = {
+    "vsd": 0.3,
+    "modulating": 0.0,
+    "blow-off": 0.8,
+    "variable displacement": 0.4,
+    "multi-step": 0.5,
+    "auto-dual": 0.8,
+}
+_POWER_AT_NO_FLOW = {"vsd": 0.04, "modulating": 0.65, "blow-off": 0.1, "variable displacement": 0.57, "auto-dual": 0.1}
+_BOWED_PARTS = 4
 _BLOWDOWN_S = 40.0
 _PISTON_DUTY, _SMALL_PISTON_W = 0.7, 22.4e3
 
@@ -24,7 +42,12 @@ _PISTON_DUTY, _SMALL_PISTON_W = 0.7, 22.4e3
 @dataclass(frozen=True, kw_only=True)
 class Compressor(Equipment):
     kind: str = declare("kind", Kind.TEXT, 'A "screw" is oil-injected', "screw", choices=KINDS)
-    control: str = declare("control", Kind.TEXT, "How it follows the load", choices=CONTROLS)
+    control: str = declare(
+        "control",
+        Kind.TEXT,
+        'How it follows the load; "auto-dual" is a centrifugal that modulates and then unloads',
+        choices=CONTROLS,
+    )
     motor_power_w: float | None = declare(
         "motor power", Kind.POWER, "Nameplate; by default the package power", None, above=0
     )
@@ -52,7 +75,8 @@ class Compressor(Equipment):
     min_flow_m3_s: float | None = declare(
         "min flow",
         Kind.FLOW,
-        "Below this it cycles, or blows off; by default 30 % (vsd), 0 (modulating) or 80 % (blow-off)",
+        "Below this it cycles, or blows off; by default 30 % (vsd), 0 (modulating), 40 % (variable displacement), "
+        "50 % (multi-step) or 80 % (blow-off, auto-dual)",
         None,
         at_least=0,
     )
@@ -114,18 +138,19 @@ class Compressor(Equipment):
         """Power against flow at the rated pressure, with `assumptions` where data are missing."""
         points = [(self.capacity_m3_s, self.power_w)]
         if self.control in _MIN_FLOW:
-            points = sorted(dict([self._min_point(), *self.part_load, *points]).items())
+            points = sorted(dict([self._min_point(), *(self.part_load or self._bowed_points()), *points]).items())
         if self.control == "blow-off" and points[0][0] > 0:
             points.insert(0, (0.0, points[0][1]))
         idle_w, blowdown_s = 0.0, 0.0
         if self._unloads:
-            idle_w = _UNLOADED_POWER * self.power_w if self.unloaded_power_w is None else self.unloaded_power_w
-            usual_blowdown_s = _BLOWDOWN_S if self.kind == "screw" else 0.0
+            idle_w = self._unloaded_w
+            usual_blowdown_s = _BLOWDOWN_S if self.kind == "screw" and self.control != "multi-step" else 0.0
             blowdown_s = usual_blowdown_s if self.blowdown_s is None else self.blowdown_s
         elif self.control == "vsd":
             idle_w = self.unloaded_power_w or 0.0
         flows_m3_s, powers_w = zip(*points, strict=True)
-        return Curve(flows_m3_s, powers_w, self.pressure_pag, idle_w, blowdown_s, self.duty, self.shutdown_s)
+        throttles = self.control in _THROTTLING
+        return Curve(flows_m3_s, powers_w, self.pressure_pag, idle_w, blowdown_s, self.duty, self.shutdown_s, throttles)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -139,6 +164,8 @@ class Compressor(Equipment):
                 assumed.append(f"min flow of {100 * flow_m3_s / self.capacity_m3_s:.0f} % of capacity")
             if self.min_flow_power_w is None and not (self.part_load and flow_m3_s == self.part_load[0][0]):
                 assumed.append(f"min flow power of {100 * power_w / self.power_w:.0f} % of full power")
+            if not self.part_load and self._bowed_points():
+                assumed.append("part-load power that rises with the square of the flow")
         if self.max_duty is None and self.duty < 1:
             assumed.append(f"max duty of {self.duty * 100:.0f} %")
         return tuple(assumed)
@@ -162,7 +189,28 @@ class Compressor(Equipment):
 
     @property
     def _unloads(self) -> bool:
-        return self.control == "load/unload" or (self.control == "modulating" and bool(self.min_flow_m3_s))
+        return self.control == "load/unload" or (
+            self.control in (*_THROTTLING, "auto-dual") and self._min_point()[0] > 0
+        )
+
+    @property
+    def _unloaded_w(self) -> float:
+        return _UNLOADED_POWER * self.power_w if self.unloaded_power_w is None else self.unloaded_power_w
+
+    def _rise(self, flow_m3_s: float) -> float:
+        """How far the assumed power has risen from no flow toward full load."""
+        return (flow_m3_s / self.capacity_m3_s) ** (2 if self.control == "variable displacement" else 1)
+
+    def _bowed_points(self) -> list[tuple[float, float]]:
+        """A turn valve or spiral valve saves most in its first travel, so its curve sags below a straight line."""
+        if self.control != "variable displacement":
+            return []
+        least_m3_s, least_w = self._min_point()
+        slope_w = (self.power_w - least_w) / (1 - self._rise(least_m3_s))
+        flows = (
+            least_m3_s + (self.capacity_m3_s - least_m3_s) * part / _BOWED_PARTS for part in range(1, _BOWED_PARTS)
+        )
+        return [(flow_m3_s, self.power_w - slope_w * (1 - self._rise(flow_m3_s))) for flow_m3_s in flows]
 
     def _min_point(self) -> tuple[float, float]:
         flow_m3_s = self.min_flow_m3_s
@@ -172,5 +220,6 @@ class Compressor(Equipment):
             flow_m3_s = _MIN_FLOW[self.control] * self.capacity_m3_s
         if self.min_flow_power_w is not None:
             return flow_m3_s, self.min_flow_power_w
-        floor = _POWER_AT_NO_FLOW[self.control]
-        return flow_m3_s, self.power_w * (floor + (1 - floor) * flow_m3_s / self.capacity_m3_s)
+        # A piston's steps unload its cylinders one by one, so they lie on the line to its unloaded power.
+        floor = self._unloaded_w / self.power_w if self.control == "multi-step" else _POWER_AT_NO_FLOW[self.control]
+        return flow_m3_s, self.power_w * (floor + (1 - floor) * self._rise(flow_m3_s))

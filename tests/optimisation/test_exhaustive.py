@@ -13,7 +13,7 @@ SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "6"))
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
-@pytest.mark.parametrize("family", ["basic", "whole_system", "life_cycle", "everything", "practical"])
+@pytest.mark.parametrize("family", ["basic", "whole_system", "life_cycle", "everything", "practical", "controls"])
 def test_solve_equals_exhaustive_search_and_its_bound_is_true(family, seed):
     study = getattr(small_studies, family)(seed)
     results = {gap: optimise(study, gap) for gap in (0.0, 0.001, 0.05)}

@@ -1,5 +1,6 @@
 """The master controller's choice of which compressors run, made from the demand with rough estimates of power."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby, product
@@ -100,8 +101,13 @@ class Sequencer:
             return base_w + sharing * on_w
         # A cycling unit is charged as loaded for its duty, and for the part of each rest that its sump takes to vent.
         duty, rest_s = flow_m3_s / trim.min_flow_m3_s, self._usable_m3 / flow_m3_s
-        duty += (1 - duty) * trim.decay_s / (trim.decay_s**2 + rest_s**2) ** 0.5
-        return (base_w + duty * on_w) * self._in_band + (1 - duty) * trim.curve.idle_w
+        working_w = duty * on_w
+        if trim.curve.throttles:
+            duty, loaded_w = trim.curve.load_cycle(flow_m3_s)
+            working_w = duty * loaded_w * self._at_cut_in[line_up.trim[0]]
+        running = (1 - duty) * min(1.0, trim.curve.shutdown_s / rest_s)
+        venting = running * trim.decay_s / math.hypot(trim.decay_s, min(rest_s, trim.curve.shutdown_s))
+        return (base_w + working_w + venting * on_w) * self._in_band + (running - venting) * trim.curve.idle_w
 
     def _all(self, among: Units) -> list[LineUp]:
         if among not in self._line_ups:

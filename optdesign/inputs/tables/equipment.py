@@ -1,5 +1,6 @@
 """One row as a compressor, dryer, filter, receiver or pipe size, checked against physics."""
 
+import math
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -76,12 +77,29 @@ def _compressor(row: Row, given: dict[str, Any]) -> Compressor | None:
         row.error("min flow", "not below the capacity. Check both.")
     if unit.duty < 1 and unit.control not in _FLAT_OUT:
         row.error("max duty", f"a {unit.control} unit runs all the time, so it cannot keep a duty. Leave it empty.")
+    if unit.control == "auto-dual" and unit.kind != "centrifugal":
+        row.error(
+            "control",
+            '"auto-dual" is for a centrifugal. Give that as its kind; or, for a screw that modulates and then '
+            'unloads, give "modulating" and a min flow.',
+        )
     if row.ok:
         unit = _with_points(row, unit, points)
     if row.ok:
         _check_power(row, unit)
+        _check_timer(row, unit)
     _note_rating(row)
     return unit if row.ok else None
+
+
+def _check_timer(row: Row, unit: Compressor) -> None:
+    curve = unit.curve
+    if math.isfinite(unit.shutdown_s) and not (curve.flows_m3_s[0] and (curve.idle_w or curve.blowdown_s)):
+        row.table.findings.warn(
+            row.table.label,
+            f"{quoted(unit.id)} never runs unloaded, so its shutdown timer has no effect. Leave it empty, or check "
+            "the control, the min flow and the unloaded power.",
+        )
 
 
 def _with_min_point(row: Row, unit: Compressor, power_w: float | None) -> Compressor:

@@ -57,9 +57,9 @@ class EnergyBound:
         self.work = 0
         """How many dispatches have been tried at a load, as a measure of time that is the same on any machine."""
         fleet, gather, every = lineup.fleet_at(set_pag), lineup.families.gather, np.arange(len(lineup.models))[:, None]
-        # Power is concave between a curve's points, so within a cell the least excess is at an edge or a point.
+        # Power is concave between its corners, so within a cell the least excess is at an edge or a corner.
         edges_m3_s = np.maximum(np.linspace(0, 1, _CELLS + 1) ** 2, 1e-15) * self._top_m3_s
-        points_m3_s = np.clip(np.c_[fleet.flows_m3_s, fleet.capacity_m3_s], edges_m3_s[0], self._top_m3_s)
+        points_m3_s = np.clip(np.c_[fleet.corners_m3_s, fleet.capacity_m3_s], edges_m3_s[0], self._top_m3_s)
         point_w = fleet.power_w(every, points_m3_s, np.inf)
         edge_w = np.where(edges_m3_s <= fleet.capacity_m3_s[:, None], fleet.power_w(every, edges_m3_s, np.inf), np.inf)
         base_j_m3 = (fleet.full_power_w / fleet.capacity_m3_s).min(

@@ -37,7 +37,8 @@ _RATING = {"Max pressure": "Its highest working pressure"}
 _ASKED = {
     "Compressors": {
         "Type": 'A "screw" is oil-injected',
-        "Control": 'How it follows the load; "vsd" is variable speed',
+        "Control": 'How it follows the load; "vsd" is variable speed, and "auto-dual" a centrifugal that '
+        "modulates and then unloads",
         "Capacity": "At full load. Choose FAD for a data sheet's figure to ISO 1217 or CAGI. scfm (1 bar, 20 °C) and "
         "Nm3 (1.01325 bar, 0 °C) are taken as delivered at the site",
         "Rated pressure": "At which the flows and powers here hold",
@@ -47,7 +48,7 @@ _ASKED = {
         "Min pressure": "The lowest cut-in",
         "Unloaded power": "Package power at zero flow; 0 for a unit that stops",
         "Blowdown time": "For the sump to vent after unloading",
-        "Min flow": "Variable speed, modulating or centrifugal: the least flow before it unloads or blows off",
+        "Min flow": "For a unit that turns down: the least flow before it unloads or blows off",
         "Min flow power": "Package power at that flow",
         **{
             f"{label} {point}": guide if point == 1 else ""

@@ -18,7 +18,9 @@ from tests.evaluation.simulation.plants import CONTROLS, STUDIES, loads, plant, 
 @pytest.mark.parametrize("control", CONTROLS)
 def test_each_control_agrees_with_the_steady_model_from_10_to_100_percent(control, volume_m3):
     runs = simulate(*station([CONTROLS[control]], 0.1, volume_m3, profile=loads(*np.linspace(0.1, 1, 10)))).runs
-    assert list(runs.power_kw) == approx(list(runs.steady_power_kw), rel=0.002)
+    # A unit that throttles lingers near cut-out, where the steady model takes the middle of the band.
+    tolerance = 0.01 if len(CONTROLS[control].curve.loading_m3_s) > 1 else 0.002
+    assert list(runs.power_kw) == approx(list(runs.steady_power_kw), rel=tolerance)
     assert list(runs.flow_m3_min) == approx(np.linspace(0.6, 6, 10))
     assert set(runs.lowest_barg) == {7} and set(runs.highest_barg) <= {7, 7.5}
 
