@@ -120,7 +120,7 @@ class Fleet:
         self._chords = np.zeros((2, len(curves), _CHORDS + 1))
         if self._reloads.any():
             ends_m3_s = np.outer(self.min_flow_m3_s, _CHORD_ENDS)
-            for model in np.flatnonzero(self._reloads):
+            for model in np.flatnonzero(self._reloads).tolist():
                 loaded, power_w = curves[model].load_cycle(ends_m3_s[model])
                 self._chords[:, model] = loaded, loaded * power_w * at_cut_in[model]
             ends_m3_s[:, -1] *= 1 - 2 * FLOW_TOLERANCE
