@@ -237,6 +237,25 @@ class Inference:
         return quantity_text(value or 0.0, kind, self._study.units)
 
 
+def at_reference_pressure(study: Study) -> Study:
+    """A cascade's pressure falls as its load rises, so each flow was logged at a pressure of its own. It is restated
+    as what the plant would draw at the reference pressure, which is by default the logged mean."""
+    series = study.demand.series
+    if not (series and study.existing and study.existing.is_cascade):
+        return study
+    is_known = (series.flows_m3_s > 0) & (series.header_pag is not None and series.header_pag > 0)
+    if series.header_pag is not None and is_known.any() and not study.demand.reference_pressure_pag:
+        mean_pag = float(np.average(series.header_pag[is_known], weights=series.durations_s[is_known]))
+        study = edited(study, "demand", reference_pressure_pag=mean_pag)
+    assert study.existing
+    model, stated_m3_s = as_logged(study, study.existing), np.linspace(IDLING_M3_S, series.flows_m3_s.max(), 128)
+    drawn_m3_s = model.run_at(model.plant.flows.at_pressure(stated_m3_s, model.mean_header_pag)).flow_m3_s
+    factor = np.interp(
+        series.flows_m3_s, np.maximum.accumulate(drawn_m3_s), stated_m3_s / np.maximum(drawn_m3_s, 1e-12)
+    )
+    return edited(study, "demand", series=replace(series, flows_m3_s=series.flows_m3_s * factor))
+
+
 def calibrated(study: Study) -> Study:
     fit = Fit.of(as_logged(study, study.existing)) if study.existing else None
     return replace(study, calibration=fit.calibration if fit else None)

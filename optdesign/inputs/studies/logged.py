@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optdesign.evaluation.metering.inference import Inference, calibrated
+from optdesign.evaluation.metering.inference import Inference, at_reference_pressure, calibrated
 from optdesign.inputs.cache import cached
 from optdesign.inputs.cells.files import Source
 from optdesign.inputs.logs.keys import Logger
@@ -38,12 +38,15 @@ def with_log(study: Study, files: tuple[Source, ...], logger: Logger, sections: 
         with findings.at(label_of(files)):
             notes: list[str] = []
             series, seen = Inference(study, design, log, logger.power_factor, notes).result()
-            levels = load_levels(series) if _shows_air(series) else ()
+            _check_flows(series)
+            study = edited(study, "demand", series=series)
+            if was_existing := design is study.existing:
+                study = at_reference_pressure(replace(study, existing=seen))
+            levels = load_levels(study.demand.series or series)
             for note in (*_summary(series, levels), *_assumptions(study, design, log), *notes):
                 findings.warn(label_of(files), note)
-            study = edited(study, "demand", profile=levels, series=series)
-            if design is study.existing:
-                return calibrated(_at_logged_pressure(replace(study, existing=seen), series))
+            study = edited(study, "demand", profile=levels)
+            return calibrated(study) if was_existing else study
     return study
 
 
@@ -63,24 +66,13 @@ def _with_the_logged_unit(study: Study, logger: Logger) -> tuple[Design, Logger]
     return alone, replace(logger, compressor=unit.id)
 
 
-def _at_logged_pressure(study: Study, series: Series) -> Study:
-    """A cascade's pressure ranges widely, so its settings do not tell at what pressure the logged leaks flowed."""
-    if not (study.existing and study.existing.is_cascade) or study.demand.reference_pressure_pag:
-        return study
-    if series.header_pag is None or not (is_on := (series.flows_m3_s > 0) & (series.header_pag > 0)).any():
-        return study
-    mean_pag = float(np.average(series.header_pag[is_on], weights=series.durations_s[is_on]))
-    return edited(study, "demand", reference_pressure_pag=mean_pag)
-
-
-def _shows_air(series: Series) -> bool:
+def _check_flows(series: Series) -> None:
     if series.flows_m3_s.max() <= IDLING_M3_S:
         raise InputError(f"{series.measured[0]} shows no air at any time. Check the column and its unit.")
     if series.flows_m3_s.max() > _MOST_M3_S:
         raise InputError(
             f"{series.measured[0]} reaches a flow beyond any plant's. Check its unit, and its largest reading."
         )
-    return True
 
 
 def _summary(series: Series, levels: tuple[Load, ...]) -> Iterator[str]:
