@@ -260,6 +260,12 @@ def practical(seed):
     users = list(study.demand.consumers)
     users[1] = replace(tool, flow_m3_s=users[1].mean_m3_s / 0.25)
     demand = replace(study.demand, consumers=tuple(users))
+    if len(study.pipes) > 1 and not study.existing and rng.random() < 0.4:  # half built, in a size no longer sold
+        steel = dict(catalogs.pipes["steel"])
+        old = rng.choice(list(steel))
+        catalogs = replace(catalogs, pipes={"steel": steel | {old: replace(steel[old], for_sale=False)}})
+        built = {pipe.id: old for pipe in study.pipes[:-1]}
+        study = replace(study, existing=Design(set_pressure_pag=6.55e5, compressors={"unit 0": 1}, pipes=built))
     return replace(study, rules=rules, economics=economics, catalogs=catalogs, site=site, demand=demand)
 
 

@@ -1,6 +1,6 @@
 """The criteria that a study leaves off, and that its design would miss at their recommended values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -36,10 +36,19 @@ class Advised:
 
 
 def advisories(evaluation: Evaluation) -> list[Advisory]:
+    """Of the last year, or else of the last year before a later compressor is bought."""
     found = []
     for rule in RULES.values():
-        if advice := rule.recommended(evaluation.study):
-            advised = Evaluation(advice.study, evaluation.design)
+        for year, stage in [(0, evaluation), *evaluation.earlier.items()]:
+            if not (advice := rule.recommended(stage.study)):
+                break
+            # The advice might otherwise bring a purchase forward.
+            bought = tuple(unit.id for unit, when in zip(stage.units, stage.unit_years, strict=True) if when)
+            advised = Evaluation(
+                advice.study, replace(stage.design, later_compressors=bought) if year else stage.design
+            )
             if (check := rule.check(advised)) and not check.ok and (finding := rule.finding(advised, check)):
-                found.append(Advisory(check, f"{finding} To rule that out, set {advice.setting}."))
+                when = f" That is in year {year}." * bool(year)
+                found.append(Advisory(check, f"{finding}{when} To rule that out, set {advice.setting}."))
+                break
     return found

@@ -27,6 +27,7 @@ from optdesign.physics.storage import pressure_fall_pa
 from optdesign.study.compressor import Compressor
 from optdesign.study.controls import Controls, UnitControl, unit_names
 from optdesign.study.design import Design
+from optdesign.study.edits import edited
 from optdesign.study.equipment import Equipment
 from optdesign.study.log import Series
 from optdesign.study.study import Study
@@ -217,6 +218,12 @@ class Evaluation:
     @cached_property
     def cost(self) -> Cost:
         return Cost(np.sum([*self.cash_by_part.values()], axis=0), self.plant.ledger.discount)
+
+    @cached_property
+    def earlier(self) -> dict[int, "Evaluation"]:
+        """The design as it stands in the last year before each later purchase, counted from 1."""
+        years = sorted({*self.unit_years.tolist()} - {0})
+        return {year: Evaluation(edited(self.study, "economics", life_years=year), self.design) for year in years}
 
     def dip_pa(self, drawn_m3: float) -> float:
         """How far the pressure falls while storage gives up this much free air."""

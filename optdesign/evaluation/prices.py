@@ -29,14 +29,15 @@ def price_factors(study: Study) -> dict[str, list[dict[str, Any]]]:
 
 def price_warnings(evaluation: Evaluation) -> Iterator[str]:
     study, bought = evaluation.study, _indicative_purchases(evaluation)
+    if study.prices.match_quotes:
+        if bare := [each.family.name for each in study.quote_matches if each.family in bought and not each.quotes]:
+            yield f"No quote matches these, so none backs their prices: {', '.join(bare)}."
+        return
     for match in study.quote_matches:
         if not (names := bought.get(match.family)):
             continue
         applied = stated_factor(study, match.family)
-        if study.prices.match_quotes:
-            if not match.quotes:
-                yield f"No quote matches {match.family.name}, so none backs the price of {_named(names)}."
-        elif dearer := [quote for quote in match.quotes if quote.ratio > _UNDERCUT * applied]:
+        if dearer := [quote for quote in match.quotes if quote.ratio > _UNDERCUT * applied]:
             below = 1 - applied / max(quote.ratio for quote in dearer)
             yield (
                 f"The design buys {_named(names)} at indicative prices that undercut your own "

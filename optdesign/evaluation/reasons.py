@@ -66,7 +66,9 @@ def pressure_reason(evaluation: Evaluation) -> PressureReason | None:
         limit = quantity_text(check.limit, Kind.VELOCITY, study.units)
         text = f'The pressure is {above}, so that denser air keeps pipe "{check.where}" within {limit}.'
     else:
-        text = f"The pressure is {above}, since {RULES[check.rule].title.lower()} ({check.where}) would fail below it."
+        causes = [RULES[rule].title.lower() for rule in failures if RULES[rule].topic is not Topic.PIPEWORK]
+        causes = causes or [f"{RULES[check.rule].title.lower()} ({check.where})"]
+        text = f"The pressure is {above}, since {' and '.join(causes)} would fail below it."
     return PressureReason(check.rule, check.where, text, lift_pa, check.index)
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 
 from optdesign.evaluation.plant import Plant
 from optdesign.study.equipment import PipeSize
+from optdesign.study.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -59,10 +59,12 @@ def _options(plant: Plant, indices: list[int]) -> tuple[tuple[PipeSize, ...], ..
     names = [pipes[0].size] if pipes[0].size else [n for n in distinct[0] if all(n in other for other in distinct)]
     options = [tuple(catalog[name] for catalog in catalogs) for name in names]
     built = [plant.existing_sizes[index] for index in indices]
-    is_on_offer = [all(s.for_sale or s is old for s, old in zip(each, built, strict=True)) for each in options]
-    options = list(compress(options, is_on_offer)) or options
-    if len({size.size for size in built if size}) > 1:
-        # Pipes of unequal sizes may stay as they are, whatever size any new ones beside them get.
-        kept = (tuple(old or new for old, new in zip(built, option, strict=True)) for option in options)
-        options += dict.fromkeys(kept)
+    if len({size.size for size in built if size}) > 1 or any(size and not size.for_sale for size in built):
+        # Pipes may stay as they are, whatever size any new ones beside them get.
+        options += [tuple(old or new for old, new in zip(built, option, strict=True)) for option in options]
+    options = [
+        o for o in dict.fromkeys(options) if all(s.for_sale or s is old for s, old in zip(o, built, strict=True))
+    ]
+    if not options:
+        raise InputError(f'no size that pipe "{pipes[0].id}" may have is for sale. Put one on sale in the catalog.')
     return tuple(sorted(options, key=lambda option: sum(size.inner_diameter_m for size in option)))

@@ -41,10 +41,10 @@ class Stations:
     def firm_m3_s(self) -> Array:
         return firm_capacity_m3_s(self.sustained_m3_s, self.study.rules.spare_compressors)
 
-    @property
-    def most_delivered_m3_s(self) -> Array:
-        """What all but the spares can deliver for a short while."""
-        return firm_capacity_m3_s(self.most_m3_s, self.study.rules.spare_compressors)
+    def shortfall_m3_s(self, drawn_m3_s: Any, hot_day_factor: float) -> Array:
+        """What storage must give of a short peak on the hottest day, with all but the spares flat out."""
+        delivered_m3_s = firm_capacity_m3_s(self.most_m3_s, self.study.rules.spare_compressors) / hot_day_factor
+        return np.maximum(drawn_m3_s - delivered_m3_s, 0.0)
 
     @cached_property
     def largest_m3_s(self) -> Array:

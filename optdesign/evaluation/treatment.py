@@ -45,7 +45,7 @@ def needed_filters(study: Study, desiccant: bool) -> tuple[str, ...]:
     return tuple(kind for kind in FILTER_KINDS if needed[kind])
 
 
-def rated_m3_s(bank: Sequence[tuple[Filter, int]], spares: int) -> float:
+def bank_capacity_m3_s(bank: Sequence[tuple[Filter, int]], spares: int) -> float:
     """Of filters side by side, without the `spares` largest."""
     total_m3_s = 0.0
     for item, count in sorted(bank, key=lambda each: -each[0].capacity_m3_s):
@@ -64,7 +64,7 @@ class Treatment:
         self.dryers = [(study.catalogs.dryers[name], count) for name, count in dryers.items()]
         self.filters = [(study.catalogs.filters[name], count) for name, count in filters.items()]
         self.has_desiccant = any(dryer.is_desiccant for dryer, _ in self.dryers)
-        largest_first = sorted(_each(self.dryers), key=lambda dryer: (-dryer.capacity_m3_s, dryer.id))
+        largest_first = sorted(_each(self.dryers), key=lambda d: (-d.capacity_m3_s, -d.purge, -d.power_w, d.id))
         self.running = largest_first[study.rules.spare_dryers :] or largest_first[-1:]
         """The dryers that are not on standby."""
         self.rated_m3_s = sum(dryer.capacity_m3_s for dryer in self.running)
@@ -93,7 +93,9 @@ class Treatment:
     def filter_ratings_m3_s(self, spares: int = 0) -> dict[str, float]:
         """The rated flow of each kind that is there, without its `spares` largest."""
         kinds = dict.fromkeys(item.kind for item, _ in self.filters)
-        return {kind: rated_m3_s([each for each in self.filters if each[0].kind == kind], spares) for kind in kinds}
+        return {
+            kind: bank_capacity_m3_s([each for each in self.filters if each[0].kind == kind], spares) for kind in kinds
+        }
 
     @property
     def dryer_names(self) -> str:

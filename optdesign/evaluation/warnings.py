@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.prices import price_warnings
+from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.series import full_series
 from optdesign.evaluation.treatment import dryer_inlet_k, hottest_intake_k
 from optdesign.physics.dryer import HOTTEST_INLET_K, HOTTEST_ROOM_K
@@ -12,6 +13,10 @@ from optdesign.study.units import Kind, quantity_text
 
 _MEDIUM_VOLTAGE_FROM_W = 300e3
 _OWN_RECEIVER_FROM = 0.2
+_HOTTEST_DESICCANT_INLET_K = 322.1
+_RUSTING_ROUGHNESS_M = 3e-5
+"""Only carbon steel is this rough."""
+_DRYER_OVERLOAD = 1.1
 
 
 def design_warnings(evaluation: Evaluation) -> Iterator[str]:
@@ -49,6 +54,14 @@ def design_warnings(evaluation: Evaluation) -> Iterator[str]:
                 "If the plant needs them, set air.dew_point or air.quality."
             )
     yield from _treatment_warnings(evaluation)
+    failing = {check.rule for check in evaluation.failures}
+    for year, stage in evaluation.earlier.items():
+        for check in (each for each in stage.failures if each.rule not in failing):
+            failing.add(check.rule)
+            yield (
+                f"The criteria are judged in the last year. In year {year}, before a later compressor is bought, "
+                f"{RULES[check.rule].title.lower()} is {check.text(study.units)}. Buy that compressor sooner."
+            )
     if unpriced := [
         i.equipment.id
         for i in evaluation.items
@@ -79,6 +92,27 @@ def _treatment_warnings(evaluation: Evaluation) -> Iterator[str]:
     is_beyond = hottest_intake_k(study) > HOTTEST_ROOM_K + 0.01 or dryer_inlet_k(study) > HOTTEST_INLET_K + 0.01
     if is_beyond and not all(dryer.is_desiccant for dryer, _ in treatment.dryers):
         yield "The hottest day is beyond makers' tables for refrigerated dryers. Ask whether they can run in it."
+    if treatment.has_desiccant and dryer_inlet_k(study) > _HOTTEST_DESICCANT_INLET_K:
+        inlet = quantity_text(dryer_inlet_k(study), Kind.TEMPERATURE, study.units)
+        yield f"Air reaches the desiccant at {inlet} on the hottest day. Ask the maker whether it needs a cooler first."
+    if (stated_k := study.air.dew_point_k) and stated_k > (needed_k := study.air.required_dew_point_k or stated_k):
+        dew_point = quantity_text(needed_k, Kind.TEMPERATURE, study.units)
+        yield f"air.dew_point does nothing, since the water class of air.quality asks for {dew_point}."
+    materials = {size.material for size in evaluation.pipework.sizes if size.roughness_m >= _RUSTING_ROUGHNESS_M}
+    if study.air.quality and study.air.quality.particles == 1 and materials:
+        yield (
+            f"Pipes of {', '.join(sorted(materials))} may shed scale, so particle class 1 holds only at the station. "
+            "Use stainless steel, aluminium or copper, or filter at the points of use."
+        )
+    flows = evaluation.plant.flows
+    peak_m3_s = flows.highest_mean_m3_s + flows.surges_m3_s().max()
+    capacity_m3_s = float(treatment.dryer_capacity_m3_s(evaluation.design.set_pressure_pag)) if treatment.dryers else 0
+    if capacity_m3_s and peak_m3_s > _DRYER_OVERLOAD * capacity_m3_s and evaluation.tanks_m3 > evaluation.receivers_m3:
+        peak, capacity = (quantity_text(each, Kind.FLOW, study.units) for each in (peak_m3_s, capacity_m3_s))
+        yield (
+            f"The storage is mostly under the compressors, so a peak of {peak} passes through dryers that are good for "
+            f"{capacity}. Put a receiver after them, or choose larger ones."
+        )
     for table, key in (("dryers", "air.dew_point"), ("filters", "air.quality")):
         if getattr(study.rules, f"spare_{table}") and not getattr(treatment, table):
             yield f"rules.spare_{table} does nothing, since the design has no {table}. Set {key} to have them chosen."

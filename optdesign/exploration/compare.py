@@ -184,7 +184,7 @@ class _Rivals:
         lead = f"The station would be {station_text(evaluation.design)}. "
         for check in Evaluation(self._study, evaluation.design).checks if RULES[rule].table != "compressors" else ():
             if check.rule == rule and not check.ok:
-                lead = f"Without it the best design has {check.text(self._study.units)}. "
+                lead = f"Without it the best design has {check.text(self._study.units)}. " * bool(check.value)
         return self._rival(rule, evaluation, proven, lead)
 
     def _hand_design(self, evaluation: Evaluation) -> Rival:

@@ -31,6 +31,7 @@ _TRIAL_SHARE = 1 / 6
 _PRECISION = 0.01
 _TEMPERATURE_PRECISION_K = 0.2
 _ALONE, _TOGETHER = "It is enough to ", "Together with the other changes, "
+_CUT_SHORT = " Time ran short, so a smaller or cheaper change may do: allow more."
 _WHOLE = (Kind.COUNT, Kind.FLAG)
 
 Trial = Callable[[Study, float], Result]
@@ -63,8 +64,16 @@ def optimise_or_diagnose(
     result = optimise(study, gap, time_limit, progress=progress, cancel=cancel)
     if result.status != "infeasible":
         return result
-    with (clock := Clock(time_limit - (time.monotonic() - started), cancel)).heeding_ctrl_c():
-        found = _conflicts(study, lambda each, gap: Search(each, Scope(), gap, clock.share(_TRIAL_SHARE)).run())
+    clock, statuses = Clock(time_limit - (time.monotonic() - started), cancel), set()
+
+    def trial(relaxed: Study, gap: float) -> Result:
+        statuses.add((found := Search(relaxed, Scope(), gap, clock.share(_TRIAL_SHARE)).run()).status)
+        return found
+
+    with clock.heeding_ctrl_c():
+        found = _conflicts(study, trial)
+    if "timeout" in statuses:  # such a trial has counted as infeasible
+        found = tuple(replace(each, text=each.text + _CUT_SHORT * bool(each.cost)) for each in found)
     return replace(result, conflicts=found, stopped_by=clock.stopped_by)
 
 
@@ -121,7 +130,7 @@ def _remedy(study: Study, changes: list[_Change], trial: Trial) -> Iterator[Conf
     keys = {key: change.written for change in changes if (key := change.limit.relaxation.key)}
     for (rule, relaxation), _, written, design in changes:
         broken = [check for check in Evaluation(study, design).failures if check.rule == rule.id]
-        text = f"The nearest design comes to {broken[0].text(units)}. " if broken else ""
+        text = f"The nearest design found comes to {broken[0].text(units)}. " if broken else ""
         text += _TOGETHER if len(changes) > 1 else _ALONE
         shown = f'"{written}"' if isinstance(written, str) else str(written).lower()
         text += f"set {relaxation.key} = {shown}" if relaxation.key else f"change {relaxation.subject} to {written}"
@@ -193,7 +202,7 @@ def _beyond_the_rules(study: Study, is_sure: bool) -> Conflict:
     if not (catalogs.receivers or study.pipes):
         return Conflict("hold_time", "storage", "The catalog has no receivers, and there are no pipes. Add receivers.")
     if not is_sure:
-        return Conflict("unknown", "study", "No design keeps every rule. Allow more time to find out why.")
+        return Conflict("unknown", "study", "No design is feasible, and the search for the cause ran out of time.")
     if (step_pa := study.rules.pressure_step_pa) > BAR_PA:
         step = quantity_text(step_pa, Kind.PRESSURE_DIFFERENCE, units)
         return Conflict("max_pressure", "station", f"No multiple of {step} serves. Make rules.pressure_step smaller.")

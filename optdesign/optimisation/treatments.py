@@ -14,7 +14,7 @@ import numpy as np
 
 from optdesign.evaluation.plant import Plant
 from optdesign.evaluation.rules import usable
-from optdesign.evaluation.treatment import Treatment, needed_filters, rated_m3_s
+from optdesign.evaluation.treatment import Treatment, bank_capacity_m3_s, needed_filters
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
 from optdesign.optimisation.scope import Scope
 from optdesign.physics.air import Array
@@ -129,7 +129,7 @@ def _filter_banks(plant: Plant, kind: str, least_m3_s: float, most_m3_s: float) 
 def _figures(plant: Plant, bank: list[tuple[Filter, int]]) -> tuple[float, ...]:
     return (
         *sum((plant.price("filters", item, count) for item, count in bank), np.zeros(2)),
-        rated_m3_s(bank, plant.study.rules.spare_filters),
+        bank_capacity_m3_s(bank, plant.study.rules.spare_filters),
         max(item.pressure_drop_pa for item, _ in bank),
         min(item.max_pressure_pag for item, _ in bank),
     )

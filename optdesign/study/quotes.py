@@ -63,17 +63,14 @@ def match_quotes(rows: Iterable[Row]) -> tuple[tuple[Match, ...], list[Row]]:
 
 
 def _indicative_price(quote: Row, family: Sequence[Row]) -> float | None:
-    """Interpolated, in logarithms, between the rows that are built most like the quote."""
-    if not family:
-        return None
-    closest = min(_unlikeness(quote, row) for row in family)
-    likes = [row for row in family if _unlikeness(quote, row) == closest]
-    sizes, prices = np.log(sorted((_size(row), price_of(row)) for row in likes)).T
+    """Interpolated, in logarithms, between the rows that are built most like the quote, of those near its size."""
     size = math.log(_size(quote))
-    beyond = size - min(max(size, sizes[0]), sizes[-1])
-    if abs(beyond) > math.log(_FURTHEST_SIZE):
-        return None
-    return math.exp(np.interp(size, sizes, prices) + _SIZE_EXPONENT * beyond)
+    for unlikeness in sorted({_unlikeness(quote, row) for row in family}):
+        likes = [row for row in family if _unlikeness(quote, row) == unlikeness]
+        sizes, prices = np.log(sorted((_size(row), price_of(row)) for row in likes)).T
+        if abs(beyond := size - min(max(size, sizes[0]), sizes[-1])) <= math.log(_FURTHEST_SIZE):
+            return math.exp(np.interp(size, sizes, prices) + _SIZE_EXPONENT * beyond)
+    return None
 
 
 def _unlikeness(quote: Row, row: Row) -> tuple[float, ...]:
@@ -81,7 +78,7 @@ def _unlikeness(quote: Row, row: Row) -> tuple[float, ...]:
     wanted_pag = rating_pag(quote) if math.isfinite(rating_pag(quote)) else 0.0
     pressure = abs(rating_pag(row) - wanted_pag), rating_pag(row)
     if isinstance(quote, Compressor) and isinstance(row, Compressor):
-        return bool(quote.tank_m3) != bool(row.tank_m3), *pressure, abs((quote.stages or 1) - (row.stages or 1))
+        return *pressure, abs((quote.stages or 1) - (row.stages or 1))
     if isinstance(quote, Filter) and isinstance(row, Filter):
         return (abs((quote.particle_class or 7) - (row.particle_class or 7)),)
     return pressure

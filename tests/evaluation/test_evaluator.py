@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from optdesign.evaluation import audit, record
+from optdesign.evaluation import losses, record
 from optdesign.evaluation.result import Result
 from optdesign.study.demand import Consumer, Load
 from optdesign.study.fields import Amount
@@ -70,7 +70,7 @@ def test_a_drop_costs_what_running_that_much_lower_would_save():
         evaluated({"compressors": {"fixed": 3}, "set_pressure_pag": p}, demand=mostly_unloaded) for p in (7e5, 6.9e5)
     )
     saved_w = (here.operation.power_w - lower.operation.power_w)[0]
-    assert audit.supplies(here)[0].drop_power_w == pytest.approx(saved_w, rel=0.002)
+    assert losses.supplies(here)[0].drop_power_w == pytest.approx(saved_w, rel=0.002)
 
 
 def test_a_value_on_its_limit_passes():
@@ -145,7 +145,7 @@ def test_the_drop_to_a_consumer_adds_up_by_cause():
         demand={"consumers": (user("press", "b", 0.1),)},
         network=network("sa", "ab", "bs", elevations={"b": 10}),
     )
-    (supply,) = audit.supplies(evaluation)
+    (supply,) = losses.supplies(evaluation)
     drops = supply.drops_pa
     assert sum(drops.values()) == pytest.approx(7e5 - supply.pressure_pag)
     assert drops["fittings"] == pytest.approx(drops["pipes"] / 2)
@@ -153,7 +153,7 @@ def test_the_drop_to_a_consumer_adds_up_by_cause():
 
 
 def test_surplus_pressure_is_priced_by_the_isentropic_term():
-    waste = {each.cause: each.cost for each in audit.wastes(evaluated())}
+    waste = {each.cause: each.cost for each in losses.wastes(evaluated())}
     saved = {"surplus pressure": 1 - bracket(6.1) / bracket(7), "pressure drop": 1 - bracket(6.9) / bracket(7)}
     assert waste == pytest.approx({cause: 8_000 * share for cause, share in saved.items()})
 

@@ -22,7 +22,11 @@ STORAGE_RULES = {"hold_time", "capacity_time", "cycling", "ride_through", "tool_
 def cheapest(study, known=math.inf):
     """The least cost of any design that passes, or `known` if none costs less than that."""
     best = known
-    if study.existing and (as_built := Evaluation(study, study.existing)).ok:
+    if (
+        study.existing
+        and len(study.existing.pipes) == len(study.pipes)
+        and (as_built := Evaluation(study, study.existing)).ok
+    ):
         best = min(best, as_built.cost.total)
     sizings, stations = list(_sizings(study)), list(_stations(study))
     receivers = list(_multisets(study.catalogs.receivers, 0, study.rules.max_receivers))
@@ -131,7 +135,9 @@ def _sizings(study):
     options = []
     for pipes in groups.values():
         each = [{pipe.id: size for pipe in pipes} for size in study.catalogs.pipes[pipes[0].material]]
-        as_built = {pipe.id: study.existing.pipes[pipe.id] for pipe in pipes} if study.existing else each[0]
-        options.append(each if as_built in each else [*each, as_built])
+        built = {name: size for name, size in getattr(study.existing, "pipes", {}).items() if name in each[0]}
+        if len(set(built.values())) > 1 or not all(study.catalogs.pipes["steel"][n].for_sale for n in built.values()):
+            each += [sizes | built for sizes in each]
+        options.append([dict(sizes) for sizes in dict.fromkeys(tuple(sizes.items()) for sizes in each)])
     for parts in product(*options):
         yield {pipe: size for part in parts for pipe, size in part.items()}

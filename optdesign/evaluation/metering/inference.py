@@ -195,6 +195,7 @@ class Inference:
             )
         channels = log.flow, log.header, log.station_power, *log.unit_power.values()
         measured = tuple(channel.label for channel in channels if channel)
+        flows_m3_s.flags.writeable = False
         steps = windows.durations_s, flows_m3_s, windows.starts_s, log.is_dated, header_pag, metered_w
         return Series(*steps, bool(log.station_power), units, measured, tuple(inferred))
 

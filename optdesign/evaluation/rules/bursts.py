@@ -5,8 +5,6 @@ They draw together, for as long as the longest of them, starting from cut-in. Th
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from optdesign.evaluation.checks import Check
 from optdesign.evaluation.plant import Plant, plant_of
 from optdesign.evaluation.rules.rule import DipRule
@@ -26,8 +24,7 @@ class Bursts(DipRule):
     def drawn_m3(self, stations: Stations) -> Array:
         plant = plant_of(stations.study)
         longest_s = max((s for name, s in plant.station_bursts_s.items() if name not in stations.buffered), default=0.0)
-        intake_m3_s = stations.load_m3_s * plant.flows.hot_day_factor
-        return np.maximum(intake_m3_s - stations.most_delivered_m3_s, 0.0) * longest_s
+        return stations.shortfall_m3_s(stations.load_m3_s, plant.flows.hot_day_factor) * longest_s
 
     def check(self, evaluation: "Evaluation") -> Check | None:
         return self.dipped_check(evaluation) if self.drawn_m3(evaluation.station) else None

@@ -7,8 +7,6 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from optdesign.evaluation.checks import Check, at_least
 from optdesign.evaluation.plant import Plant, plant_of
 from optdesign.evaluation.rules.rule import DipRule, Recommendation, Relaxation, StorageRule
@@ -70,4 +68,4 @@ class ToolRunTime(DipRule):
 def _shortfall_m3_s(stations: Stations) -> Array:
     flows = plant_of(stations.study).flows
     drawn_m3_s = flows.highest_mean_m3_s + flows.surges_m3_s().max() + stations.purge_m3_s
-    return np.maximum(drawn_m3_s - stations.most_delivered_m3_s, 0.0)
+    return stations.shortfall_m3_s(drawn_m3_s, flows.hot_day_factor)

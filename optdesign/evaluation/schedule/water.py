@@ -54,7 +54,8 @@ def _celsius(temperature_k: float) -> float:
 
 
 def _compressed_m3_s(evaluation: Evaluation) -> float:
-    return evaluation.design_m3_s + evaluation.purge_m3_s
+    """The intake on the hottest day."""
+    return (evaluation.design_m3_s + evaluation.purge_m3_s) * evaluation.plant.flows.hot_day_factor
 
 
 def _compressed_a_year_m3(evaluation: Evaluation) -> float:

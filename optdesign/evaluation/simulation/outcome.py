@@ -175,6 +175,13 @@ class Outcome:
         if (fastest_hz := self.unit_cycle_rate_hz.max()) * HOUR_S > rules.max_cycles_per_hour * (1 + AGREEMENT):
             name = self.room.machines[self.unit_cycle_rate_hz.argmax()].name
             yield f'"{name}" cycles {fastest_hz * HOUR_S:,.0f} times an hour, above {rules.max_cycles_per_hour:g}.'
+        for unit, machine in enumerate(self.room.machines):
+            most = max(run.history.unit_state_s[unit, State.LOADED] / run.history.duration_s for run in self.runs)
+            if most > machine.curve.duty * (1 + AGREEMENT):
+                yield (
+                    f'"{machine.name}" is loaded {most * 100:.0f} % of the time here, above its max duty. The '
+                    "simulation keeps one lead unit, so the real controller must alternate them."
+                )
         if not self.lowest_pag:
             yield "With the receiver empty the plant goes short, so the power is that of less air than it needs."
         elif abs(difference := self.power_difference or 0.0) > AGREEMENT:

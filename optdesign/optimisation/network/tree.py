@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from optdesign.evaluation.rules import rules_of
+from optdesign.evaluation.rules.rule import DipRule
 from optdesign.optimisation.arrays import LEEWAY
 from optdesign.optimisation.network.blocks import OUTAGE, Sizings
 from optdesign.optimisation.network.distribution import Distribution, Options
@@ -14,7 +16,7 @@ from optdesign.runtime.clock import Clock
 PRICES = np.array([0, 2, 4, 5])
 """Which of the prices on volume are tried."""
 _LEVELS_PER_BLOCK, _MOST_LEVELS = 32, 2048
-_RIDE_THROUGH_SHARES = (1, 0.5, 0.25, 0.12, 0.06, 0.02)
+_DIP_SHARES = (1, 0.5, 0.25, 0.12, 0.06, 0.02)
 """How much of the spare pressure the pipes may use, where the rest lets the header dip."""
 
 
@@ -75,7 +77,7 @@ class TreeCosts:
         needs_pa2, header_pa2 = distribution.needs_pa2(rows), distribution.header_pa2
         if (spare_pa2 := header_pa2 - needs_pa2[:, piping.plant.layout.source].max()) < 0 or np.isinf(self.bounds[0]):
             return {}
-        shares = _RIDE_THROUGH_SHARES if piping.plant.study.rules.ride_through else (1,)
+        shares = _DIP_SHARES if any(rule.consumers(piping.plant) for rule in rules_of(DipRule)) else (1,)
         prices = np.tile(np.arange(len(PRICES)), len(shares))
         start_pa2 = header_pa2 - spare_pa2 * (1 - np.repeat(shares, len(PRICES)))
         potential_pa2 = np.zeros((len(prices), *needs_pa2.shape)) + start_pa2[:, None, None]

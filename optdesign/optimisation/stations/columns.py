@@ -101,10 +101,10 @@ class ColumnPool:
             self._split(np.where(is_coarse, _middle_m3(columns), 0.0))
         columns, study = self.columns, self._study
         investment = columns.investment * (study.economics.budget is not None)
-        dips = columns.dips_pa(study.site.pressure_paa)
-        if not study.rules.count_pipe_storage:
-            dips = np.c_[columns.counted_m3, columns.drawn_m3, -columns.tank_m3 * columns.drawn_m3.any()]
-        figures = np.vstack([columns.cost, columns.low_m3, investment, dips.T])
+        needs = columns.dips_pa(study.site.pressure_paa)
+        if not study.rules.count_pipe_storage:  # the dips then rest on the receivers, which are not yet chosen
+            needs = np.c_[columns.counted_m3, columns.drawn_m3, -columns.tank_m3 * columns.drawn_m3.any()]
+        figures = np.vstack([columns.cost, columns.low_m3, investment, needs.T])
         groups = [np.flatnonzero(columns.point == point) for point in range(len(self.stores))]
         return columns[np.concatenate([rows[undominated(*figures[:, rows])] for rows in groups])]
 

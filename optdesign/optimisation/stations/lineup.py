@@ -21,6 +21,7 @@ class Lineup:
         self._fleets: dict[float, Fleet] = {}
         is_owned = np.arange(plant.study.rules.max_compressors) < [[plant.owned("compressors", u.id)] for u in models]
         old = [[plant.unit_price(unit, owned=bool(row[0]))] for unit, row in zip(models, is_owned, strict=True)]
+        # What is not for sale may have no price. The rule `for_sale` refuses a further copy, so any figure will do.
         new = [[plant.unit_price(unit, owned=not unit.for_sale)] for unit in models]
         self.prices = np.where(is_owned[..., None], old, new)
         """`[model, copy]`: the present value and the investment of each further unit, owned ones first."""

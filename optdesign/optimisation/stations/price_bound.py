@@ -55,6 +55,8 @@ class PriceBound:
             return np.zeros(len(stations))
         prices = self._prices[stations, copies]
         late_price = prices[np.arange(len(stations)), late, :1] * self._worth
+        # A family's largest tells only the latest year, so any earlier one counts too. Of like units, the one that
+        # comes last may be taken for the most expensive: any other order costs no less.
         extra = np.minimum.accumulate(late_price + np.minimum(energy, _NEVER), axis=1) - late_price
         return self._cheapest_order(stations, prices, late, extra)[0]
 

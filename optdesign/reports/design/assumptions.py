@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.treatment import dryer_derating
 from optdesign.reports.document import Block, Cell, Column, Fact, Facts, Marked, Paragraph, Section, Table, Value
 from optdesign.study.fields import Amount, Spec, specs
 from optdesign.study.site import Purity
 from optdesign.study.study import Study
-from optdesign.study.units import Kind
+from optdesign.study.units import Kind, quantity_text
 
 _SECTIONS = ("site", "economics", "demand", "air", "network", "rules", "prices")
 _MOST_PAGE_ROWS = 300
@@ -26,6 +27,14 @@ def demand(study: Study, evaluation: Evaluation | None) -> Section:
         ]
         if evaluation.purge_m3_s:
             facts.append(Fact("Dryer purge", Value(evaluation.purge_m3_s, Kind.FLOW), "on top of that"))
+        if (hot := flows.hot_day_factor - 1) > 0:
+            note = f"on the hottest day, when the same air takes {quantity_text(hot, Kind.RATIO, digits=2)} more"
+            facts.append(Fact("Intake needed", Value(evaluation.intake_m3_s, Kind.FLOW), note))
+        if (dried := evaluation.treatment).dryers:
+            derating = dryer_derating(study, evaluation.design.set_pressure_pag, dried.has_desiccant)
+            facts.append(
+                Fact("Dryer derating", Value(float(derating), Kind.RATIO), "of its rating, on the hottest day")
+            )
         blocks.append(Facts(facts))
     # Enough for the smallest cylinder not to read as nothing.
     decimals = 2 if study.units == "us" else 3

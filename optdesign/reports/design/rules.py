@@ -34,8 +34,8 @@ def section(evaluation: Evaluation, display: Display) -> Section:
         columns,
         [_row(check, display) for check in checks],
         note="The margin is the room to spare, as a share of the limit. Firm capacity is what the compressors "
-        "deliver with the spares out, against the design flow and the dryers' purge. Hold time and capacity time "
-        "are how long the storage lasts.",
+        "deliver with the spares out, against the intake that the design flow and the dryers' purge take on the "
+        "hottest day. Dryer capacity counts any spare. Hold time and capacity time are how long the storage lasts.",
         terminal=True,
         terminal_rows=worth_a_line,
     )

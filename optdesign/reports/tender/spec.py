@@ -105,7 +105,7 @@ def _site(study: Study, display: Display) -> Iterator[Block]:
         return display.text(value, kind, 4) + ("" if is_stated else f" {confirm(f'the {what}, which is a default')}")
 
     hottest = f"the highest temperature. If it is above {display.text(site.temperature_k, Kind.TEMPERATURE)}, "
-    hottest += "set site.max_temperature and write this again, since it sizes the dryer"
+    hottest += "set site.max_temperature and write this again, since it sizes the compressors and the dryer"
     yield Paragraph("The equipment shall be rated for continuous duty in these conditions.")
     yield schedule_of(
         "",

@@ -153,9 +153,11 @@ def _regret(result: RiskResult, display: Display) -> Iterator[Block]:
     names = {each: letter(index) for index, each in enumerate(result.candidates)}
     if best is not own:
         extra, studies = best.investment - own.investment, (result.study, result.study)
+        dearer = float(best.totals.mean() - own.totals.mean())
         yield Paragraph(
             f"From A to {names[best]}: {'; '.join(design_changes(own.design, best.design, studies))}. "
-            f"That takes {display.about(abs(extra), Kind.MONEY)} {'more' if extra >= 0 else 'less'} to buy.",
+            f"That takes {display.about(abs(extra), Kind.MONEY)} {'more' if extra >= 0 else 'less'} to buy, and on "
+            f"average {display.about(abs(dearer), Kind.MONEY)} {'more' if dearer >= 0 else 'less'} over its life.",
             terminal=True,
         )
     yield Table(

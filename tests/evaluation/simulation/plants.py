@@ -10,10 +10,11 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES
 from optdesign.inputs.studies.loading import load_study
 from optdesign.study.compressor import Compressor
-from optdesign.study.demand import Consumer, Demand, Load, Series
+from optdesign.study.demand import Consumer, Demand, Load
 from optdesign.study.design import Design
 from optdesign.study.economics import Economics
 from optdesign.study.equipment import Receiver
+from optdesign.study.log import Series
 from optdesign.study.rules import Rules
 from optdesign.study.site import Air, Site
 from optdesign.study.study import Catalogs, Study
@@ -61,7 +62,9 @@ def loads(*shares):
 
 
 def log(flows_m3_s, step_s=60.0):
-    return Series(np.full(len(flows_m3_s), step_s), np.array(flows_m3_s, dtype=float))
+    return Series(
+        np.full(len(flows_m3_s), step_s), np.array(flows_m3_s, dtype=float), np.arange(len(flows_m3_s)) * step_s
+    )
 
 
 def week(peak_m3_s, seed=1):
