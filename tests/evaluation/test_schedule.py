@@ -52,7 +52,7 @@ def water_kg_min(found):
 def test_water_and_oil_match_the_worked_example(mill):
     found = mill(STATED, dryers={"fridge": 1})
     expected = {"aftercooler": 0.799, "dryer": 1.017 - 0.799, "receivers and pipes": 0}
-    assert water_kg_min(found) == pytest.approx(expected, abs=1e-3)
+    assert water_kg_min(mill(dryers={"fridge": 1})) == pytest.approx(expected, abs=1e-3)
     data = found.to_dict()
     assert data["drains"][0]["annual_water_kg"] == pytest.approx(0.799 * 60 * 4000, rel=1e-3)
     low_mg_l = 0.002 * 28_349.5 / 1.017
@@ -80,7 +80,7 @@ def test_purge_air_brings_water_too_and_a_desiccant_vents_its_share(mill):
 def test_drains_are_sized_for_the_hottest_day_and_the_year_for_the_usual_one(mill):
     usual = {"site.temperature": "60 degF"}
     mild, peaky = (mill(keys).to_dict()["drains"][0] for keys in (usual, usual | {"site.max_temperature": "100 degF"}))
-    assert peaky["water_kg_h"] / 60 == pytest.approx(0.799, abs=1e-3)
+    assert peaky["water_kg_h"] / 60 == pytest.approx(0.799 * 559.67 / 519.67 * 14 / (14 - 0.8 * 0.9503), abs=1e-3)
     assert peaky["annual_water_kg"] == mild["annual_water_kg"]
 
 

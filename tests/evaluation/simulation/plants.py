@@ -106,7 +106,7 @@ def seeded_design(seed, **rules):
     load_m3_s = sized.design_m3_s + sized.purge_m3_s
     models = [m for m in study.catalogs.compressors.values() if 0.3 < m.capacity_m3_s / load_m3_s < 1.6]
     units = []
-    while sum(sorted(each.capacity_m3_s for each in units)[:-1]) < load_m3_s:
+    while sum(sorted(each.sustained_m3_s for each in units)[:-1]) < load_m3_s:
         units.append(random.choice(models))
     design = replace(design, compressors={each.id: units.count(each) for each in units})
     held_m3 = float(RULES["hold_time"].least_storage_m3(Evaluation(study, design).station))

@@ -153,7 +153,7 @@ def test_a_coarse_running_total_shows_no_false_peak(load):
 def test_power_becomes_flow_through_the_units_curve(load, unit, header, readings, flow):
     keys = {"logger.compressor": unit, "logger.voltage": "400 V"}
     study = load(keys, demand_profile=log(readings, header, minutes=1), catalogs_compressors=COMPRESSORS)
-    assert levels(study) == [(8760, flow)] and said(study, "estimated from the power")
+    assert levels(study) == [(8760, flow)] and said(study, "inferred, not measured")
 
 
 def test_small_storage_means_less_air_for_the_same_power(load, tmp_path):
