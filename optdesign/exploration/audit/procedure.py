@@ -20,6 +20,7 @@ from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
 
 _LEAKS_OVER_THE_FLOW = 1.15
+_SMALL_SAVING = 0.02
 
 
 def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audit:
@@ -56,7 +57,11 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
         judged=tuple(judged),
         package=appraisal.saving(package),
         retrofit=retrofit,
-        notes=(*_baseline_notes(baseline, leaks_are), *_measure_notes(judged), *_package_notes(baseline, after)),
+        notes=(
+            *_baseline_notes(baseline, leaks_are),
+            *_measure_notes(judged, baseline),
+            *_package_notes(baseline, after),
+        ),
     )
 
 
@@ -104,7 +109,7 @@ def _baseline_notes(baseline: PlantYear, leaks_are: str) -> Iterator[str]:
         yield "The compressors cannot meet every load. Those hours are priced with all of them flat out."
 
 
-def _measure_notes(judged: list[Judged]) -> Iterator[str]:
+def _measure_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
     def names(measures: Iterator[Measure]) -> str:
         return ", ".join(f'"{each.name}"' for each in measures)
 
@@ -115,6 +120,9 @@ def _measure_notes(judged: list[Judged]) -> Iterator[str]:
         yield f"No cost is given for {found}, so none is counted."
     if found := names(each.measure for each in sound if not (each.alone.energy_j or each.alone.yearly)):
         yield f"The plant's energy does not change with {found}."
+    small = (each.measure for each in sound if 0 < abs(each.alone.energy_j) < _SMALL_SAVING * baseline.energy_j)
+    if baseline.evaluation.design.is_cascade and (found := names(small)):
+        yield f"The model of a cascade is good to about 1 % of the baseline, so these small savings are rough: {found}."
     if any(each.measure.strategy for each in sound):
         yield "A sequencer is taken to be ideal, and to work from the lowest cut-in. A real one saves somewhat less."
     if len(sound) > MOST_TRIED_IN_FULL:
