@@ -162,7 +162,7 @@ class Inference:
                 f"{self._log.unit_power[logged.name].label} reaches {100 * logged.overload:.0f} % of the full power of "
                 f"\"{logged.unit.id}\". Check that it is this compressor's column, its unit, and the catalog's power."
             )
-            if logged.overload > _IMPOSSIBLE_OVERLOAD:
+            if logged.overload > _IMPOSSIBLE_OVERLOAD and not self._log.flow:
                 raise InputError(cause)
             self._notes.append(cause)
 
@@ -172,7 +172,9 @@ class Inference:
         windows = Windows(self._starts_s, self._durations_s, self._durations_s.min() / 2 if log.flow else window_s)
         units = tuple(self._in_windows(design, windows)) if design else ()
         metered_w = self._over(log.station_power) if log.station_power else None
-        if metered_w is None and design and units and (not log.flow or len(units) == len(design.unit_controls)):
+        is_credible = all(unit.overload <= _IMPOSSIBLE_OVERLOAD for unit in self._units)
+        is_whole = design and len(units) == len(design.unit_controls) and is_credible
+        if metered_w is None and units and (is_whole or not log.flow):
             is_logged = np.isfinite(sum(self._over(channel) for channel in log.unit_power.values()))
             metered_w = np.where(is_logged, sum(unit.power_w for unit in self._units), np.nan)
         metered_w = None if metered_w is None else windows.mean(metered_w)

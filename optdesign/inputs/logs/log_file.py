@@ -14,7 +14,7 @@ from optdesign.inputs.logs.cleaning import clean, rows_text
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.layout import Column, Layout, find_layout, score
 from optdesign.inputs.logs.readings import meaning_of, read_readings
-from optdesign.inputs.logs.roles import Roles, assign
+from optdesign.inputs.logs.roles import assign
 from optdesign.inputs.text.quantities import to_si
 from optdesign.inputs.text.values import Basis
 from optdesign.study.errors import InputError
@@ -41,26 +41,52 @@ def read_log(
             roles = assign([column for each in layouts.values() for column in each.columns], logger, units, notes)
     for note in notes:
         findings.warn(label_of(files), note)
-    for file, layout in layouts.items() if roles else ():
+    if roles is None:
+        return None
+    for file, layout in layouts.items():
         with findings.at(file.label):
-            if columns := tuple(column for column in (roles or Roles()).used if column.file == file):
-                cleaned, file_notes = _cleaned(layout, columns, logger)
-                channels |= {c: _in_si(each, c, logger, basis) for c, each in zip(columns, cleaned, strict=True)}
-                for note in file_notes:
-                    findings.warn(file.label, note)
-    if roles is None or findings.errors:
+            columns = [column for column in roles.used if column.file == file]
+            channels |= _channels(layout, columns, roles.needed, logger, basis, findings)
+    if findings.errors:
         return None
     flow, header, station_power = (
-        channels[each] if each else None for each in (roles.flow, roles.header, roles.station_power)
+        channels.get(each) if each else None for each in (roles.flow, roles.header, roles.station_power)
     )
     return Log(
         is_dated=all(channel.starts_s[0] > 365 * DAY_S for channel in channels.values()),
         flow=flow,
         header=header,
         station_power=station_power,
-        unit_power={name: channels[column] for name, column in roles.unit_power.items()},
-        from_amps=frozenset(name for name, column in roles.unit_power.items() if column.kind is Kind.CURRENT),
+        unit_power={name: channels[column] for name, column in roles.unit_power.items() if column in channels},
+        from_amps=frozenset(
+            name for name, column in roles.unit_power.items() if column.kind is Kind.CURRENT and column in channels
+        ),
     )
+
+
+def _channels(
+    layout: Layout, columns: list[Column], needed: list[Column], logger: Logger, basis: Basis, findings: Findings
+) -> dict[Column, Channel]:
+    """Of one file. A fault in a column that the flow does not rest on only costs that column."""
+    if not columns:
+        return {}
+    label = columns[0].file.label
+    try:
+        cleaned, notes = _cleaned(layout, tuple(columns), logger)
+        channels = {column: _in_si(each, column, logger, basis) for column, each in zip(columns, cleaned, strict=True)}
+    except InputError as error:
+        if len(columns) == 1 and columns[0] not in needed:
+            findings.warn(label, f"{quoted(columns[0].heading)} is not used: {error}")
+            return {}
+        if all(column in needed for column in columns):
+            raise
+        parts = [[column for column in columns if column in needed], *([c] for c in columns if c not in needed)]
+        return {
+            c: each for part in parts for c, each in _channels(layout, part, needed, logger, basis, findings).items()
+        }
+    for note in notes:
+        findings.warn(label, note)
+    return channels
 
 
 @lru_cache(maxsize=16)

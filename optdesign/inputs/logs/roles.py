@@ -27,6 +27,12 @@ class Roles:
     def used(self) -> list[Column]:
         return [each for each in (self.flow, self.header, self.station_power, *self.unit_power.values()) if each]
 
+    @property
+    def needed(self) -> list[Column]:
+        """Those that the flow comes from."""
+        sources = ([*filter(None, each)] for each in ([self.flow], self.unit_power.values(), [self.station_power]))
+        return next(filter(None, sources))
+
 
 def assign(columns: Sequence[Column], logger: Logger, units: Sequence[str], notes: list[str]) -> Roles:
     """`units` names the compressors that may have been logged."""

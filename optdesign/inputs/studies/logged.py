@@ -21,7 +21,7 @@ from optdesign.study.log import DAY_S, IDLING_M3_S, YEAR_H, Log, Series
 from optdesign.study.study import Study
 from optdesign.study.units import figure
 
-_SPIKE = 2.0
+_SPIKE, _LIKELY_MISFIT = 2.0, 0.2
 _MOST_M3_S = 1e4
 
 
@@ -46,7 +46,13 @@ def with_log(study: Study, files: tuple[Source, ...], logger: Logger, sections: 
             for note in (*_summary(series, levels), *_assumptions(study, design, log), *notes):
                 findings.warn(label_of(files), note)
             study = edited(study, "demand", profile=levels)
-            return calibrated(study) if was_existing else study
+            study = calibrated(study) if was_existing else study
+            if abs(study.power_scale - 1) > _LIKELY_MISFIT:
+                findings.warn(
+                    label_of(files),
+                    f"every compressor's power is scaled by {study.power_scale:.2f} to match the meter, which is a lot. "
+                    "Check the existing plant's data and controls, and what else the meter feeds.",
+                )
     return study
 
 

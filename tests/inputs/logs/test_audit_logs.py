@@ -122,3 +122,10 @@ def test_bad_controls(tmp_path, change, words):
     (tmp_path / "design.toml").write_text((CASE / "as-built.toml").read_text().replace(*change))
     with pytest.raises(InputError, match=words):
         evaluate(CASE, tmp_path / "design.toml")
+
+
+def test_a_fault_beside_the_flow_costs_only_its_own_column():
+    log = pandas.read_csv(CASE / "flow.csv").assign(**{"Header (psig)": "", "C1 (A)": 100})
+    study = logged(log)
+    assert mean_cfm(study) == approx(TRUE_CFM, rel=0.01)
+    assert sum(" is not used: " in warning for warning in study.warnings) == 2
