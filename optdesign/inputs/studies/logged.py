@@ -50,8 +50,8 @@ def with_log(study: Study, files: tuple[Source, ...], logger: Logger, sections: 
             if abs(study.power_scale - 1) > _LIKELY_MISFIT:
                 findings.warn(
                     label_of(files),
-                    f"every compressor's power is scaled by {study.power_scale:.2f} to match the meter, which is a lot. "
-                    "Check the existing plant's data and controls, and what else the meter feeds.",
+                    f"compressor power is scaled by {study.power_scale:.2f} to match the meter. That is a lot: "
+                    "check the existing plant's data and controls, and what else the meter feeds.",
                 )
     return study
 
