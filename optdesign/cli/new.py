@@ -1,5 +1,6 @@
 """`optdesign new`."""
 
+import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import typer
 
 from optdesign.cli import streams
 from optdesign.inputs import bundled
+from optdesign.study.errors import InputError
 
 _EXAMPLES = ", ".join(sorted(path.parent.name for path in bundled.STUDIES.glob("*/study.toml")))
 
@@ -20,14 +22,48 @@ def command(
     workbook: Annotated[
         bool, typer.Option("--workbook", help="Write one Excel workbook, in place of TOML and CSV files.")
     ] = False,
+    export: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="EXPORT.json", help="A compressed-air assessment that MEASUR exported."),
+    ] = None,
+    assessment: Annotated[
+        str | None, typer.Option("--assessment", metavar="NAME", help="Which one, if the export holds several.")
+    ] = None,
 ) -> None:
-    """Start a study from an example."""
+    """Start a study from an example, or from a MEASUR assessment."""
+    if export is None and assessment is not None:
+        raise InputError("--assessment chooses from an export. Give that with --from EXPORT.json.")
+    if export is None:
+        _from_example(folder, example, workbook)
+    elif example or workbook:
+        raise InputError("--from writes the export's own plant, as TOML and CSV. Leave out --example and --workbook.")
+    else:
+        _from_export(folder, export, assessment)
+
+
+def _from_export(folder: Path, export: Path, assessment: str | None) -> None:
+    from optdesign.inputs.measur.conversion import write_study
+
+    written, notes = write_study(folder, export, assessment)
+    wrapper = textwrap.TextWrapper(streams.width(), "- ", "  ", break_on_hyphens=False)
+    streams.say(
+        "".join(f"Wrote {path}\n" for path in written)
+        + f"\nWhat is assumed, or not carried over (also at the top of {written[0].name}):\n"
+        + "".join(f"{wrapper.fill(note)}\n" for note in notes)
+        + f"\nCheck these, and then:\n  optdesign audit {_as_typed(folder)}\n"
+    )
+
+
+def _from_example(folder: Path, example: str | None, workbook: bool) -> None:
     from optdesign.inputs.templates.examples import write_example
 
     written = write_example(folder, example, workbook)
-    study = str(written[0] if workbook else folder)
     streams.say(
         "".join(f"Wrote {path}\n" for path in written)
         + f"\nPut your own plant into {'it' if workbook else 'them'}, or try the example as it is:\n"
-        + "  optdesign solve {} --out results\n".format(f'"{study}"' if " " in study else study)
+        + f"  optdesign solve {_as_typed(written[0] if workbook else folder)} --out results\n"
     )
+
+
+def _as_typed(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)

@@ -2,7 +2,7 @@
 
 import os
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -33,6 +33,13 @@ def write_whole(path: str | Path, content: str | bytes, inputs: Iterable[str | P
         with suppress(OSError):
             draft.unlink()
     return path
+
+
+def write_new(contents: Mapping[Path, str | bytes]) -> list[Path]:
+    """Raises `InputError`, and writes nothing, if any of the files is there already."""
+    if taken := [path for path in contents if path.exists() or path.is_symlink()]:
+        raise InputError(*(f"{path}: already there, and not overwritten. Choose another folder." for path in taken))
+    return [write_whole(path, content) for path, content in contents.items()]
 
 
 def model_suffix(path: str | os.PathLike[str]) -> str:

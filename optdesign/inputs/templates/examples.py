@@ -7,8 +7,7 @@ from optdesign.inputs import bundled
 from optdesign.inputs.studies.settings import STUDY_FILE
 from optdesign.inputs.tables.equipment import ITEMS
 from optdesign.inputs.text.names import Names
-from optdesign.study.errors import InputError
-from optdesign.study.files import write_whole
+from optdesign.study.files import write_new
 
 DEFAULT_EXAMPLE = "machine-plant"
 CATALOG_KINDS = (*ITEMS, "tools")
@@ -33,9 +32,7 @@ def write_example(directory: str | Path, name: str | None = None, workbook: bool
     else:
         files = sorted(filter(Path.is_file, source.rglob("*")), key=lambda path: (path != source / STUDY_FILE, path))
         contents = {directory / path.relative_to(source): path.read_bytes() for path in files}
-    if taken := [path for path in contents if path.exists() or path.is_symlink()]:
-        raise InputError(*(f"{path}: already there, and not overwritten. Choose another folder." for path in taken))
-    return [write_whole(path, content) for path, content in contents.items()]
+    return write_new(contents)
 
 
 def builtin_catalog(kind: str) -> tuple[list[str], list[list[str]]]:

@@ -1,0 +1,1 @@
+"""A study from a compressed-air assessment that DOE's MEASUR exported."""
