@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
-from optdesign.inputs.findings import listed, quoted
+from optdesign.inputs.findings import quoted
 from optdesign.inputs.text.names import tidy
 from optdesign.study.errors import InputError
 from optdesign.study.units import UNITS, Kind, in_unit
@@ -75,7 +75,8 @@ class Field:
 
     def choice(self, known: Collection[Any]) -> Any:
         if isinstance(self.value, bool | list | dict) or self.value not in known:
-            self.refuse(f"{self._found}, but one of {listed(known, 12)} is needed.")
+            choices = ", ".join(quoted(each) if isinstance(each, str) else str(each) for each in known)
+            self.refuse(f"{self._found}, but one of {choices} is needed.")
         return self.value
 
     def optional(self, kind: Kind | None = None, unit: str = "", least: float = 0.0) -> float | None:
@@ -102,8 +103,10 @@ class Field:
     def _found(self) -> str:
         if self.value is None:
             return "missing"
-        return {list: "this is a list", dict: "this is a set of keys"}.get(
-            type(self.value), f"this is {'the text ' * isinstance(self.value, str)}{quoted(self.value)}"
+        if isinstance(self.value, list | dict):
+            return "this is a list" if isinstance(self.value, list) else "this is a set of keys"
+        return (
+            f"this is the text {quoted(self.value)}" if isinstance(self.value, str) else f"this is {self.value!s:.40}"
         )
 
     def _as(self, sort: type | tuple[type, ...], wanted: str) -> Any:

@@ -35,7 +35,7 @@ def read_opportunities(data: Field, station: Station, profile: Profile, notes: l
     sources = distinct_names((each["name"].text() for each in modifications), "Modification")
     for modification, source in zip(modifications, sources, strict=True):
         own: list[str] = []
-        for key in modification.entries():
+        for key in sorted(modification.entries()):
             chosen = modification[key]
             if not isinstance(chosen.value, dict) or chosen["order"].optional() in (None, _NOT_CHOSEN):
                 continue
