@@ -101,3 +101,10 @@ class Series:
     def hours(self) -> Array:
         """Of a year, that each step stands for."""
         return self.durations_s * YEAR_H / self.durations_s.sum()
+
+    @property
+    def working_header_pag(self) -> float | None:
+        """What the logged pressure falls to for a twentieth of the time in which the plant draws air."""
+        if self.header_pag is None or not (is_known := (self.flows_m3_s > IDLING_M3_S) & (self.header_pag > 0)).any():
+            return None
+        return float(np.quantile(self.header_pag[is_known], 0.05))

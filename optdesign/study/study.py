@@ -41,6 +41,10 @@ class Calibration:
     """A year, as `model_j` is: the model's figure for what the meters see, before calibration."""
     model_j: float
 
+    @property
+    def metered_over_model(self) -> float:
+        return self.metered_j / (self.model_j or 1.0)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Specification:

@@ -193,3 +193,26 @@ def test_many_measures_get_a_good_package_and_a_warning():
 def test_bad_measures(keys, words):
     with pytest.raises(optdesign.InputError, match=words):
         audited("cascade", keys)
+
+
+def test_an_unrelated_power_beside_the_flow_is_not_taken_for_the_meter():
+    plant, log, *_ = fleet(2)
+    audit = audited(study_keys(plant, columns(log, "Flow").assign(**{"Cooling system (kW)": 30})))
+    assert audit["baseline"]["annual_kwh"] == approx(yearly_kwh(log), rel=0.03) and audit["calibration"] is None
+
+
+def test_two_hours_of_work_rule_out_a_shut_off():
+    plant, log, *_ = fleet(2)
+    flow = columns(log, "Flow").copy()
+    flow.loc[5 * 1440 + 480 : 5 * 1440 + 600, "Flow (cfm)"] += plant.use_cfm
+    (off,) = audited(study_keys(plant, flow) | {"measures.Off.shut_off": "Sat-Sun"})["measures"]
+    assert "Consumers draw" in off["rejected"]
+
+
+def test_rival_repairs_do_not_stack_and_shares_of_demand_compound():
+    repairs = {"A": {"leak_reduction": "70 %"}, "B": {"leak_reduction": "60 %"}}
+    loser = by_name(audited("leak-repair", {"measures": repairs}))["B"]
+    assert (loser["stacked_kwh"], loser["selected"]) == (0, False) and "Not with the package" in loser["rejected"]
+    halves = audited("leak-repair", {"measures": {name: {"demand_reduction": "50 %"} for name in "AB"}})
+    once = audited("leak-repair", {"measures.A.demand_reduction": "75 %"})
+    assert halves["package"]["saved_kwh"] == approx(once["package"]["saved_kwh"])

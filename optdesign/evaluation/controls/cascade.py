@@ -60,8 +60,9 @@ class Cascade:
         """Switches plan nothing. But a foreseen load, as at the start of a shift, finds the units for it running."""
         for unit in sorted(self.serviceable, key=lambda unit: -self._cut_in_pag[unit]) if foreseen else ():
             if self.room.capacity_m3_s(frozenset(self._on)) < load_m3_s:
-                self._on.add(unit)
-                self._starts_s.pop(unit, None)
+                called = {each for each in self.serviceable if self._cut_in_pag[each] == self._cut_in_pag[unit]}
+                self._on |= called
+                self._starts_s = {each: due_s for each, due_s in self._starts_s.items() if each not in called}
                 if not self._numbers:
                     self.pressure_pag = self._start_pag = min(self.pressure_pag, self._cut_in_pag[unit])
 

@@ -42,6 +42,7 @@ class Inference:
         self._power_factor, self._inferred = power_factor, list[str]()
         sources = ([*filter(None, each)] for each in ([log.flow], log.unit_power.values(), [log.station_power]))
         self._starts_s, self._durations_s = _shared_steps(next(filter(None, sources)))
+        self._log = log = self._overlapping(log) if log.flow else log
         self._header_pag = self._over(log.header) if log.header else None
 
     def result(self) -> tuple[Series, Design | None]:
@@ -65,6 +66,18 @@ class Inference:
             self._check_rating(logged)
         return self._series(design), design
 
+    def _overlapping(self, log: Log) -> Log:
+        """A logged flow needs no other column, so one that was logged at other times is only left out."""
+
+        def kept(channel: Channel | None) -> Channel | None:
+            if channel and np.isnan(channel.over(self._starts_s, self._durations_s)).all():
+                self._notes.append(f"{channel.label} does not overlap the flow in time, so it is not used.")
+                return None
+            return channel
+
+        powers = {name: channel for name, channel in log.unit_power.items() if kept(channel)}
+        return replace(log, header=kept(log.header), station_power=kept(log.station_power), unit_power=powers)
+
     def _over(self, channel: Channel) -> Array:
         if np.isnan(values := channel.over(self._starts_s, self._durations_s)).all():
             raise InputError(f"{channel.label} was logged at other times than the rest. Give logs that overlap.")
@@ -86,7 +99,9 @@ class Inference:
                 if control.name in log.from_amps:
                     power_w = real_power_w(power_w, unit, self._power_factor)
                 discharge_pag, ambient_paa = self._discharge_pag(control, power_w), self._study.site.pressure_paa
-                found.append(LoggedUnit(control.name, unit, np.nan_to_num(power_w), discharge_pag, ambient_paa))
+                # A gap is taken to be like the rest, not a stop.
+                filled_w = np.where(np.isnan(power_w), np.resize(power_w[~np.isnan(power_w)], len(power_w)), power_w)
+                found.append(LoggedUnit(control.name, unit, filled_w, discharge_pag, ambient_paa))
         return found
 
     def _discharge_pag(self, control: UnitControl, power_w: Array) -> Array:
@@ -147,13 +162,12 @@ class Inference:
         model = as_logged(replace(edited(self._study, "demand", series=series), existing=design), design)
         hourly, power_w = Windows(series.starts_s, series.durations_s, 3600), model.run_through(series).unit_power_w
         errors_w = np.zeros(len(hourly.durations_s))
-        # Like units may take each other's turns.
+        # Like units may take each other's turns, so they are compared by rank.
         for name in design.compressors:
             alike = [control.name for control in design.unit_controls if control.compressor == name]
-            logged_w = sum(unit.power_w for unit in series.units if unit.name in alike)
-            errors_w += np.abs(
-                hourly.mean(power_w[:, [unit.id == name for unit in model.units]].sum(axis=1) - logged_w)
-            )
+            logged_w = [hourly.mean(unit.power_w) for unit in series.units if unit.name in alike]
+            model_w = [hourly.mean(each) for each in power_w[:, [unit.id == name for unit in model.units]].T]
+            errors_w += np.abs(np.sort(model_w, axis=0) - np.sort(logged_w, axis=0)).sum(axis=0)
         return float(errors_w.mean())
 
     def _check_rating(self, logged: LoggedUnit) -> None:
@@ -186,7 +200,7 @@ class Inference:
             assert design and metered_w is not None
             flows_m3_s = self._from_units(units, windows) if units else self._from_station(design, metered_w)
             source = "each compressor's curve" if units else "the station's curve"
-            inferred.insert(0, f"the flow, through {source}, in means of at least {window_s / 60:g} min")
+            inferred.insert(0, f"the flow, through {source}, in means of {np.median(windows.durations_s) / 60:.3g} min")
         if metered_w is not None:
             is_on = np.nan_to_num(metered_w) > _ON_ABOVE * np.nanquantile(metered_w, 0.99)
             flows_m3_s = np.where(is_on, np.maximum(flows_m3_s, IDLING_M3_S), flows_m3_s * bool(log.flow))

@@ -11,7 +11,7 @@ import numpy as np
 from optdesign.evaluation.cost import Cost
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.savings import payback_years
-from optdesign.exploration.audit.idle_hours import often_reached, work_m3_s
+from optdesign.exploration.audit.idle_hours import highest_hourly, often_reached, work_m3_s
 from optdesign.exploration.audit.plant_year import PlantYear, counts_after
 from optdesign.physics.air import Array
 from optdesign.study.measures import Measure
@@ -167,6 +167,9 @@ def _impossibility(baseline: PlantYear, measures: Sequence[Measure]) -> str:
         return "It would leave no compressor."
     if any(-each for each in counts) or baseline.repaired_m3_s(measures) > baseline.leak_m3_s * (1 + 1e-6):
         return "It takes away what another measure does."
+    keys = [key for each in measures for key in each.overrides]
+    if len(keys) > len(set(keys)):
+        return "It sets a key that another measure sets."
     if sum(each.pressure_reduction_pa for each in measures) >= baseline.evaluation.header_pag > 0:
         return "It would leave no pressure."
     return ""
@@ -177,13 +180,22 @@ def _harms(before: PlantYear, after: PlantYear, measures: Sequence[Measure]) -> 
     units = before.study.units
     for rule in (RULES[name] for name in ("consumer_pressure", "min_pressure", "max_pressure", "dew_point")):
         old, new = rule.check(before.evaluation), rule.check(after.evaluation)
-        if new and not new.ok and (not old or new.margin < old.margin - 1e-9):
+        # A cascade is at its lowest cut-in only at its peak, but a sequencer is there all the time.
+        is_lowered = (
+            rule.id == "consumer_pressure" and before.evaluation.design.is_cascade > after.evaluation.design.is_cascade
+        )
+        if new and not new.ok and (not old or is_lowered or new.margin < old.margin - 1e-9):
             yield f"{rule.title} would be {new.text(units)}."
+    low_pag = (series := before.study.demand.series) and series.working_header_pag
+    if low_pag and (by_pa := sum(each.pressure_reduction_pa for each in measures)):
+        if low_pag - by_pa < before.evaluation.plant.least_headers_pag.max():
+            lowered = quantity_text(low_pag - by_pa, Kind.GAUGE_PRESSURE, units)
+            yield f"By the logged pressure, the header would often be at {lowered}, below what consumers need."
     if (short_h := after.hours @ after.operation.overloaded - before.hours @ before.operation.overloaded) > 1e-6:
         yield f"The compressors could not meet the demand for {quantity_text(short_h, Kind.HOURS)} more a year."
     for measure in (each for each in measures if each.shut_off):
         work, is_off = work_m3_s(before), before.is_shut_off(measure)
-        drawn_m3_s = often_reached(work, before.hours * is_off)
+        drawn_m3_s = highest_hourly(before, work * is_off)
         if drawn_m3_s > _WORKING_SHARE * often_reached(work, before.hours * (before.flows_m3_s > 0)):
             drawn = quantity_text(drawn_m3_s, Kind.FLOW, units)
             yield f"Consumers draw up to {drawn} in those hours, beside the leaks."

@@ -19,7 +19,7 @@ from optdesign.study.edits import edited
 from optdesign.study.log import IDLING_M3_S, Windows
 from optdesign.study.measures import Measure
 from optdesign.study.study import Study
-from optdesign.study.units import HOUR_S
+from optdesign.study.units import HOUR_S, Kind
 
 _BILLED_PEAK_S = 900.0
 
@@ -104,10 +104,13 @@ class PlantYear:
         study, flows_m3_s = before.study, before.flows_m3_s
         leak_m3_s = np.minimum(flows_m3_s, before.leak_m3_s)
         use_m3_s = flows_m3_s - leak_m3_s
-        cut_m3_s = sum(each.demand_reduction.of(use_m3_s) for each in measures if each.demand_reduction)
+        # Flows come off first, and then each share comes off what is left.
+        cuts, left_m3_s = [each.demand_reduction for each in measures if each.demand_reduction], use_m3_s
+        for cut in sorted(cuts, key=lambda cut: cut.kind is Kind.RATIO):
+            left_m3_s = np.maximum(left_m3_s - cut.of(left_m3_s), 0.0)
         repaired = min(before.repaired_m3_s(measures) / (before.leak_m3_s or 1.0), 1.0)
         is_on = (flows_m3_s > 0) & ~np.any([self.is_shut_off(each) for each in measures], axis=0)
-        fewer_m3_s = flows_m3_s - leak_m3_s * repaired - np.minimum(cut_m3_s, use_m3_s)
+        fewer_m3_s = flows_m3_s - leak_m3_s * repaired - (use_m3_s - left_m3_s)
         if repaired:
             study = edited(study, "demand", leakage=study.demand.leakage * (1 - repaired))
         evaluation = Evaluation(study, changed(self.evaluation.design, study, measures))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from optdesign.evaluation.metering.calibration import Fit
 from optdesign.evaluation.metering.inference import as_logged, calibrated
 from optdesign.evaluation.rules import RULES
 from optdesign.exploration.audit.appraisal import MOST_TRIED_IN_FULL, Appraisal
@@ -20,7 +21,7 @@ from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
 
 _LEAKS_OVER_THE_FLOW = 1.15
-_SMALL_SAVING = 0.02
+_SMALL_SAVING, _POOR_FIT = 0.02, 0.03
 
 
 def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audit:
@@ -45,8 +46,10 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
     for place, measure in enumerate(appraisal.measures):
         # One that is left out is stacked on the whole package.
         below = tuple(each for each in package if each < place or place not in package)
-        stacked = appraisal.saving((*below, place)) - appraisal.saving(below)
-        judged.append(Judged(measure, appraisal.saving((place,)), stacked, place in package, appraisal.harm((place,))))
+        clash = appraisal.harm((*below, place))
+        stacked = appraisal.saving(below if clash else (*below, place)) - appraisal.saving(below)
+        harm = appraisal.harm((place,)) or clash and f"Not with the package. {clash}"
+        judged.append(Judged(measure, appraisal.saving((place,)), stacked, place in package, harm))
     after = baseline.after([appraisal.measures[place] for place in package])
     retrofit = optimise(study, gap, time_limit, progress=monitor.progress, cancel=monitor.cancel)
     monitor.raise_if_cancelled()
@@ -103,6 +106,16 @@ def _baseline_notes(baseline: PlantYear, leaks_are: str) -> Iterator[str]:
         yield f"The stated leaks, {leaks}, are more than the {idle} drawn in idle hours. Check demand.leakage."
     if study.calibration is None:
         yield "No power was logged, so the baseline is the model's alone. It is not calibrated to any meter."
+    cut_ins_pag = [low for low, _ in baseline.evaluation.room().switches_pag]
+    if len(set(cut_ins_pag)) < len(cut_ins_pag):
+        yield "Units with the same cut-in are taken to load together, which few do. Give each its real settings."
+    if (fit := Fit.of(baseline.evaluation)) and (errors := fit.held_out_errors):
+        if errors[0] > max(_POOR_FIT, 2 * errors[1]):
+            yield (
+                f"The model misses the hourly power by {errors[0] * 100:.1f} %, and a straight line by only "
+                f"{errors[1] * 100:.1f} %. So the plant is not controlled as it is described: do not rely on the saving "
+                "of a sequencer, timers, storage or a retrofit until its settings are corrected."
+            )
     if study.demand.growth:
         yield "The measures are judged on the demand of year 1, without demand.growth. The retrofit allows for it."
     if np.any(baseline.operation.overloaded & (baseline.hours > 0)):
@@ -134,6 +147,6 @@ def _measure_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
 
 def _package_notes(before: PlantYear, after: PlantYear) -> Iterator[str]:
     failing = {check.rule for check in before.evaluation.failures}
-    for check in (each for each in after.evaluation.failures if each.rule not in failing):
+    for check in (each for each in after.evaluation.failures if each.rule not in {*failing, "for_sale"}):
         title = RULES[check.rule].title.lower()
         yield f"With the package, the plant no longer meets the criterion on {title}: {check.text(before.study.units)}."

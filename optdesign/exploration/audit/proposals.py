@@ -26,6 +26,8 @@ _IDLE_SHARE = 0.03
 _WORTH_LISTING = 0.002
 """Of the baseline's energy."""
 _SIZES_TRIED = 4
+_STORAGE_S = 40.0
+"""Of capacity: 5 gal for each cfm."""
 
 
 def proposed(baseline: PlantYear, on_step: Callable[[], None]) -> list[Measure]:
@@ -124,7 +126,7 @@ def _storage(year: PlantYear) -> Iterator[Measure]:
     """Up to about 5 gal for each cfm of the largest unit that unloads."""
     evaluation, study = year.evaluation, year.study
     unloading_m3_s = max((unit.capacity_m3_s for unit in evaluation.units if unit.curve.blowdown_s), default=0.0)
-    lacking_m3 = 40 * unloading_m3_s - evaluation.storage_m3
+    lacking_m3 = _STORAGE_S * unloading_m3_s - evaluation.storage_m3
     tanks = [each for each in study.catalogs.receivers.values() if each.max_pressure_pag >= evaluation.cut_out_pag]
     tanks = [each for each in tanks if each.for_sale and lacking_m3 / 3 <= each.volume_m3 <= 2 * lacking_m3]
     for tank in sorted(tanks, key=lambda each: each.price / each.volume_m3)[:_SIZES_TRIED]:

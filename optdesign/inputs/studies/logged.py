@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optdesign.evaluation.metering.inference import Inference, at_reference_pressure, calibrated
+from optdesign.evaluation.metering.inference import Inference, as_logged, at_reference_pressure, calibrated
 from optdesign.inputs.cache import cached
 from optdesign.inputs.cells.files import Source
 from optdesign.inputs.logs.keys import Logger
@@ -19,9 +19,11 @@ from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
 from optdesign.study.log import DAY_S, IDLING_M3_S, YEAR_H, Log, Series
 from optdesign.study.study import Study
-from optdesign.study.units import figure
+from optdesign.study.units import HOUR_S, Kind, figure, quantity_text
 
-_SPIKE, _LIKELY_MISFIT = 2.0, 0.2
+_SPIKE, _LIKELY_MISFIT, _PRESSURE_MISFIT_PA = 2.0, 0.12, 3e4
+_CREDIBLE = 1.7
+"""Metered energy within this factor of the model's may be the compressors'."""
 _MOST_M3_S = 1e4
 
 
@@ -37,23 +39,52 @@ def with_log(study: Study, files: tuple[Source, ...], logger: Logger, sections: 
     if log := cached(read_log, files, logger, units, sections.basis, findings=findings, kept=4):
         with findings.at(label_of(files)):
             notes: list[str] = []
-            series, seen = Inference(study, design, log, logger.power_factor, notes).result()
-            _check_flows(series)
-            study = edited(study, "demand", series=series)
-            if was_existing := design is study.existing:
-                study = at_reference_pressure(replace(study, existing=seen))
-            levels = load_levels(study.demand.series or series)
-            for note in (*_summary(series, levels), *_assumptions(study, design, log), *notes):
+            read = _with_series(study, design, log, logger, notes)
+            is_guessed = log.flow and not (logger.power_column or logger.compressors)
+            if is_guessed and read.calibration and not 1 / _CREDIBLE < read.calibration.metered_over_model < _CREDIBLE:
+                notes = [
+                    f"the logged power is {read.calibration.metered_over_model:.2g} times what the compressors should "
+                    "draw, so it is not used. If it is theirs, name it in logger.power_column or logger.compressors."
+                ]
+                log = replace(log, station_power=None, unit_power={}, from_amps=frozenset())
+                read = _with_series(study, design, log, logger, notes)
+            for note in (*notes, *_assumptions(study, design, log), *_doubts(read)):
                 findings.warn(label_of(files), note)
-            study = edited(study, "demand", profile=levels)
-            study = calibrated(study) if was_existing else study
-            if abs(study.power_scale - 1) > _LIKELY_MISFIT:
-                findings.warn(
-                    label_of(files),
-                    f"compressor power is scaled by {study.power_scale:.2f} to match the meter. That is a lot: "
-                    "check the existing plant's data and controls, and what else the meter feeds.",
-                )
+            study = read
     return study
+
+
+def _with_series(study: Study, design: Design | None, log: Log, logger: Logger, notes: list[str]) -> Study:
+    own_notes, is_existing = list[str](), design is study.existing
+    series, seen = Inference(study, design, log, logger.power_factor, own_notes).result()
+    _check_flows(series)
+    study = edited(study, "demand", series=series)
+    if is_existing:
+        study = at_reference_pressure(replace(study, existing=seen))
+    levels = load_levels(study.demand.series or series)
+    notes += [*_summary(series, levels), *own_notes]
+    study = edited(study, "demand", profile=levels)
+    return calibrated(study) if is_existing else study
+
+
+def _doubts(study: Study) -> Iterator[str]:
+    """Where the logs contradict the existing plant as it is described."""
+    series, calibration, existing = study.demand.series, study.calibration, study.existing
+    if calibration and abs(calibration.metered_over_model - 1) > _LIKELY_MISFIT:
+        yield (
+            f"the meters show {calibration.metered_over_model:.2f} times the modelled energy, and the model is scaled "
+            "to them. Check the existing plant's data and controls, and what else the meter feeds."
+        )
+    if calibration and calibration.standing_w * YEAR_H * HOUR_S > _LIKELY_MISFIT * calibration.metered_j:
+        yield (
+            f"a standing load of {quantity_text(calibration.standing_w, Kind.POWER)} is fitted, and counts as saved "
+            "whenever the plant is shut off. Check that the meter feeds only the station."
+        )
+    if existing and series and (low_pag := series.working_header_pag) is not None:
+        expected_pag = as_logged(study, existing).header_pag
+        if abs(low_pag - np.clip(low_pag, expected_pag, study.cut_out_pag(existing))) > _PRESSURE_MISFIT_PA:
+            logged, stated = (quantity_text(p, Kind.GAUGE_PRESSURE, study.units) for p in (low_pag, expected_pag))
+            yield f"the header is often at {logged}, but the settings put its lowest at {stated}. Check both."
 
 
 def _with_the_logged_unit(study: Study, logger: Logger) -> tuple[Design, Logger]:

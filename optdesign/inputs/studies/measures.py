@@ -25,7 +25,7 @@ _PRICES = "cost", "yearly_cost", "rebate"
 _TABLES = "compressors", "dryers", "filters", "receivers"
 _COUNT = Spec("count", Kind.COUNT, "", MISSING, at_least=0, at_most=100)
 _TERMS = "economics.life_years", "economics.discount_rate", "economics.currency"
-_FIXED = "existing", "extends", "demand.profile", "logger.", MEASURES, *_TERMS
+_FIXED = "existing", "extends", "demand.profile", "demand.reference_pressure", "logger.", MEASURES, *_TERMS
 _DAY = "|".join(f"{day.casefold()}[a-z]*" for day in DAYS)
 _CLOCKS = re.compile(r"([01]?\d|2[0-4]):([0-5]\d) ?(?:-|to) ?([01]?\d|2[0-4]):([0-5]\d)$")
 
@@ -65,7 +65,9 @@ def _measure(name: str, lines: list[tuple[str, str, Setting]], study: Study, sec
     for key, rest, setting in lines:
         with sections.findings.at(setting.place):
             if key == "set":
-                if (own := usual_key(rest)).startswith(_FIXED):
+                if (own := usual_key(rest)) == "demand.leakage":
+                    raise InputError("a change in the leaks is a leak_reduction. Give that.")
+                if own.startswith(_FIXED):
                     raise InputError("a measure is judged on the same plant, log and terms, so it cannot set this.")
                 overrides[own] = setting.value
             elif key in _SECTIONS:
