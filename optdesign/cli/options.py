@@ -76,6 +76,16 @@ TimeLimit = Annotated[
         "--time-limit", metavar="SECONDS", parser=_seconds, help="Stop a search after this long, with its best design."
     ),
 ]
+RetrofitGap = Annotated[
+    float,
+    typer.Option(
+        "--gap",
+        metavar="SHARE",
+        parser=_gap,
+        show_default=False,
+        help="Stop when no retrofit can be cheaper by more than this: 0.5% or 0.005.  [default: 0.5%]",
+    ),
+]
 
 
 def overrides(settings: Sequence[str] | None) -> dict[str, str]:

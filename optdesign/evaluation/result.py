@@ -22,7 +22,7 @@ from optdesign.study.design import FORMAT, Design
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.files import model_suffix, write_whole
 from optdesign.study.study import Study
-from optdesign.study.units import Kind, quantity_text
+from optdesign.study.units import KWH_J, Kind, quantity_text
 
 if TYPE_CHECKING:
     import pandas
@@ -35,6 +35,7 @@ _OCCASIONAL_KEYS = (
     "changes",
     "baseline",
     "savings",
+    "calibration",
     "price_factors",
     *Comparison().to_dict(),
 )
@@ -178,6 +179,13 @@ class Result(Advised):
             baseline = savings.baseline
             keys["baseline"] = {"cost": baseline.cost.to_dict(), "rules": record.rules(baseline)}
             keys["savings"] = savings.to_dict()
+        if calibration := self.study.calibration:
+            keys["calibration"] = {
+                "scale": calibration.scale,
+                "standing_kw": calibration.standing_w / 1e3,
+                "metered_kwh": calibration.metered_j / KWH_J,
+                "model_kwh": calibration.model_j / KWH_J,
+            }
         keys |= {name: rivals for name, rivals in self.comparison.to_dict().items() if rivals}
         return keys | price_factors(self.study) | {"warnings": self.warnings}
 

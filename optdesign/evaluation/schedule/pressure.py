@@ -30,6 +30,7 @@ class PressureBudget(Part):
     band_pa: float
     has_pipes: bool
     has_filters: bool
+    is_cascade: bool = False
 
     @classmethod
     def of(cls, evaluation: Evaluation) -> "PressureBudget":
@@ -50,7 +51,14 @@ class PressureBudget(Part):
             evaluation.cut_out_pag - evaluation.design.set_pressure_pag,
             bool(pipework.sizes),
             bool(treatment.filters),
+            evaluation.design.is_cascade,
         )
+
+    @property
+    def switch_labels(self) -> tuple[str, str, str]:
+        if self.is_cascade:
+            return "Lowest cut-in", "Span of the cascade", "Highest cut-out"
+        return "Cut-in", "Control band", "Cut-out"
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -79,9 +87,10 @@ class PressureBudget(Part):
         yield line("Filters", self.filters_pa, step, allowance)
         if self.dryer_pa:
             yield line("Dryer", self.dryer_pa, step)
-        yield line("Cut-in", self.cut_in_pag, level)
-        yield line("Control band", self.band_pa, step)
-        yield line("Cut-out", self.cut_in_pag + self.band_pa, level)
+        cut_in, band, cut_out = self.switch_labels
+        yield line(cut_in, self.cut_in_pag, level)
+        yield line(band, self.band_pa, step)
+        yield line(cut_out, self.cut_in_pag + self.band_pa, level)
 
     def warnings(self, units: str) -> Iterator[str]:
         if not self.has_pipes and -1 <= self.margin_pa < _USUAL_PIPES_PA:

@@ -86,6 +86,42 @@ class Audit(Advised):
         return found
 
     @property
+    def selected(self) -> tuple[Judged, ...]:
+        return tuple(each for each in self.judged if each.is_selected)
+
+    def why_not(self, judged: Judged) -> str:
+        """Why a measure is not in the package, or nothing if it is."""
+        economics = self.study.economics
+        if judged.is_selected or judged.harm:
+            return judged.harm
+        if judged.alone.npv <= 0:
+            if judged.alone.yearly <= 0:
+                return "It saves no money."
+            return f"Its discounted savings over {economics.life_years} years do not repay its cost."
+        if economics.budget is not None and self.package.cost + judged.alone.cost > economics.budget:
+            return "The budget does not cover it" + " beside the package" * bool(self.selected) + "."
+        return "It pays alone, but not on top of the package, or it cannot be combined with it."
+
+    @property
+    def running_cost(self) -> float:
+        """Of the baseline, in year 1."""
+        return float(self.baseline.cost.running_by_year[0])
+
+    @property
+    def cost_per_m3(self) -> float:
+        """The running cost of the air delivered."""
+        return self.running_cost / (self.baseline.yearly(delivered_m3_s(self.baseline.operation)) or np.nan)
+
+    def share_of(self, energy_j: float) -> float:
+        """Of the baseline's energy."""
+        return energy_j / (self.baseline.energy_j or 1.0)
+
+    @property
+    def flow_is_inferred(self) -> bool:
+        """Whether it comes from the logged power, and not from a flow meter."""
+        return any(each.startswith("the flow, ") for each in self.inferred)
+
+    @property
     def measures(self) -> "pandas.DataFrame":
         return self.table("measures")
 
@@ -226,7 +262,7 @@ class Audit(Advised):
             "annual_m3": year.yearly(delivered_m3_s(year.operation)),
             "peak_kw": year.peak_w / 1e3,
             "annual_co2_kg": year.energy_j * self.study.economics.co2_kg_per_j,
-            "running_cost": float(year.cost.running_by_year[0]),
+            "running_cost": self.running_cost,
             "leak_m3_min": year.leak_m3_s * 60,
             "leaks_are": self.leaks_are,
         }

@@ -2,7 +2,7 @@
 
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.schedule import schedule
-from optdesign.reports.design import assumptions, costs, headline, piping, purchases, rivals, rules, station
+from optdesign.reports.design import assumptions, basis, costs, headline, piping, purchases, rivals, rules, station
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Document
 
@@ -20,6 +20,7 @@ def result_document(result: Result) -> Document:
             *((ruled, bought) if is_check else (bought, ruled)),
             costs.savings(result, display),
             costs.section(evaluation, display),
+            basis.calibration(study),
             rivals.section(result, display),
             network,
             station.section(evaluation, display),

@@ -7,6 +7,7 @@ from optdesign.evaluation.cost import LINES
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
+from optdesign.reports.design.basis import qualified
 from optdesign.reports.design.wording import listed, rule_title, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Fact, Facts, Paragraph, Section, Table, Value
@@ -96,7 +97,10 @@ def savings(result: Result, display: Display) -> Section:
         payback,
         height=220,
     )
-    return Section(title, [*blocks, Table("Before and after", columns, rows, terminal=True), balance])
+    caution = qualified("", result.study)
+    note = caution and f"Each figure of energy and cost for the existing plant, and so each change, {caution}."
+    table = Table("Before and after", columns, rows, note=note, terminal=True, terminal_note=True)
+    return Section(title, [*blocks, table, balance])
 
 
 def _measures(evaluation: Evaluation) -> list[tuple[str, float, Kind, Kind]]:
@@ -116,11 +120,15 @@ def _indicators(evaluation: Evaluation, display: Display) -> list[Fact]:
         return Value(None if (number := figures[key]) is None else number * scale, kind, unit=unit)
 
     volume_m3, per_volume = (1000 * FOOT_M**3, "/1000 ft3") if display.units == "us" else (1.0, "/m3")
+    study = evaluation.study
+    energy = qualified(
+        "in year 1" + ", calibrated" * bool(study.calibration), study, evaluation.design == study.existing
+    )
     found = [
         Fact("Equivalent annual cost", value("equivalent_annual_cost", 1, Kind.MONEY), "each year"),
         Fact("Cost of air", value("cost_per_m3", volume_m3, Kind.MONEY, per_volume), "over the whole life"),
         Fact("Specific power", value("specific_power_kw_m3_min", 6e4, Kind.SPECIFIC_POWER), "mean, with dryers"),
-        Fact("Electricity", value("annual_kwh", KWH_J, Kind.ENERGY), "in year 1"),
+        Fact("Electricity", value("annual_kwh", KWH_J, Kind.ENERGY), energy),
     ]
     if figures["annual_co2_kg"]:
         found.append(Fact("CO₂", value("annual_co2_kg", 1, Kind.MASS), "in year 1"))

@@ -2,9 +2,11 @@
 
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.savings import Savings
+from optdesign.reports.design.basis import controls_text, cut_out_name, qualified
 from optdesign.reports.design.wording import compressors_of, gap_text, listed, rule_title
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Fact, Value
+from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
 
@@ -14,8 +16,7 @@ def verdict(result: Result, display: Display) -> str:
         if result.status == "timeout":
             return "The search stopped before it found any design. One may still exist."
         return "No design from the catalogs keeps every rule."
-    pressure = display.text(evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE)
-    station = f"{compressors_of(evaluation)}, cutting in at {pressure}"
+    station = f"{compressors_of(evaluation)}, {controls_text(evaluation, display)}"
     if result.status == "fail":
         broken = list(dict.fromkeys(rule_title(check.rule).lower() for check in evaluation.checks if not check.ok))
         rules = "1 rule" if len(broken) == 1 else f"{len(broken)} rules"
@@ -34,18 +35,21 @@ def facts(result: Result, display: Display) -> list[Fact]:
         return []
     cost = evaluation.cost
     basis = f"{economics.life_years} years at {display.text(economics.discount_rate, Kind.RATIO)}"
-    total = Fact("Life-cycle cost", Value(cost.total, Kind.MONEY), basis)
-    if result.savings and result.design != result.study.existing:
-        return [total, *_savings(result.savings, economics.life_years)]
+    study, is_existing = result.study, result.design == result.study.existing
+    total = Fact("Life-cycle cost", Value(cost.total, Kind.MONEY), qualified(basis, study, is_existing))
+    if result.savings and not is_existing:
+        return [total, *_savings(result.savings, study)]
     cut_out = display.text(evaluation.cut_out_pag, Kind.GAUGE_PRESSURE)
     beside_flow = f"firm capacity {display.text(evaluation.firm_m3_s, Kind.FLOW)}"
     if evaluation.purge_m3_s:
         beside_flow = f"plus {display.text(evaluation.purge_m3_s, Kind.FLOW)} of dryer purge"
+    running = qualified("in year 1" + ", calibrated" * bool(study.calibration), study, is_existing)
+    upper = f"{cut_out_name(evaluation)} at {cut_out}"
     found = [
         total,
         Fact("Investment", Value(cost.investment, Kind.MONEY), "installed"),
-        Fact("Running cost", Value(float(cost.running_by_year[0]), Kind.MONEY), "in year 1"),
-        Fact("Set pressure", Value(evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE), f"cut-out at {cut_out}"),
+        Fact("Running cost", Value(float(cost.running_by_year[0]), Kind.MONEY), running),
+        Fact("Set pressure", Value(evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE), upper),
         Fact("Design flow", Value(evaluation.design_m3_s, Kind.FLOW), beside_flow),
     ]
     if result.gap is None:
@@ -65,17 +69,21 @@ def _proof(result: Result) -> str:
     return "and no design searched " + ("costs less" if gap == "0 %" else f"is cheaper by more than {gap}")
 
 
-def _savings(savings: Savings, life_years: int) -> list[Fact]:
+def _savings(savings: Savings, study: Study) -> list[Fact]:
     payback: str | Value = Value(savings.payback_years, Kind.YEARS, 2)
     if savings.payback_years is None:
-        payback = f"not in {life_years} years"
+        payback = f"not in {study.economics.life_years} years"
     elif savings.payback_years == 0:
         payback = "at once"
     npv_basis = "of making the change" if savings.baseline.ok else "against a plant that fails the rules"
     return [
         Fact("Investment", Value(savings.investment, Kind.MONEY), "installed"),
-        Fact("Yearly saving", Value(savings.yearly_saving, Kind.MONEY), "against the existing plant"),
-        Fact("Net present value", Value(savings.npv, Kind.MONEY), npv_basis),
-        Fact("Rate of return", "none" if savings.irr is None else Value(savings.irr, Kind.RATIO, 2), "IRR"),
-        Fact("Payback", payback, "undiscounted"),
+        Fact("Yearly saving", Value(savings.yearly_saving, Kind.MONEY), qualified("against the existing plant", study)),
+        Fact("Net present value", Value(savings.npv, Kind.MONEY), qualified(npv_basis, study)),
+        Fact(
+            "Rate of return",
+            "none" if savings.irr is None else Value(savings.irr, Kind.RATIO, 2),
+            qualified("IRR", study),
+        ),
+        Fact("Payback", payback, qualified("undiscounted", study)),
     ]

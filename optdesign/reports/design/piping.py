@@ -140,7 +140,8 @@ def _names(supplied: list[Supply]) -> list[str]:
 
 def _profile(scheduled: Schedule) -> LineChart:
     budget = scheduled.pressure_budget
-    places = {"Cut-out": budget.cut_in_pag + budget.band_pa, "Cut-in": budget.cut_in_pag}
+    cut_in, _, cut_out = budget.switch_labels
+    places = {cut_out: budget.cut_in_pag + budget.band_pa, cut_in: budget.cut_in_pag}
     if budget.dryer_pa:
         places["After the dryer"] = budget.cut_in_pag - budget.dryer_pa
     places["Header"] = budget.cut_in_pag - budget.dryer_pa - budget.filters_pa

@@ -9,6 +9,7 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.losses import wastes
 from optdesign.evaluation.schedule import Schedule
 from optdesign.reports.charts import Axis, Limit, LineChart, Series
+from optdesign.reports.design import basis
 from optdesign.reports.design.schematic import schematic
 from optdesign.reports.design.wording import title_of
 from optdesign.reports.display import Display, typeset
@@ -32,8 +33,8 @@ def section(evaluation: Evaluation, display: Display) -> Section:
         partial(schematic, evaluation, display),
         note="The order of the equipment only. Valves, drains and bypasses are not shown.",
     )
-    charts: list[Block] = [_load_duration(evaluation), _operation(evaluation), _part_load(evaluation)]
-    return Section("The station", [drawing, _compressors(evaluation), *charts])
+    charts: list[Block] = [load_duration(evaluation), operation(evaluation), _part_load(evaluation)]
+    return Section("The station", [drawing, _compressors(evaluation), basis.switches(evaluation), *charts])
 
 
 def waste(evaluation: Evaluation, in_terminal: bool) -> Section:
@@ -78,7 +79,7 @@ def _compressors(evaluation: Evaluation) -> Table:
             Column("Rated at", Kind.GAUGE_PRESSURE),
             Column("Motor", Kind.POWER),
             Column("Package, rated", Kind.POWER),
-            Column("Package, at cut-in", Kind.POWER),
+            Column(f"Package, at {basis.cut_in_name(evaluation)}", Kind.POWER),
         ],
         [
             (
@@ -95,7 +96,7 @@ def _by_load(evaluation: Evaluation) -> list[int]:
     return np.argsort(-evaluation.operation.flow_m3_s[: len(evaluation.study.demand.profile)], kind="stable").tolist()
 
 
-def _load_duration(evaluation: Evaluation) -> LineChart:
+def load_duration(evaluation: Evaluation) -> LineChart:
     units, rows = evaluation.units, _by_load(evaluation)
     hours = np.cumsum([0, *(evaluation.study.demand.profile[row].hours for row in rows)])
     flows = evaluation.operation.unit_flow_m3_s[[*rows, rows[-1]]]
@@ -110,11 +111,11 @@ def _load_duration(evaluation: Evaluation) -> LineChart:
     limits += [Limit("Firm capacity", evaluation.firm_m3_s)] if evaluation.firm_m3_s else []
     axes = Axis("Time in a year", Kind.HOURS), Axis("Free air delivered", Kind.FLOW, from_zero=True)
     return LineChart(
-        "Load duration, and which machine runs", *axes, series, limits, note="In year 1. Each band is one machine."
+        "Load duration, and which machine runs", *axes, series, limits, note="In year 1. Each layer is one machine."
     )
 
 
-def _operation(evaluation: Evaluation) -> Table:
+def operation(evaluation: Evaluation) -> Table:
     run, profile = evaluation.operation, evaluation.study.demand.profile
     rows: list[tuple[Cell, ...]] = []
     for row in _by_load(evaluation):
@@ -150,11 +151,19 @@ def _part_load(evaluation: Evaluation) -> LineChart:
         at_m3_s, at_w = run.unit_flow_m3_s[rows][:, alike], run.unit_power_w[rows][:, alike]
         series.append(Series(unit.id, flows_m3_s, power_w, colour=colour))
         series.append(Series("", at_m3_s[at_m3_s > 0], at_w[at_m3_s > 0], "points", colour))
+    note = (
+        "At this design's pressure and storage. The dots are where each machine runs. One that holds "
+        "the pressure at cut-in draws a little less than one that cycles."
+    )
+    if evaluation.design.is_cascade:
+        note = (
+            "The curves are at the lowest cut-in. The dots are where each machine runs on its own switch, so they "
+            "include a higher pressure, and idling until its timer stops it."
+        )
     return LineChart(
         "Part-load curves",
         Axis("Free air delivered", Kind.FLOW, from_zero=True),
         Axis("Package power", Kind.POWER, from_zero=True),
         series,
-        note="At this design's pressure and storage. The dots are where each machine runs. One that holds "
-        "the pressure at cut-in draws a little less than one that cycles.",
+        note=note,
     )

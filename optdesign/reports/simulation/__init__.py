@@ -10,6 +10,7 @@ from optdesign.evaluation.simulation import Simulation
 from optdesign.evaluation.simulation.outcome import Outcome
 from optdesign.evaluation.simulation.record import TRACE_POINTS
 from optdesign.evaluation.simulation.runs import Run, allowed_fall_pa
+from optdesign.reports.design import basis
 from optdesign.reports.display import Display
 from optdesign.reports.document import (
     Block,
@@ -36,12 +37,13 @@ def simulation_document(simulation: Simulation) -> Document:
     outcome, display = simulation.outcome, Display.of(simulation.study)
     facts, sections = [], []
     if outcome.runs:
-        facts = _facts(outcome, display)
+        facts = _facts(outcome, display, is_metered=simulation.study.calibration is not None)
         sections = [
             Section("Loads", [] if outcome.trip else [_runs(outcome)]),
             Section("Pressure and power", [*_charts(outcome), _traces(outcome)]),
-            Section("Compressors", [_compressors(outcome)]),
+            Section("Compressors", [_compressors(outcome), basis.switches(outcome.evaluation)]),
             Section("Consumers", [_consumers(outcome)]),
+            basis.calibration(simulation.study, is_applied=False),
         ]
     return Document(
         study=simulation.study,
@@ -55,23 +57,31 @@ def simulation_document(simulation: Simulation) -> Document:
     )
 
 
-def _facts(outcome: Outcome, display: Display) -> list[Fact]:
+def _facts(outcome: Outcome, display: Display, is_metered: bool) -> list[Fact]:
     evaluation, room = outcome.evaluation, outcome.room
     cut_in = display.text(room.cut_in_pag, Kind.GAUGE_PRESSURE)
     allowed = display.text(allowed_fall_pa(evaluation), Kind.PRESSURE_DIFFERENCE)
     facts = [
-        Fact("Lowest pressure", Value(outcome.lowest_pag, Kind.GAUGE_PRESSURE), f"cut-in is {cut_in}"),
+        Fact(
+            "Lowest pressure",
+            Value(outcome.lowest_pag, Kind.GAUGE_PRESSURE),
+            f"{basis.cut_in_name(evaluation)} is {cut_in}",
+        ),
         Fact("Fall", Value(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE), f"{allowed} allowed"),
     ]
     if trip := outcome.trip:
         flow = display.text(evaluation.design_m3_s + evaluation.purge_m3_s, Kind.FLOW)
         tripped = "none runs" if trip.unit is None else room.machines[trip.unit].name
-        recovery = Fact("Back at cut-in", "never")
+        recovery = Fact(f"Back at {basis.cut_in_name(evaluation)}", "never")
         if trip.recovery_s is not None:
             delay = f"a spare delivers after {display.text(room.start_delay_s, Kind.TIME)}"
             recovery = Fact(recovery.label, Value(trip.recovery_s, Kind.TIME, 2, time_unit(trip.recovery_s)), delay)
         return [Fact("Tripped", tripped, f"at {flow}"), *facts, recovery]
-    steady = f"{display.text(outcome.steady_power_w, Kind.POWER)} by the steady model"
+    steady = (
+        f"{display.text(outcome.steady_power_w, Kind.POWER)} by the steady model"
+        + "; neither is calibrated" * is_metered
+    )
+    steady = basis.qualified(steady, evaluation.study, evaluation.design == evaluation.study.existing)
     cycle_rate_hz = round(outcome.unit_cycle_rate_hz.max() * HOUR_S) / HOUR_S
     is_log = evaluation.study.demand.series is not None
     return [
@@ -88,7 +98,8 @@ def _charts(outcome: Outcome) -> Iterator[Block]:
     if len(runs) < len(outcome.runs):
         yield Paragraph(f"Of {len(outcome.runs):,} loads, the worst and those of the most hours are charted.")
     if level := [f'"{run.name}"' for run in runs if len(run.history.span_s) == 1]:
-        yield Paragraph(f"Pressure and power stay level, at cut-in, in {', '.join(level)}.")
+        where = "" if outcome.evaluation.design.is_cascade else ", at cut-in,"
+        yield Paragraph(f"Pressure and power stay level{where} in {', '.join(level)}.")
     for run in [run for run in runs if len(run.history.span_s) > 1] or runs[:1]:
         yield from run_charts(outcome, run)
 
@@ -199,10 +210,11 @@ def _traces(outcome: Outcome) -> Table:
 
 def _settings(outcome: Outcome) -> Facts:
     evaluation, room = outcome.evaluation, outcome.room
+    cut_in, cut_out = basis.cut_in_name(evaluation).capitalize(), basis.cut_out_name(evaluation).capitalize()
     return Facts(
         [
-            Fact("Cut-in", Value(room.cut_in_pag, Kind.GAUGE_PRESSURE), "at the compressors' discharge"),
-            Fact("Cut-out", Value(room.cut_out_pag, Kind.GAUGE_PRESSURE)),
+            Fact(cut_in, Value(room.cut_in_pag, Kind.GAUGE_PRESSURE), "at the compressors' discharge"),
+            Fact(cut_out, Value(room.cut_out_pag, Kind.GAUGE_PRESSURE)),
             Fact("Storage", Value(room.volume_m3, Kind.VOLUME), "receivers and pipes"),
             Fact("Dryer and filter drop", Value(evaluation.treatment.drop_pa, Kind.PRESSURE_DIFFERENCE)),
             Fact("Start delay", Value(room.start_delay_s, Kind.TIME), "rules.start_delay"),
@@ -217,6 +229,12 @@ def _method(outcome: Outcome) -> Bullets:
         f"them to save more than {HYSTERESIS * 100:g} %, and stops one that it no longer needs after {RUN_ON_S:g} s.",
         "A stopped unit delivers after the start delay. The trim restarts at once between its own cycles.",
     ]
+    if outcome.evaluation.design.is_cascade:
+        items[1:] = [
+            "Each compressor follows its own pressure switch: it loads at its cut-in, and is unloaded or fully "
+            "throttled at its cut-out.",
+            "An unloaded unit stops when its shutdown timer runs out. A stopped unit delivers after the start delay.",
+        ]
     if outcome.trip:
         items.append("The design flow and the dryer's peak purge are drawn throughout, however low the pressure falls.")
     elif outcome.evaluation.study.demand.series is None:

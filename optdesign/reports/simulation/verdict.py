@@ -14,7 +14,8 @@ def verdict(outcome: Outcome, display: Display) -> str:
         return " ".join([f"The design fails the {test}.", *outcome.reasons])
     dipping = [outcome.dipping()] if outcome.dips.longest_s.any() else []
     recovery_s = outcome.trip.recovery_s if outcome.trip and outcome.fall_pa else None
-    recovery = [f"Cut-in is regained after {duration_text(recovery_s)}."] if recovery_s else []
+    cut_in = "the lowest cut-in" if outcome.evaluation.design.is_cascade else "cut-in"
+    recovery = [f"{cut_in.capitalize()} is regained after {duration_text(recovery_s)}."] if recovery_s else []
     if outcome.reasons:
         return " ".join(dict.fromkeys([f"The design fails the {test}.", *outcome.reasons, *dipping, *recovery]))
 
@@ -26,7 +27,7 @@ def verdict(outcome: Outcome, display: Display) -> str:
         opening += f" The design also fails on {listed(broken)}." if broken else ""
     fall = display.text(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE)
     pressure = (
-        f"The pressure falls {fall} below cut-in." if outcome.fall_pa else "The pressure never falls below cut-in."
+        f"The pressure falls {fall} below {cut_in}." if outcome.fall_pa else f"The pressure never falls below {cut_in}."
     )
     tool = _largest_averaged(outcome)
     kept = "At mean flows, every consumer keeps its pressure." if tool else "Every consumer keeps its pressure."

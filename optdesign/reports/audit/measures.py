@@ -1,0 +1,83 @@
+"""The measures, alone and stacked, and why any is left out."""
+
+from optdesign.exploration.audit.appraisal import Saving
+from optdesign.exploration.audit.result import Audit, Judged
+from optdesign.reports.design.basis import qualified
+from optdesign.reports.display import typeset
+from optdesign.reports.document import Block, Bullets, Cell, Column, Marked, Table
+from optdesign.study.units import Kind
+
+_INDICATIVE = "* The cost is indicative: an assumption, not a quote."
+
+
+def blocks(audit: Audit) -> list[Block]:
+    left_out = [f"{_name(each)}: {typeset(audit.why_not(each))}" for each in audit.judged if not each.is_selected]
+    found: list[Block] = [_alone(audit), Bullets(left_out, title="Left out of the package", terminal=True)]
+    return [*found, _stacked(audit)] if len(audit.selected) > 1 else found
+
+
+def _alone(audit: Audit) -> Table:
+    figures = _Figures(audit)
+    return Table(
+        "Each measure alone",
+        [Column("Measure"), *figures.columns, Column("Verdict")],
+        [(_name(each), *figures.of(each.alone), _verdict(each)) for each in audit.judged],
+        note=_note(audit, audit.judged, "Savings are for a year" + ", and overlap" * (len(audit.judged) > 1)),
+        terminal=True,
+        terminal_note=True,
+    )
+
+
+def _stacked(audit: Audit) -> Table:
+    figures = _Figures(audit)
+    return Table(
+        "The package, stacked",
+        [Column("Measure"), *figures.columns],
+        [(_name(each), *figures.of(each.stacked)) for each in audit.selected],
+        total=("Package", *figures.of(audit.package)),
+        note=_note(audit, audit.selected, "Each saving is on top of those above it, so these add up"),
+        terminal=True,
+        terminal_note=True,
+    )
+
+
+class _Figures:
+    """The columns that both tables have. CO₂ and rebates are there only if the study has any."""
+
+    def __init__(self, audit: Audit) -> None:
+        columns = {
+            "energy_j": Column("Energy saved", Kind.ENERGY, unit="kWh", decimals=0),
+            "peak_w": Column("Peak saved", Kind.POWER, decimals=1, terminal=False),
+            "co2_kg": Column("CO₂ saved", Kind.MASS, terminal=False),
+            "yearly": Column("Saving", Kind.MONEY, decimals=0),
+            "cost": Column("Cost", Kind.MONEY, decimals=0),
+            "rebate": Column("Rebate", Kind.MONEY, decimals=0, terminal=False),
+            "payback_years": Column("Payback", Kind.YEARS, decimals=2),
+            "npv": Column("NPV", Kind.MONEY, decimals=0),
+        }
+        for name in ("co2_kg", "rebate"):
+            if not any(getattr(each.alone, name) for each in audit.judged):
+                del columns[name]
+        self._names, self.columns = list(columns), list(columns.values())
+
+    def of(self, saving: Saving) -> list[Cell]:
+        return [getattr(saving, name) for name in self._names]
+
+
+def _name(judged: Judged) -> str:
+    return typeset(judged.measure.name) + " *" * judged.measure.is_indicative
+
+
+def _verdict(judged: Judged) -> Marked:
+    if judged.is_selected:
+        return Marked("selected", "good")
+    return Marked("rejected", "bad") if judged.harm else Marked("left out", "muted")
+
+
+def _note(audit: Audit, shown: tuple[Judged, ...], text: str) -> str:
+    sentences = [f"{text}."]
+    if caution := qualified("", audit.study):
+        sentences.append(f"Every saving {caution}.")
+    if any(each.alone.rebate for each in shown):
+        sentences.append("Payback and NPV are after rebates.")
+    return " ".join([*sentences, *[_INDICATIVE] * any(each.measure.is_indicative for each in shown)])

@@ -1,0 +1,74 @@
+"""The retrofit that `solve` finds, beside the package."""
+
+from dataclasses import replace
+
+from optdesign.evaluation.warnings import control_warnings, indicative_share
+from optdesign.exploration.audit.result import Audit
+from optdesign.reports.design import headline, purchases, rules
+from optdesign.reports.design.basis import qualified
+from optdesign.reports.display import Display
+from optdesign.reports.document import Block, Bullets, Cell, Column, Paragraph, Section, Table
+from optdesign.study.units import Kind
+
+_NONE_FOUND = {
+    "infeasible": "No retrofit from the catalogs meets all design criteria. optdesign solve gives the reasons.",
+    "timeout": "The search for a retrofit ran out of time before it found one. Allow it more with --time-limit.",
+}
+
+
+def comparison(audit: Audit) -> list[Block]:
+    retrofit, package, savings = audit.retrofit, audit.package, audit.retrofit.savings
+    if retrofit.evaluation is None:
+        return [Paragraph(_NONE_FOUND[retrofit.status], terminal=True)]
+    if savings is None:
+        return [Paragraph("The existing plant lacks some of the study's pipes, so no retrofit is compared with it.")]
+    if retrofit.design == audit.study.existing:
+        return [Paragraph(f"The {_title(audit).lower()} is to keep the equipment as it is.", terminal=True)]
+    is_indicative = indicative_share(retrofit.evaluation) > 0
+    rows: list[tuple[Cell, ...]] = []
+    if audit.selected:
+        name = "Package" + " *" * any(each.measure.is_indicative for each in audit.selected)
+        rows.append((name, package.energy_j, package.yearly, package.cost, package.payback_years, package.npv))
+    payback_years = savings.payback_years if savings.yearly_saving > 0 else None
+    figures = audit.retrofit_saved_j, savings.yearly_saving, savings.investment, payback_years, savings.npv
+    rows.append((_title(audit) + " *" * is_indicative, *figures))
+    notes = [
+        "The retrofit changes the equipment, controls and pressure, and also meets every design criterion. It has none "
+        "of the demand-side measures, such as leak repair or switching off."
+    ]
+    if audit.selected:
+        notes.append("The two savings overlap, so do not add them.")
+    if not savings.baseline.ok:
+        notes.append("Part of its cost goes to fix the design findings, and earns no saving.")
+    if savings.baseline_unmet_share > savings.unmet_share + 1e-4:
+        notes.append("It also delivers air that the existing plant cannot.")
+    if caution := qualified("", audit.study):
+        notes.append(f"Every saving {caution} in the existing plant.")
+    if any(str(row[0]).endswith("*") for row in rows):
+        notes.append("* With indicative costs, not quotes.")
+    columns = [
+        Column("Option"),
+        Column("Energy saved", Kind.ENERGY, unit="kWh", decimals=0),
+        Column("Saving", Kind.MONEY, decimals=0),
+        Column("Cost", Kind.MONEY, decimals=0),
+        Column("Payback", Kind.YEARS, decimals=2),
+        Column("NPV", Kind.MONEY, decimals=0),
+    ]
+    title = "The package beside a retrofit" if audit.selected else "A retrofit"
+    return [Table(title, columns, rows, note=" ".join(notes), terminal=True, terminal_note=True)]
+
+
+def section(audit: Audit, display: Display) -> Section:
+    retrofit = audit.retrofit
+    if retrofit.evaluation is None:
+        return Section("Why there is no retrofit", rules.conflicts(retrofit).blocks)
+    tables = [
+        replace(block, terminal=False) if isinstance(block, Table) else block
+        for block in purchases.section(retrofit, display).blocks
+    ]
+    cautions = [each for each in control_warnings(retrofit.evaluation) if each not in audit.warnings]
+    return Section(_title(audit), [Paragraph(headline.verdict(retrofit, display)), *tables, Bullets(cautions)])
+
+
+def _title(audit: Audit) -> str:
+    return "Optimal retrofit" if audit.retrofit.status == "optimal" else "Best retrofit found"

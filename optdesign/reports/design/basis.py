@@ -1,0 +1,81 @@
+"""What the energy figures rest on: the meters, and the station's controls."""
+
+import math
+
+from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.warnings import sequencer_is_assumed
+from optdesign.reports.display import Display
+from optdesign.reports.document import Block, Column, Fact, Facts, Paragraph, Section, Table, Value
+from optdesign.study.study import Calibration, Study
+from optdesign.study.units import Kind
+
+IDEAL_SEQUENCER = "assumes an ideal sequencer"
+
+
+def qualified(note: str, study: Study, is_of_existing: bool = True) -> str:
+    """The note beside a figure, with a caution if the figure rests on the existing plant's unknown controls."""
+    caution = IDEAL_SEQUENCER if is_of_existing and sequencer_is_assumed(study) else ""
+    return "; ".join(filter(None, [note, caution]))
+
+
+def kwh(energy_j: float | None) -> Value:
+    return Value(energy_j, Kind.ENERGY, 4, "kWh")
+
+
+def calibration_facts(calibration: Calibration) -> Facts:
+    facts = [
+        Fact("Metered", kwh(calibration.metered_j), "the existing plant, a year"),
+        Fact("Modelled", kwh(calibration.model_j), "the same, before calibration"),
+        Fact("Scale", Value(calibration.scale, decimals=3), "on the compressors' power"),
+        Fact("Standing load", Value(calibration.standing_w, Kind.POWER, decimals=1), "while the plant is on"),
+    ]
+    return Facts(facts, terminal=True)
+
+
+def calibration(study: Study, is_applied: bool = True) -> Section:
+    blocks: list[Block] = []
+    if study.calibration:
+        text = "All power, energy and cost figures here are calibrated to the meters, by this scale and standing load."
+        if not is_applied:
+            text = "The simulation is not calibrated. check, solve and audit apply this scale and standing load."
+        blocks = [calibration_facts(study.calibration), Paragraph(text, terminal=True)]
+    return Section("Calibration", blocks)
+
+
+def cut_in_name(evaluation: Evaluation) -> str:
+    return "lowest cut-in" if evaluation.design.is_cascade else "cut-in"
+
+
+def cut_out_name(evaluation: Evaluation) -> str:
+    return "highest cut-out" if evaluation.design.is_cascade else "cut-out"
+
+
+def switches(evaluation: Evaluation) -> Table:
+    """It has no rows unless the station is a cascade."""
+    room = evaluation.room()
+    rows = [
+        (machine.name, *switch_pag, machine.curve.shutdown_s if math.isfinite(machine.curve.shutdown_s) else "none")
+        for machine, switch_pag in zip(room.machines, room.switches_pag, strict=False)
+    ]
+    return Table(
+        "Pressure switches",
+        [
+            Column("Compressor"),
+            Column("Cut-in", Kind.GAUGE_PRESSURE),
+            Column("Cut-out", Kind.GAUGE_PRESSURE),
+            Column("Shutdown timer", Kind.TIME, unit="min"),
+        ],
+        sorted(rows, key=lambda row: -row[1]) if evaluation.design.is_cascade else [],
+        note="Each compressor follows its own switch. The one with the highest cut-in loads first.",
+        terminal=True,
+    )
+
+
+def controls_text(evaluation: Evaluation, display: Display) -> str:
+    low, high = (
+        display.text(each_pag, Kind.GAUGE_PRESSURE)
+        for each_pag in (evaluation.design.set_pressure_pag, evaluation.cut_out_pag)
+    )
+    if evaluation.design.is_cascade:
+        return f"on cascaded pressure switches from {low} to {high}"
+    return f"cutting in at {low}"
