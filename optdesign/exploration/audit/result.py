@@ -100,7 +100,9 @@ class Audit(Advised):
             return f"Its discounted savings over {economics.life_years} years do not repay its cost."
         if economics.budget is not None and self.package.cost + judged.alone.cost > economics.budget:
             return "The budget does not cover it" + " beside the package" * bool(self.selected) + "."
-        return "It pays alone, but not on top of the package, or it cannot be combined with it."
+        if judged.stacked.npv <= 0 <= judged.stacked.energy_j:
+            return "It pays alone, but not on top of the package."
+        return "It pays alone, but does not combine with the package."
 
     @property
     def running_cost(self) -> float:

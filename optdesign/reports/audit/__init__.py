@@ -11,7 +11,7 @@ from optdesign.reports.document import Bullets, Document, Paragraph, Section, Ta
 
 def audit_document(audit: Audit) -> Document:
     display = Display.of(audit.study)
-    summary = [*headline.energy_uses(audit), *measures.blocks(audit), *retrofit.comparison(audit)]
+    summary = [*headline.energy_uses(audit, display), *measures.blocks(audit, display), *retrofit.comparison(audit)]
     return Document(
         study=audit.study,
         title="Compressed air: energy audit",

@@ -78,13 +78,14 @@ def fit(audit: Audit) -> Section:
         errors.append(Fact("Error on days left out", "not tested", "the log has too few days"))
     blocks.insert(1, Facts(errors, terminal=True))
     every = -(-len(found.hours) // _MOST_DOTS)
+    span_w = [found.calibrated_w.min(), found.calibrated_w.max()]
     chart = LineChart(
-        "Power against flow",
-        Axis("Free air", Kind.FLOW, from_zero=True),
-        Axis("Power", Kind.POWER, from_zero=True),
+        "Metered against modelled power",
+        Axis("Calibrated model", Kind.POWER),
+        Axis("Metered", Kind.POWER),
         [
-            Series(label, found.flow_m3_s[::every], power_w[::every], "points")
-            for label, power_w in (("Metered", found.metered_w), ("Calibrated model", found.calibrated_w))
+            Series("Exact agreement", span_w, span_w, colour=1),
+            Series("Logged hours", found.calibrated_w[::every], found.metered_w[::every], "points", 0),
         ],
         note="Each dot is the mean of one hour." + f" One hour in {every} is drawn." * (every > 1),
     )

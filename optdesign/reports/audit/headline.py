@@ -51,7 +51,7 @@ def _payback(years: float | None) -> str | Value:
     return Value(years * 12, digits=2, unit="months") if years < 1 else Value(years, Kind.YEARS, 2)
 
 
-def energy_uses(audit: Audit) -> list[Block]:
+def energy_uses(audit: Audit, display: Display) -> list[Block]:
     uses_j = {use.capitalize(): energy_j for use, energy_j in audit.energy_uses_j.items()}
     table = Table(
         "Where the energy goes",
@@ -67,6 +67,6 @@ def energy_uses(audit: Audit) -> list[Block]:
         list(uses_j),
         [Bars("", list(uses_j.values()))],
         note="Air for production and leaks is charged at the full-load efficiency of the compressors that make it. "
-        f"The leaks are {audit.leaks_are}.",
+        f"The {audit.leaks_are} leaks are {display.text(audit.baseline.leak_m3_s, Kind.FLOW)}.",
     )
     return [table, chart]

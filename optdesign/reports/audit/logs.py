@@ -49,8 +49,8 @@ def section(audit: Audit, display: Display) -> Section:
         return Section("Load profile", [Paragraph(text), *charts])
     log = _Thinned(series)
     start = f"{date.fromordinal(int(log.origin_s // DAY_S)):%a %d %b %Y}, 00:00" if series.is_dated else "the start"
-    time = Axis(f"Time from {start}", Kind.TIME, unit="d" if log.time_s[-1] > 2 * DAY_S else "h")
-    length = display.text(series.durations_s.sum(), Kind.TIME, unit=time.unit)
+    time = Axis(f"Time from {start}", Kind.TIME, unit="d" if series.durations_s.sum() > 2 * DAY_S else "h")
+    length = display.text(series.durations_s.sum(), Kind.TIME, unit=time.unit).replace(" d", " days")
     text = f"The log covers {length}, and stands for a year."
     if log.is_thinned:
         window = display.text(log.window_s, Kind.TIME, unit="min" if log.window_s < HOUR_S else "h")

@@ -3,17 +3,25 @@
 from optdesign.exploration.audit.appraisal import Saving
 from optdesign.exploration.audit.result import Audit, Judged
 from optdesign.reports.design.basis import qualified
-from optdesign.reports.display import typeset
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Bullets, Cell, Column, Marked, Table
 from optdesign.study.units import Kind
 
-_INDICATIVE = "* The cost is indicative: an assumption, not a quote."
+_INDICATIVE = "*The cost is indicative: an assumption, not a quote."
 
 
-def blocks(audit: Audit) -> list[Block]:
-    left_out = [f"{_name(each)}: {typeset(audit.why_not(each))}" for each in audit.judged if not each.is_selected]
+def blocks(audit: Audit, display: Display) -> list[Block]:
+    left_out = [_reason(audit, each, display) for each in audit.judged if not each.is_selected]
     found: list[Block] = [_alone(audit), Bullets(left_out, title="Left out of the package", terminal=True)]
     return [*found, _stacked(audit)] if len(audit.selected) > 1 else found
+
+
+def _reason(audit: Audit, judged: Judged, display: Display) -> str:
+    text = typeset(f"{judged.measure.name}. {audit.why_not(judged)}")
+    if audit.selected and not judged.harm and judged.stacked.energy_j > 0:
+        saved = display.about(judged.stacked.energy_j, Kind.ENERGY, unit="kWh")
+        text += f" Stacked on the package, it would save {saved} a year."
+    return text
 
 
 def _alone(audit: Audit) -> Table:
@@ -65,7 +73,7 @@ class _Figures:
 
 
 def _name(judged: Judged) -> str:
-    return typeset(judged.measure.name) + " *" * judged.measure.is_indicative
+    return typeset(judged.measure.name) + "*" * judged.measure.is_indicative
 
 
 def _verdict(judged: Judged) -> Marked:

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from optdesign.evaluation.warnings import control_warnings, indicative_share
+from optdesign.evaluation.warnings import indicative_share
 from optdesign.exploration.audit.result import Audit
-from optdesign.reports.design import headline, purchases, rules
+from optdesign.reports.design import headline, purchases
 from optdesign.reports.design.basis import qualified
-from optdesign.reports.display import Display
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Bullets, Cell, Column, Paragraph, Section, Table
 from optdesign.study.units import Kind
 
 _NONE_FOUND = {
-    "infeasible": "No retrofit from the catalogs meets all design criteria. optdesign solve gives the reasons.",
+    "infeasible": "No retrofit from the catalogs meets all design criteria{}. Run optdesign solve to see why.",
     "timeout": "The search for a retrofit ran out of time before it found one. Allow it more with --time-limit.",
 }
 
@@ -19,7 +19,8 @@ _NONE_FOUND = {
 def comparison(audit: Audit) -> list[Block]:
     retrofit, package, savings = audit.retrofit, audit.package, audit.retrofit.savings
     if retrofit.evaluation is None:
-        return [Paragraph(_NONE_FOUND[retrofit.status], terminal=True)]
+        budget = " within the budget" * (audit.study.economics.budget is not None)
+        return [Paragraph(_NONE_FOUND[retrofit.status].format(budget), terminal=True)]
     if savings is None:
         return [Paragraph("The existing plant lacks some of the study's pipes, so no retrofit is compared with it.")]
     if retrofit.design == audit.study.existing:
@@ -27,14 +28,14 @@ def comparison(audit: Audit) -> list[Block]:
     is_indicative = indicative_share(retrofit.evaluation) > 0
     rows: list[tuple[Cell, ...]] = []
     if audit.selected:
-        name = "Package" + " *" * any(each.measure.is_indicative for each in audit.selected)
+        name = "Package" + "*" * any(each.measure.is_indicative for each in audit.selected)
         rows.append((name, package.energy_j, package.yearly, package.cost, package.payback_years, package.npv))
     payback_years = savings.payback_years if savings.yearly_saving > 0 else None
     figures = audit.retrofit_saved_j, savings.yearly_saving, savings.investment, payback_years, savings.npv
-    rows.append((_title(audit) + " *" * is_indicative, *figures))
+    rows.append((_title(audit) + "*" * is_indicative, *figures))
     notes = [
-        "The retrofit changes the equipment, controls and pressure, and also meets every design criterion. It has none "
-        "of the demand-side measures, such as leak repair or switching off."
+        "The retrofit may change the equipment, controls and pressure, and also meets every design criterion. It has "
+        "none of the demand-side measures, such as leak repair or switching off."
     ]
     if audit.selected:
         notes.append("The two savings overlap, so do not add them.")
@@ -45,7 +46,7 @@ def comparison(audit: Audit) -> list[Block]:
     if caution := qualified("", audit.study):
         notes.append(f"Every saving {caution} in the existing plant.")
     if any(str(row[0]).endswith("*") for row in rows):
-        notes.append("* With indicative costs, not quotes.")
+        notes.append("*With indicative costs, not quotes.")
     columns = [
         Column("Option"),
         Column("Energy saved", Kind.ENERGY, unit="kWh", decimals=0),
@@ -61,13 +62,15 @@ def comparison(audit: Audit) -> list[Block]:
 def section(audit: Audit, display: Display) -> Section:
     retrofit = audit.retrofit
     if retrofit.evaluation is None:
-        return Section("Why there is no retrofit", rules.conflicts(retrofit).blocks)
+        return Section(_title(audit), [])
     tables = [
         replace(block, terminal=False) if isinstance(block, Table) else block
         for block in purchases.section(retrofit, display).blocks
     ]
-    cautions = [each for each in control_warnings(retrofit.evaluation) if each not in audit.warnings]
-    return Section(_title(audit), [Paragraph(headline.verdict(retrofit, display)), *tables, Bullets(cautions)])
+    cautions = [typeset(each) for each in retrofit.warnings if each not in audit.warnings]
+    return Section(
+        _title(audit), [Paragraph(headline.verdict(retrofit, display)), *tables, Bullets(cautions, title="Cautions")]
+    )
 
 
 def _title(audit: Audit) -> str:

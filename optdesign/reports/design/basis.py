@@ -35,9 +35,12 @@ def calibration_facts(calibration: Calibration) -> Facts:
 def calibration(study: Study, is_applied: bool = True) -> Section:
     blocks: list[Block] = []
     if study.calibration:
-        text = "All power, energy and cost figures here are calibrated to the meters, by this scale and standing load."
+        text = (
+            "All figures of power drawn, energy and running cost are calibrated to the meters, by this scale and "
+            "standing load. The compressors' ratings and part-load curves are shown as the catalog has them."
+        )
         if not is_applied:
-            text = "The simulation is not calibrated. check, solve and audit apply this scale and standing load."
+            text = "The simulation is not calibrated. Only check, solve and audit apply this scale and standing load."
         blocks = [calibration_facts(study.calibration), Paragraph(text, terminal=True)]
     return Section("Calibration", blocks)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from optdesign.evaluation.evaluator import Evaluation, Item
 from optdesign.evaluation.schedule.sizes import Receivers
+from optdesign.reports.design.basis import cut_in_name
 from optdesign.reports.display import Display
 from optdesign.reports.svg import INK, MUTED, PALETTE, PAPER, Canvas, wrapped
 from optdesign.study.compressor import Compressor
@@ -51,7 +52,7 @@ def _stages(evaluation: Evaluation, display: Display, apart: bool) -> list[list[
     if not any(filters) and (drop_pa := evaluation.treatment.filter_drop_pa):
         filters[-1] = [_Symbol("filters", "Filters", f"allowance of {display.text(drop_pa, Kind.PRESSURE_DIFFERENCE)}")]
     network = evaluation.study.network
-    pressure = f"{display.text(evaluation.header_pag, Kind.GAUGE_PRESSURE)} at cut-in"
+    pressure = f"{display.text(evaluation.header_pag, Kind.GAUGE_PRESSURE)} at {cut_in_name(evaluation)}"
     header = [_Symbol("header", network.source if network else "Header", pressure)]
     wet, dry = map(symbols, _wet_and_dry(evaluation))
     stages = [stage("compressors"), wet, *filters[:2], stage("dryers"), *filters[2:], dry, header]

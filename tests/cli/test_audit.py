@@ -1,0 +1,69 @@
+"""`audit`, and what the other commands say of meters and controls."""
+
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+
+import optdesign
+from optdesign.cli.audit import command
+from optdesign.inputs.bundled import STUDIES
+
+SHOP, CASES = STUDIES / "metal-shop", Path(__file__).parents[1] / "cases" / "audit"
+
+
+def words(run):
+    return " ".join(run.out.split())
+
+
+@pytest.mark.parametrize("form", [(), ("--workbook",)])
+def test_the_example_is_audited_with_status_0_though_it_fails_rules(cli, tmp_path, form):
+    cli("new", tmp_path, "--example", "metal-shop", *form)
+    run = cli("audit", tmp_path / "study.xlsx" if form else tmp_path, "--json", "--out", tmp_path / "out")
+    assert run.status == 0
+    assert not all(rule["ok"] for rule in run.json["rules"])
+    assert run.json["baseline"]["metered_kwh"] == pytest.approx(912_000, rel=1e-3)
+    assert run.json["package"]["saved_kwh"] == pytest.approx(283_000, rel=0.01)
+    assert json.loads((tmp_path / "out" / "result.json").read_text()) == run.json
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {"result.json", "report.html", "report.xlsx"}
+
+
+def test_the_defaults_are_those_of_the_function():
+    own, api = (inspect.signature(each).parameters for each in (command, optdesign.audit))
+    assert all(own[name].default == api[name].default for name in ("gap", "time_limit"))
+
+
+def test_a_study_with_no_existing_plant_is_bad_input(cli):
+    run = cli("audit", STUDIES / "sawmill")
+    assert run.status == 2
+    assert "existing" in run.err
+
+
+def test_check_and_solve_give_the_calibration_only_with_a_meter(cli):
+    folder = CASES / "metered-power-ignored"
+    for arguments in (("check", folder, folder / "plant.toml"), ("solve", folder, "--gap", "5%")):
+        calibration = cli(*arguments, "--json").json["calibration"]
+        assert set(calibration) == {"scale", "standing_kw", "metered_kwh", "model_kwh"}
+        assert calibration["metered_kwh"] == pytest.approx((8 * 52 + 16 * 14) * 365)
+        assert "Metered 233,600 kWh" in words(cli(*arguments))
+    assert "calibration" not in cli("check", CASES / "leak-repair", CASES / "leak-repair/design.toml", "--json").json
+
+
+@pytest.mark.parametrize(("name", "said"), [("check", "are calibrated"), ("simulate", "is not calibrated")])
+def test_a_cascade_shows_its_switches_and_no_sequencer(cli, tmp_path, name, said):
+    text = words(cli(name, SHOP, SHOP / "as-built.toml", "--out", tmp_path))
+    assert "C1 105.0 115.0 none C2 100.0 110.0 30" in text
+    assert said in text
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "sequencer" not in page
+    assert "Control band" not in page
+
+
+@pytest.mark.parametrize("name", ["check", "simulate", "solve", "audit"])
+def test_an_assumed_sequencer_stands_beside_the_headline_figures(cli, tmp_path, monkeypatch, name):
+    design = tmp_path / "plant.toml"
+    design.write_text((CASES / "leak-repair/design.toml").read_text().replace('"unit A" = 1', '"unit A" = 2'))
+    monkeypatch.setenv("COLUMNS", "200")
+    run = cli(name, CASES / "leak-repair", *[design] * (name in ("check", "simulate")), "--set", f"existing={design}")
+    assert "assumes an ideal sequencer" in run.out.split("\n\n")[1]
