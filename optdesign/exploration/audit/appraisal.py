@@ -187,10 +187,10 @@ def _harms(before: PlantYear, after: PlantYear, measures: Sequence[Measure]) -> 
         if new and not new.ok and (not old or is_lowered or new.margin < old.margin - 1e-9):
             yield f"{rule.title} would be {new.text(units)}."
     low_pag = (series := before.study.demand.series) and series.working_header_pag
-    if low_pag and (by_pa := sum(each.pressure_reduction_pa for each in measures)):
-        if low_pag - by_pa < before.evaluation.plant.least_headers_pag.max():
-            lowered = quantity_text(low_pag - by_pa, Kind.GAUGE_PRESSURE, units)
-            yield f"By the logged pressure, the header would often be at {lowered}, below what consumers need."
+    by_pa = sum(each.pressure_reduction_pa for each in measures)
+    if low_pag and by_pa and low_pag - by_pa < before.evaluation.plant.least_headers_pag.max():
+        lowered = quantity_text(low_pag - by_pa, Kind.GAUGE_PRESSURE, units)
+        yield f"By the logged pressure, the header would often be at {lowered}, below what consumers need."
     if (short_h := after.hours @ after.operation.overloaded - before.hours @ before.operation.overloaded) > 1e-6:
         yield f"The compressors could not meet the demand for {quantity_text(short_h, Kind.HOURS)} more a year."
     for measure in (each for each in measures if each.shut_off):

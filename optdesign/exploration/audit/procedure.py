@@ -48,7 +48,7 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
         below = tuple(each for each in package if each < place or place not in package)
         clash = appraisal.harm((*below, place))
         stacked = appraisal.saving(below if clash else (*below, place)) - appraisal.saving(below)
-        harm = appraisal.harm((place,)) or clash and f"Not with the package. {clash}"
+        harm = appraisal.harm((place,)) or (clash and f"Not with the package. {clash}")
         judged.append(Judged(measure, appraisal.saving((place,)), stacked, place in package, harm))
     after = baseline.after([appraisal.measures[place] for place in package])
     retrofit = optimise(study, gap, time_limit, progress=monitor.progress, cancel=monitor.cancel)
@@ -109,13 +109,13 @@ def _baseline_notes(baseline: PlantYear, leaks_are: str) -> Iterator[str]:
     cut_ins_pag = [low for low, _ in baseline.evaluation.room().switches_pag]
     if len(set(cut_ins_pag)) < len(cut_ins_pag):
         yield "Units with the same cut-in are taken to load together, which few do. Give each its real settings."
-    if (fit := Fit.of(baseline.evaluation)) and (errors := fit.held_out_errors):
-        if errors[0] > max(_POOR_FIT, 2 * errors[1]):
-            yield (
-                f"The model misses the hourly power by {errors[0] * 100:.1f} %, and a straight line by only "
-                f"{errors[1] * 100:.1f} %. So the plant is not controlled as it is described: do not rely on the saving "
-                "of a sequencer, timers, storage or a retrofit until its settings are corrected."
-            )
+    errors = fit.held_out_errors if (fit := Fit.of(baseline.evaluation)) else None
+    if errors and errors[0] > max(_POOR_FIT, 2 * errors[1]):
+        yield (
+            f"The model misses the hourly power by {errors[0] * 100:.1f} %, and a straight line by only "
+            f"{errors[1] * 100:.1f} %. So the plant is not controlled as it is described: do not rely on the saving "
+            "of a sequencer, timers, storage or a retrofit until its settings are corrected."
+        )
     if study.demand.growth:
         yield "The measures are judged on the demand of year 1, without demand.growth. The retrofit allows for it."
     if np.any(baseline.operation.overloaded & (baseline.hours > 0)):
