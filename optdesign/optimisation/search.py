@@ -63,6 +63,7 @@ class Search:
         self._queue: list[tuple[tuple[int, float], int, Node | Leaf]] = []
         self._numbers = count()
         self._current_bound, self._plunge_gap = 0.0, _PLUNGE_GAP
+        self._hurry_below_s = clock.remaining_s * 0.9
         self._best_leaf: Leaf | None = None
         self._told_at = -math.inf
 
@@ -112,8 +113,13 @@ class Search:
         return Branching()
 
     def _next(self, plunge: Node | Leaf | None) -> Node | Leaf | None:
-        """A plunge is broken off where another node is far more promising, but ever more seldom."""
-        if plunge and self._queue and plunge.bound > self._queue[0][-1].bound * (1 + self._plunge_gap):
+        """A plunge is broken off where another node is far more promising, but ever more seldom.
+
+        Once time is short, it gives way only to a node that has no bound yet.
+        """
+        best = self._queue[0][-1].bound if self._queue else math.inf
+        is_early = self._clock.remaining_s >= self._hurry_below_s
+        if plunge and plunge.bound > best * (1 + self._plunge_gap) and (is_early or not best):
             self._push(plunge)
             self._plunge_gap, plunge = self._plunge_gap + _PLUNGE_GAP, None
         return plunge or self._pop()
