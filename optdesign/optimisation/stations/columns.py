@@ -90,13 +90,13 @@ class ColumnPool:
         """On the whole cost of a design with each column."""
         return columns.cost + self._bounds.points.cost[columns.point] + self._least_storage("cost", columns)
 
-    def front(self, cutoff: float, precision: float) -> Columns:
+    def front(self, cutoff: float, precision: float, promising: float = 0.0) -> Columns:
         """The columns for the model, the promising ones split until they are within the share `precision` of exact."""
         for _ in range(_MOST_HALVINGS):
             self.columns = columns = self._pruned(self.columns, cutoff)
             bounds, slack = self.lower_bounds(columns), columns.low_energy - columns.energy
             estimate = (bounds + slack).min(initial=math.inf)
-            if not (is_coarse := (slack > precision * estimate) & (bounds < estimate)).any():
+            if not (is_coarse := (slack > precision * estimate) & (bounds < max(estimate, promising))).any():
                 break
             self._split(np.where(is_coarse, _middle_m3(columns), 0.0))
         columns, study = self.columns, self._study
