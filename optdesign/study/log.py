@@ -103,6 +103,11 @@ class Series:
         return self.durations_s * YEAR_H / self.durations_s.sum()
 
     @property
+    def misweights_weekends(self) -> bool:
+        days = self.durations_s.sum() / DAY_S
+        return bool(days < 28 and (days < 6.5 or abs(days / 7 - round(days / 7)) > 0.1))
+
+    @property
     def working_header_pag(self) -> float | None:
         """What the logged pressure falls to for a twentieth of the time in which the plant draws air."""
         if self.header_pag is None or not (is_known := (self.flows_m3_s > IDLING_M3_S) & (self.header_pag > 0)).any():

@@ -140,7 +140,7 @@ class Inference:
                 low, high = (
                     self._text(each, Kind.GAUGE_PRESSURE) for each in (control.cut_in_pag, control.cut_out_pag)
                 )
-                self._inferred.append(f"the switch of {control.name}: {low} to {high}")
+                self._inferred.append(f"the switch of {control.name}: {low} to {high} at its discharge")
             controls.append(control)
         return design.on_switches(controls)
 

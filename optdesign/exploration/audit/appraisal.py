@@ -185,7 +185,7 @@ def _harms(before: PlantYear, after: PlantYear, measures: Sequence[Measure]) -> 
             rule.id == "consumer_pressure" and before.evaluation.design.is_cascade > after.evaluation.design.is_cascade
         )
         if new and not new.ok and (not old or is_lowered or new.margin < old.margin - 1e-9):
-            yield f"{rule.title} would be {new.text(units)}."
+            yield f"{'The cut-out' if rule.id == 'max_pressure' else rule.title} would be {new.text(units)}."
     low_pag = (series := before.study.demand.series) and series.working_header_pag
     by_pa = sum(each.pressure_reduction_pa for each in measures)
     if low_pag and by_pa and low_pag - by_pa < before.evaluation.plant.least_headers_pag.max():

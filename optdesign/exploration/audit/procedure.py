@@ -7,13 +7,15 @@ import numpy as np
 
 from optdesign.evaluation.metering.calibration import Fit
 from optdesign.evaluation.metering.inference import as_logged, calibrated
+from optdesign.evaluation.result import Result
 from optdesign.evaluation.rules import RULES
 from optdesign.exploration.audit.appraisal import MOST_TRIED_IN_FULL, Appraisal
 from optdesign.exploration.audit.idle_hours import idle_flow_m3_s
 from optdesign.exploration.audit.plant_year import PlantYear
-from optdesign.exploration.audit.proposals import priced, proposed
+from optdesign.exploration.audit.proposals import priced, proposed, sequencer_price
 from optdesign.exploration.audit.result import Audit, Judged
 from optdesign.exploration.running.monitor import Monitor
+from optdesign.optimisation.scope import Scope
 from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
 from optdesign.study.measures import Measure
@@ -25,8 +27,6 @@ _SMALL_SAVING, _POOR_FIT = 0.02, 0.03
 
 
 def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audit:
-    from optdesign.optimisation.search import optimise
-
     if study.existing is None:
         raise InputError(
             'an audit needs the plant as it is. Write it as a design file, and give existing = "as-built.toml".'
@@ -51,7 +51,7 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
         harm = appraisal.harm((place,)) or (clash and f"Not with the package. {clash}")
         judged.append(Judged(measure, appraisal.saving((place,)), stacked, place in package, harm))
     after = baseline.after([appraisal.measures[place] for place in package])
-    retrofit = optimise(study, gap, time_limit, progress=monitor.progress, cancel=monitor.cancel)
+    retrofit = _retrofit(study, gap, time_limit, monitor)
     monitor.raise_if_cancelled()
     return Audit(
         study=study,
@@ -66,6 +66,20 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
             *_package_notes(baseline, after),
         ),
     )
+
+
+def _retrofit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Result:
+    """On the package's terms: it pays for a sequencer, and may not save by scrapping the treatment."""
+    from optdesign.optimisation.search import optimise
+
+    existing, air = study.existing, study.air
+    assert existing
+    if existing.is_cascade:
+        study = edited(study, "economics", controller_price=sequencer_price(study))
+    dryers = existing.dryers if existing.dryers and air.required_dew_point_k is None else None
+    filters = existing.filters if existing.filters and air.quality is None else None
+    scope = Scope(dryers=dryers, filters=filters)
+    return optimise(study, gap, time_limit, scope=scope, progress=monitor.progress, cancel=monitor.cancel)
 
 
 def _with_leaks(study: Study) -> tuple[Study, str]:
@@ -116,6 +130,8 @@ def _baseline_notes(baseline: PlantYear, leaks_are: str) -> Iterator[str]:
             f"{errors[1] * 100:.1f} %. So the plant is not controlled as it is described: do not rely on the saving "
             "of a sequencer, timers, storage or a retrofit until its settings are corrected."
         )
+    if study.calibration and series and not series.meters_dryers and baseline.operation.dryers_w.any():
+        yield "The meters see only the compressors. The baseline adds the dryers' power from the catalog."
     if study.demand.growth:
         yield "The measures are judged on the demand of year 1, without demand.growth. The retrofit allows for it."
     if np.any(baseline.operation.overloaded & (baseline.hours > 0)):

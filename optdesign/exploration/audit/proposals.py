@@ -46,11 +46,13 @@ def priced(measure: Measure, study: Study) -> Measure:
     if measure.cost is not None:
         return measure
     if measure.strategy and not measure.equipment and study.existing and study.existing.is_cascade:
-        if study.economics.controller_price:
-            return replace(measure, cost=study.economics.controller_price)
-        return replace(measure, cost=_money(study, _USD_FOR_A_SEQUENCER), is_indicative=True)
+        return replace(measure, cost=sequencer_price(study), is_indicative=not study.economics.controller_price)
     added = (getattr(study.catalogs, table)[name] for (table, name), count in measure.equipment.items() if count > 0)
     return replace(measure, is_indicative=any(item.indicative for item in added))
+
+
+def sequencer_price(study: Study) -> float:
+    return study.economics.controller_price or _money(study, _USD_FOR_A_SEQUENCER)
 
 
 def _money(study: Study, usd: float) -> float:
@@ -86,18 +88,18 @@ def _off_hours(year: PlantYear) -> Iterator[Measure]:
         hour, of_hour = np.unique(middles_s // HOUR_S, return_inverse=True)
         is_working = np.bincount(of_hour, work * year.hours) / np.bincount(of_hour, year.hours) > idle_m3_s
         of_week = (weekday(hour * HOUR_S) * 24 + hour % 24).astype(int)
-        is_idle = (np.bincount(of_week, minlength=168) > 0) & (np.bincount(of_week, is_working, 168) == 0)
-        times = dict(_idle_periods(is_idle.reshape(7, 24)))
+        is_logged, is_worked = (np.bincount(of_week, each, 168).reshape(7, 24) > 0 for each in (None, is_working))
+        times = dict(_idle_periods(is_logged, is_worked))
     if times:
         cost, name = _money(year.study, _USD_FOR_A_CLOCK), f"Switch off {' and '.join(times.values())}"
         yield Measure(name=name, shut_off=tuple(times), cost=cost, is_indicative=True)
 
 
-def _idle_periods(is_idle: np.ndarray) -> Iterator[tuple[Period, str]]:
-    """Whole days, and the longest stretch that is idle on every day."""
-    if days := tuple(np.flatnonzero(is_idle.all(axis=1)).tolist()):
+def _idle_periods(is_logged: np.ndarray, is_worked: np.ndarray) -> Iterator[tuple[Period, str]]:
+    """Whole days, and the longest stretch that is idle on every day that was logged."""
+    if days := tuple(np.flatnonzero((is_logged & ~is_worked).all(axis=1)).tolist()):
         yield Period(days), days_text(days)
-    daily = np.tile(is_idle.all(axis=0), 2)
+    daily = np.tile(is_logged.any(axis=0) & ~is_worked.any(axis=0), 2)
     lengths = [int(np.argmin(daily[start:])) for start in range(24)]
     if (hours := max(lengths)) >= _SHORTEST_OFF_H:
         start = lengths.index(hours)

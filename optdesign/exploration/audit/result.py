@@ -53,7 +53,7 @@ class Judged:
 class Audit(Advised):
     """The existing plant's baseline, its measures by falling NPV, and the best package of them.
 
-    `measures` is a pandas data frame with the columns of the JSON. `retrofit` is the `Result` of `solve` on the same
+    `measures` is a pandas data frame with the columns of the JSON. `retrofit` is the `Result` of a search on the same
     study. The other fields but `study` are internal.
     """
 

@@ -119,7 +119,7 @@ def _summary(series: Series, levels: tuple[Load, ...]) -> Iterator[str]:
     if not flows_m3_s.all():
         off_h = YEAR_H - sum(level.hours for level in levels)
         text += f" {figure(off_h)} h a year at zero flow are taken as switched off."
-    if days < 28 and (days < 6.5 or abs(days / 7 - round(days / 7)) > 0.1):
+    if series.misweights_weekends:
         text += " That is not a whole number of weeks, so weekends may have the wrong weight."
     yield text
     if series.inferred:

@@ -9,6 +9,12 @@ from optdesign.study.units import FOOT_M, Kind
 
 
 def verdict(audit: Audit, display: Display) -> str:
+    series = audit.study.demand.series
+    doubt = " But the log is not of whole weeks, so weekends have the wrong weight in these figures. Log a full week."
+    return _findings(audit, display) + doubt * bool(series and series.misweights_weekends)
+
+
+def _findings(audit: Audit, display: Display) -> str:
     package, count = audit.package, len(audit.selected)
     cost = f"Compressed air costs this plant {display.about(audit.running_cost, Kind.MONEY)} a year."
     if not audit.judged:
