@@ -39,8 +39,10 @@ def comparison(audit: Audit) -> list[Block]:
     ]
     if audit.selected:
         notes.append("The two savings overlap, so do not add them.")
+    if package.rebate:
+        notes.append("Only the package's payback and NPV allow for rebates.")
     if not savings.baseline.ok:
-        notes.append("Part of its cost goes to fix the design findings, and earns no saving.")
+        notes.append("Part of the retrofit's cost goes to fix the design findings, and earns no saving.")
     if savings.baseline_unmet_share > savings.unmet_share + 1e-4:
         notes.append("It also delivers air that the existing plant cannot.")
     if caution := qualified("", audit.study):

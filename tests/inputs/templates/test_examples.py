@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -21,7 +22,10 @@ def test_an_example_is_the_same_study_as_files_and_as_a_workbook(tmp_path, name,
     written = write_example(tmp_path, name, workbook)
     original = load_study(STUDIES / name)
     for copy in (load_study(written[0]), load_study(tmp_path)):
-        assert (copy.demand, copy.network, copy.economics) == (original.demand, original.network, original.economics)
+        # A log's series is compared by identity. The profile and the calibration are made from it.
+        assert replace(copy.demand, series=None) == replace(original.demand, series=None)
+        assert (copy.network, copy.economics) == (original.network, original.economics)
+        assert (copy.calibration, copy.measures) == (original.calibration, original.measures)
         assert (copy.origin.digest, list(copy.scenarios)) == (original.origin.digest, list(original.scenarios))
 
 
