@@ -34,12 +34,23 @@ RUNS = {
     "sweep": ["sweep", SAVED, *STATION_ONLY, "--vary", "rules.spare_compressors=0,1", "--workers", "1"],
     "risk": ["risk", SAVED, *STATION_ONLY, "--samples", "16", "--workers", "1"],
     "bids": ["bids", SAVED, SAVED / "bids.csv", *STATION_ONLY],
+    "audit": ["audit", Path(__file__).parent / "cases" / "audit" / "cascade", "--gap", "5%", "--time-limit", "300"],
     "calc": ["calc", "receiver", "--flow", "76 cfm", "--duration", "2 min", "--drop", "10 psi"],
 }
 # These defaults hold, but are now applied later, so that a result can say that they were assumed.
 RESTATED = {f"catalogs.{table}: pressure drop = 0.1 bar" for table in ("dryers", "filters")}
 # Their keys are the user's names, not ours.
-NAMED_BY_USERS = {"compressors", "dryers", "filters", "receivers", "local_receivers", "pipes", "inputs", "change"}
+NAMED_BY_USERS = {
+    "compressors",
+    "dryers",
+    "filters",
+    "receivers",
+    "local_receivers",
+    "pipes",
+    "inputs",
+    "change",
+    "units",
+}
 
 
 def python_names():

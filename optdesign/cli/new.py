@@ -58,10 +58,11 @@ def _from_example(folder: Path, example: str | None, workbook: bool) -> None:
     from optdesign.inputs.templates.examples import write_example
 
     written = write_example(folder, example, workbook)
+    command = "audit" if example == "metal-shop" else "solve"
     streams.say(
         "".join(f"Wrote {path}\n" for path in written)
         + f"\nPut your own plant into {'it' if workbook else 'them'}, or try the example as it is:\n"
-        + f"  optdesign solve {_as_typed(written[0] if workbook else folder)} --out results\n"
+        + f"  optdesign {command} {_as_typed(written[0] if workbook else folder)} --out results\n"
     )
 
 

@@ -82,7 +82,7 @@ class Leaf:
         pool = ColumnPool(self._bounds, *self._pairs, evaluation.cost.total * _EXPORTED, clock)
         pool.refine(choice.column, evaluation.storage_m3 - evaluation.tanks_m3)
         pool.front(math.inf, 1e-5)
-        pool.front(math.inf, 3e-3, promising=evaluation.cost.total)
+        pool.front(math.inf, 9e-4, promising=evaluation.cost.total)
         for block in piping.meshes:
             piping.add(block, np.array([choice.sizings[block]]), clock)
         shortlist = self._shortlist(pool.columns, self._pipes.listed_rows(), self._judge.failed)

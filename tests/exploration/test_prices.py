@@ -68,7 +68,7 @@ def test_three_quotes_recalibrate_their_kind_and_no_other(quoted):
     assert [each["id"] for each in families["screw compressors"]["quotes"]] == ["a", "b", "c"]
     assert families["receivers"]["matched"] is None
     text = " ".join(result.warnings)
-    assert "No quote matches receivers" in text and "120 % and 188 %" in text and "undercut" not in text
+    assert "none backs their prices: receivers" in text and "120 % and 188 %" in text and "undercut" not in text
 
 
 def test_a_generic_row_cannot_undercut_a_quote_unnoticed(quoted):

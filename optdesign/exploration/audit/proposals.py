@@ -82,7 +82,7 @@ def _off_hours(year: PlantYear) -> Iterator[Measure]:
     times: dict[Period | str, str] = {}
     if demand.series is None:
         rows = zip(demand.profile, work, strict=True)
-        times = {load.name: f'in "{load.name}"' for load, drawn in rows if load.name and drawn <= idle_m3_s}
+        times = {load.name: f"in {load.name}" for load, drawn in rows if load.name and drawn <= idle_m3_s}
     elif demand.series.is_dated:
         middles_s = demand.series.starts_s + demand.series.durations_s / 2
         hour, of_hour = np.unique(middles_s // HOUR_S, return_inverse=True)
