@@ -8,6 +8,7 @@ import numpy as np
 from optdesign.evaluation.delivery import unmet_share
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.physics.air import Array
+from optdesign.study.design import EQUIPMENT_TABLES
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ def changes(evaluation: Evaluation) -> list[Change]:
         action = "keep" if item.owned else "add"
         found.append(Change(item.table, name, item.count - idle, action, item.year, item.consumer or None))
         found.append(Change(item.table, name, idle, "standby"))
-    for table in ("compressors", "dryers", "filters", "receivers"):
+    for table in EQUIPMENT_TABLES:
         kept = getattr(evaluation.design, table)
         found += [Change(table, name, n - kept.get(name, 0), "retire") for name, n in getattr(existing, table).items()]
     for consumer, name in existing.local_receivers.items():

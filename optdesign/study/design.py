@@ -10,6 +10,8 @@ from optdesign.study.units import BAR_PA
 
 FORMAT = 1
 """The version of the study, design and result formats."""
+EQUIPMENT_TABLES = "compressors", "dryers", "filters", "receivers"
+"""The tables of a design that hold a count for each catalog id."""
 RUNNING_COMBINATIONS = 20_000
 """The most ways to run a design's compressors, each of which is tried: the product of count + 1 over its models."""
 
@@ -61,7 +63,7 @@ class Design:
             keys["control_band"] = f"{self.control_band_pa / BAR_PA:.15g} bar"
         if self.later_compressors:
             keys["later_compressors"] = list(self.later_compressors)
-        for table in ("compressors", "dryers", "filters", "receivers", "local_receivers", "pipes"):
+        for table in (*EQUIPMENT_TABLES, "local_receivers", "pipes"):
             if getattr(self, table) or table not in ("filters", "local_receivers"):
                 keys[table] = dict(getattr(self, table))
         return keys | ({"controls": self.controls.to_dict()} if self.controls else {})

@@ -96,6 +96,7 @@ class Series:
     measured: tuple[str, ...] = ()
     inferred: tuple[str, ...] = ()
     """What was, as phrases."""
+    flow_is_inferred: bool = False
 
     @property
     def hours(self) -> Array:

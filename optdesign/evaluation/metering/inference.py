@@ -18,7 +18,7 @@ from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
 from optdesign.study.log import IDLING_M3_S, Channel, Log, Series, UnitSeries, Windows
 from optdesign.study.study import Study
-from optdesign.study.units import Kind, quantity_text
+from optdesign.study.units import HOUR_S, Kind, quantity_text
 
 _WINDOW_S, _WINDOW_WITH_PRESSURE_S = 600.0, 300.0
 """Long enough to hold a few load cycles. With the pressure known, so is the air that storage takes in a part of one."""
@@ -60,7 +60,7 @@ class Inference:
                     'inferred settings. If it has a sequencer, give the existing plant strategy = "sequencer" '
                     "under [controls]."
                 )
-        if design.controls is None or not design.is_cascade:
+        if not design.is_cascade:
             self._inferred.clear()
         for logged in self._units:
             self._check_rating(logged)
@@ -160,7 +160,7 @@ class Inference:
         """How far the model's units are from the logged ones, hour by hour."""
         series = self._series(design)
         model = as_logged(replace(edited(self._study, "demand", series=series), existing=design), design)
-        hourly, power_w = Windows(series.starts_s, series.durations_s, 3600), model.run_through(series).unit_power_w
+        hourly, power_w = Windows(series.starts_s, series.durations_s, HOUR_S), model.run_through(series).unit_power_w
         errors_w = np.zeros(len(hourly.durations_s))
         # Like units may take each other's turns, so they are compared by rank.
         for name in design.compressors:
@@ -213,7 +213,7 @@ class Inference:
         measured = tuple(channel.label for channel in channels if channel)
         flows_m3_s.flags.writeable = False
         steps = windows.durations_s, flows_m3_s, windows.starts_s, log.is_dated, header_pag, metered_w
-        return Series(*steps, bool(log.station_power), units, measured, tuple(inferred))
+        return Series(*steps, bool(log.station_power), units, measured, tuple(inferred), flow_is_inferred=not log.flow)
 
     def _in_windows(self, design: Design, windows: Windows) -> list[UnitSeries]:
         controls, storage_m3 = {each.name: each for each in design.unit_controls}, self._bare.storage_m3

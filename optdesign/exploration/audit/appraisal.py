@@ -11,11 +11,12 @@ import numpy as np
 from optdesign.evaluation.cost import Cost
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.savings import payback_years
-from optdesign.exploration.audit.idle_hours import highest_hourly, often_reached, work_m3_s
+from optdesign.exploration.audit.idle_hours import often_reached, work_m3_s
 from optdesign.exploration.audit.plant_year import PlantYear, counts_after
 from optdesign.physics.air import Array
+from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.measures import Measure
-from optdesign.study.units import KWH_J, Kind, quantity_text
+from optdesign.study.units import HOUR_S, KWH_J, Kind, quantity_text
 
 MOST_TRIED_IN_FULL = 8
 _WORKING_SHARE = 0.15
@@ -97,17 +98,14 @@ class Appraisal:
 
     def best(self) -> Chosen:
         """The set of the greatest NPV within the budget. Of equals, the smallest."""
-        sound = [place for place in range(len(self.measures)) if self._may_help(place)]
+        # One that starves the plant may not do so once others have cut the demand, but it is not worth the risk.
+        sound = [place for place in range(len(self.measures)) if not self.harm((place,))]
         if len(sound) <= MOST_TRIED_IN_FULL:
             return max((each for n in range(len(sound) + 1) for each in combinations(sound, n)), key=self._worth)
         chosen: Chosen = ()
         while self._worth(better := max(_neighbours(chosen, sound), key=self._worth)) > self._worth(chosen):
             chosen = better
         return chosen
-
-    def _may_help(self, place: int) -> bool:
-        """One that starves the plant may not do so once others have cut the demand, but it is not worth the risk."""
-        return not self.harm((place,))
 
     def _worth(self, chosen: Chosen) -> float:
         budget = self.baseline.study.economics.budget
@@ -162,7 +160,7 @@ def _neighbours(chosen: Chosen, places: Sequence[int]) -> Iterator[Chosen]:
 
 def _impossibility(baseline: PlantYear, measures: Sequence[Measure]) -> str:
     design = baseline.evaluation.design
-    counts = [counts_after(design, table, measures) for table in ("compressors", "dryers", "filters", "receivers")]
+    counts = [counts_after(design, table, measures) for table in EQUIPMENT_TABLES]
     if not +counts[0]:
         return "It would leave no compressor."
     if any(-each for each in counts) or baseline.repaired_m3_s(measures) > baseline.leak_m3_s * (1 + 1e-6):
@@ -195,7 +193,7 @@ def _harms(before: PlantYear, after: PlantYear, measures: Sequence[Measure]) -> 
         yield f"The compressors could not meet the demand for {quantity_text(short_h, Kind.HOURS)} more a year."
     for measure in (each for each in measures if each.shut_off):
         work, is_off = work_m3_s(before), before.is_shut_off(measure)
-        drawn_m3_s = highest_hourly(before, work * is_off)
+        drawn_m3_s = before.highest(work * is_off, HOUR_S)
         if drawn_m3_s > _WORKING_SHARE * often_reached(work, before.hours * (before.flows_m3_s > 0)):
             drawn = quantity_text(drawn_m3_s, Kind.FLOW, units)
             yield f"Consumers draw up to {drawn} in those hours, beside the leaks."

@@ -35,9 +35,3 @@ def work_m3_s(year: PlantYear) -> Array:
 def often_reached(values: Array, hours: Array) -> float:
     """The 95th percentile."""
     return float(np.quantile(values, 0.95, weights=hours, method="inverted_cdf")) if hours.any() else 0.0
-
-
-def highest_hourly(year: PlantYear, values: Array) -> float:
-    if series := year.study.demand.series:
-        return float(Windows(series.starts_s, series.durations_s, HOUR_S).mean(values).max())
-    return float(values.max(where=year.hours > 0, initial=0))

@@ -14,7 +14,7 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.physics.air import Array
 from optdesign.study.controls import Controls
 from optdesign.study.demand import Load
-from optdesign.study.design import Design
+from optdesign.study.design import EQUIPMENT_TABLES, Design
 from optdesign.study.edits import edited
 from optdesign.study.log import IDLING_M3_S, Windows
 from optdesign.study.measures import Measure
@@ -67,11 +67,13 @@ class PlantYear:
     @cached_property
     def peak_w(self) -> float:
         """Of a log, over a quarter of an hour, as a utility measures it."""
+        return self.highest(self.operation.power_w, _BILLED_PEAK_S)
+
+    def highest(self, values: Array, window_s: float) -> float:
+        """The greatest mean over a window of a log, or the greatest row of a profile."""
         if series := self.study.demand.series:
-            return float(
-                Windows(series.starts_s, series.durations_s, _BILLED_PEAK_S).mean(self.operation.power_w).max()
-            )
-        return float(self.operation.power_w.max(where=self.hours > 0, initial=0))
+            return float(Windows(series.starts_s, series.durations_s, window_s).mean(values).max())
+        return float(values.max(where=self.hours > 0, initial=0))
 
     @cached_property
     def cost(self) -> Cost:
@@ -141,10 +143,7 @@ def counts_after(design: Design, table: str, measures: Sequence[Measure]) -> Cou
 def changed(design: Design, study: Study, measures: Sequence[Measure]) -> Design:
     """In a cascade, the last of like units are removed first, and a new one is set as the lead is."""
     units = list(design.unit_controls)
-    tables = {
-        table: dict(+counts_after(design, table, measures))
-        for table in ("compressors", "dryers", "filters", "receivers")
-    }
+    tables = {table: dict(+counts_after(design, table, measures)) for table in EQUIPMENT_TABLES}
     new = replace(design, **tables)  # type: ignore[arg-type]
     lead = max(units, key=lambda unit: unit.cut_in_pag or 0.0)
     ranked = sorted(units, key=lambda unit: -(unit.cut_in_pag or 0.0))

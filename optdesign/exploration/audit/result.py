@@ -121,7 +121,8 @@ class Audit(Advised):
     @property
     def flow_is_inferred(self) -> bool:
         """Whether it comes from the logged power, and not from a flow meter."""
-        return any(each.startswith("the flow, ") for each in self.inferred)
+        series = self.study.demand.series
+        return bool(series and series.flow_is_inferred)
 
     @property
     def measures(self) -> "pandas.DataFrame":

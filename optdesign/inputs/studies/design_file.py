@@ -18,7 +18,7 @@ from optdesign.inputs.studies.keys import check_format, flattened
 from optdesign.inputs.text.names import Names, folded, natural, tidy
 from optdesign.inputs.text.sizes import find_size
 from optdesign.inputs.text.values import Basis, read_value
-from optdesign.study.design import FORMAT, RUNNING_COMBINATIONS, Design
+from optdesign.study.design import EQUIPMENT_TABLES, FORMAT, RUNNING_COMBINATIONS, Design
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.fields import Spec
 from optdesign.study.network import Pipe
@@ -32,8 +32,7 @@ CONTROL_BAND = Spec(
     "control_band", Kind.PRESSURE_DIFFERENCE, "Cut-out minus cut-in; by default the study's", None, above=0, at_most=1e6
 )
 _COUNT = Spec("count", Kind.COUNT, "", MISSING, at_least=0, at_most=1000)
-_COUNTED = ("compressors", "dryers", "filters", "receivers")
-_TABLES = (*_COUNTED, "local_receivers", "pipes", "controls")
+_TABLES = (*EQUIPMENT_TABLES, "local_receivers", "pipes", "controls")
 _KEYS = ("format", SET_PRESSURE.key, CONTROL_BAND.key, "later_compressors", *_TABLES)
 
 
@@ -91,7 +90,7 @@ class _Reader:
                     raise InputError("this result holds no design. Give one that does, or a design file.")
                 written = written["design"]
             self._sort_keys(written)
-            counts, controls = {kind: self._counts(kind) for kind in _COUNTED}, None
+            counts, controls = {kind: self._counts(kind) for kind in EQUIPMENT_TABLES}, None
             if lines := self.keys.get("controls"):
                 models = Names("compressor in this design", counts["compressors"])
                 controls = read_controls(lines, models, self.basis, self.label, self.findings)

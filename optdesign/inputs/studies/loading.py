@@ -27,6 +27,7 @@ from optdesign.inputs.tables.equipment import ITEMS
 from optdesign.inputs.tables.network import read_network
 from optdesign.inputs.tables.profile import is_log, read_profile
 from optdesign.study.demand import Demand
+from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.edits import edited, with_items
 from optdesign.study.errors import InputError
 from optdesign.study.fields import Amount
@@ -132,7 +133,7 @@ def _origin(settings: Settings, digest: str) -> Origin:
 
 def _without_free_copies(study: Study) -> Study:
     """A price of 0 on something that the plant owns says that it is there, not that more can be had for nothing."""
-    for table in ("compressors", "dryers", "filters", "receivers") if study.existing else ():
+    for table in EQUIPMENT_TABLES if study.existing else ():
         owned = [*getattr(study.existing, table)]
         owned += study.existing.local_receivers.values() if study.existing and table == "receivers" else ()
         free = [name for name in owned if not getattr(study.catalogs, table)[name].price]

@@ -12,6 +12,7 @@ from optdesign.inputs.studies.sections import Sections
 from optdesign.inputs.studies.settings import Setting
 from optdesign.inputs.text.names import TYPED_MARKS, Names, tidy
 from optdesign.inputs.text.values import read_value
+from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.fields import Amount, Spec, specs
 from optdesign.study.log import DAY_S
@@ -22,7 +23,6 @@ from optdesign.study.units import HOUR_S, Kind
 _KEYS = {spec.key: (name, spec) for name, spec in specs(Measure)}
 _SECTIONS = "add", "remove", "set"
 _PRICES = "cost", "yearly_cost", "rebate"
-_TABLES = "compressors", "dryers", "filters", "receivers"
 _COUNT = Spec("count", Kind.COUNT, "", MISSING, at_least=0, at_most=100)
 _TERMS = "economics.life_years", "economics.discount_rate", "economics.currency"
 _FIXED = "existing", "extends", "demand.profile", "demand.reference_pressure", "logger.", MEASURES, *_TERMS
@@ -93,7 +93,7 @@ def _value(key: str, setting: Setting, sections: Sections) -> Any:
 
 
 def _item(name: str, removed: int, study: Study) -> tuple[str, str]:
-    tables = {each: table for table in _TABLES for each in getattr(study.catalogs, table)}
+    tables = {each: table for table in EQUIPMENT_TABLES for each in getattr(study.catalogs, table)}
     table = tables[found := Names("catalog id", tables).find(name)]
     if study.existing and removed > (owned := getattr(study.existing, table).get(found, 0)):
         raise InputError(f"the existing plant has {owned} of {quoted(found)}. Remove no more than that.")
