@@ -88,10 +88,7 @@ class Ledger:
     def equipment(self, item: Equipment, owned: bool = False, year: int = 0) -> Array:
         """The cash flow of one item that is already owned, or is bought after `year` years."""
         economics = self._economics
-        life_years = economics.dryer_life_years
-        if isinstance(item, Compressor | Receiver):
-            is_receiver = isinstance(item, Receiver)
-            life_years = economics.receiver_life_years if is_receiver else economics.compressor_life_years
+        life_years = getattr(economics, life_field(item))
         cash = self._purchases(item.price * (1 + economics.installation), life_years, owned, year)
         if isinstance(item, Compressor) and not owned:  # its replacement stands on the same foundation
             cash[_CAPITAL, year] += economics.installation_per_compressor
@@ -130,6 +127,13 @@ class Ledger:
                 last_bought = renewals[-1] if renewals else year
                 cash[_RESIDUAL, horizon] = -price * (last_bought + life_years - horizon) / life_years
         return cash
+
+
+def life_field(item: Equipment) -> str:
+    """The field of `Economics` that holds an item's service life."""
+    if isinstance(item, Compressor):
+        return "compressor_life_years"
+    return "receiver_life_years" if isinstance(item, Receiver) else "dryer_life_years"
 
 
 def _escalation(economics: Economics) -> Array:

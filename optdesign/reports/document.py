@@ -6,11 +6,14 @@ A block is in the files only, unless its `terminal` is true.
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from optdesign.reports.charts import Chart
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
+
+if TYPE_CHECKING:
+    from optdesign.evaluation.result import Result
 
 Tone = Literal["", "good", "warn", "bad", "muted", "strong"]
 
@@ -57,7 +60,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """In the workbook it has a sheet of its own, named by its title."""
+    """In the workbook, a long one has a sheet of its own, named by its title."""
 
     title: str
     columns: Sequence[Column]
@@ -73,6 +76,8 @@ class Table:
     terminal_note: bool = False
     page: bool = True
     """False keeps a long table out of the page."""
+    workbook: bool = True
+    """False for one that the workbook has as formulas."""
 
 
 @dataclass(frozen=True)
@@ -135,6 +140,8 @@ class Document:
     """The study gives it its name, units, currency and the digest of the inputs."""
 
     study: Study
+    result: "Result | None" = None
+    """The workbook gives its cash flow as formulas."""
     title: str
     """What kind of report it is, such as "Design of least life-cycle cost"."""
     verdict: str = ""

@@ -32,6 +32,7 @@ def result_document(result: Result) -> Document:
         ]
     return Document(
         study=study,
+        result=result,
         title="Compressed air: " + ("check of a design" if is_check else "design of least life-cycle cost"),
         verdict=headline.verdict(result, display),
         tone="bad" if not result.ok else "warn" if result.status == "feasible" else "good",

@@ -58,6 +58,7 @@ def section(evaluation: Evaluation, display: Display) -> Section:
                 ],
                 total=("Total", *cost.cash[used].sum(axis=1), cost.cash.sum(), cost.total),
                 note="Year 0 is the start. Running costs fall at the end of each year. Credits are negative.",
+                workbook=False,
             ),
         ],
     )
