@@ -24,6 +24,9 @@ _LAYOUT_FAULTS = """() => {
           faults.push(`${svg.ariaLabel}: "${words}" overlaps "${other}"`);
     });
   }
+  // US Letter less its margins.
+  if (matchMedia("print").matches && document.querySelector(".page-one")?.getBoundingClientRect().bottom > 935)
+    faults.push("page one is longer than a page");
   return faults;
 }"""
 
@@ -45,7 +48,7 @@ class Report:
         self.page.set_viewport_size({"width": WIDTHS[name], "height": 900})
 
     def faults(self):
-        """Console errors, requests, clipped tables, empty charts, and labels that overlap or are cut off."""
+        """Console errors, requests, clipped tables, empty charts, labels that collide, and a long page one."""
         found = list(self._errors)
         for name in reversed(WIDTHS):
             self.view(name)
@@ -54,6 +57,9 @@ class Report:
 
     def text(self):
         return self.page.inner_text("main")
+
+    def page_one(self):
+        return self.page.inner_text(".page-one")
 
     def charts(self):
         """The titles of the charts and drawings."""

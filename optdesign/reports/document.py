@@ -2,6 +2,9 @@
 
 Every number is in SI and carries its `Kind`. Every string is plain text, which the renderers escape.
 A block is in the files only, unless its `terminal` is true.
+
+Page one is for a manager: the verdict, the advisories, the headline facts, each section whose `place` is "summary",
+and the warnings. It always prints on one sheet: `page_one` moves what does not fit to the next page.
 """
 
 from collections.abc import Callable, Sequence
@@ -129,10 +132,16 @@ class Section:
 
     title: str
     blocks: Sequence[Block]
+    place: Literal["summary", "detail", "appendix"] = "detail"
+    """Where the page has it: on page one, among the numbered sections, or after them."""
 
     @property
     def filled(self) -> list[Block]:
         return [block for block in self.blocks if not _is_empty(block)]
+
+    @property
+    def on_page(self) -> list[Block]:
+        return [block for block in self.filled if getattr(block, "page", True)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,6 +162,7 @@ class Document:
     """The three to six headline figures."""
     sections: Sequence[Section] = ()
     warnings: Sequence[str] = ()
+    """What to check before acting on the verdict, the most important first. They close page one."""
 
 
 def _is_empty(block: Block) -> bool:

@@ -1,15 +1,18 @@
 """A document as `report.html`: one file, with no script, that fetches nothing."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
+from string import ascii_uppercase
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from optdesign import __version__
 from optdesign.reports.charts import Chart
 from optdesign.reports.display import Display, Shown, ShownTable, printable
-from optdesign.reports.document import Block, Document, Table
+from optdesign.reports.document import Block, Document, Section, Table
+from optdesign.reports.page_one import ADVISORIES, Part, page_one
 from optdesign.reports.plots import legend, plot
 from optdesign.reports.svg import text_width
 
@@ -29,14 +32,13 @@ def page_html(document: Document) -> str:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    sections = [
-        (section.title, blocks)
-        for section in document.sections
-        if (blocks := [block for block in section.filled if getattr(block, "page", True)])
-    ]
+    summary, continued = page_one(document, display)
     return templates.get_template("report.html").render(
         document=document,
-        sections=sections,
+        advisories=[part for part in summary if part.heading == ADVISORIES],
+        summary=[(title, list(parts)) for title, parts in groupby(summary, _heading) if title != ADVISORIES],
+        continued=continued,
+        sections=_numbered(document.sections),
         display=display,
         version=__version__,
         form=_form,
@@ -47,6 +49,19 @@ def page_html(document: Document) -> str:
         plot=partial(plot, display=display),
         chart_widths=_CHART_WIDTHS,
     )
+
+
+def _heading(part: Part) -> str:
+    return part.heading
+
+
+def _numbered(sections: Sequence[Section]) -> list[tuple[str, Section]]:
+    """Those after page one: 1, 2, 3, and then the appendices."""
+    detail, appendices = ([s for s in sections if s.place == place and s.on_page] for place in ("detail", "appendix"))
+    return [
+        *((str(number), section) for number, section in enumerate(detail, 1)),
+        *((f"Appendix {letter}", section) for letter, section in zip(ascii_uppercase, appendices, strict=False)),
+    ]
 
 
 def _groups(table: Table, display: Display) -> tuple[ShownTable, list[tuple[str, list[list[Shown]]]]]:

@@ -1,6 +1,7 @@
 import csv
 import io
 import math
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -121,3 +122,23 @@ def test_the_browser_check_finds_labels_that_overlap(open_report, tmp_path):
     labels = '<text x="5" y="20">one</text><text x="9" y="22">two</text>'
     (tmp_path / "bad.html").write_text(f'<svg role="img" aria-label="Bad"><rect/>{labels}</svg>')
     assert 'phone: Bad: "one" overlaps "two"' in open_report(tmp_path / "bad.html").faults()
+
+
+def test_page_one_prints_on_one_sheet_and_loses_nothing(open_report, tmp_path):
+    notes = [f"Note {number}: " + "the pressure at the far end of the hall is low, " * 3 for number in range(25)]
+    table = Table("Runs", [Column("Name"), Column("Remark")], [(f"run {n}", note) for n, note in enumerate(notes)])
+    sections = [
+        Section("Method", [Paragraph("By hand.")], "appendix"),
+        Section("Evidence", [Paragraph("Measured.")]),
+        Section("Why", [Paragraph("It costs least."), table, every_chart(AWKWARD)[4]], "summary"),
+    ]
+    crowded = replace(document(), sections=sections, advisories=["Add a receiver."], warnings=notes)
+    (tmp_path / "report.html").write_text(page_html(crowded), encoding="utf-8")
+    report = open_report(tmp_path / "report.html")
+    assert report.faults() == []
+    first, whole = report.page_one(), report.text()
+    order = [first.index(text) for text in ("It holds.", "Add a receiver.", "123,000", "It costs least.", "to check")]
+    assert order == sorted(order)
+    assert "Note 24" not in first
+    assert all(whole.count(f"Note {number}:") >= 2 for number in range(25))
+    assert len(first) < whole.index("Measured.") < whole.index("Appendix A") < whole.index("By hand.")
