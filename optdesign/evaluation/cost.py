@@ -8,7 +8,7 @@ import numpy as np
 from optdesign.evaluation.demand import Flows
 from optdesign.physics.air import Array
 from optdesign.study.compressor import Compressor
-from optdesign.study.economics import Economics
+from optdesign.study.economics import Economics, Extra
 from optdesign.study.equipment import Equipment, Receiver
 from optdesign.study.study import Study
 from optdesign.study.units import HOUR_S
@@ -73,7 +73,7 @@ class Ledger:
 
     def __init__(self, study: Study, flows: Flows) -> None:
         self._economics = economics = study.economics
-        self.discount = (1 + economics.discount_rate) ** -np.arange(economics.life_years + 1.0)
+        self.discount = economics.discount_factor(np.arange(economics.life_years + 1.0))
         self._dryer_cash = _cash_per_watt(study, flows)
         self._compressor_cash = self._dryer_cash.copy()
         escalated_j = flows.level_hours[:, None] * HOUR_S * flows.level_in_year * _escalation(economics)
@@ -92,8 +92,12 @@ class Ledger:
         cash = self._purchases(item.price * (1 + economics.installation), life_years, owned, year)
         if isinstance(item, Compressor) and not owned:  # its replacement stands on the same foundation
             cash[_CAPITAL, year] += economics.installation_per_compressor
-        upkeep = item.price * economics.maintenance if item.maintenance is None else item.maintenance
-        cash[_MAINTENANCE, year + 1 + (0 if owned else item.warranty_years) :] = upkeep
+        first_paid = year + 1 + (0 if owned else item.warranty_years)
+        cash[_MAINTENANCE, first_paid:] = item.upkeep(economics.maintenance)
+        cash[_CAPITAL, year] += item.cover.prepaid
+        for age, rate in item.cover.rates:
+            if first_paid <= year + age <= economics.life_years:
+                cash[_MAINTENANCE, year + age] = rate
         return cash
 
     def controller(self, year: int) -> Array:
@@ -105,9 +109,10 @@ class Ledger:
     def pipes(self, price: float, owned: bool = False) -> Array:
         return self._purchases(price, self._economics.pipe_life_years, owned, 0)
 
-    def extra(self, once: float, yearly: float) -> Array:
-        cash = self._purchases(once, None, False, 0)
-        cash[_MAINTENANCE, 1:] = yearly
+    def extra(self, extra: Extra) -> Array:
+        cash = self._purchases(extra.once, None, False, 0)
+        years = extra.years or range(1, self._economics.life_years + 1)
+        cash[_MAINTENANCE, years.start : years.stop] = extra.yearly
         return cash
 
     def price(self, cash: Array) -> Price:

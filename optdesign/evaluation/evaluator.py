@@ -212,7 +212,7 @@ class Evaluation:
         if controller.any() and not self.design.is_cascade:
             parts["controller"] = controller
         for extra in self.study.extras:
-            parts["other"] = parts.get("other", 0) + ledger.extra(extra.once, extra.yearly)
+            parts["other"] = parts.get("other", 0) + ledger.extra(extra)
         return parts
 
     @cached_property

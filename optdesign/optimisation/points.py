@@ -112,7 +112,7 @@ def _running(plant: Plant, option: TreatmentOption, set_pag: Any, derating: Any)
 def _points_of(plant: Plant, option: TreatmentOption, set_pag: Array, deratings: Array) -> Points:
     study, ledger, treatment, each = plant.study, plant.ledger, option.treatment, np.zeros(len(set_pag))
     load_m3_s, dryers_w = _running(plant, option, set_pag[:, None], deratings)
-    cost, investment = option.price + sum(np.array(ledger.price(ledger.extra(e.once, e.yearly))) for e in study.extras)
+    cost, investment = option.price + sum(np.array(ledger.price(ledger.extra(e))) for e in study.extras)
     limits_m3_s = (rule.most_flow_m3_s(study, treatment, set_pag) for rule in RULES.values())
     most_m3_s = reduce(np.minimum, (limit for limit in limits_m3_s if limit is not math.inf), math.inf)
     return Points(

@@ -8,6 +8,7 @@ from optdesign.study.equipment import Equipment
 
 TABLES = ("compressors", "dryers", "filters", "receivers")
 """The tables of a design that a bid may fill."""
+SERVICE_CONTRACT = "Service contract"
 
 
 @dataclass(frozen=True)
@@ -26,21 +27,54 @@ class Offer:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ServiceContract:
+    """While it runs, it takes the place of the maintenance allowance."""
+
+    name: str
+    prepaid: float = 0.0
+    yearly: float = 0.0
+    """Paid in each year of the term that is out of warranty."""
+    years: range | None = None
+    """Its term, in years from start-up, if it has one."""
+    covers: tuple[str, ...] = ()
+    """The tables of equipment that it is limited to."""
+    total: float = 0.0
+    """The sum of its yearly prices, if the bidder gives that too. It is not paid again."""
+    wording: str = ""
+    """The bidder's own words, if any of this was read from them."""
+
+    @property
+    def is_advance(self) -> bool:
+        """With no term and no yearly price, it buys no known number of years."""
+        return self.years is None and not self.yearly
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """A line that the bidder leaves to others, such as freight."""
+
+    name: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Bid:
     """Its lines are in a fixed order, so that nothing depends on the order of a file's rows."""
 
     name: str
     offers: tuple[Offer, ...]
     extras: tuple[Extra, ...] = ()
-    service_per_year: float | None = None
-    """A service contract. It stands in for the study's rate on every item that states no maintenance of its own."""
+    contracts: tuple[ServiceContract, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
+    remarks: tuple[tuple[str, str], ...] = ()
+    """What each remark is about, and its words. They are quoted, and not priced."""
     currencies: tuple[str, ...] = ()
     """Those other than the study's, from which its prices were converted."""
 
     @property
     def price(self) -> float:
         """What the vendor is paid at the start."""
-        return math.fsum([*(o.equipment.price * o.count for o in self.offers), *(e.once for e in self.extras)])
+        equipment = (offer.equipment.price * offer.count for offer in self.offers)
+        return math.fsum([*equipment, *(e.once for e in self.extras), *(c.prepaid for c in self.contracts)])
 
     def of(self, table: str) -> list[Offer]:
         return [offer for offer in self.offers if offer.table == table]
@@ -49,7 +83,8 @@ class Bid:
         """With every price scaled. Yearly sums stay as quoted."""
         offers = (replace(o, equipment=replace(o.equipment, price=o.equipment.price * factor)) for o in self.offers)
         extras = (replace(extra, once=extra.once * factor) for extra in self.extras)
-        return replace(self, offers=tuple(offers), extras=tuple(extras))
+        contracts = (replace(each, prepaid=each.prepaid * factor) for each in self.contracts)
+        return replace(self, offers=tuple(offers), extras=tuple(extras), contracts=tuple(contracts))
 
 
 @dataclass(frozen=True)

@@ -90,11 +90,17 @@ class Economics:
     exchange_rates: Mapping[str, float] = field(default_factory=dict)
     """`[economics.exchange_rates]`: what one unit of another currency costs in `currency`."""
 
+    def discount_factor(self, year: Any) -> Any:
+        """The present value of 1 paid at the end of a year, or of each of an array of years."""
+        return (1 + self.discount_rate) ** -year
+
 
 @dataclass(frozen=True)
 class Extra:
-    """A cost that belongs to no piece of equipment, such as a bid's freight or service contract."""
+    """A cost that belongs to no piece of equipment, such as a bid's freight."""
 
     name: str
     once: float = 0.0
     yearly: float = 0.0
+    years: range | None = None
+    """Those in which `yearly` is paid; by default all."""

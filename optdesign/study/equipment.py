@@ -1,7 +1,7 @@
 """Catalog rows other than compressors: dryers, filters, receivers and pipe sizes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from optdesign.physics.air import ZERO_CELSIUS_K
@@ -30,6 +30,14 @@ def _for_sale() -> Any:
     return declare("for sale", Kind.FLAG, meaning, True)
 
 
+class Cover(NamedTuple):
+    """One item's share of its bid's service contracts."""
+
+    prepaid: float = 0.0
+    rates: tuple[tuple[int, float], ...] = ()
+    """Each year of its age that is under contract, and what that year costs in place of its maintenance."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Equipment:
     """What every priced item of the station has."""
@@ -52,6 +60,11 @@ class Equipment:
     )
     indicative: bool = _indicative()
     for_sale: bool = _for_sale()
+    cover: Cover = field(default=Cover(), repr=False)
+
+    def upkeep(self, allowance: float) -> float:
+        """Its maintenance in a year with no warranty or contract. `allowance` is a share of the price."""
+        return self.price * allowance if self.maintenance is None else self.maintenance
 
 
 class _InLine(Equipment):

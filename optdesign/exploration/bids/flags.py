@@ -1,8 +1,8 @@
-"""The claims of a bid that deserve a question."""
+"""The technical claims of a bid that deserve a question."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,15 +11,17 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES, rules_of
 from optdesign.evaluation.rules.rule import StorageRule
 from optdesign.evaluation.treatment import dryer_derating
-from optdesign.exploration.bids.pricing import Priced, physics_check, price_bid, serviced
+from optdesign.exploration.bids.commercial import commercial_flags
+from optdesign.exploration.bids.flag import Flag, money
+from optdesign.exploration.bids.pricing import Priced, physics_check, price_bid
 from optdesign.exploration.bids.searches import Searches
 from optdesign.physics.air import SEA_LEVEL_PA, STANDARD_STATE, restated_volume
 from optdesign.physics.compressor import isentropic_power_w
-from optdesign.study.bid import Bid, Offer
+from optdesign.study.bid import Offer
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Dryer, Equipment
 from optdesign.study.study import Study
-from optdesign.study.units import Kind, figure, quantity_text
+from optdesign.study.units import Kind, quantity_text
 
 DOUBTS_OF_POWER = ("physics", "efficiency", "motor_power")
 """The flags that make a compressor's energy cost too good to rely on."""
@@ -38,16 +40,7 @@ _LEAST_PACKAGE_OVER_MOTOR = 1.03
 _BROKEN_AT_ANY_PRESSURE = {"physics", *(rule.id for rule in RULES.values() if rule.is_local)}
 _NOTABLE = 0.02
 _DRYER_OPTIMISM = 1.1
-_DEARER_PIPES = 1.25
-_LEAST_SHARE_OF_USUAL_UPKEEP = 0.3
-_LONGEST_USUAL_WARRANTY_YEARS = 5
-
-
-@dataclass(frozen=True)
-class Flag:
-    flag: str
-    item: str
-    text: str
+_COSTLIER_PIPES = 1.25
 
 
 def flags_of(searches: Searches, study: Study, priced: Priced, optimum: Evaluation | None) -> list[Flag]:
@@ -60,9 +53,9 @@ def flags_of(searches: Searches, study: Study, priced: Priced, optimum: Evaluati
             flags += _dryer_flags(priced, offer, offer.equipment)
         if assumed := getattr(offer.equipment, "assumptions", ()):
             kind = "part_load" if offer.table == "compressors" else "dryer_data"
-            text = f"For want of data it is assumed to have: {'; '.join(assumed)}. Ask for the data sheet."
+            text = f"Data are missing, so these are assumed: {'; '.join(assumed)}. Ask for the data sheet."
             flags.append(Flag(kind, offer.equipment.id, text))
-    flags += _service_flags(study, priced.bid)
+    flags += commercial_flags(study, priced.bid)
     if priced.evaluation:
         flags += _assumed_max_pressure(searches, study, priced, priced.evaluation)
         flags += _scope_flags(priced, priced.evaluation, optimum)
@@ -148,28 +141,6 @@ def _dryer_flags(priced: Priced, offer: Offer, dryer: Dryer) -> Iterator[Flag]:
         )
 
 
-def _service_flags(study: Study, bid: Bid) -> Iterator[Flag]:
-    rate = study.economics.maintenance
-    units = [(item, o.count) for o, item in zip(bid.offers, serviced(bid)[0], strict=True) if o.table == "compressors"]
-    stated = [(unit, count) for unit, count in units if unit.maintenance is not None]
-    yearly = math.fsum((unit.maintenance or 0.0) * count for unit, count in stated)
-    usual = rate * math.fsum(unit.price * count for unit, count in stated)
-    if yearly < _LEAST_SHARE_OF_USUAL_UPKEEP * usual:
-        yield Flag(
-            "service",
-            ", ".join(unit.id for unit, _ in stated),
-            f"Maintenance at {_money(study, yearly)} a year is far below the {_money(study, usual)} that the study "
-            "would allow. Ask what it covers, and for how long the price holds.",
-        )
-    for unit in (unit for unit, _ in units if unit.warranty_years > _LONGEST_USUAL_WARRANTY_YEARS):
-        yield Flag(
-            "service",
-            unit.id,
-            f"Its warranty is counted as {unit.warranty_years} years of free maintenance. Ask whether it covers "
-            "routine service. If it does not, take it out of the bid.",
-        )
-
-
 def _assumed_max_pressure(searches: Searches, study: Study, priced: Priced, found: Evaluation) -> Iterator[Flag]:
     """With no max pressure the rated one is the highest cut-out. Find out whether that matters."""
     bid, band_pa = priced.bid, study.rules.control_band_pa
@@ -185,11 +156,11 @@ def _assumed_max_pressure(searches: Searches, study: Study, priced: Priced, foun
     if other.evaluation is None or other.evaluation.cut_out_pag <= min(unit.pressure_pag for unit in silent):
         return
     if other.compliant and not priced.compliant:
-        outcome = f"the bid would comply, at {_money(study, other.total)}"
+        outcome = f"the bid would comply, at {money(study, other.total)}"
     elif len(other.broken) < len(priced.broken):
-        outcome = "the bid would break fewer rules"
+        outcome = "the bid would fail fewer design criteria"
     elif other.compliant and other.total < priced.total * (1 - searches.gap):
-        outcome = f"the bid would cost {_money(study, priced.total - other.total)} less"
+        outcome = f"the bid would cost {money(study, priced.total - other.total)} less"
     else:
         return
     cut_out = quantity_text(other.evaluation.cut_out_pag, Kind.GAUGE_PRESSURE, study.units)
@@ -205,26 +176,22 @@ def _scope_flags(priced: Priced, found: Evaluation, optimum: Evaluation | None) 
     study, ledger = priced.study, found.plant.ledger
     unasked = {"filters": study.air.quality is None, "dryers": study.air.required_dew_point_k is None}
     for table in (table for table in priced.offered if unasked.get(table)):
-        key = "air.quality" if table == "filters" else "air.dew_point"
+        need = "an air quality class" if table == "filters" else "a dew point"
         yield Flag(
             "scope",
             ", ".join(priced.offered[table]),
-            f"The study calls for no {table}, so none are priced into other bids, while these add "
-            f"{_money(study, ledger.price(found.cash_by_part[table]).present_value)} to this one in price and upkeep. "
-            f"If the plant needs them, set {key} to have them priced into every bid.",
+            f"The study calls for no {table}, so no other bid is adjusted for them, while these add "
+            f"{money(study, ledger.price(found.cash_by_part[table]).present_value)} to this one over its life. "
+            f"If the plant needs them, give the study {need}, and every bid will carry them.",
         )
     if optimum and "receivers" in priced.offered and study.pipes:
         needs_m3 = [rule.least_storage_m3(found.station) for rule in rules_of(StorageRule)]
         is_short = found.receivers_m3 + optimum.pipework.volume_m3 < max(map(float, needs_m3))
-        dearer = float(found.pipe_prices.sum() - optimum.pipe_prices.sum())
-        if is_short and found.pipe_prices.sum() > _DEARER_PIPES * optimum.pipe_prices.sum():
+        more = float(found.pipe_prices.sum() - optimum.pipe_prices.sum())
+        if is_short and found.pipe_prices.sum() > _COSTLIER_PIPES * optimum.pipe_prices.sum():
             yield Flag(
                 "storage",
                 ", ".join(priced.offered["receivers"]),
                 f"The receivers are too small by themselves, so the pipes are enlarged to hold air, for "
-                f"{_money(study, dearer)} more than the catalog optimum's. Ask for a larger receiver.",
+                f"{money(study, more)} more than the catalog optimum's. Ask for a larger receiver.",
             )
-
-
-def _money(study: Study, amount: float) -> str:
-    return f"{figure(amount)} {study.economics.currency}"

@@ -6,12 +6,12 @@ from itertools import combinations, pairwise
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.exploration.bids.flags import DOUBTS_OF_POWER, power_flags
-from optdesign.exploration.bids.pricing import Priced, price_bid, serviced, share_of
+from optdesign.exploration.bids.pricing import Priced, price_bid
 from optdesign.exploration.bids.searches import Searches
+from optdesign.exploration.bids.service import serviced, share_of
 from optdesign.exploration.variants import with_electricity_times
 from optdesign.study.bid import TABLES, Bid, acceptance_tolerances
 from optdesign.study.compressor import Compressor
-from optdesign.study.economics import Extra
 from optdesign.study.equipment import Equipment
 from optdesign.study.study import Study
 
@@ -135,14 +135,13 @@ def best_mix(searches: Searches, study: Study, bids: Sequence[Bid]) -> Mix | Non
     pooled: dict[str, dict[str, Equipment]] = {table: {} for table in TABLES}
     sources, burdens = {}, {}
     for bid in bids:
-        items, extras = serviced(bid)
-        for offer, item in zip(bid.offers, items, strict=True):
+        for offer, item in zip(bid.offers, serviced(bid, study.economics), strict=True):
             if isinstance(item, Compressor) and any(f.flag in DOUBTS_OF_POWER for f in power_flags(study, item)):
                 continue
             name, share = f"{item.id} ({bid.name})", share_of(offer, list(bid.offers))
             pooled[offer.table][name] = replace(item, id=name)
             sources[offer.table, name] = bid.name, item.id
-            burdens[offer.table, name] = [Extra(e.name, e.once * share, e.yearly * share) for e in extras]
+            burdens[offer.table, name] = [replace(e, once=e.once * share, yearly=e.yearly * share) for e in bid.extras]
     if len({bid for bid, _ in sources.values()}) < 2:
         return None
     catalogs: dict = {}

@@ -1,4 +1,4 @@
-"""One bid, as offered, at its best set pressure and with what it leaves out priced in."""
+"""One bid, as offered, at its best set pressure and with scope adjustments for what it leaves out."""
 
 import math
 from collections import Counter
@@ -12,15 +12,15 @@ import numpy as np
 from optdesign.evaluation.checks import Check, at_least
 from optdesign.evaluation.cost import Cost
 from optdesign.evaluation.delivery import made_m3_s, missing_m3_s
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluation, Item
 from optdesign.exploration.bids.searches import Bank, Banks, Searches, broken_rules
+from optdesign.exploration.bids.service import serviced
 from optdesign.exploration.bids.waivers import waived_design
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import isothermal_power_w
-from optdesign.study.bid import TABLES, Bid, Offer
+from optdesign.study.bid import TABLES, Bid
 from optdesign.study.compressor import Compressor
-from optdesign.study.economics import Extra
-from optdesign.study.equipment import Equipment
+from optdesign.study.equipment import Filter
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
@@ -51,7 +51,7 @@ class Priced:
     """What is offered, and with it any existing equipment of the same kinds that is kept."""
     evaluation: Evaluation | None
     needs_compressors: bool = False
-    """Whether its rivals offer compressors, so that a bid which must have them priced in is only a part."""
+    """Whether its rivals offer compressors, so that a bid without any is only a part."""
 
     @cached_property
     def cost(self) -> Cost | None:
@@ -94,12 +94,26 @@ class Priced:
                 item.count * item.equipment.price,
                 item.count * float(evaluation.plant.unit_price(item.equipment, year=item.year)[0]),
             )
-            for item in evaluation.items
-            if not item.owned and item.equipment.id not in self.offered.get(item.table, ())
+            for item in self._added
         ]
         if evaluation.operation.overloaded.any():
             found.append(Adjustment("energy", MISSING_AIR, 1, 0.0, self.total - evaluation.cost.total))
         return found
+
+    @property
+    def missing_scope(self) -> list[str]:
+        """What the vendor should supply and does not. Local receivers are the owner's to buy."""
+        lacking = [
+            f"{item.equipment.kind} filter" if isinstance(item.equipment, Filter) else item.table[:-1]
+            for item in self._added
+            if item.table in TABLES
+        ]
+        return list(dict.fromkeys([*lacking, *(each.name.lower() for each in self.bid.exclusions)]))
+
+    @property
+    def _added(self) -> list[Item]:
+        items = self.evaluation.items if self.evaluation else []
+        return [item for item in items if not item.owned and item.equipment.id not in self.offered.get(item.table, ())]
 
     def with_design_in(self, study: Study, bid: Bid) -> "Priced":
         """The same design, with other prices or other performance."""
@@ -130,36 +144,12 @@ def bid_study(study: Study, bid: Bid) -> tuple[Study, Banks]:
     """The study with a bid's items and other costs in it, and those items as parts of a design."""
     catalogs = {table: dict(getattr(study.catalogs, table)) for table in TABLES}
     banks: dict[str, dict[str, int]] = {}
-    items, extras = serviced(bid)
-    for offer, item in zip(bid.offers, items, strict=True):
+    for offer, item in zip(bid.offers, serviced(bid, study.economics), strict=True):
         while item.id in catalogs[offer.table]:
             item = replace(item, id=f"{item.id} ({bid.name})")
         catalogs[offer.table][item.id] = item
         banks.setdefault(offer.table, {})[item.id] = offer.count
-    return replace(study, catalogs=replace(study.catalogs, **catalogs), extras=(*study.extras, *extras)), banks
-
-
-def serviced(bid: Bid) -> tuple[list[Equipment], tuple[Extra, ...]]:
-    """A bid's items and other costs, with its service contract spread over the items that it covers.
-
-    So each item's warranty counts, and a further unit bears its share.
-    """
-    items = [offer.equipment for offer in bid.offers]
-    if bid.service_per_year is None:
-        return items, bid.extras
-    covered = [offer for offer in bid.offers if offer.equipment.maintenance is None]
-    if not covered:
-        return items, (*bid.extras, Extra("Service contract", yearly=bid.service_per_year))
-    return [
-        replace(item, maintenance=bid.service_per_year * share_of(offer, covered)) if offer in covered else item
-        for offer, item in zip(bid.offers, items, strict=True)
-    ], bid.extras
-
-
-def share_of(offer: Offer, offers: list[Offer]) -> float:
-    """One unit's share of some offers, by price."""
-    whole = math.fsum(each.equipment.price * each.count for each in offers)
-    return offer.equipment.price / whole if whole else 1 / sum(each.count for each in offers)
+    return replace(study, catalogs=replace(study.catalogs, **catalogs), extras=(*study.extras, *bid.extras)), banks
 
 
 def physics_check(study: Study, unit: Compressor) -> Check:

@@ -8,17 +8,28 @@ from optdesign.evaluation.advisories import Advised
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.exploration.bids.cures import Cure
-from optdesign.exploration.bids.flags import Flag
+from optdesign.exploration.bids.flag import Flag
 from optdesign.exploration.bids.negotiation import Mix, Switch, Tolerance
 from optdesign.exploration.bids.pricing import Priced
 from optdesign.exploration.wording import joined
-from optdesign.study.bid import Tender, Unreadable
+from optdesign.study.bid import ServiceContract, Tender, Unreadable
 from optdesign.study.design import FORMAT
 from optdesign.study.study import Study
 from optdesign.study.units import KWH_J
 
 if TYPE_CHECKING:
     import pandas
+
+_TITLES = {
+    "rank": "Rank",
+    "bid": "Bid",
+    "compliant": "Complies",
+    "missing_scope": "Missing scope",
+    "price": "Price",
+    "total": "Life-cycle cost",
+    "winning_price": "Break-even price",
+    "cure": "To comply",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,19 +91,25 @@ class Ranking(Advised):
         found = [f"Not ranked, as it cannot be read: {each.bid or each.file}." for each in self.unreadable]
         for each in self.ranked:
             if each.priced.evaluation is None:
-                cause = "the time limit passed first" if each.out_of_time else "no design works even with rules eased"
+                cause = (
+                    "the time limit passed first"
+                    if each.out_of_time
+                    else "no design works, even with the criteria relaxed"
+                )
                 found.append(f"{each.name} could not be priced: {cause}.")
             elif each.out_of_time:
                 found.append(f"The search for {each.name} ran out of time, so its cost may be overstated.")
         if self.searches_cut_short:
             found.append(f"The time limit stopped {self.searches_cut_short} of the searches. Allow more time.")
         if self.optimum.status == "infeasible":
-            found.append("No design from the catalogs keeps the rules, so there is no optimum to compare with.")
+            found.append(
+                "No design from the catalogs meets all design criteria, so there is no optimum to compare with."
+            )
         if generic := [each.name for each in self.ranked if _buys_generic(each.priced.evaluation)]:
             found.append(
-                f"What is priced into {', '.join(generic)} has indicative prices. Get quotes before the award."
+                f"The scope adjustments of {joined(generic)} are at indicative prices. Get quotes before the award."
             )
-        estimates = {f"the cure of {each.name}": each.cure.evaluation for each in self.ranked if each.cure}
+        estimates = {f"{each.name}'s cost to comply": each.cure.evaluation for each in self.ranked if each.cure}
         mixed = self.mix.evaluation if self.mix else None
         others = {"the catalog optimum": self.optimum.evaluation, "the best mix": mixed}
         if generic := [name for name, each in (estimates | others).items() if _buys_generic(each)]:
@@ -137,6 +154,7 @@ class Ranking(Advised):
             "bid": each.name,
             "rank": each.rank,
             "compliant": priced.compliant,
+            "missing_scope": priced.missing_scope,
             "price": priced.bid.price,
             "cost": priced.cost and priced.cost.to_dict(),
             "above_optimum": self.above_optimum(each),
@@ -144,6 +162,7 @@ class Ranking(Advised):
             "design": priced.evaluation and priced.evaluation.design.to_dict(),
             "rules": [check.to_dict() for check in priced.checks],
             "adjustments": [asdict(adjustment) for adjustment in priced.adjustments],
+            "service": [_contract(contract) for contract in priced.bid.contracts],
             "flags": [asdict(flag) for flag in each.flags],
             "cure": cure
             and {"text": cure.text, "design": cure.evaluation.design.to_dict(), "cost": cure.evaluation.cost.to_dict()},
@@ -155,7 +174,9 @@ class Ranking(Advised):
 
         plain = ("bid", "rank", "compliant", "price", "above_optimum", "winning_price")
         rows = [
-            {key: bid[key] for key in plain} | (bid["cost"] or {}) | {"cure": bid["cure"] and bid["cure"]["text"]}
+            {key: bid[key] for key in plain}
+            | (bid["cost"] or {})
+            | {"cure": bid["cure"] and bid["cure"]["text"], "missing_scope": ", ".join(bid["missing_scope"])}
             for bid in map(self._bid, self.ranked)
         ]
         return pandas.DataFrame(rows)
@@ -181,7 +202,7 @@ class Ranking(Advised):
         return f"<Ranking {self._headline()}>"
 
     def _repr_html_(self) -> str:
-        shown = self.bids.filter(["rank", "bid", "compliant", "price", "total", "winning_price", "cure"])
+        shown = self.bids.filter(_TITLES).rename(columns=_TITLES)
         notes = [f"{each.name}, {flag.item}: {flag.text}" for each in self.ranked for flag in each.flags]
         notes += [*self.advisories, *self.warnings, *(problem for each in self.unreadable for problem in each.problems)]
         table = shown.fillna(float("nan")).to_html(index=False, float_format="{:,.0f}".format, na_rep="")
@@ -191,6 +212,12 @@ class Ranking(Advised):
         outcome = f"{self.winner} wins" if self.winner else "none complies"
         unread = f", and {len(self.unreadable)} unreadable" if self.unreadable else ""
         return f"{self.study.name}: {outcome} of {len(self.ranked)} ranked{unread}"
+
+
+def _contract(contract: ServiceContract) -> dict[str, Any]:
+    first, last = (contract.years[0], contract.years[-1]) if contract.years else (None, None)
+    sums = {"prepaid": contract.prepaid, "yearly": contract.yearly}
+    return {"name": contract.name, **sums, "first_year": first, "last_year": last}
 
 
 def _buys_generic(evaluation: Evaluation | None) -> bool:

@@ -1,7 +1,7 @@
 """A returned bid form: a sheet for each kind of item, with a row for each figure and a column for each model."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from optdesign.inputs import limits
@@ -12,21 +12,38 @@ from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.tables.reader import Table
 from optdesign.inputs.text.names import folded, tidy
 from optdesign.inputs.text.values import Basis
+from optdesign.study.bid import SERVICE_CONTRACT
 from optdesign.study.errors import InputError
 
 COVER, BIDDER, CURRENCY = "Bid", "Bidder", "Currency"
 ITEM_SHEETS = {"Compressors": "compressor", "Dryers": "dryer", "Filters": "filter", "Receivers": "receiver"}
-OTHER_SHEET, SERVICE = "Other", "Service contract"
+OTHER_SHEET, QUESTIONS_SHEET = "Other", "Questions"
+EXCEPTIONS = "Exceptions to the specification, by clause"
 FIGURE, UNIT, GUIDE = "Figure", "Unit", "What to give"
 """The headings of a sheet of items. The models' columns stand between the last two."""
 AS_CAPACITY = "as Capacity"
 """The unit of the part-load flows, so that changing the capacity's cannot leave them behind."""
-PRICE, YEARLY = "Price", "Each year"
-"""The headings of the sheet of other lines."""
+PRICE, YEARLY, TERM, REMARKS = "Price", "Each year", "Term (years)", "Remarks"
+"""The headings of the sheet of other lines. A form of format 1 has only the first two."""
+OTHER_LINES = {
+    "Aftercoolers": "If they are not in the compressors' price",
+    "Drains": "",
+    "Oil-water separator": "",
+    "Sequencer and controls": "",
+    "Freight": "To the site",
+    "Supervision of installation": "",
+    "Start-up": "",
+    "Training": "",
+    SERVICE_CONTRACT: "All parts and labour. Give either the prepaid Price or the price for Each year after the "
+    "warranty, and the Term from start-up. After it, the Owner's maintenance allowance applies",
+}
+"""Each line, and what the form says of it. Any other text there is the bidder's."""
+_FORMAT_1_GUIDE = (
+    "Each year after the warranty, for all parts and labour. It replaces the Owner's allowance for maintenance"
+)
 
 _TOTAL = re.compile(r"(?:grand |sub[- ]?)?totals?(?: price| bid)?:?", re.IGNORECASE)
 _NOTHING = ("", "-", "–", "—", "n/a")
-_NO_CHARGE = ("included", "incl", "incl.", "inclusive")
 
 
 def is_form(file: File) -> bool:
@@ -54,9 +71,18 @@ def read_form(file: File, basis: Basis, findings: Findings) -> tuple[str, list[L
                 line.cells["currency"] = currency
                 line.places["currency"] = f"{file.label}#{COVER}, cell B{currency_row}"
             table.rows = [*found]
-            _add_headings(table, "item", "currency")
+            _add_headings(table, "item", "currency", "remark")
             lines += found
     return cover.get(folded(BIDDER), (0, ""))[1] or file.path.stem, lines
+
+
+def read_exceptions(file: File) -> list[tuple[str, str]]:
+    """The bidder's exceptions to the specification, as a remark on the whole bid."""
+    if folded(QUESTIONS_SHEET) not in map(folded, workbooks.sheet_names(file.path)):
+        return []
+    rows = workbooks.read_sheet(file.path, QUESTIONS_SHEET)
+    answers = [_words(cells[1:]) for cells in rows if cells and folded(tidy(cells[0])) == folded(EXCEPTIONS)]
+    return [("Exceptions", text) for text in answers if text.casefold().strip(".") not in ("", "none", "no", "nil")]
 
 
 def _add_headings(table: Table, *keys: str) -> None:
@@ -98,26 +124,31 @@ def _items(table: Table, grid: list[list[Any]], item: str) -> Iterator[Line]:
                 for key, row in rows.items()
             }
             places[""] = f"{table.label}, column {_letters(column)}"
-            yield Line(table, column, _priced(cells) | {"item": item}, places=places)
+            yield Line(table, column, cells | {"item": item}, places=places)
 
 
 def _others(table: Table, grid: list[list[Any]]) -> Iterator[Line]:
     top, (once, yearly) = _headed(grid, PRICE, YEARLY)
-    _add_headings(table, "id", "price", "maintenance")
-    for row in range(top + 1, len(grid)):
-        if _TOTAL.fullmatch(tidy(grid[row][0])):
-            table.findings.warn(f"{table.label}, row {row + 1}", f"{quoted(grid[row][0])} is skipped as a total.")
-            continue
-        is_service = folded(tidy(grid[row][0])) == folded(SERVICE)
-        kinds = {"other": {"price": once, "maintenance": yearly}}
-        if is_service:
-            kinds = {"other": {"price": once}, "service": {"price": yearly}}
-        for item, columns in kinds.items():
-            if cells := {key: grid[row][column] for key, column in columns.items() if _is_filled(grid[row][column])}:
-                places = {key: f"{table.label}, cell {_letters(column)}{row + 1}" for key, column in columns.items()}
-                cells = {"item": item, "id": tidy(grid[row][0]) or "Other", "price": 0.0} | _priced(cells)
-                yield Line(table, row + 1, cells, places=places)
+    columns = {"price": once, "maintenance": yearly}
+    if folded(TERM) in (headings := [folded(tidy(cell)) for cell in grid[top]]):
+        columns["term"] = headings.index(folded(TERM))
+    _add_headings(table, "id", *columns)
+    for number, row in enumerate(grid[top + 1 :], top + 2):
+        name, place = tidy(row[0]) or "Other", f"{table.label}, row {number}"
+        cells = {key: row[column] for key, column in columns.items() if _is_filled(row[column])}
+        remark = _words(cell for column, cell in enumerate(row) if column and column not in columns.values())
+        for guide in (*OTHER_LINES.values(), _FORMAT_1_GUIDE):
+            remark = remark.removeprefix(guide).removesuffix(guide).strip(" .;,")
+        if _TOTAL.fullmatch(name):
+            table.findings.warn(place, f"{quoted(name)} is skipped as a total.")
+        elif cells.keys() - {"term"}:
+            places = {key: f"{table.label}, cell {_letters(column)}{number}" for key, column in columns.items()}
+            cells = {"item": "other", "id": name, "price": 0.0} | cells | ({"remark": remark} if remark else {})
+            yield Line(table, number, cells, places=places | {"": place})
+        elif cells or remark:
+            said = remark or f"a term of {tidy(cells['term'])}"
+            table.findings.warn(place, f"{quoted(name)} has no price, so it is not counted. It says {quoted(said)}.")
 
 
-def _priced(cells: dict[str, Any]) -> dict[str, Any]:
-    return cells | ({"price": 0.0} if tidy(cells.get("price", "")).casefold() in _NO_CHARGE else {})
+def _words(cells: Iterable[object]) -> str:
+    return "; ".join(tidy(cell) for cell in cells if _is_filled(cell))

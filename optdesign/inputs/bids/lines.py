@@ -1,12 +1,12 @@
 """The lines of one bid, from a table or a form, as a `Bid`."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field, replace
 from typing import Any
 
 from optdesign.inputs import limits
+from optdesign.inputs.bids.charges import ID, MONEY, PREPAID, REMARK, TERM, Charge, read_charge, without_remark
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.tables.equipment import FORMS, ITEMS, PART_LOAD, read_item
 from optdesign.inputs.tables.reader import Row
@@ -14,7 +14,7 @@ from optdesign.inputs.text.headers import Form, Heading
 from optdesign.inputs.text.names import folded, natural, tidy
 from optdesign.inputs.text.numerals import plain
 from optdesign.inputs.text.unit_names import split_currency
-from optdesign.study.bid import TABLES, Bid, Offer
+from optdesign.study.bid import TABLES, Bid, Exclusion, Offer, ServiceContract
 from optdesign.study.economics import Extra
 from optdesign.study.fields import Spec, specs
 from optdesign.study.units import Kind
@@ -26,10 +26,7 @@ ITEM = Spec(
 COUNT = Spec("count", Kind.COUNT, "How many; a line with 0 is an option, and is not priced", 1, at_least=0, at_most=1e6)
 CURRENCY = Spec("currency", Kind.TEXT, "Of the line's prices; by default the study's", "")
 SITE_CAPACITY = Spec("site capacity", Kind.FLOW, "What a dryer treats at the real inlet conditions", None, above=0)
-_ID = Spec("id", Kind.TEXT, "The model, or what the line is for", MISSING)
-_SUM = Spec("price", Kind.MONEY, "Each; a discount is negative", MISSING, at_least=-1e13, at_most=1e13)
-_YEARLY = Spec("maintenance", Kind.MONEY, "Each, a year", 0.0, at_least=0, at_most=1e13)
-_OF_EVERY_LINE = {"bid", "item", "id", "count", "currency", "price"}
+_OF_EVERY_LINE = {"bid", "item", "id", "count", "currency", "price", "remark"}
 
 _OF_SOME_ITEMS = [
     replace(spec, default=None) if spec.key != "price" else spec
@@ -37,9 +34,8 @@ _OF_SOME_ITEMS = [
     for _, spec in specs(ITEMS[table])
     if spec.key != "indicative"
 ]
-BIDS = Form("bids", [BID, ITEM, _ID, COUNT, *_OF_SOME_ITEMS, *PART_LOAD, SITE_CAPACITY, CURRENCY])
+BIDS = Form("bids", [BID, ITEM, ID, COUNT, *_OF_SOME_ITEMS, *PART_LOAD, SITE_CAPACITY, TERM, PREPAID, CURRENCY, REMARK])
 
-_MONEY = ("price", "maintenance")
 _SAYS_FREE_AIR = re.compile(r"(?<![a-z])(?:fad|[ai]cfm|free air)", re.IGNORECASE)
 _MOST_OF_A_KIND = {"compressors": 12, "dryers": 12, "filters": 100, "receivers": 100}
 
@@ -57,27 +53,26 @@ class Line(Row):
         """Such a claim is a fault in a catalog. In a bid it is read, and held against the bid."""
 
 
-def read_bid(name: str, rows: Sequence[Row], findings: Findings) -> Bid | None:
+def read_bid(name: str, rows: Sequence[Row], findings: Findings, remarks: Sequence[tuple[str, str]] = ()) -> Bid | None:
     """The bid that these rows make up; or `None`, with every fault in `findings`."""
     offers: dict[tuple[str, str], tuple[Offer, Line]] = {}
-    extras: list[Extra] = []
-    contracts: list[float] = []
+    charges: list[Charge | None] = []
+    quotes = list(remarks)
     currencies: set[str] = set()
     for row in rows:
         line = _on_its_own(row)
-        item, count = line.value(ITEM), line.value(COUNT)
+        item, count, charge = line.value(ITEM), line.value(COUNT), None
         if count == 0:
             findings.warn(line.place(), "the count is 0, so the line is not priced.")
-        elif item == "service":
-            contracts.append((line.value(replace(_SUM, at_least=0)) or 0.0) * (count or 0))
-        elif item == "other":
-            what, once, yearly = (line.value(spec) for spec in (_ID, _SUM, _YEARLY))
-            extras += [Extra(what, once * count, yearly * count)] if line.ok else []
+        elif item in ("service", "other"):
+            charges.append(charge := read_charge(line, item, count or 0))
         elif item and (offer := _offer(line, item + "s", count)):
             first, where = offers.setdefault((offer.table, folded(offer.equipment.id)), (replace(offer, count=0), line))
             if replace(first, count=count) != offer:
                 line.error("id", f"{where.place()} has this id with other figures. Give each its own id.")
             offers[offer.table, folded(offer.equipment.id)] = replace(first, count=first.count + count), where
+        if count and (remark := line.value(REMARK)) and not isinstance(charge, ServiceContract):
+            quotes.append((tidy(line.cells.get("id", "")), remark))
         currencies |= _currencies(line)
         findings.errors |= line.table.findings.errors
         if item and (unused := _unused(line, item)):
@@ -87,11 +82,14 @@ def read_bid(name: str, rows: Sequence[Row], findings: Findings) -> Bid | None:
         _check_size(ordered, f"{rows[0].table.label}, {quoted(name)}" if rows else quoted(name), findings)
     if findings.errors:
         return None
+    priced = sorted(filter(None, charges), key=lambda each: (natural(each.name), repr(each)))
     return Bid(
         name=name,
         offers=tuple(ordered),
-        extras=tuple(sorted(extras, key=lambda extra: (natural(extra.name), extra.once, extra.yearly))),
-        service_per_year=math.fsum(contracts) if contracts else None,
+        extras=tuple(each for each in priced if isinstance(each, Extra)),
+        contracts=tuple(each for each in priced if isinstance(each, ServiceContract)),
+        exclusions=tuple(each for each in priced if isinstance(each, Exclusion)),
+        remarks=tuple(sorted(quotes)),
         currencies=tuple(sorted(currencies)),
     )
 
@@ -105,7 +103,7 @@ def _on_its_own(row: Row) -> Line:
         code, rest = split_currency(written, table.basis.currency)
         if rest or not code:
             line.error("currency", f"{quoted(written)} is not a known currency. Write its code, such as USD or EUR.")
-        for key in _MONEY:
+        for key in MONEY:
             if code and key in row.cells:
                 heading = table.headings[key]
                 named = split_currency(plain(row.cells[key]), code)[0] or split_currency(heading.unit, code)[0]
@@ -121,6 +119,8 @@ def _offer(line: Line, table: str, count: int) -> Offer | None:
     needed = [spec.key for _, spec in specs(ITEMS[table]) if spec.required]
     # A missing column is the fault only of the lines that need it, so each is named.
     line.table.headings |= {key: Heading(key, "", 0, key) for key in needed if key not in line.table.headings}
+    without_remark(line, "price", payments=())
+    without_remark(line, "maintenance", payments=("yearly",))
     equipment = read_item(line, ITEMS[table], indicative=False)
     at_site_m3_s = line.value(SITE_CAPACITY) if table == "dryers" else None
     if not line.ok:
@@ -136,7 +136,7 @@ def _offer(line: Line, table: str, count: int) -> Offer | None:
 def _currencies(line: Line) -> set[str]:
     """Those that the line's prices were converted from. To take one at par would decide a tender by accident."""
     basis, found = line.table.basis, set()
-    for key in _MONEY:
+    for key in MONEY:
         code = line.quantities[key].currency if key in line.quantities else ""
         if code in dict(basis.exchange_rates) and code != basis.currency:
             found.add(code)
@@ -150,7 +150,7 @@ def _currencies(line: Line) -> set[str]:
 
 
 def _unused(line: Line, item: str) -> list[str]:
-    known: Any = {"other": {"maintenance"}, "service": set()}.get(item)
+    known: Any = {"other": {"maintenance", TERM.key}, "service": {TERM.key, PREPAID.key}}.get(item)
     if known is None:
         known = {*FORMS[item + "s"].specs, *([SITE_CAPACITY.key] if item == "dryer" else [])}
     return [key for key in line.cells if key not in _OF_EVERY_LINE and re.sub(r"\d+$", "1", key) not in known]

@@ -6,7 +6,7 @@ from itertools import islice
 from os import PathLike, fspath
 from typing import Any
 
-from optdesign.inputs.bids.form import is_form, read_form
+from optdesign.inputs.bids.form import is_form, read_exceptions, read_form
 from optdesign.inputs.bids.lines import BIDS, read_bid
 from optdesign.inputs.cells.files import File, Source, open_file, read_grid
 from optdesign.inputs.cells.frames import Frame, is_table
@@ -83,14 +83,14 @@ def _told_apart(files: Sequence[File]) -> list[File]:
 
 
 def _read_file(file: Source, basis: Basis, warnings: list[str]) -> Iterator[Bid | Unreadable]:
-    shared, groups = Findings(), []
+    shared, groups, exceptions = Findings(), [], []
     with shared.at(file.label):
         if isinstance(file, File) and is_form(file):
             own = Findings()
             name, lines = read_form(file, basis, own)
             if not (lines or own.errors):
                 raise InputError("the form is empty. Fill it in, and save it from the spreadsheet.")
-            groups = [(name, list[Row](lines), own)]
+            groups, exceptions = [(name, list[Row](lines), own)], read_exceptions(file)
         else:
             groups = _split_table(file, basis, shared)
     warnings += shared.warnings
@@ -98,7 +98,7 @@ def _read_file(file: Source, basis: Basis, warnings: list[str]) -> Iterator[Bid 
         yield _unreadable("", file, shared)
         return
     for name, rows, findings in groups:
-        bid = read_bid(name, rows, findings)
+        bid = read_bid(name, rows, findings, exceptions)
         warnings += findings.warnings if bid else ()
         yield bid or _unreadable(name, file, findings)
 

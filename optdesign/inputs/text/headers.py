@@ -17,6 +17,8 @@ SYNONYMS = {
     "pipes.id": "pipe id, pipe, segment",
     "nodes.id": "node id, node",
     "bid": "bidder, vendor, supplier",
+    "bids.term": "contract term, service term, years",
+    "bids.remark": "remarks, comment, comments, note, notes",
     "id": "model, name, tag",
     "node": "location, area, room",
     "count": "qty, quantity, number of units, no of units, no off",

@@ -9,7 +9,7 @@ import xlsxwriter
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.inputs.bids import form as layout
 from optdesign.reports.display import printable
-from optdesign.reports.tender.bid_form_fields import MOTOR_COLUMNS, OTHER_LINES, QUESTIONS, Figure, figures
+from optdesign.reports.tender.bid_form_fields import MOTOR_COLUMNS, QUESTIONS, Figure, figures
 from optdesign.reports.tender.spec_docx import AUTHOR
 from optdesign.study.study import Study
 
@@ -103,15 +103,19 @@ class _Form:
     def others(self) -> None:
         note = (
             "Everything in your price that is not on the sheets before. Enter a discount as a negative price, and no "
-            "totals. List options on the sheet Questions, since every line here is added to your bid."
+            'totals. Write "included" or "excluded" where you give no price. List options on the sheet Questions, '
+            "since every line here is added to your bid."
         )
-        sheet = self._sheet(layout.OTHER_SHEET, "Other prices", note, (36, 16, 16, 62))
-        sheet.write_row(_HEADING_ROW, 0, ["Line", layout.PRICE, layout.YEARLY, layout.GUIDE], self._heading)
-        for row, (label, guide) in enumerate([*OTHER_LINES, *[("", "")] * _SPARE_LINES], _HEADING_ROW + 1):
-            sheet.set_row(row, _LINE_POINTS * (1.8 if len(guide) > 78 else 1.3))
+        sheet = self._sheet(layout.OTHER_SHEET, "Other prices", note, (32, 14, 14, 13, 30, 62))
+        entries = [layout.PRICE, layout.YEARLY, layout.TERM, layout.REMARKS]
+        sheet.write_row(_HEADING_ROW, 0, ["Line", *entries, layout.GUIDE], self._heading)
+        for row, (label, guide) in enumerate(
+            [*layout.OTHER_LINES.items(), *[("", "")] * _SPARE_LINES], _HEADING_ROW + 1
+        ):
+            sheet.set_row(row, _LINE_POINTS * (2.8 if len(guide) > 78 else 1.3))
             sheet.write(row, 0, label, self._label if label else self._text_entry)
-            sheet.write_row(row, 1, ["", ""], self._entry)
-            sheet.write_string(row, 3, guide, self._guide)
+            sheet.write_row(row, 1, [""] * len(entries), self._entry)
+            sheet.write_string(row, 1 + len(entries), guide, self._guide)
 
     def motors(self) -> None:
         note = "Every motor and heater that you offer, fans and blowers included."
@@ -122,7 +126,9 @@ class _Form:
             sheet.write_row(row, 0, [""] * len(MOTOR_COLUMNS), self._entry)
 
     def questions(self) -> None:
-        sheet = self._sheet("Questions", "Questions", "Answer here, or name the attachment that does.", (56, 80))
+        sheet = self._sheet(
+            layout.QUESTIONS_SHEET, "Questions", "Answer here, or name the attachment that does.", (56, 80)
+        )
         sheet.write_row(_HEADING_ROW, 0, ["Question", "Answer"], self._heading)
         for row, question in enumerate(QUESTIONS, _HEADING_ROW + 1):
             sheet.set_row(row, 3 * _LINE_POINTS)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.treatment import dryer_inlet_k, needed_filters
-from optdesign.inputs.bids.form import AS_CAPACITY, ITEM_SHEETS, SERVICE
+from optdesign.inputs.bids.form import AS_CAPACITY, EXCEPTIONS, ITEM_SHEETS
 from optdesign.inputs.bids.lines import BIDS
 from optdesign.inputs.tables.equipment import FORMS
 from optdesign.reports.design.wording import listed
@@ -48,7 +48,7 @@ _ASKED = {
         "Min pressure": "The lowest cut-in",
         "Unloaded power": "Package power at zero flow; 0 for a unit that stops",
         "Blowdown time": "For the sump to vent after unloading",
-        "Min flow": "For a unit that turns down: the least flow before it unloads or blows off",
+        "Min flow": "For a unit that turns down: the minimum flow before it unloads or blows off",
         "Min flow power": "Package power at that flow",
         **{
             f"{label} {point}": guide if point == 1 else ""
@@ -81,20 +81,6 @@ _ASKED = {
     "Receivers": {"Volume": "Water volume", **_RATING},
 }
 
-OTHER_LINES = (
-    ("Aftercoolers", "If they are not in the compressors' price"),
-    ("Drains", ""),
-    ("Oil-water separator", ""),
-    ("Sequencer and controls", ""),
-    ("Freight", "To the site"),
-    ("Supervision of installation", ""),
-    ("Start-up", ""),
-    ("Training", ""),
-    (
-        SERVICE,
-        "Each year after the warranty, for all parts and labour. It replaces the Owner's allowance for maintenance",
-    ),
-)
 MOTOR_COLUMNS = (
     "Equipment",
     "Duty",
@@ -116,7 +102,7 @@ QUESTIONS = (
     "Warranty: what it covers, and on what conditions",
     "Noise, weights and dimensions",
     "Options, with their prices",
-    "Exceptions to the specification, by clause",
+    EXCEPTIONS,
 )
 
 
@@ -163,6 +149,6 @@ def _note(sheet: str, reference: Evaluation) -> str:
     if sheet == "Filters" and (kinds := needed_filters(study, reference.treatment.has_desiccant)):
         return f"The specification calls for {listed(kinds)} filters. List each, even if its price is included."
     if sheet == "Receivers":
-        return "The specification gives the rules that size the storage."
+        return "The specification gives the criteria that size the storage."
     unasked = "line filters, beyond those that come with a dryer" if sheet == "Filters" else "dryer"
     return f"The specification calls for no {unasked}. This sheet may stay empty."

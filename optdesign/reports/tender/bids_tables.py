@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from optdesign.evaluation.cost import LINES
 from optdesign.evaluation.evaluator import Evaluation, Item
 from optdesign.evaluation.treatment import dryer_derating
+from optdesign.exploration.bids.commercial import years_text
 from optdesign.exploration.bids.result import Ranked, Ranking
 from optdesign.physics.compressor import pressure_factor
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit
@@ -146,9 +147,11 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
                 f", {item.warranty_years}-year warranty" if item.warranty_years else ""
             )
             lines.append((each.name, item.id, what, offer.count, offer.count * item.price, item.maintenance))
-        lines += [(each.name, extra.name, "", None, extra.once, extra.yearly or None) for extra in bid.extras]
-        if bid.service_per_year is not None:
-            lines.append((each.name, "Service contract", "", None, None, bid.service_per_year))
+        lines += [
+            (each.name, e.name, _term(e.years) if e.years else "", None, e.once, e.yearly or None) for e in bid.extras
+        ]
+        lines += [(each.name, c.name, _term(c.years), None, c.prepaid or None, c.yearly or None) for c in bid.contracts]
+        lines += [(each.name, exclusion.name, "Excluded", None, None, None) for exclusion in bid.exclusions]
         lines += [
             (each.name, item.equipment.id, "Existing, and kept", item.count, None, None)
             for item in _items(each.priced.evaluation)
@@ -257,6 +260,10 @@ def rules(ranking: Ranking) -> Table:
         Column("Verdict"),
     ]
     return Table("Rules", columns, rows, page=False)
+
+
+def _term(years: range | None) -> str:
+    return years_text(years).capitalize() if years else "No term is given"
 
 
 def _items(evaluation: Evaluation | None) -> list[Item]:

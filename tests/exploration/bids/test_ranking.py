@@ -240,7 +240,9 @@ def test_a_cure_or_an_optimum_at_indicative_prices_says_so(tmp_path):
         "guess-10,load/unload,10,6,8,60,30000,yes\n"
     )
     (warning,) = rank(tmp_path, *rows, catalogs__compressors="generic.csv").warnings
-    assert warning.startswith("Indicative prices") and warning.endswith("the cure of Lone and the catalog optimum.")
+    assert warning.startswith("Indicative prices") and warning.endswith(
+        "Lone's cost to comply and the catalog optimum."
+    )
 
 
 @pytest.mark.parametrize(("purges", "is_flagged"), [("2,", True), ("2,8", False), ("0,", False)])
