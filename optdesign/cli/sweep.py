@@ -94,7 +94,7 @@ def _exit_status(result: "SweepResult") -> int:
     """To find that some runs have no design is a sweep's job, and no failure."""
     statuses = {run.status for run in result.runs}
     if result.interrupted:
-        return INTERRUPTED
+        return FAILED if result.cluster_lost else INTERRUPTED
     if statuses & {"fail", "error"}:
         return FAILED
     return DONE if any(run.ok for run in result.runs) else TIMED_OUT if "timeout" in statuses else FAILED

@@ -16,6 +16,7 @@ from optdesign.evaluation.warnings import indicative_share
 from optdesign.exploration.factors import MOST_RUNS, Factor, read_factors
 from optdesign.exploration.price_line import FEWEST_POINTS, LINEAR_KEYS, Point, PriceLine, value_of
 from optdesign.exploration.pricing import Priced, price, price_all
+from optdesign.exploration.running.cluster import ClusterLost
 from optdesign.exploration.running.monitor import Monitor
 from optdesign.exploration.running.searches import Answer, Searches
 from optdesign.exploration.running.worker import Failure
@@ -93,7 +94,8 @@ class _Sweep:
     ) -> SweepResult:
         workers = Workers(scheduler, worker_count, self._monitor)
         searches = Searches(workers, gap, time_limit, None if out is None else Path(out))
-        with suppress(KeyboardInterrupt, Cancelled):
+        lost = ""
+        try:
             self._read_studies()
             self._monitor.begin(_SWEEPING, len(self._runs))
             with workers:
@@ -102,6 +104,10 @@ class _Sweep:
                 else:
                     self._ask(searches)
                     workers.wait()
+        except ClusterLost as error:
+            lost = str(error)
+        except (KeyboardInterrupt, Cancelled):
+            pass
         return SweepResult(
             study=self._study,
             factors=tuple(self._factors),
@@ -110,8 +116,11 @@ class _Sweep:
             held=self._held,
             solved=searches.solved,
             resumed=searches.resumed,
+            cluster_lost=bool(lost),
             advised=self._advisories(),
-            warnings=tuple(dict.fromkeys([*self._warnings(out is not None), *searches.warnings])),
+            warnings=tuple(
+                dict.fromkeys([*filter(None, [lost]), *self._warnings(out is not None), *searches.warnings])
+            ),
         )
 
     def _read_studies(self) -> None:

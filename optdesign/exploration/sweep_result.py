@@ -87,6 +87,8 @@ class SweepResult:
     """The searches made now."""
     resumed: int = 0
     """The searches read back from an earlier start."""
+    cluster_lost: bool = False
+    """Whether it ended because the Dask cluster had no worker or scheduler left."""
     advised: tuple[Advisory, ...] = ()
     """Internal."""
     warnings: tuple[str, ...] = ()

@@ -67,7 +67,10 @@ class Workers:
         self.wait(leaving=2 * self._count if self.is_local else _MOST_SENT)
 
     def wait(self, leaving: int = 0) -> None:
-        """Until all jobs are done, those that their answers lead to included. Raises `Cancelled` if asked to."""
+        """Until all jobs are done, those that their answers lead to included.
+
+        Raises `Cancelled` if asked to, and `ClusterLost` if they never can be.
+        """
         while True:
             self._monitor.raise_if_cancelled()
             while self._queued and len(self._sent) < _MOST_SENT:
@@ -85,14 +88,21 @@ class Workers:
             try:
                 future = self._finished.get(timeout=_WAKE_S)
             except queue.Empty:
+                self._check_cluster()
                 continue
+            if future.cancelled() or future.exception():
+                self._check_cluster()  # a job that fell with its scheduler is left to do, and has not failed
             self._sent.pop(future)(_answer(future))
+
+    def _check_cluster(self) -> None:
+        if isinstance(self._pool, Cluster):
+            self._pool.check()
 
 
 def _answer(future: Future[bytes]) -> Any:
     try:
         return pickle.loads(future.result())
     except CancelledError:
-        return Failure("the scheduler dropped this run, or was lost")
+        return Failure("the scheduler dropped this run")
     except Exception as error:
         return Failure.of(error)

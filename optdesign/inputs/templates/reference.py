@@ -90,7 +90,9 @@ def reference_page() -> str:
         "A measure may also have `add` and `remove`, with a count for each catalog id, and `set`, with study keys."
     )
     parts += ["## Columns of the tables", *(_columns(key, form) for key, form in TABLE_FORMS.items())]
-    own = [BIDS.specs[key] for key in ("bid", "item", "count", "currency", "site capacity")]
+    own = [
+        BIDS.specs[key] for key in ("bid", "item", "count", "currency", "site capacity", "term", "prepaid", "remark")
+    ]
     parts += [_keys("A table of bids", own), "Each line also has the columns of its item's catalog."]
     used += [spec for form in TABLE_FORMS.values() for spec in form.specs.values()]
     parts += ["## Keys of a design", _keys("Before the first section", [SET_PRESSURE, CONTROL_BAND])]

@@ -6,12 +6,13 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pytest
 
 from optdesign import InputError, load_study, sweep
 from optdesign.exploration.running import cluster
+from optdesign.exploration.running.monitor import Monitor
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
 from tests.what_if import write_study
@@ -35,8 +36,9 @@ def start(tmp_path):
     """Starts Python with some arguments, in a folder with none of the study's files, and ends it after the test."""
     with ExitStack() as stack:
 
-        def started(*arguments):
-            process = stack.enter_context(subprocess.Popen([sys.executable, *map(str, arguments)], cwd=tmp_path))
+        def started(*arguments, env=None):
+            command = [sys.executable, *map(str, arguments)]
+            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path, env=env))
             stack.callback(process.kill)
             return process
 
@@ -51,23 +53,76 @@ def until(condition):
     return outcome
 
 
-def test_a_cluster_that_loses_a_worker_midway_gives_the_local_result(folder, local, start, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    card = tmp_path / "scheduler.json"
-    start("-m", "distributed.cli.dask_scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", card)
-    address = json.loads(until(lambda: card.exists() and (text := card.read_text()).endswith("}") and text))["address"]
-    options = ["--nthreads", 1, "--no-nanny", "--local-directory", tmp_path]
-    lost, kept = (start("-m", "distributed.cli.dask_worker", address, *LOOPBACK, *options) for _ in range(2))
-    with distributed.Client(address, set_as_default=False) as client:
-        client.wait_for_workers(2, timeout=120)
+class Dask:
+    """A scheduler and its workers, each in a process of its own."""
+
+    def __init__(self, start, folder):
+        self._distributed, self._start, self._folder = pytest.importorskip("distributed"), start, folder
+        card = folder / "scheduler.json"
+        self.scheduler = start("-m", "distributed.cli.dask_scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", card)
+        text = until(lambda: card.exists() and (text := card.read_text()).endswith("}") and text)
+        self.address = json.loads(text)["address"]
+
+    def workers(self, count, env=None):
+        options = [self.address, *LOOPBACK, "--nthreads", 1, "--no-nanny", "--local-directory", self._folder]
+        started = [self._start("-m", "distributed.cli.dask_worker", *options, env=env) for _ in range(count)]
+        with self._distributed.Client(self.address, set_as_default=False) as client:
+            client.wait_for_workers(count, timeout=120)
+        return started
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_result_and_one_that_loses_all_ends(
+    folder, local, start, tmp_path, monkeypatch, cli
+):
+    dask = Dask(start, tmp_path)
+    lost, kept = dask.workers(2)
 
     def lose_a_worker(progress):
         if progress.done == 2:
             lost.kill()
 
-    result = sweep(load_study(folder), {KEY: VALUES}, scheduler=address, progress=lose_a_worker)
+    result = sweep(load_study(folder), {KEY: VALUES}, scheduler=dask.address, progress=lose_a_worker)
     assert lost.wait() != 0 and kept.poll() is None
     assert result.to_dict() == local
+
+    def lose_the_last(monitor, stage, done, total):
+        if done == 2:
+            monkeypatch.setattr(cluster, "_PATIENCE_S", 1)
+            kept.kill()
+
+    watcher = cluster.Cluster(dask.address)
+    monkeypatch.setattr(Monitor, "count", lose_the_last)
+    run = cli("sweep", folder, "--vary", f"{KEY}={VALUES}", "--scheduler", dask.address, "--out", tmp_path, "--json")
+    finished = [each for each in run.json["runs"] if each["status"] != "interrupted"]
+    assert run.status == 1 and 2 <= len(finished) < RUNS and all(each in local["runs"] for each in finished)
+    assert run.json["warnings"][0].startswith(f'All the Dask workers at "{dask.address}" were lost.')
+    assert len(list((tmp_path / "saved-runs").glob("*.json"))) == len(finished)
+
+    dask.scheduler.kill()
+    with closing(watcher), pytest.raises(cluster.ClusterLost, match=r"The Dask scheduler at .* was lost"):
+        until(watcher.check)
+
+
+def test_each_machine_on_another_python_or_dask_is_named():
+    def machine(python="3.12.4.final.0", dask="2025.1.0"):
+        return {"packages": {"python": python, "dask": dask, "distributed": "2025.1.0"}}
+
+    workers = {"a": machine("3.12.9.final.0"), "b": machine("3.13.0.final.0"), "c": machine(dask="2025.3.0")}
+    assert cluster.version_problems({"client": machine(), "scheduler": machine(), "workers": workers}) == [
+        "The Dask worker b has Python 3.13, but this machine has Python 3.12. Install the same on both.",
+        "The Dask worker c has Dask 2025.3.0, but this machine has Dask 2025.1.0. Install the same on both.",
+    ]
+
+
+@pytest.mark.filterwarnings("ignore:Mismatched versions")
+def test_a_worker_on_another_dask_stops_the_sweep_before_it_starts(folder, start, tmp_path):
+    (record := tmp_path / "other" / "dask-2025.1.9.dist-info").mkdir(parents=True)
+    (record / "METADATA").write_text("Name: dask\nVersion: 2025.1.9\n")
+    dask = Dask(start, tmp_path)
+    dask.workers(1, env=os.environ | {"PYTHONPATH": str(record.parent)})
+    with pytest.raises(InputError, match=r"^The Dask worker tcp://127.0.0.1:\d+ has Dask 2025.1.9, but"):
+        sweep(load_study(folder), {KEY: VALUES}, scheduler=dask.address, out=tmp_path)
+    assert not (tmp_path / "saved-runs").exists()
 
 
 def test_an_address_with_no_scheduler_is_refused(monkeypatch):
