@@ -64,7 +64,7 @@ class Compressor(Equipment):
         above=0,
         at_most=5e6,
     )
-    power_w: float = declare("power", Kind.POWER, "Whole package, at full load", above=0)
+    power_w: float = declare("power", Kind.POWER, "Of the whole package at full load, not the motor's rating", above=0)
     unloaded_power_w: float | None = declare(
         "unloaded power",
         Kind.POWER,

@@ -1,6 +1,6 @@
 """The layout of the pipes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from optdesign.study.fields import declare
 from optdesign.study.units import Kind
@@ -56,3 +56,5 @@ class Network:
         "uniform",
         choices=("uniform", "free"),
     )
+    shut_off: tuple[Pipe, ...] = field(default=(), repr=False)
+    """Closed, or cut off by a closed pipe. They are not among `pipes`, but a design may still name them."""

@@ -15,6 +15,7 @@ CFM_M3_S = FOOT_M**3 / 60
 HORSEPOWER_W = 550 * FOOT_M * POUND_KG * GRAVITY_M_S2
 HOUR_S = 3600.0
 KWH_J = 1e3 * HOUR_S
+BTU_J = 1055.05585262
 
 
 class Kind(Enum):
@@ -90,7 +91,7 @@ UNITS: dict[Kind, dict[str, Unit]] = {
     Kind.DIAMETER: _LENGTHS,
     Kind.VOLUME: _VOLUMES,
     Kind.AIR_VOLUME: _VOLUMES,
-    Kind.TIME: _scaled({"s": 1, "min": 60, "h": HOUR_S, "d": 24 * HOUR_S}),
+    Kind.TIME: _scaled({"ms": 1e-3, "s": 1, "min": 60, "h": HOUR_S, "d": 24 * HOUR_S}),
     Kind.RATE: _scaled({"1/s": 1, "1/min": 1 / 60, "1/h": 1 / HOUR_S}),
     Kind.VELOCITY: _scaled({"m/s": 1, "ft/s": FOOT_M, "ft/min": FOOT_M / 60}),
     Kind.FLOW: _scaled(_FREE_AIR | {"cfm": CFM_M3_S}),
@@ -111,7 +112,9 @@ UNITS: dict[Kind, dict[str, Unit]] = {
     Kind.SPECIFIC_POWER: _scaled({"kW/(m3/min)": 6e4, "kW/100 cfm": 10 / CFM_M3_S}),
     Kind.MASS: _scaled({"kg": 1, "t": 1e3, "lb": POUND_KG}),
     Kind.CONCENTRATION: _scaled({"mg/l": 1e-3, "mg/m3": 1e-6, "oz/1000 ft3": POUND_KG / 16e3 / FOOT_M**3}),
-    Kind.ENERGY_PRICE: _scaled({"/kWh": 1 / KWH_J, "/MWh": 1e-3 / KWH_J}),
+    Kind.ENERGY_PRICE: _scaled(
+        {"/kWh": 1 / KWH_J, "/MWh": 1e-3 / KWH_J, "/GJ": 1e-9, "/therm": 1e-5 / BTU_J, "/MMBtu": 1e-6 / BTU_J}
+    ),
     Kind.POWER_PRICE: _scaled({"/kW/year": 1e-3, "/kW/month": 12e-3}),
     Kind.LENGTH_PRICE: _scaled({"/m": 1, "/ft": 1 / FOOT_M}),
     Kind.MASS_PRICE: _scaled({"/kg": 1, "/t": 1e-3}),

@@ -18,6 +18,7 @@ from optdesign.inputs import limits
 from optdesign.inputs.cells import workbooks
 from optdesign.inputs.cells.frames import Frame
 from optdesign.inputs.findings import Findings, quoted
+from optdesign.inputs.text.code_pages import Guess, guess_code_page
 from optdesign.study.errors import InputError
 
 Cells = Sequence[Any]
@@ -29,8 +30,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1251", "cp932", "gbk", "cp949", "cp950", "cp1253", "cp1255", "cp1256"]
-_DAMAGED_UTF8 = "utf-8"
 _HEAD_BYTES = 1 << 18
 _ALWAYS_HASHED_BYTES = 1 << 21
 
@@ -61,6 +60,8 @@ class Grid:
     rows: Callable[[], Iterator[Cells]]
     """Each call starts again from the top."""
     delimiter: str = ""
+    notes: tuple[str, ...] = ()
+    """Where what is read may not be what the user sees."""
 
 
 def split_sheet(reference: str, folder: Path) -> tuple[Path, str]:
@@ -108,15 +109,15 @@ def _remembered_digest(path: Path, *_size_and_times: int) -> str:
     return _digest(path)
 
 
-def encoding_of(path: Path) -> str:
+def _encoding_of(path: Path) -> Guess:
     """By the byte-order mark; else UTF-8 if it is valid; else a Windows code page."""
     with path.open("rb") as file:
         block = file.read(_HEAD_BYTES)
         for mark, encoding in _BYTE_ORDER_MARKS:
             if block.startswith(mark):
-                return encoding
+                return Guess(encoding)
         if block.count(0) > len(block) / 4:
-            return "utf-16-le" if block[1::2].count(0) > block[::2].count(0) else "utf-16-be"
+            return Guess("utf-16-le" if block[1::2].count(0) > block[::2].count(0) else "utf-16-be")
         if b"\0" in block.rstrip(b"\0"):
             raise InputError("this is not a text file or a workbook. Save it as CSV or xlsx.")
         decoder = codecs.getincrementaldecoder("utf-8")()
@@ -126,34 +127,33 @@ def encoding_of(path: Path) -> str:
                 block = file.read(_HEAD_BYTES)
         except UnicodeDecodeError:
             return _code_page(block)
-    return "utf-8-sig"
+    return Guess("utf-8-sig")
 
 
-def _code_page(sample: bytes) -> str:
+def _code_page(sample: bytes) -> Guess:
     as_utf8 = sample.decode(errors="replace")
     if (broken := as_utf8.count("\ufffd")) < len(re.findall(r"[^\x00-\x7f]", as_utf8)) - 2 * broken:
-        return _DAMAGED_UTF8
-    # Western text has an accent here and there, too little to judge by. Other scripts fill whole words.
-    if not re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f].){3}", sample):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
-    best = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=1).best()
-    return best.encoding if best else "cp1252"
+        return Guess("utf-8", next(word for word in re.findall(r"[\w\ufffd]+", as_utf8) if "\ufffd" in word))
+    return guess_code_page(sample)
 
 
-def note_encoding(file: Source, findings: Findings) -> None:
-    """Warn if names may have been read with the wrong letters. Numbers are the same in every code page."""
-    encoding = "" if isinstance(file, Frame) or file.is_workbook else encoding_of(file.path)
-    if encoding == _DAMAGED_UTF8 or encoding in _CODE_PAGES[1:]:
-        findings.warn(
-            file.label, f"this is not valid UTF-8, and is read as {encoding}. If names look wrong, save it as UTF-8."
-        )
+def _encoding_notes(guess: Guess) -> tuple[str, ...]:
+    """Names may have been read with the wrong letters. Numbers are the same in every code page."""
+    if not guess.doubtful_word:
+        return ()
+    read_as = f"{guess.encoding}, as in {quoted(guess.doubtful_word)}"
+    return (f"this is not valid UTF-8, and is read as {read_as}. If names look wrong, save it as UTF-8.",)
+
+
+def note_file(file: File, usual_sheet: str, findings: Findings) -> None:
+    """Warn of a `Grid`'s notes, for a file that is not read as one."""
+    notes = _sheet(file, (usual_sheet,)).notes if file.is_workbook else _encoding_notes(_encoding_of(file.path))
+    for note in notes:
+        findings.warn(file.label, note)
 
 
 def read_text(file: File) -> str:
-    return file.path.read_text(encoding_of(file.path), errors="replace").lstrip("\ufeff").rstrip("\0\x1a")
+    return file.path.read_text(_encoding_of(file.path).encoding, errors="replace").lstrip("\ufeff").rstrip("\0\x1a")
 
 
 def read_grid(file: Source, score: Callable[[Cells], int], usual_sheets: Sequence[str] = ()) -> Grid:
@@ -164,9 +164,10 @@ def read_grid(file: Source, score: Callable[[Cells], int], usual_sheets: Sequenc
     if isinstance(file, Frame):
         return Grid(file.rows)
     if file.is_workbook:
-        cells = _sheet(file, tuple(usual_sheets))
-        return Grid(lambda: iter(cells))
-    encoding = encoding_of(file.path)
+        cells, notes = _sheet(file, tuple(usual_sheets))
+        return Grid(lambda: iter(cells), notes=notes)
+    guess = _encoding_of(file.path)
+    encoding = guess.encoding
     with file.path.open(encoding=encoding, errors="replace", newline="") as text:
         head = text.read(_HEAD_BYTES).lstrip("\ufeff")
 
@@ -187,12 +188,12 @@ def read_grid(file: Source, score: Callable[[Cells], int], usual_sheets: Sequenc
         with file.path.open(encoding=encoding, errors="replace", newline="") as text:
             yield from _split(text, delimiter, strict=True)
 
-    return Grid(rows, delimiter)
+    return Grid(rows, delimiter, _encoding_notes(guess))
 
 
 @lru_cache(maxsize=1)
-def _sheet(file: File, usual_sheets: tuple[str, ...]) -> list[list[Any]]:
-    return workbooks.read_sheet(file.path, file.sheet, usual_sheets)
+def _sheet(file: File, usual_sheets: tuple[str, ...]) -> workbooks.Sheet:
+    return workbooks.open_sheet(file.path, file.sheet, usual_sheets)
 
 
 def _split(text: io.TextIOBase, delimiter: str, strict: bool) -> Iterator[Cells]:

@@ -14,6 +14,10 @@ from optdesign.study.units import Kind
 
 OF_AIR = (Kind.FLOW, Kind.AIR_VOLUME)
 ELECTRICAL = (Kind.POWER, Kind.ENERGY, Kind.CURRENT)
+NO_TIMES = (
+    "no times: no two rows have a date and time such as 2025-03-03 06:00. Export the log with its times. "
+    'If this is a table of loads, give each its "hours" a year.'
+)
 
 _TIME_WORD = re.compile(r"(date|time|elapsed|timestamp|datetime|epoch|unix|zeit|datum)(?![a-z])[^;\t|]*|t ?[(\[].*")
 _STATUS_WORD = re.compile(r"status|quality|flags?")
@@ -123,10 +127,7 @@ def _find_times(head: list[Cells]) -> tuple[int, tuple[int, ...], str]:
             below = (row for row in filled if index < row <= index + 3 and column < len(head[row]))
             if (first := next((row for row in below if _is_reading(head[row][column])), None)) is not None:
                 return first, (column,), "number"
-    raise InputError(
-        'no column "hours", and no two rows with a date and time such as 2025-03-03 06:00. A profile has the '
-        'columns "hours" and "load" or "flow"; a logger file has times and readings.'
-    )
+    raise InputError(NO_TIMES)
 
 
 def _no_label(row: Cells) -> bool:

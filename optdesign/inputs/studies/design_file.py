@@ -183,7 +183,9 @@ class _Reader:
         for pipe in self.study.pipes:
             if pipe.group:
                 groups.setdefault(pipe.group, []).append(pipe)
-        entries = list(self._entries("pipes", Names("pipe or group", [*groups, *by_id])))
+        shut_off = [name for pipe in self.study.network.shut_off for name in (pipe.id, pipe.group) if name]
+        known = Names("pipe or group", [*shut_off, *groups, *by_id])
+        entries = [entry for entry in self._entries("pipes", known) if entry[0] in by_id or entry[0] in groups]
         named = {name for name, _, _ in entries}
         sizes = {}
         for name, value, place in entries:

@@ -11,7 +11,7 @@ from typing import Any
 from optdesign.inputs.cache import cached
 from optdesign.inputs.cells.documents import Document
 from optdesign.inputs.cells.files import File
-from optdesign.inputs.findings import Findings
+from optdesign.inputs.findings import Findings, listed
 from optdesign.inputs.studies.controls import with_switches_checked
 from optdesign.inputs.studies.design_file import read_design_file
 from optdesign.inputs.studies.keys import check_format, key_spec
@@ -82,6 +82,7 @@ def _load(source: str | Document, earlier: Mapping[str, Any], overrides: Mapping
         catalogs=catalogs,
         specification=sections.read("specification"),
     )
+    _check_supplied(study, sections)
     if (existing := sections.document("existing")) and can_read_design:
         study = replace(study, existing=read_design_file(existing, study, True, findings))
         study = _without_free_copies(study)
@@ -152,6 +153,15 @@ def _network(sections: Sections, catalogs: Catalogs) -> tuple[Network | None, No
         sections.error("catalogs.pipes", 'no pipe sizes. Add some, or use "builtin".')
     sizes = tuple((material, tuple(names)) for material, names in catalogs.pipes.items())
     return cached(read_network, layout, pipes, nodes, sizes, sections.basis, findings=sections.findings)
+
+
+def _check_supplied(study: Study, sections: Sections) -> None:
+    if study.network and study.network.shut_off:
+        supplied = {node.id for node in study.network.nodes}
+        users: tuple[Any, ...] = *study.demand.consumers, *study.demand.events
+        if cut_off := [user.name for user in users if user.node and user.node not in supplied]:
+            cause = f"closed pipes cut off {listed(cut_off)}. Open one, or take those users out of the study."
+            sections.error("network.pipes", cause)
 
 
 def _demand(sections: Sections, nodes: Nodes) -> Demand:

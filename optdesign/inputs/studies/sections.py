@@ -12,6 +12,7 @@ from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.studies.keys import LOGGED_UNITS, RATES, SECTIONS, key_spec
 from optdesign.inputs.studies.settings import Setting, Settings
 from optdesign.inputs.tables.catalogs import builtin_file
+from optdesign.inputs.tables.network import ONE_SOURCE
 from optdesign.inputs.text.names import tidy
 from optdesign.inputs.text.quantities import read_quantity
 from optdesign.inputs.text.values import Basis, read_value
@@ -72,6 +73,8 @@ class Sections:
     def parse(self, key: str, setting: Setting) -> Any:
         if key == "air.quality":
             return _purity(tidy(setting.value))
+        if key == "network.source" and isinstance(setting.value, list | tuple) and len(setting.value) > 1:
+            raise InputError(ONE_SOURCE)
         if key == "site.pressure" and read_quantity(setting.value, Kind.ABSOLUTE_PRESSURE).unit.endswith("g"):
             raise InputError('the atmosphere\'s pressure is absolute. Write it like "14.7 psia" or "1.013 bara".')
         value, quantity = read_value(setting.value, key_spec(key), self.basis)

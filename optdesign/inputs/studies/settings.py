@@ -12,7 +12,7 @@ from optdesign.inputs import limits
 from optdesign.inputs.bundled import BUILTIN
 from optdesign.inputs.cache import cached
 from optdesign.inputs.cells.documents import STUDY_SHEET, Document, read_document
-from optdesign.inputs.cells.files import File, note_encoding, open_file, split_sheet
+from optdesign.inputs.cells.files import File, note_file, open_file, split_sheet
 from optdesign.inputs.cells.frames import Frame
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.studies.keys import KEYS, MEASURES, SECTIONS, check_format, flattened, usual_key
@@ -66,7 +66,7 @@ def read_settings(source: str | Document, overrides: Sequence[Mapping[str, Any]]
                 raise InputError("this is a design, not a study. Give the study first, and then the design.")
             if isinstance(file, File):
                 settings.files.append(file.path)
-                cached(note_encoding, file, findings=findings)
+                cached(note_file, file, STUDY_SHEET, findings=findings)
             documents.append((file, read_document(file, STUDY_SHEET)))
             own = {key: value for key, value in document.items() if not _is_what_if(key)}
             layers.append(_layer(own, file.label, file, settings, findings))

@@ -10,14 +10,16 @@ from optdesign.inputs.cache import cached
 from optdesign.inputs.cells.files import File, Source, open_file
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.tables.equipment import FORMS, ITEMS, read_item
-from optdesign.inputs.tables.reader import form_of, read_table, refuse_repeats
+from optdesign.inputs.tables.reader import Row, form_of, read_table, refuse_repeats
 from optdesign.inputs.text.names import folded, natural
 from optdesign.inputs.text.sizes import same_size
+from optdesign.inputs.text.unit_names import find_unit
 from optdesign.inputs.text.values import Basis
+from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import PipeSize
 from optdesign.study.fields import declare
 from optdesign.study.study import Catalogs
-from optdesign.study.units import Kind
+from optdesign.study.units import Kind, figure, quantity_text
 
 _BUILTIN_LABEL = "built-in "
 
@@ -101,6 +103,8 @@ def _items(kind: str, file: Source, basis: Basis, findings: Findings) -> list[tu
     """Each good row, with its place."""
     table = read_table(file, FORMS[kind], basis, findings)
     read = [(row, item) for row in table.rows if (item := read_item(row, ITEMS[kind]))]
+    if kind == "compressors":
+        read = _by_pressure(read, file.label, findings)
     if kind != "pipes":
         refuse_repeats(((row, item.id) for row, item in read), "id")
     if not table.rows and not findings.errors:
@@ -111,6 +115,30 @@ def _items(kind: str, file: Source, basis: Basis, findings: Findings) -> list[tu
         findings.warnings.clear()
         rate = basis.exchange_rate(bundled.BUILTIN_CURRENCY, "Built-in catalogs", findings)
     return [(row.place(), _exchanged(item, rate)) for row, item in read if row.ok]
+
+
+def _by_pressure(read: list[tuple[Row, Compressor]], label: str, findings: Findings) -> list[tuple[Row, Any]]:
+    """A brochure lists one model at several pressures. Each is a variant to be ordered, so each gets its own id."""
+    pressures_pag: dict[str, set[float]] = {}
+    for _, unit in read:
+        pressures_pag.setdefault(folded(unit.id), set()).add(unit.pressure_pag)
+    ids = {
+        row.number: f"{unit.id} at {_pressure_text(row, unit.pressure_pag)}"
+        for row, unit in read
+        if len(pressures_pag[folded(unit.id)]) > 1
+    }
+    if ids:
+        names = listed(sorted(ids.values(), key=natural), 4)
+        findings.warn(label, f"a model listed at several pressures is one variant for each: {names}.")
+    return [(row, replace(unit, id=ids[row.number]) if row.number in ids else unit) for row, unit in read]
+
+
+def _pressure_text(row: Row, pressure_pag: float) -> str:
+    """In the row's own unit, so that an id does not change with the study's."""
+    meaning = find_unit(row.quantities["pressure"].unit, Kind.GAUGE_PRESSURE)
+    if meaning and meaning.kind is Kind.GAUGE_PRESSURE:
+        return f"{figure(meaning.unit.from_si(pressure_pag), 4)} {meaning.name}"
+    return quantity_text(pressure_pag, Kind.GAUGE_PRESSURE)
 
 
 def _exchanged(item: Any, rate: float) -> Any:

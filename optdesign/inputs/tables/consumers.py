@@ -6,7 +6,7 @@ from typing import Any
 from optdesign.inputs import limits
 from optdesign.inputs.cache import cached
 from optdesign.inputs.cells.files import Source
-from optdesign.inputs.findings import Findings, quoted
+from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.tables.catalogs import read_tools
 from optdesign.inputs.tables.reader import Row, Table, form_of, read_table
 from optdesign.inputs.text.names import Names, folded, natural
@@ -71,12 +71,16 @@ def read_consumers(file: Source, nodes: Nodes, basis: Basis, findings: Findings)
     table = read_table(file, CONSUMERS, basis, findings)
     _name_by_tool(table)
     known = Names("node", nodes or ())
-    read = []
+    read, left_out = [], []
     for row in table.rows:
         node = _node(row, nodes, known)
         written = row.read(ConsumerRow)
         if written and (consumer := _consumer(row, written, node)) and consumer.count:
             read.append((row, consumer))
+        elif written and not written.count:
+            left_out.append(written.name)
+    if left_out:
+        findings.warn(file.label, f"left out, as their count is 0: {listed(sorted(left_out, key=natural))}.")
     _check_intermittent(read, table)
     _note_altitude(read, table)
     if not read and not findings.errors:

@@ -7,6 +7,7 @@ from typing import Any
 
 from optdesign.inputs.findings import quoted
 from optdesign.inputs.tables.reader import Row, form_of
+from optdesign.inputs.text.names import folded, tidy
 from optdesign.inputs.text.sizes import size_key
 from optdesign.inputs.text.unit_names import find_unit
 from optdesign.physics.air import density_kg_m3
@@ -68,6 +69,8 @@ def _compressor(row: Row, given: dict[str, Any]) -> Compressor | None:
     min_flow_power_w = row.value(_MIN_FLOW_POWER)
     if unit is None or not row.ok:
         return None
+    if unit.kind == "screw" and unit.oil_free and "kind" in row.cells and row.table.headings["kind"].rank:
+        unit = replace(unit, kind="oil-free screw")  # a data sheet's "Type" is "Screw" with or without oil
     unit = _with_min_point(row, unit, min_flow_power_w)
     if unit.highest_cut_out_pag <= unit.min_pressure_pag:
         row.error("min pressure", "not below the max pressure, which by default is the rated one. Check both.")
@@ -88,8 +91,21 @@ def _compressor(row: Row, given: dict[str, Any]) -> Compressor | None:
     if row.ok:
         _check_power(row, unit)
         _check_timer(row, unit)
+        _check_control(row, unit)
     _note_rating(row)
     return unit if row.ok else None
+
+
+def _check_control(row: Row, unit: Compressor) -> None:
+    """Published lists of data sheets call some variable-speed units "Fixed", and give them no unloaded power."""
+    if unit.control not in _FLAT_OUT or not any(flow_m3_s for flow_m3_s, _ in unit.part_load):
+        return
+    written = tidy(row.cells["control"])
+    cause = f"{quoted(written)} runs only at full load, but there are part-load points."
+    if folded(written) == "fixed":
+        row.error("control", f'{cause} Write "vsd" or "modulating", or delete the points.')
+    else:
+        row.table.findings.warn(row.place("control"), f"{cause} They are not used.")
 
 
 def _check_timer(row: Row, unit: Compressor) -> None:

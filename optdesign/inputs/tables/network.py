@@ -25,6 +25,13 @@ _OTHER_FITTING_NAMES = {"90 elbow": "elbow", "bend": "long elbow", "long radius 
 _FITTINGS = {frozenset(name.split()): name for name in FITTING_DIAMETERS}
 _FITTINGS |= {frozenset(other.split()): name for other, name in _OTHER_FITTING_NAMES.items()}
 _SURVEY_TOLERANCE = 1.01
+_VALVE_POSITIONS = {"closed": "yes", "shut": "yes", "open": "no"}
+
+ONE_SOURCE = (
+    "a network has one source, and several compressor rooms on one shared network are not supported. Name the main "
+    "room. A separate network with its own station is a pressure zone: give it [zones.NAME] with "
+    'supply = "station".'
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +59,9 @@ class PipeRow:
     size: str | None = declare("size", Kind.TEXT, "Fixes the size", None)
     max_velocity_m_s: float | None = declare(
         "max velocity", Kind.VELOCITY, "By default `rules.max_velocity`", None, above=0
+    )
+    closed: bool = declare(
+        "closed", Kind.FLAG, "Its valve is shut, so it is left out, with all that it cuts off", False
     )
 
 
@@ -112,7 +122,9 @@ def read_network(
         return None, ()
     names = sorted({nodes.find(name) for _, *both in ends for name in both}, key=natural)
     if source is None:
-        findings.error("network.source", f"no pipe touches {quoted(layout.source)}.{suggestion(layout.source, names)}")
+        rooms = [name for name in re.split(r"[,;+&/]|\band\b", layout.source.strip("[]")) if nodes.get(name)]
+        cause = f"no pipe touches {quoted(layout.source)}.{suggestion(layout.source, names)}"
+        findings.error("network.source", ONE_SOURCE if len(rooms) > 1 else cause)
         return None, tuple(names)
     _check_joined([(row, nodes.find(start), nodes.find(end)) for row, start, end in ends], source)
     placed = _read_nodes(nodes_file, nodes, basis, findings) if nodes_file else {}
@@ -121,7 +133,27 @@ def read_network(
     pipes = tuple(sorted((pipe for _, pipe in read), key=lambda pipe: natural(pipe.id)))
     material = materials.get(layout.material or "")
     network = replace(layout, source=source, material=material, pipes=pipes, nodes=tuple(all_nodes.values()))
+    closed = {pipe.id for row, pipe in read if row.value(PIPES.specs["closed"])}
+    if closed and not findings.errors:
+        with findings.at(pipes_file.label):
+            network = _without_closed(network, closed)
+            left_out = listed(pipe.id for pipe in network.shut_off)
+            findings.warn(pipes_file.label, f"left out, as closed or cut off by a closed pipe: {left_out}.")
     return None if findings.errors else network, (source, *names)
+
+
+def _without_closed(network: Network, closed: set[str]) -> Network:
+    open_pipes = [pipe for pipe in network.pipes if pipe.id not in closed]
+    supplied = set(_reached(network.source, _neighbours((pipe.from_node, pipe.to_node) for pipe in open_pipes)))
+    live = {pipe.id: pipe for pipe in open_pipes if pipe.from_node in supplied}
+    if not live:
+        raise InputError(f"every pipe from the source, {quoted(network.source)}, is closed. Open one.")
+    return replace(
+        network,
+        pipes=tuple(live.values()),
+        nodes=tuple(node for node in network.nodes if node.id in supplied),
+        shut_off=tuple(pipe for pipe in network.pipes if pipe.id not in live),
+    )
 
 
 def _usual_spellings(names: Iterable[str]) -> list[str]:
@@ -133,6 +165,8 @@ def _usual_spellings(names: Iterable[str]) -> list[str]:
 def _pipe(
     row: Row, layout: Network, nodes: Names, groups: Names, materials: Names, catalog: dict[str, tuple[str, ...]]
 ) -> Pipe | None:
+    if position := _VALVE_POSITIONS.get(folded(tidy(row.cells.get("closed", "")))):
+        row.cells["closed"] = position
     written = row.read(PipeRow)
     if written is None:
         return None
@@ -195,26 +229,30 @@ def _check_groups(read: list[tuple[Row, Pipe]], catalog: dict[str, tuple[str, ..
             row.error("group", f"the materials of {quoted(group)}, {listed(materials)}, share no size. Split it.")
 
 
-def _check_joined(links: list[tuple[Row, str, str]], source: str) -> None:
+def _neighbours(links: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
     neighbours = defaultdict(list)
-    for _, start, end in links:
+    for start, end in links:
         neighbours[start].append(end)
         neighbours[end].append(start)
-    seen: set[str] = set()
+    return neighbours
 
-    def spread(origin: str) -> list[str]:
-        found = [origin]
-        seen.add(origin)
-        for node in found:
-            found += [other for other in dict.fromkeys(neighbours[node]) if other not in seen]
-            seen.update(neighbours[node])
-        return found
 
-    joined = spread(source)
+def _reached(origin: str, neighbours: dict[str, list[str]]) -> list[str]:
+    found, seen = [origin], {origin}
+    for node in found:
+        found += [other for other in dict.fromkeys(neighbours[node]) if other not in seen]
+        seen.update(neighbours[node])
+    return found
+
+
+def _check_joined(links: list[tuple[Row, str, str]], source: str) -> None:
+    neighbours = _neighbours((start, end) for _, start, end in links)
+    joined = _reached(source, neighbours)
+    seen = set(joined)
     islands = 0
     for row, start, _ in links:
         if start not in seen and (islands := islands + 1) <= limits.PROBLEMS_SHOWN:
-            island = spread(start)
+            seen.update(island := _reached(start, neighbours))
             near = (mend for name in island[:3] if "Did you" in (mend := suggestion(name, joined)))
             cause = f"no pipes join {listed(island, 4)} to the source, {quoted(source)}."
             row.error("", cause + next(near, " Add the missing pipe."))

@@ -58,7 +58,11 @@ def is_log(file: Source) -> bool:
 
 def read_profile(file: Source, basis: Basis, findings: Findings) -> tuple[Load, ...]:
     loads: list[Load] = []
-    rows = read_table(file, PROFILE, basis, findings).rows
+    table = read_table(file, PROFILE, basis, findings)
+    rows = table.rows
+    if rows and not table.headings.keys() & {"hours", "load", "name"}:
+        findings.error(file.label, layout.NO_TIMES)
+        return ()
     with findings.at(file.label):
         limits.refuse_above(len(rows), limits.PROFILE_ROWS, "loads", "Merge like ones, or give a logger file.")
         for row in rows:

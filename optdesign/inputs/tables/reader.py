@@ -9,14 +9,14 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from optdesign.inputs import limits
-from optdesign.inputs.cells.files import Cells, Source, note_encoding, read_grid
+from optdesign.inputs.cells.files import Cells, Source, read_grid
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.text.headers import Form, Heading, unbracketed
-from optdesign.inputs.text.names import folded, tidy
+from optdesign.inputs.text.names import column_letters, folded, tidy
 from optdesign.inputs.text.numerals import NUMBER, Percent, decimal_of, marks_in, plain
 from optdesign.inputs.text.quantities import Quantity, UnitError
 from optdesign.inputs.text.unit_names import MONEY_KINDS, find_unit, is_unit, split_currency
-from optdesign.inputs.text.values import Basis, read_value
+from optdesign.inputs.text.values import Basis, choice_of, read_value
 from optdesign.study.errors import InputError
 from optdesign.study.fields import Spec, specs
 from optdesign.study.units import Kind, shown_unit
@@ -42,6 +42,22 @@ class Table:
     headings: dict[str, Heading] = field(default_factory=dict)
     rows: list["Row"] = field(default_factory=list)
     delimiter: str = ""
+    unused: list[str] = field(default_factory=list)
+    """The headings that were not understood."""
+    _lacking: dict[str, Spec] = field(default_factory=dict)
+    _lack: str = ""
+
+    def lacks(self, spec: Spec) -> None:
+        """Report a column that is needed, in one message with any others."""
+        if spec.key in self._lacking:
+            return
+        self._lacking[spec.key] = spec
+        self.findings.errors.pop(self._lack, None)
+        wanted = (f'"{key}" ({each.meaning[:1].lower()}{each.meaning[1:]})' for key, each in self._lacking.items())
+        fix = "Add it" if len(self._lacking) == 1 else "Add them"
+        fix += f", or rename one that is not used: {listed(self.unused)}." if self.unused else "."
+        self._lack = f"{self.label}: no column {' or '.join(wanted)}. {fix}"
+        self.findings.error("", self._lack)
 
     @cached_property
     def decimals(self) -> dict[str, str]:
@@ -83,8 +99,7 @@ class Row:
                 self.error(key, f"empty. Give the {key}.")
             else:
                 self.ok = False
-                found = listed((heading.text for heading in table.headings.values()), 20)
-                table.findings.error(table.label, f'no column "{key}" beside {found}. Add it.')
+                table.lacks(spec)
             return None
         heading = table.headings[key]
         try:
@@ -116,7 +131,8 @@ def read_table(file: Source, form: Form, basis: Basis, findings: Findings) -> Ta
     with findings.at(file.label):
         grid = read_grid(file, form.score, [form.name])
         table.delimiter = grid.delimiter
-        note_encoding(file, findings)
+        for note in grid.notes:
+            findings.warn(file.label, note)
         head = list(islice(grid.rows(), limits.TITLE_ROWS + 1))
         scores = [form.score(cells[: limits.COLUMNS]) for cells in head]
         if not any(scores):
@@ -137,21 +153,40 @@ def _columns(table: Table, header: Cells, body: list[Cells]) -> dict[str, int]:
     filled = {index: cell for index, cell in enumerate(header) if tidy(cell)}
     limits.refuse_above(len(filled), limits.COLUMNS, "columns", "Delete those that are not needed.")
     named = [(heading, index) for index, cell in filled.items() if (heading := table.form.heading(cell))]
+    named = _with_type_as_control(table.form, named, body)
     columns: dict[str, int] = {}
     for heading, index in sorted(named, key=lambda pair: pair[0].rank):
         first = table.headings.setdefault(heading.key, heading)
-        if columns.setdefault(heading.key, index) == index:
+        if columns.setdefault(heading.key, index) == index or heading.is_stand_in:
             continue
         if first.rank == heading.rank or (first.rank and table.form.spec(heading.key).kind is not Kind.TEXT):
             both = f"{quoted(first.text)} and {quoted(heading.text)}"
             raise InputError(f"the columns {both} both give the {heading.key}. Delete or rename one.")
-    others = [tidy(cell) for index, cell in filled.items() if index not in columns.values()]
+    in_use = {index for cells in body for index, cell in enumerate(cells) if index not in filled and tidy(cell)}
+    # In a text file, cells beyond the header are an error in their row.
+    unheaded = [index for index in sorted(in_use) if index < len(header) or not table.delimiter]
+    others = table.unused = [tidy(cell) for index, cell in filled.items() if index not in columns.values()]
+    others += [f"column {column_letters(index)}" for index in unheaded]
     if others:
         absent = [key for key in table.form.specs if key not in columns]
         near = [key for name in others for key in get_close_matches(name.casefold().split("(")[0], absent, 1, 0.75)]
         mend = f" Did you mean {listed(near)}?" if near else ""
         table.findings.warn(table.label, f"columns not used: {listed(others, 20)}.{mend}")
     return columns
+
+
+def _with_type_as_control(form: Form, named: list[tuple[Heading, int]], body: list[Cells]) -> list[tuple[Heading, int]]:
+    """Under "Type" a data sheet has "Screw", but a brochure has "Fixed" or "Variable"."""
+    if "control" not in form.specs or any(heading.key == "control" for heading, _ in named):
+        return named
+
+    def holds_controls(index: int) -> bool:
+        return any(choice_of(tidy(cells[index]), form.specs["control"].choices) for cells in body if index < len(cells))
+
+    return [
+        (heading._replace(key="control") if heading.key == "kind" and holds_controls(index) else heading, index)
+        for heading, index in named
+    ]
 
 
 def _rows(table: Table, columns: dict[str, int], header: Cells, body: Iterable[tuple[int, Cells]]) -> Iterator[Row]:

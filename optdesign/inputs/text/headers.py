@@ -19,12 +19,15 @@ SYNONYMS = {
     "bid": "bidder, vendor, supplier",
     "bids.term": "contract term, service term, years",
     "bids.remark": "remarks, comment, comments, note, notes",
-    "id": "model, name, tag",
+    "id": "model, model number, model no, model name, name, tag",
     "node": "location, area, room",
     "count": "qty, quantity, number of units, no of units, no off",
     "flow": "fad, air flow, flow rate, air use, air consumption, consumption, air demand, demand, free air",
-    "capacity": "fad, free air delivery, rated flow, rated capacity, flow, air flow, flow rate",
-    "pressure": "working pressure, operating pressure, required pressure, rated pressure",
+    "capacity": "fad, free air delivery, rated flow, rated capacity, flow, air flow, flow rate, "
+    "rated capacity at full load operating pressure, max capacity",
+    "pressure": "working pressure, operating pressure, required pressure, rated pressure, full load operating pressure",
+    "min pressure": "min working pressure, min operating pressure",
+    "max pressure": "max working pressure, max operating pressure, max full flow operating pressure, mawp",
     "load factor": "use factor, usage factor, duty factor, duty cycle, utilisation, utilization",
     "basis": "flow basis",
     "action": "acting",
@@ -43,11 +46,17 @@ SYNONYMS = {
     "group": "size group",
     "elevation": "height, z",
     "kind": "type",
-    "control": "control type, controls",
-    "power": "package power, input power, total power, full load power",
-    "motor power": "motor, motor rating, nameplate power",
-    "unloaded power": "unload power, no load power, idle power",
-    "min flow power": "power at min flow",
+    "control": "control type, controls, control method, capacity control",
+    "power": "package power, input power, total power, full load power, total package input power, "
+    "total package input power at rated capacity and full load operating pressure, "
+    "total package input power at max capacity",
+    "motor power": "motor, motor rating, nameplate power, drive motor nominal rating, drive motor rated power",
+    "unloaded power": "unload power, no load power, idle power, zero flow power, "
+    "total package input power at zero flow",
+    "min flow": "min capacity",
+    "min flow power": "power at min flow, total package input power at min capacity",
+    "stages": "number of stages, # of stages, no of stages",
+    "closed": "valve closed, isolated",
     "price": "unit price, price each, cost, unit cost",
     "volume": "tank volume",
     "inner diameter": "inside diameter, internal diameter, bore",
@@ -55,7 +64,12 @@ SYNONYMS = {
 }
 """Other names of each column, the likeliest first. One that starts with a table's name is for that table."""
 
-_PART_LOAD = re.compile(r"(?:partload|point)?(\d*)(flow|fad|capacity|power|packagepower)(\d*)")
+_STAND_INS = ("maxcapacity", "totalpackageinputpoweratmaxcapacity")
+"""A variable-speed data sheet has these in place of the rated figures, and a list of sheets has both."""
+
+_PART_LOAD = re.compile(
+    r"(?:partload|point)?(\d*)(flow|fad|capacity|power|packagepower|totalpackageinputpoweratcapacity)(\d*)"
+)
 
 
 class Heading(NamedTuple):
@@ -64,6 +78,8 @@ class Heading(NamedTuple):
     rank: int
     """0 for the column's own name, and higher for each less likely synonym."""
     text: str
+    is_stand_in: bool = False
+    """It gives way to any other column of the same meaning."""
 
 
 @lru_cache(maxsize=8192)
@@ -115,7 +131,7 @@ class Form:
             if kind is not Kind.TEXT and not is_unit(unit, kind) and is_unit(unit.lstrip("/-"), kind):
                 unit = unbracketed(unit.lstrip("/-"))
             if not rest or rest[0] in "([{," or (kind is not Kind.TEXT and is_unit(unit, kind)):
-                return Heading(known[0], unit, known[1], text)
+                return Heading(known[0], unit, known[1], text, _letters(name) in _STAND_INS)
         return None
 
     def _known(self, letters: str) -> tuple[str, int] | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import datetime, time
 
 from optdesign.inputs.findings import quoted
+from optdesign.inputs.text.code_pages import other_readings
 from optdesign.study.errors import InputError, suggestion
 
 _INVISIBLE = re.compile(
@@ -46,6 +47,15 @@ def natural(name: str) -> tuple[list[tuple[int, str]], str]:
     return [(len(part) if index % 2 else 0, part) for index, part in enumerate(parts)], name
 
 
+def column_letters(index: int) -> str:
+    """As a spreadsheet heads the column that is counted from 0.
+
+    >>> column_letters(0), column_letters(27)
+    ('A', 'AB')
+    """
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
 class Names:
     """Known names of one `sort`, such as "node", to be found however they are spelled."""
 
@@ -55,7 +65,10 @@ class Names:
         self._suggestions_left = 100
 
     def get(self, name: str) -> str | None:
-        return self._spellings.get(folded(name))
+        if (known := self._spellings.get(key := folded(name))) is not None:
+            return known
+        others = key.replace("aluminum", "aluminium"), *map(folded, other_readings(name))
+        return next(filter(None, map(self._spellings.get, others)), None)
 
     def find(self, name: str) -> str:
         if (known := self.get(name)) is not None:

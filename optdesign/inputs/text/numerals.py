@@ -93,9 +93,10 @@ def _with_point(written: str, decimal: str) -> str:
         mark = POINT
     if mark not in (POINT, COMMA):
         whole, part = re.split("[.,]", digits)
+        as_decimal = digits.rstrip("0").rstrip(".,") if part.endswith("0") else digits + "0"
         raise InputError(
             f"{quoted(written)} could be {whole}{part} or {float(f'{whole}.{part}'):g}. "
-            f"Write {whole}{part}, or {written}0 if the mark is a decimal one."
+            f"Write {whole}{part}, or {as_decimal} if the mark is a decimal one."
         )
     whole, _, part = digits.partition(mark)
     if (whole and not whole.isdigit() and not _GROUPED.fullmatch(whole)) or (part and not part.isdigit()):

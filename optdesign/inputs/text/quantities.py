@@ -17,6 +17,7 @@ _SMALLEST = 1e-15
 _LARGEST_BARE_RATIO = 1.5
 _FEET_AND_INCHES = re.compile(r"(\d+) ?(?:'|ft)[ -]*(\d[\d./ -]*?) ?(?:\"|in)")
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d)")
+_EVERY = re.compile(r"(?:once )?(?:every|each) (.+)|once (?:an?|per) (.+)", re.IGNORECASE)
 
 
 class UnitError(InputError):
@@ -68,8 +69,7 @@ def read_quantity(
         raise InputError(f"{quoted(written)} is out of all range. Check the number and its unit.")
     meaning = find_unit(unit or header_unit, kind)
     if meaning is None:
-        fault = InputError if unit else UnitError
-        raise fault(_unit_problem(text, unit or header_unit, kind))
+        raise UnitError(_unit_problem(text, header_unit, kind))
     if kind is Kind.RATIO and not meaning.name and abs(number) > _LARGEST_BARE_RATIO:
         raise InputError(percent_problem(number))
     value = to_si(number, meaning, kind, site or Site())
@@ -101,17 +101,37 @@ def _number_and_unit(text: str, kind: Kind, decimal: str) -> tuple[float, str]:
             return 12 * float(both[1]) + inches, "in"
     if kind is Kind.TIME and (clock := _CLOCK.fullmatch(text)):
         return int(clock[1]) * HOUR_S + int(clock[2]) * 60 + int(clock[3]), "s"
+    if kind is Kind.RATE and (every := _EVERY.fullmatch(text)):
+        return 1 / _period_s(every[1] or every[2], decimal), "1/s"
     match = NUMBER.match(text)
     if not match or re.match(r"[-–/:] ?\d", text[match.end() :].strip()):
         example = f"12.5 {shown_unit(kind)}".strip() if kind is not Kind.COUNT else "2"
         raise InputError(f'{quoted(text)} is not a number. Write one value, like "{example}".')
-    return number_of(match, decimal), text[match.end() :].strip()
+    # What follows the digits is judged first: advice on a decimal mark is no help with "2,400 for 5 years".
+    if (unit := text[match.end() :].strip()) and find_unit(unit, kind) is None:
+        raise InputError(_unit_problem(text, unit, kind))
+    return number_of(match, decimal), unit
+
+
+def _period_s(text: str, decimal: str) -> float:
+    period_s = read_quantity(text if NUMBER.match(text) else f"1 {text}", Kind.TIME, decimal=decimal).value
+    if period_s <= 0:
+        raise InputError(f"{quoted(text)} is no time between repeats. Give one above 0.")
+    return period_s
+
+
+def _has_remark(unit: str, kind: Kind) -> bool:
+    """Whether there are words in place of no unit, or after a good one."""
+    words = unit.split()
+    return kind not in UNITS or any(find_unit(" ".join(words[:end]), kind) for end in range(1, len(words)))
 
 
 def _unit_problem(text: str, unit: str, kind: Kind) -> str:
     if not unit:
         usual = dict.fromkeys(shown_unit(kind, system) for system in ("si", "us"))
         return "no unit. Write " + " or ".join(quoted(f"{text} {name}") for name in usual) + "."
+    if unit != text and text.endswith(unit) and _has_remark(unit, kind):
+        return f"{quoted(text)} has words after the number. Give the value alone, and put any remark elsewhere."
     names = [*UNITS.get(kind, ()), *(("scfm", "Nm3/h") if kind is Kind.FLOW else ())]
     mend = "Use " + ", ".join(names) + "." if names else "Give a plain number."
     if kind is Kind.PRESSURE_DIFFERENCE and find_unit(unit, Kind.GAUGE_PRESSURE):

@@ -30,11 +30,14 @@ _WORDS = {
     "ft3": "cuft cf cubicfeet",
     "gal": "gallon gallons usgal",
     "s": "sec secs second seconds",
+    "ms": "msec millisecond milliseconds",
     "min": "mins minute minutes",
     "h": "hr hrs hour hours",
     "d": "day days",
     "year": "years yr yrs y annum",
-    "month": "mo",
+    "month": "mo mth",
+    "therm": "therms thm",
+    "mmbtu": "dth dekatherm",
     "t": "tonne tonnes tco2",
     "kg": "kgco2 kgf",
     "g": "gco2",
@@ -100,7 +103,8 @@ def split_currency(text: str, own: str = "USD") -> tuple[str, str]:
 
 
 def _spelling(text: str) -> str:
-    text = re.sub(r"\bper\b", "/", plain(text).casefold())
+    text = re.sub(r"\bper\b|\ban?(?= (?:second|minute|hour|month|year)$)", "/", plain(text).casefold())
+    text = re.sub(r"(?<=kw)[-·*. ]+(?=mo|mth|y|a$)", "/", text)
     text = re.sub(r"[\s()\[\]^.*_]|\bfad\b|free air", "", text)
     text = "/".join(_USUAL_WORD.get(word, word) for word in text.split("/"))
     text = _USUAL_WORD.get(text, text)

@@ -18,10 +18,13 @@ from optdesign.study.units import Kind, figure, quantity_text
 
 _FLAGS = dict.fromkeys(["true", "yes", "y", "1", "x", "on", "ja", "wahr", "oui", "vrai"], True)
 _FLAGS |= dict.fromkeys(["false", "no", "n", "0", "off", "nein", "falsch", "non", "faux"], False)
-_FORMULA_ERROR = re.compile(r"#(?:[A-Z/0]+[!?]|N/A|NOT CALCULATED)")
+_FORMULA_ERROR = re.compile(r"#(?:[A-Z/0]+[!?]|N/A)")
+UNCALCULATED = "#NOT CALCULATED"
+"""Stands in a cell whose formula has no stored value."""
+RECALCULATE = "Open the workbook, recalculate it (Ctrl+Alt+F9; in LibreOffice, Ctrl+Shift+F9) and save it."
 _OTHER_WORDS = {
-    "vsd": "vfd variablespeed variablespeeddrive variablefrequency inverter",
-    "load/unload": "loadnoload fixedspeed onlineoffline",
+    "vsd": "vfd variable variablespeed variablespeeddrive variablefrequency variablefrequencydrive inverter",
+    "load/unload": "loadnoload fixed fixedspeed constantspeed onlineoffline",
     "start/stop": "onoff stopstart",
     "modulating": "modulation inletmodulation",
     "variable displacement": "variablecapacity variabledisplacementwithunloading turnvalve spiralvalve poppetvalve",
@@ -79,9 +82,11 @@ def read_value(
     """The value that a field holds, and for a quantity what its text said. Prices are not yet exchanged."""
     if isinstance(written, list | tuple | Mapping) or written is None:
         raise InputError("one value is needed here, not a list or a section.")
+    if isinstance(written, str) and written.startswith(UNCALCULATED):
+        raise InputError(f"the cell's formula was never calculated. {RECALCULATE}")
     if isinstance(written, str) and (error := _FORMULA_ERROR.fullmatch(written.strip())):
         raise InputError(f"the cell's formula gives {error[0]}. Mend it, and save the file from the spreadsheet.")
-    if spec.choices and (choice := _choice(tidy(written), spec.choices)):
+    if spec.choices and (choice := choice_of(tidy(written), spec.choices)):
         return choice, None
     if spec.kind is Kind.TEXT:
         if spec.choices:
@@ -98,7 +103,7 @@ def read_value(
     return round(quantity.value) if spec.kind is Kind.COUNT else quantity.value, quantity
 
 
-def _choice(text: str, choices: tuple[str, ...]) -> str | None:
+def choice_of(text: str, choices: tuple[str, ...]) -> str | None:
     if text in choices:
         return text
     letters = re.sub(r"[\W_]", "", plain(text).casefold())

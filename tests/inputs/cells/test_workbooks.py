@@ -63,7 +63,7 @@ def test_percent_formats_and_merged_cells_mean_what_they_show(load, tmp_path):
     assert [(user.load_factor, user.pressure_pag) for user in users] == [(0.85, 6e5), (0.6, 6e5)]
 
 
-@pytest.mark.parametrize(("cell", "words"), [("#REF!", "gives #REF!"), ("=25*2", "NOT CALCULATED")])
+@pytest.mark.parametrize(("cell", "words"), [("#REF!", "gives #REF!"), ("=25*2", "never calculated")])
 def test_a_formula_with_no_value_is_not_taken_for_an_empty_cell(refusal, tmp_path, cell, words):
     path = book(tmp_path / "book.xlsx", Consumers=[HEADER, ["A", 1, 6, cell]])
     message = refusal({"demand.consumers": path})
