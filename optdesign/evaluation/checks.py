@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,8 @@ class Check:
     """Every place that breaks a rule which holds at many, worst first."""
     indices: tuple[int, ...] = (0,)
     """The positions of those places among the consumers or pipes, or else that of the worst."""
+    zone: str = ""
+    """The pressure zone that it is of; none for the main."""
 
     @property
     def index(self) -> int:
@@ -66,7 +68,11 @@ class Check:
             "unit": unit,
             "ok": self.ok,
             "failing": list(self.failing or (() if self.ok else (self.where,))),
-        }
+        } | ({"zone": self.zone} if self.zone else {})
+
+    def in_zone(self, zone: str) -> "Check":
+        failing = tuple(f"{zone}: {place}" for place in self.failing)
+        return replace(self, zone=zone, where=f"{zone}: {self.where}", failing=failing) if zone else self
 
 
 def is_within(value: Any, limit: Any) -> Any:

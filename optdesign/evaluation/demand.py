@@ -1,12 +1,13 @@
 """The flows that size the system, and the flows that it runs at."""
 
 import math
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from optdesign.physics.air import Array
+from optdesign.physics.dryer import dryer_duty
 from optdesign.physics.moisture import saturation_pressure_pa
 from optdesign.physics.storage import pressure_fall_pa
 from optdesign.study.demand import Consumer
@@ -17,7 +18,7 @@ from optdesign.study.study import Study
 
 
 class Flows:
-    """A study's demand as free air, without the dryer's purge.
+    """A study's demand as free air, without the purge of its own dryers, but with all that the zones which it feeds take.
 
     A level is one row of the profile in one year; without growth, one level stands for all the years.
     `buffered` names the intermittent consumers that have a receiver of their own. A column of header pressures
@@ -33,10 +34,15 @@ class Flows:
         self._growth = (1 + demand.growth) ** np.arange(study.economics.life_years)
         self._pipe_factor = (1 + demand.leakage) * (1 + demand.omission) * (1 + demand.expansion)
         self.leak_m3_s = demand.leakage * self.coincident_m3_s
-        unregulated_m3_s = math.fsum(user.mean_m3_s for user in demand.consumers if not user.regulated)
-        self._unregulated_share = unregulated_m3_s / (self.coincident_m3_s or 1.0)
+        fed = {name for offtake in demand.offtakes for name in offtake.consumers}
+        self._own = _Group.of(demand.consumers, {user.name for user in demand.consumers} - fed)
+        self._fed = [(offtake, _Group.of(demand.consumers, offtake.consumers)) for offtake in demand.offtakes]
+        self._peak_purge_m3_s = sum(offtake.peak_purge_m3_s for offtake in demand.offtakes)
+        """Of the dryers in the zones that it feeds."""
 
-        self.highest_mean_m3_s = (self.coincident_m3_s + self.leak_m3_s) * float(self._growth.max())
+        self.highest_mean_m3_s = (self.coincident_m3_s + self.leak_m3_s) * float(
+            self._growth.max()
+        ) + self._peak_purge_m3_s
         """The consumers at their mean, and the leaks, in the highest year."""
         heat_factor, vapour_factor = _hot_day_factors(study.site)
         self.hot_day_factor = heat_factor * vapour_factor
@@ -58,11 +64,23 @@ class Flows:
         self.level_in_year = (self.level_year[:, None] == np.arange(len(self._growth))) | (stages == 1)
         self.level_is_peak = self.level_row == np.argmax(self.rows_m3_s * (self.level_hours[:rows] > 0))
 
-    def at_pressure(self, stated_m3_s: Array, mean_header_pag: Any) -> Array:
-        """What the plant draws in year 1, since an open orifice passes air in step with absolute pressure."""
+    def at_pressure(self, stated_m3_s: Array, mean_header_pag: Any, growth: Any = 1.0) -> Array:
+        """What the plant draws, by default in year 1."""
+        drawn_m3_s = self._consumed_m3_s(stated_m3_s, mean_header_pag) * growth
+        for offtake, group in self._fed:
+            zone_m3_s = self._drawn_by(group, stated_m3_s, offtake.orifice_factor) * growth
+            drawn_m3_s = drawn_m3_s + offtake.purge_m3_s * dryer_duty(zone_m3_s, offtake.full_duty_m3_s)
+        return drawn_m3_s
+
+    def _consumed_m3_s(self, stated_m3_s: Array, mean_header_pag: Any) -> Array:
+        fed_m3_s = sum(self._drawn_by(group, stated_m3_s, offtake.orifice_factor) for offtake, group in self._fed)
+        return self._drawn_by(self._own, stated_m3_s, self.orifice_factor(mean_header_pag)) + fed_m3_s
+
+    def _drawn_by(self, group: "_Group", stated_m3_s: Array, orifice_factor: Any) -> Array:
+        """An open orifice passes air in step with absolute pressure."""
         leak_m3_s = np.minimum(stated_m3_s, self.leak_m3_s)
-        open_m3_s = leak_m3_s + (stated_m3_s - leak_m3_s) * self._unregulated_share
-        return stated_m3_s + open_m3_s * (self._orifice_factor(mean_header_pag) - 1)
+        open_m3_s = leak_m3_s + (stated_m3_s - leak_m3_s) * group.unregulated
+        return group.share * (stated_m3_s + open_m3_s * (orifice_factor - 1))
 
     def weights_by_row(self, series: Series) -> Array:
         """`[row, step]`, to take the mean of the steps that each row of the profile stands for."""
@@ -74,28 +92,34 @@ class Flows:
 
     def rise_per_pa(self, drawn_m3_s: Array, mean_header_pag: float) -> Array:
         """How much more the plant draws for each pascal more, where it draws this much."""
-        leak_m3_s = np.minimum(drawn_m3_s, self.leak_m3_s * (factor := self._orifice_factor(mean_header_pag)))
-        open_share = self._unregulated_share * factor / (1 + self._unregulated_share * (factor - 1))
-        open_m3_s = leak_m3_s + (drawn_m3_s - leak_m3_s) * open_share
+        leak_m3_s = np.minimum(drawn_m3_s, self.leak_m3_s * (factor := self.orifice_factor(mean_header_pag)))
+        open_share = self._own.unregulated * factor / (1 + self._own.unregulated * (factor - 1))
+        open_m3_s = (leak_m3_s + (drawn_m3_s - leak_m3_s) * open_share) * self._own.share
         return open_m3_s / (mean_header_pag + self._ambient_paa) * (self.reference_pag is not None)
 
     def levels_m3_s(self, mean_header_pag: Any) -> Array:
-        return self.at_pressure(self.rows_m3_s, mean_header_pag)[..., self.level_row] * self._growth[self.level_year]
+        return self.at_pressure(self.rows_m3_s[self.level_row], mean_header_pag, self._growth[self.level_year])
 
     def leaks_m3_s(self, mean_header_pag: Any) -> Array:
         """The part of each row of the profile that leaks, in year 1."""
-        return np.minimum(self.rows_m3_s, self.leak_m3_s) * self._orifice_factor(mean_header_pag)
+        fed = sum(group.share * offtake.orifice_factor for offtake, group in self._fed)
+        return np.minimum(self.rows_m3_s, self.leak_m3_s) * (
+            self._own.share * self.orifice_factor(mean_header_pag) + fed
+        )
 
     def design_by_year_m3_s(self, buffered: Collection[str], mean_header_pag: Any) -> Array:
         """The greatest design flow up to each year. The last one sizes the system."""
-        peak_m3_s = self.at_pressure(self.rows_m3_s.max(keepdims=True), mean_header_pag)
-        return np.maximum(self.sizing_m3_s(buffered), peak_m3_s) * np.maximum.accumulate(self._growth)
+        peak_m3_s = self._consumed_m3_s(self.rows_m3_s.max(keepdims=True), mean_header_pag)
+        most_m3_s = np.maximum(self.sizing_m3_s(buffered), peak_m3_s)
+        return most_m3_s * np.maximum.accumulate(self._growth) + self._peak_purge_m3_s
 
     def intake_by_year_m3_s(self, buffered: Collection[str], mean_header_pag: Any, purge_m3_s: Any) -> Array:
         """What the compressors must take in on the hottest day to deliver each year's design flow, and a purge."""
-        peak_m3_s = self.at_pressure(self.rows_m3_s.max(keepdims=True), mean_header_pag)
+        peak_m3_s = self._consumed_m3_s(self.rows_m3_s.max(keepdims=True), mean_header_pag)
         most_m3_s = np.maximum(self.sizing_m3_s(buffered) * self.sizing_intake_factor, peak_m3_s * self.hot_day_factor)
-        return most_m3_s * np.maximum.accumulate(self._growth) + purge_m3_s * self.hot_day_factor
+        return (
+            most_m3_s * np.maximum.accumulate(self._growth) + (purge_m3_s + self._peak_purge_m3_s) * self.hot_day_factor
+        )
 
     def sizing_m3_s(self, buffered: Collection[str]) -> float:
         """The consumers' flow in year 1 with every design factor."""
@@ -112,7 +136,10 @@ class Flows:
         total_m3_s = max(whole_m3_s * self._pipe_factor, self.rows_m3_s.max()) * self._growth.max()
         if not whole_m3_s:
             shares_m3_s = np.array([user.connected_m3_s for user in self._demand.consumers])
-        return shares_m3_s * total_m3_s / (whole_m3_s or shares_m3_s.sum() or 1.0)
+        draws_m3_s = shares_m3_s * total_m3_s / (whole_m3_s or shares_m3_s.sum() or 1.0)
+        for offtake, group in self._fed:
+            draws_m3_s[group.first] += offtake.peak_purge_m3_s
+        return draws_m3_s
 
     def surges_m3_s(self) -> Array:
         """What one of each consumer draws above its share when it works flat out."""
@@ -131,10 +158,35 @@ class Flows:
             ]
         )
 
-    def _orifice_factor(self, mean_header_pag: Any) -> Any:
+    def orifice_factor(self, mean_header_pag: Any) -> Any:
+        """What leaks and unregulated users draw, over what is stated."""
         if self.reference_pag is None:
             return 1.0
         return (np.maximum(mean_header_pag, 0) + self._ambient_paa) / (self.reference_pag + self._ambient_paa)
+
+
+class _Group(NamedTuple):
+    """Consumers at one pressure."""
+
+    share: float
+    """Of every flow that is stated for the whole plant."""
+    unregulated: float
+    """The share of their own."""
+    first: int
+
+    @classmethod
+    def of(cls, users: Sequence[Consumer], names: Collection[str]) -> "_Group":
+        members = [user for user in users if user.name in names]
+        open_m3_s = math.fsum(user.mean_m3_s for user in members if not user.regulated)
+        unregulated = open_m3_s / (math.fsum(user.mean_m3_s for user in members) or 1.0)
+        return cls(flow_share(users, names), unregulated, users.index(members[0]) if members else 0)
+
+
+def flow_share(users: Sequence[Consumer], names: Collection[str]) -> float:
+    """Some consumers' part of a flow that is known only for all: by their mean flows, if they have any."""
+    weights = [user.mean_m3_s for user in users]
+    weights = weights if any(weights) else [1.0] * len(users)
+    return math.fsum(w for w, user in zip(weights, users, strict=True) if user.name in names) / math.fsum(weights)
 
 
 def _hot_day_factors(site: Site) -> tuple[float, float]:

@@ -32,6 +32,7 @@ from optdesign.study.equipment import Equipment
 from optdesign.study.log import Series
 from optdesign.study.study import Study
 from optdesign.study.units import HOUR_S
+from optdesign.study.zones import REGULATOR
 
 
 @dataclass(frozen=True)
@@ -39,18 +40,76 @@ class Item:
     """`count` like pieces of equipment that are already owned, or are bought after `year` years."""
 
     table: str
-    """The design's table: "compressors", "dryers", "filters", "receivers" or "local_receivers"."""
+    """The design's table: "compressors", "dryers", "filters", "receivers", "local_receivers" or "regulators"."""
     equipment: Equipment
     count: int
     owned: bool = False
     year: int = 0
     consumer: str = ""
+    zone: str = ""
 
 
-class Evaluation:
-    """Everything that is known about a design. Flows are free air, and those that size it are the last year's."""
+class Evaluated:
+    """What is known of any design as a whole, whether or not it has pressure zones. `zones.evaluated` makes one."""
+
+    study: Study
+    design: Design
+
+    @property
+    def parts(self) -> list["Evaluation"]:
+        """The main and then each zone, each as a plant of its own."""
+        raise NotImplementedError
+
+    @property
+    def main(self) -> "Evaluation":
+        return self.parts[0]
+
+    def part(self, zone: str) -> "Evaluation":
+        return next(part for part in self.parts if part.zone == zone)
+
+    @cached_property
+    def items(self) -> list[Item]:
+        return [item for part in self.parts for item in part.items]
+
+    @cached_property
+    def cash_by_part(self) -> dict[str, Array]:
+        """The cash flow of "power", of each of the design's tables, of "pipes", the "controller" and "other" costs."""
+        names = dict.fromkeys(name for part in self.parts for name in part.cash_by_part)
+        return {name: np.sum([p.cash_by_part[name] for p in self.parts if name in p.cash_by_part], 0) for name in names}
+
+    @cached_property
+    def cost(self) -> Cost:
+        return Cost(np.sum([*self.cash_by_part.values()], axis=0), self.main.plant.ledger.discount)
+
+    @cached_property
+    def energy_by_year_j(self) -> Array:
+        return np.sum([part.yearly(part.operation.power_w) for part in self.parts], axis=0)
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        raise NotImplementedError
+
+    @property
+    def failures(self) -> list[Check]:
+        return [check for check in self.checks if not check.ok]
+
+    @property
+    def ok(self) -> bool:
+        return not self.failures
+
+    def __repr__(self) -> str:
+        return f"<Evaluation {'passes' if self.ok else 'fails'}: {self.cost.total:,.0f}>"
+
+    def __reduce__(self) -> tuple[type, tuple[Study, Design]]:
+        return type(self), (self.study, self.design)
+
+
+class Evaluation(Evaluated):
+    """Everything about a plant of one pressure. Flows are free air, and those that size it are the last year's."""
 
     def __init__(self, study: Study, design: Design) -> None:
+        assert not design.zones, "this would leave the zones out: use `zones.evaluated`"
+        self.zone = study.feed.zone if study.feed else ""
         self.study, self.design = study, design
         self.plant = plant = plant_of(study)
         self.band_pa = study.control_band_pa(design)
@@ -103,16 +162,24 @@ class Evaluation:
             buffered=design.local_receivers,
             band_pa=self.band_pa,
             cut_in_pag=design.set_pressure_pag,
+            header_pag=self.header_pag,
             design_m3_s=self.design_m3_s,
             purge_m3_s=self.purge_m3_s,
         )
         self.firm_m3_s = float(self.station.firm_m3_s)
 
-    def __repr__(self) -> str:
-        return f"<Evaluation {'passes' if self.ok else 'fails'}: {self.cost.total:,.0f}>"
+    @property
+    def parts(self) -> list["Evaluation"]:
+        return [self]
 
-    def __reduce__(self) -> tuple[type, tuple[Study, Design]]:
-        return Evaluation, (self.study, self.design)
+    @property
+    def is_regulated(self) -> bool:
+        """Whether it is a zone behind regulators, which stand in its `units`."""
+        return self.study.feed is not None and self.study.feed.supply == REGULATOR
+
+    @property
+    def hold_fall_pa(self) -> float:
+        return float(self.study.hold_fall_pa(self.band_pa, self.design.set_pressure_pag, self.header_pag))
 
     def room(self, last_year: bool = False) -> Room:
         """The compressors of the first year, or of the last, on their storage."""
@@ -181,7 +248,8 @@ class Evaluation:
 
     @cached_property
     def items(self) -> list[Item]:
-        return list(self._items())
+        items = [replace(item, zone=self.zone) for item in self._items()] if self.zone else list(self._items())
+        return [replace(i, table="regulators") if self.is_regulated and i.table == "compressors" else i for i in items]
 
     @cached_property
     def pipes_kept(self) -> list[bool]:
@@ -199,7 +267,7 @@ class Evaluation:
 
     @cached_property
     def equipment_cash(self) -> dict[str, Array]:
-        """The cash flow of each of the design's tables, of "pipes", the "controller" and "other" costs."""
+        """All of `cash_by_part` but the power."""
         ledger, kept = self.plant.ledger, np.array(self.pipes_kept, dtype=bool)
         parts: dict[str, Array] = {}
         for item in self.items:
@@ -216,10 +284,6 @@ class Evaluation:
         return parts
 
     @cached_property
-    def cost(self) -> Cost:
-        return Cost(np.sum([*self.cash_by_part.values()], axis=0), self.plant.ledger.discount)
-
-    @cached_property
     def earlier(self) -> dict[int, "Evaluation"]:
         """The design as it stands in the last year before each later purchase, counted from 1."""
         years = sorted({*self.unit_years.tolist()} - {0})
@@ -234,14 +298,6 @@ class Evaluation:
     @cached_property
     def checks(self) -> list[Check]:
         return [check for rule in RULES.values() if (check := rule.check(self))]
-
-    @property
-    def failures(self) -> list[Check]:
-        return [check for check in self.checks if not check.ok]
-
-    @property
-    def ok(self) -> bool:
-        return not self.failures
 
     def _items(self) -> Iterator[Item]:
         design, catalogs = self.design, self.study.catalogs

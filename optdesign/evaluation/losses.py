@@ -103,8 +103,9 @@ def _compressing_w(evaluation: Evaluation) -> Array:
 
 
 def _saved_share(evaluation: Evaluation, lower_by_pa: float) -> float:
-    set_pag = evaluation.design.set_pressure_pag
-    return 1 - pressure_factor(max(set_pag - lower_by_pa, 0.0), set_pag, evaluation.study.site.pressure_paa)
+    set_pag, study = evaluation.design.set_pressure_pag, evaluation.study
+    lower_pag = max(set_pag - lower_by_pa, study.inlet_pag)
+    return 1 - pressure_factor(lower_pag, set_pag, study.site.pressure_paa, study.inlet_pag)
 
 
 def _fittings_share(evaluation: Evaluation) -> Array:

@@ -18,7 +18,7 @@ class Plant:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.layout = Layout(study)
-        self.flows = Flows(study, _reference_pressure_pag(study))
+        self.flows = Flows(study, reference_pressure_pag(study))
         self.ledger = Ledger(study, self.flows)
         self._draws: dict[tuple[frozenset[str], frozenset[str]], dict[str, Array]] = {}
         self._prices: dict[tuple[int, bool, int], Array] = {}
@@ -41,11 +41,12 @@ class Plant:
     @cached_property
     def consumer_places(self) -> list[str]:
         """Each consumer's name, with its node where that says more."""
-        nodes = (self.layout.node_ids[node] for node in self.layout.consumer_nodes)
-        return [
-            f"{user.name} ({node})" if self.study.network and node != user.name else user.name
-            for user, node in zip(self.study.demand.consumers, nodes, strict=True)
-        ]
+        demand, places = self.study.demand, []
+        for user, node in zip(demand.consumers, self.layout.consumer_nodes, strict=True):
+            name = f"inlet of {offtake.feed.zone}" if (offtake := demand.offtake_of(user)) else user.name
+            node_id = self.layout.node_ids[node]
+            places.append(f"{name} ({node_id})" if self.study.network and node_id != name else name)
+        return places
 
     @cached_property
     def station_bursts_s(self) -> dict[str, float]:
@@ -108,19 +109,20 @@ class Plant:
         return self._draws[key]
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=12)
 def plant_of(study: Study) -> Plant:
     return Plant(study)
 
 
-def _reference_pressure_pag(study: Study) -> float | None:
+def reference_pressure_pag(study: Study) -> float | None:
     """The mean header pressure at which the stated flows hold, where anything says what it is."""
     demand, existing = study.demand, study.existing
     if demand.reference_pressure_pag is not None:
         return demand.reference_pressure_pag
-    if existing:
+    if existing and existing.compressors:
         drop_pa = Treatment(study, existing.dryers, existing.filters).drop_pa
         return max((existing.set_pressure_pag + study.cut_out_pag(existing)) / 2 - drop_pa, 0.0)
-    if not all(user.regulated for user in demand.consumers):
-        return max(user.pressure_pag for user in demand.consumers)
+    own = [user for user in demand.consumers if not demand.offtake_of(user)]
+    if not all(user.regulated for user in own):
+        return max(user.pressure_pag for user in own)
     return None

@@ -34,6 +34,7 @@ class Stations:
     buffered: Collection[str]
     band_pa: float
     cut_in_pag: Any
+    header_pag: Any
     design_m3_s: Any
     purge_m3_s: Any
 

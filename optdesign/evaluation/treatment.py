@@ -7,7 +7,12 @@ import numpy as np
 
 from optdesign.evaluation.station import firm_capacity_m3_s
 from optdesign.physics.air import Array
-from optdesign.physics.dryer import dryer_capacity_factor, refrigerated_capacity_factor, vessel_capacity_factor
+from optdesign.physics.dryer import (
+    dryer_capacity_factor,
+    dryer_duty,
+    refrigerated_capacity_factor,
+    vessel_capacity_factor,
+)
 from optdesign.physics.moisture import humidity_ratio
 from optdesign.study.equipment import FILTER_KINDS, Dryer, Filter
 from optdesign.study.study import Study
@@ -101,15 +106,16 @@ class Treatment:
     def dryer_names(self) -> str:
         return ", ".join(dryer.id for dryer, _ in self.dryers) or "no dryer"
 
+    def full_duty_m3_s(self, derating: Any) -> Any:
+        """The flow below which a desiccant dryer's purge and heating follow the load."""
+        return self.rated_m3_s * derating * self._study.air.dew_point_control
+
     def consumption(self, flows_m3_s: Array, derating: Any) -> tuple[Array, Array]:
         """Purge in m³/s and power in W at each of the plant's flows. With no flow the dryers are off.
 
         `derating` is that of a desiccant dryer.
         """
-        running = (flows_m3_s > 0).astype(float)
-        duty = running
-        if self._study.air.dew_point_control and self.dryers:
-            duty = np.minimum(flows_m3_s / (self.rated_m3_s * derating), 1.0)
+        running, duty = dryer_duty(flows_m3_s, 0.0), dryer_duty(flows_m3_s, self.full_duty_m3_s(derating))
         purge_m3_s, power_w = np.zeros((2, *duty.shape))
         for dryer in self.running:
             share = duty if dryer.is_desiccant else running

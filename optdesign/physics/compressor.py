@@ -24,28 +24,45 @@ _CHORD_ENDS = 1 - np.linspace(1, 0, _CHORDS + 1) ** 2
 """Shares of the min flow at which such a unit's cycle is tabulated. They crowd where its power bends most."""
 
 
-def isentropic_power_w(flow_m3_s: Any, discharge_pag: Any, ambient_paa: float, stages: int = 1) -> Any:
+def isentropic_power_w(
+    flow_m3_s: Any, discharge_pag: Any, ambient_paa: float, stages: int = 1, inlet_pag: float = 0.0
+) -> Any:
     """Power to compress free air in loss-free stages of equal ratio, cooled to the intake's temperature between them.
+
+    A booster starts from `inlet_pag`.
 
     >>> round(isentropic_power_w(0.05, 600e3, 101_325) / 1e3, 1)
     13.1
     """
-    exponent = _EXPONENT / stages
-    return ambient_paa * flow_m3_s * ((1 + discharge_pag / ambient_paa) ** exponent - 1) / exponent
+    exponent, ratio = _EXPONENT / stages, (discharge_pag + ambient_paa) / (inlet_pag + ambient_paa)
+    return ambient_paa * flow_m3_s * (ratio**exponent - 1) / exponent
 
 
-def isothermal_power_w(flow_m3_s: float, discharge_pag: float, ambient_paa: float) -> float:
+def isothermal_power_w(flow_m3_s: float, discharge_pag: float, ambient_paa: float, inlet_pag: float = 0.0) -> float:
     """The least power that any compressor could need, however well cooled."""
-    return ambient_paa * flow_m3_s * float(np.log1p(discharge_pag / ambient_paa))
+    return ambient_paa * flow_m3_s * math.log((discharge_pag + ambient_paa) / (inlet_pag + ambient_paa))
 
 
-def pressure_factor(discharge_pag: Any, rated_pag: Any, ambient_paa: float) -> Any:
+def usual_stages(discharge_pag: float, ambient_paa: float, inlet_pag: float = 0.0) -> int:
+    """The fewest that such a machine has. One oil-injected stage reaches 16 bar; beyond that, each has a ratio of 4.
+
+    >>> usual_stages(13e5, 1e5), usual_stages(40e5, 1e5), usual_stages(40e5, 1e5, inlet_pag=7e5)
+    (1, 3, 1)
+    """
+    ratio = (discharge_pag + ambient_paa) / (inlet_pag + ambient_paa)
+    return 1 if ratio <= 17.5 else math.ceil(math.log(ratio, 4))
+
+
+def pressure_factor(discharge_pag: Any, rated_pag: Any, ambient_paa: float, inlet_pag: float = 0.0) -> Any:
     """Power at one discharge pressure over that at another: about 7 % a bar.
 
     >>> round(200 * pressure_factor(620_528, 689_476, 101_353), 1)
     188.4
     """
-    return isentropic_power_w(1.0, discharge_pag, ambient_paa) / isentropic_power_w(1.0, rated_pag, ambient_paa)
+    working_w, rated_w = (
+        isentropic_power_w(1.0, each, ambient_paa, 1, inlet_pag) for each in (discharge_pag, rated_pag)
+    )
+    return working_w / rated_w
 
 
 @dataclass(frozen=True)
@@ -67,6 +84,10 @@ class Curve:
     """How long it runs unloaded before it stops."""
     throttles: bool = False
     """Whether it turns down in proportion across its pressure band, and so reloads at full flow."""
+    inlet_pag: float = 0.0
+
+    def power_factor(self, discharge_pag: Any, ambient_paa: float) -> Any:
+        return pressure_factor(np.maximum(discharge_pag, self.inlet_pag), self.rated_pag, ambient_paa, self.inlet_pag)
 
     @cached_property
     def loading_m3_s(self) -> tuple[float, ...]:
@@ -86,7 +107,7 @@ class Curve:
 
 
 class Fleet:
-    """Many curves at one pressure setting, as arrays indexed by model."""
+    """Many curves at one inlet and one pressure setting, as arrays indexed by model."""
 
     def __init__(self, curves: Sequence[Curve], cut_in_pag: float, band_pa: float, ambient_paa: float) -> None:
         width = max(2, *(len(curve.flows_m3_s) for curve in curves))
@@ -94,14 +115,14 @@ class Fleet:
         def padded(rows: list[tuple[float, ...]]) -> Array:
             return np.array([row + row[-1:] * (width - len(row)) for row in rows])
 
-        rated_pag = np.array([curve.rated_pag for curve in curves])
+        rated_pag, intake = np.array([curve.rated_pag for curve in curves]), (ambient_paa, curves[0].inlet_pag)
         self.flows_m3_s = padded([curve.flows_m3_s for curve in curves])
         self.powers_w = padded([curve.powers_w for curve in curves])
-        at_cut_in = pressure_factor(cut_in_pag, rated_pag, ambient_paa)
+        at_cut_in = pressure_factor(cut_in_pag, rated_pag, *intake)
         self.powers_w = self.powers_w * at_cut_in[:, None]
         self.loaded_m3_s, self.min_flow_m3_s = self.flows_m3_s[:, -1], self.flows_m3_s[:, 0]
-        self.mid_band_factor = pressure_factor(cut_in_pag + band_pa / 2, cut_in_pag, ambient_paa)
-        self._cut_out_factor = pressure_factor(cut_in_pag + band_pa, cut_in_pag, ambient_paa)
+        self.mid_band_factor = pressure_factor(cut_in_pag + band_pa / 2, cut_in_pag, *intake)
+        self._cut_out_factor = pressure_factor(cut_in_pag + band_pa, cut_in_pag, *intake)
         self._idle_w = np.minimum([curve.idle_w for curve in curves], self.powers_w[:, 0])
         duty = np.array([curve.duty for curve in curves])
         self.capacity_m3_s = duty * self.loaded_m3_s

@@ -35,6 +35,11 @@ def dryer_capacity_factor(inlet_paa: Any, inlet_k: float, intake_humidity_ratio:
     return np.minimum(vessel_capacity_factor(inlet_paa), rated_water / np.maximum(water, 1e-12))
 
 
+def dryer_duty(flow_m3_s: Any, full_duty_m3_s: Any) -> Any:
+    """The share of its full purge and heating that a dryer takes. With no dew point control, `full_duty_m3_s` is 0."""
+    return np.minimum(flow_m3_s / full_duty_m3_s, 1.0) if np.any(full_duty_m3_s) else (flow_m3_s > 0) * 1.0
+
+
 def vessel_capacity_factor(inlet_paa: Any) -> Any:
     """The share of its rated flow that a filter or dryer passes within its rated velocity and drop."""
     return np.minimum(1.0, inlet_paa / RATING_PRESSURE_PAA)

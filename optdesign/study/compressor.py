@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from optdesign.physics.compressor import Curve
+from optdesign.physics.compressor import Curve, isentropic_power_w, usual_stages
 from optdesign.study.equipment import Equipment
 from optdesign.study.fields import declare
 from optdesign.study.units import Kind
@@ -35,6 +35,7 @@ _MIN_FLOW = {
 }
 _POWER_AT_NO_FLOW = {"vsd": 0.04, "modulating": 0.65, "blow-off": 0.1, "variable displacement": 0.57, "auto-dual": 0.1}
 _BOWED_PARTS = 4
+_INLET_RANGE = 0.7, 1.3
 _BLOWDOWN_S = 40.0
 _PISTON_DUTY, _SMALL_PISTON_W = 0.7, 22.4e3
 
@@ -54,6 +55,14 @@ class Compressor(Equipment):
     capacity_m3_s: float = declare("capacity", Kind.FLOW, "Free air delivered at full load", above=0)
     pressure_pag: float = declare(
         "pressure", Kind.GAUGE_PRESSURE, "At which capacity and power are rated", at_least=1e4, at_most=5e6
+    )
+    inlet_pag: float = declare(
+        "inlet pressure",
+        Kind.GAUGE_PRESSURE,
+        "Makes it a booster, whose capacity and power are rated at this inlet",
+        0.0,
+        at_least=0,
+        at_most=5e6,
     )
     min_pressure_pag: float = declare("min pressure", Kind.GAUGE_PRESSURE, "The lowest cut-in", 0.0, at_least=0)
     max_pressure_pag: float | None = declare(
@@ -107,7 +116,12 @@ class Compressor(Equipment):
         at_most=1,
     )
     stages: int | None = declare(
-        "stages", Kind.COUNT, "Of compression, with cooling between", None, at_least=1, at_most=8
+        "stages",
+        Kind.COUNT,
+        "Of compression, with cooling between; by default the fewest that are usual at its pressure",
+        None,
+        at_least=1,
+        at_most=8,
     )
     tank_m3: float = declare("tank", Kind.VOLUME, "The receiver that it is mounted on", 0.0, at_least=0, at_most=100)
 
@@ -150,7 +164,8 @@ class Compressor(Equipment):
             idle_w = self.unloaded_power_w or 0.0
         flows_m3_s, powers_w = zip(*points, strict=True)
         throttles = self.control in _THROTTLING
-        return Curve(flows_m3_s, powers_w, self.pressure_pag, idle_w, blowdown_s, self.duty, self.shutdown_s, throttles)
+        limits = self.duty, self.shutdown_s, throttles, self.inlet_pag
+        return Curve(flows_m3_s, powers_w, self.pressure_pag, idle_w, blowdown_s, *limits)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -186,6 +201,27 @@ class Compressor(Equipment):
             min_flow_power_w=times(self.min_flow_power_w, power),
             part_load=tuple((flow_m3_s * flow, power_w * power) for flow_m3_s, power_w in self.part_load),
         )
+
+    def isentropic_efficiency(self, ambient_paa: float) -> float:
+        """Of the whole package, against as many loss-free stages as it has."""
+        stages = self.stages or usual_stages(self.pressure_pag, ambient_paa, self.inlet_pag)
+        return (
+            isentropic_power_w(self.capacity_m3_s, self.pressure_pag, ambient_paa, stages, self.inlet_pag)
+            / self.power_w
+        )
+
+    def inlet_range_pag(self, ambient_paa: float) -> tuple[float, float]:
+        """Where a booster's rating may be scaled to."""
+        lowest, highest = (share * (self.inlet_pag + ambient_paa) - ambient_paa for share in _INLET_RANGE)
+        return lowest, highest
+
+    def at_inlet(self, inlet_pag: float, ambient_paa: float) -> "Compressor":
+        """A booster rated anew. It sweeps the same volume, so its free air goes with the absolute inlet pressure."""
+        flow = (inlet_pag + ambient_paa) / (self.inlet_pag + ambient_paa)
+        new_w, old_w = (
+            isentropic_power_w(1.0, self.pressure_pag, ambient_paa, 1, p) for p in (inlet_pag, self.inlet_pag)
+        )
+        return replace(self.scaled(flow, flow * new_w / old_w), inlet_pag=inlet_pag)
 
     @property
     def _unloads(self) -> bool:

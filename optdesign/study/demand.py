@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from optdesign.study.fields import declare
 from optdesign.study.log import Series
 from optdesign.study.units import Kind
+from optdesign.study.zones import Offtake
 
 _FACTOR = {"at_least": 0, "at_most": 2}
 
@@ -23,6 +24,8 @@ class Consumer:
     event_s: float | None = None
     """How long an intermittent user draws at a time. Such a user may get a receiver of its own."""
     regulated: bool = True
+    zone: str = ""
+    """The pressure zone that the user has put it in."""
 
     @property
     def connected_m3_s(self) -> float:
@@ -74,6 +77,8 @@ class Demand:
     )
     series: Series | None = None
     """The readings that `profile` was reduced from, when it is a logger file."""
+    offtakes: tuple[Offtake, ...] = ()
+    """In the study of a main alone, the zones that it feeds."""
     events: tuple[Event, ...] = declare("events", Kind.TABLE, "Timed draws of air, for the simulation", ())
     leakage: float = declare(
         "leakage",
@@ -111,3 +116,6 @@ class Demand:
         None,
         above=0,
     )
+
+    def offtake_of(self, user: Consumer) -> Offtake | None:
+        return next((offtake for offtake in self.offtakes if user.name in offtake.consumers), None)

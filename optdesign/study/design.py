@@ -34,6 +34,8 @@ class Design:
     pipes: Mapping[str, str] = field(default_factory=dict)
     controls: Controls | None = None
     """Without any, it has a master sequencer."""
+    zones: Mapping[str, "Zone"] = field(default_factory=dict)
+    """Those that are served apart. The other fields are the main's, but for `pipes`, which sizes every pipe."""
 
     @property
     def is_cascade(self) -> bool:
@@ -58,7 +60,7 @@ class Design:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of a design file. The rarer ones are left out when they hold nothing."""
-        keys: dict[str, Any] = {"set_pressure": f"{self.set_pressure_pag / BAR_PA:.15g} barg"}
+        keys: dict[str, Any] = {"set_pressure": _barg(self.set_pressure_pag)}
         if self.control_band_pa is not None:
             keys["control_band"] = f"{self.control_band_pa / BAR_PA:.15g} bar"
         if self.later_compressors:
@@ -66,4 +68,30 @@ class Design:
         for table in (*EQUIPMENT_TABLES, "local_receivers", "pipes"):
             if getattr(self, table) or table not in ("filters", "local_receivers"):
                 keys[table] = dict(getattr(self, table))
-        return keys | ({"controls": self.controls.to_dict()} if self.controls else {})
+        if self.controls:
+            keys["controls"] = self.controls.to_dict()
+        return keys | ({"zones": {name: zone.to_dict() for name, zone in self.zones.items()}} if self.zones else {})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Zone(Design):
+    """A pressure zone: who is in it, how it is fed, and its own equipment. Its compressors may be boosters."""
+
+    supply: str
+    """"regulator", "booster" or "station"."""
+    consumers: tuple[str, ...]
+    inlet_pag: float | None = None
+    """What the main keeps at its inlet. By default a regulator's least, or the most that a booster can count on."""
+    regulators: Mapping[str, int] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys: dict[str, Any] = {"supply": self.supply, "consumers": list(self.consumers)}
+        if self.inlet_pag is not None:
+            keys["inlet_pressure"] = _barg(self.inlet_pag)
+        return keys | {
+            key: value for key, value in (super().to_dict() | {"regulators": dict(self.regulators)}).items() if value
+        }
+
+
+def _barg(pressure_pag: float) -> str:
+    return f"{pressure_pag / BAR_PA:.15g} barg"

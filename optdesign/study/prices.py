@@ -49,7 +49,8 @@ class Family(NamedTuple):
     @classmethod
     def of(cls, row: Row) -> "Family":
         if isinstance(row, Compressor):
-            return cls("compressors", "tank-mounted " * bool(row.tank_m3) + row.kind, row.control == "vsd")
+            build = "tank-mounted " * bool(row.tank_m3) + row.kind + " booster" * bool(row.inlet_pag)
+            return cls("compressors", build, row.control == "vsd")
         if isinstance(row, Dryer | Filter):
             return cls("dryers" if isinstance(row, Dryer) else "filters", row.kind)
         return cls("pipes", row.material) if isinstance(row, PipeSize) else cls("receivers", "")

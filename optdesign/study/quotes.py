@@ -86,7 +86,7 @@ def _unlikeness(quote: Row, row: Row) -> tuple[float, ...]:
 
 def _size(row: Row) -> float:
     if isinstance(row, Compressor):  # so that units rated at different pressures compare fairly
-        return float(isentropic_power_w(row.capacity_m3_s, row.pressure_pag, _RATING_PAA))
+        return float(isentropic_power_w(row.capacity_m3_s, row.pressure_pag, _RATING_PAA, 1, row.inlet_pag))
     if isinstance(row, Dryer | Filter):
         return row.capacity_m3_s
     assert isinstance(row, Receiver | PipeSize)

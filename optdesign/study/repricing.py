@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from optdesign.study.prices import FACTORS, Family, Row, price_of, scaled
-from optdesign.study.study import Catalogs, Study
+from optdesign.study.study import Study
 
 
 def rows_in_use(study: Study) -> Iterator[Row]:
@@ -33,7 +33,8 @@ def stated_factor(study: Study, family: Family) -> float:
 
 def repriced(study: Study, factor_of: Callable[[Family], float]) -> Study:
     old = study.catalogs
-    catalogs = Catalogs(
+    catalogs = replace(
+        old,
         compressors=scaled(old.compressors, factor_of),
         dryers=scaled(old.dryers, factor_of),
         filters=scaled(old.filters, factor_of),

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from optdesign.study.fields import Amount, declare
 from optdesign.study.units import Kind
 
@@ -140,13 +138,18 @@ class Rules:
         None,
         at_least=0,
     )
+    max_pressure_zones: int = declare(
+        "max_pressure_zones",
+        Kind.COUNT,
+        "The main included. With more than 1, `solve` may serve some consumers apart; by default there is room for "
+        "each `[zones.NAME]` of the study and of the existing plant",
+        1,
+        at_least=1,
+        at_most=8,
+    )
     count_pipe_storage: bool = declare(
         "count_pipe_storage", Kind.FLAG, "If false, receivers alone meet the rules on storage", True
     )
-
-    def hold_fall_pa(self, band_pa: float, cut_in_pag: Any) -> Any:
-        """The fall allowed in the hold event. Storage gives nothing below the atmosphere."""
-        return np.minimum(self.hold_drop_pa or band_pa, cut_in_pag)
 
     @property
     def trip_delay_s(self) -> float:

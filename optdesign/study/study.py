@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from optdesign.study.compressor import Compressor
 from optdesign.study.demand import Demand
 from optdesign.study.design import Design
@@ -15,9 +17,11 @@ from optdesign.study.measures import Measure
 from optdesign.study.network import Network, Pipe
 from optdesign.study.prices import Prices
 from optdesign.study.quotes import Match
+from optdesign.study.regulator import Regulator
 from optdesign.study.rules import Rules
 from optdesign.study.site import Air, Site
 from optdesign.study.units import Kind
+from optdesign.study.zones import Feed, ZoneKeys
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +32,7 @@ class Catalogs:
     dryers: Mapping[str, Dryer] = field(default_factory=dict)
     filters: Mapping[str, Filter] = field(default_factory=dict)
     receivers: Mapping[str, Receiver] = field(default_factory=dict)
+    regulators: Mapping[str, Regulator] = field(default_factory=dict)
     pipes: Mapping[str, Mapping[str, PipeSize]] = field(default_factory=dict)
 
 
@@ -94,6 +99,10 @@ class Study:
     air: Air = field(default_factory=Air)
     network: Network | None = None
     rules: Rules = field(default_factory=Rules)
+    zones: Mapping[str, ZoneKeys] = field(default_factory=dict)
+    """The zones that are named by hand."""
+    feed: Feed | None = None
+    """Internal: in the study of one zone alone, which that is."""
     catalogs: Catalogs
     prices: Prices = field(default_factory=Prices)
     quote_matches: tuple[Match, ...] = ()
@@ -123,7 +132,7 @@ class Study:
         """A copy is read from the study's inputs, so those must still say what the study does."""
         fresh, own = self.origin.reload({}).without_readings(), self.without_readings()
         parts = "site", "economics", "demand", "air", "network", "rules", "catalogs", "prices", "existing", "extras"
-        if any(getattr(fresh, part) != getattr(own, part) for part in parts):
+        if any(getattr(fresh, part) != getattr(own, part) for part in (*parts, "zones")):
             raise InputError(
                 f'The study "{self.name}" is not what its files now say. Load it again, with any changes as overrides.'
             )
@@ -137,6 +146,11 @@ class Study:
         return self.network.pipes if self.network else ()
 
     @property
+    def inlet_pag(self) -> float:
+        """The pressure that its compressors take in: 0 but for a zone's boosters."""
+        return self.feed.inlet_pag or 0.0 if self.feed and self.feed.supply == "booster" else 0.0
+
+    @property
     def power_scale(self) -> float:
         return self.calibration.scale if self.calibration else 1.0
 
@@ -148,6 +162,17 @@ class Study:
         """In a cascade, the narrowest."""
         bands_pa = [high - low for low, high in design.controls.switches_pag] if design.controls else []
         return min(bands_pa, default=design.control_band_pa or self.rules.control_band_pa)
+
+    def hold_fall_pa(self, band_pa: float, cut_in_pag: Any, header_pag: Any) -> Any:
+        """The fall allowed in the hold event. Storage gives nothing below the atmosphere.
+
+        Behind a flow controller no consumer feels a fall, until the header is down to what the controller needs.
+        """
+        for offtake in self.demand.offtakes:
+            is_whole = all(user.name in offtake.consumers for user in self.demand.consumers)
+            if is_whole and offtake.feed.supply == "regulator" and not self.pipes:
+                band_pa = np.maximum(band_pa, header_pag - offtake.feed.inlet_pag)
+        return np.minimum(self.rules.hold_drop_pa or band_pa, cut_in_pag)
 
     def cut_out_pag(self, design: Design) -> float:
         """In a cascade, the highest."""

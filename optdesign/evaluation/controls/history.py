@@ -9,7 +9,6 @@ import numpy as np
 
 from optdesign.evaluation.controls.machine import Room, State
 from optdesign.physics.air import Array
-from optdesign.physics.compressor import pressure_factor
 from optdesign.physics.storage import usable_air_m3
 
 _GRID_POINTS = 200
@@ -124,7 +123,7 @@ class History:
         # A minimum-pressure valve keeps the air end working when the receiver is nearly empty.
         discharge_pag = np.maximum(pressure_pag, min(machine.min_pressure_pag, room.cut_in_pag))
         rated_w = np.interp(self._flow_m3_s(unit)[step], curve.flows_m3_s, curve.powers_w)
-        return rated_w * pressure_factor(discharge_pag, curve.rated_pag, room.ambient_paa)
+        return rated_w * curve.power_factor(discharge_pag, room.ambient_paa)
 
     def _sump_w(self, unit: int, step: Array, time_s: Array) -> Array:
         """The power above idle of a unit that is blowing down, which decays from what it drew as it unloaded."""

@@ -38,8 +38,8 @@ class Sequencer:
     def __init__(self, room: Room) -> None:
         self._room, self._machines = room, room.machines
         middle_pag = (room.cut_in_pag + room.cut_out_pag) / 2
-        self._at_cut_in = [pressure_factor(room.cut_in_pag, m.curve.rated_pag, room.ambient_paa) for m in room.machines]
-        self._in_band = pressure_factor(middle_pag, room.cut_in_pag, room.ambient_paa)
+        self._at_cut_in = [m.curve.power_factor(room.cut_in_pag, room.ambient_paa) for m in room.machines]
+        self._in_band = pressure_factor(middle_pag, room.cut_in_pag, room.ambient_paa, room.machines[0].curve.inlet_pag)
         self._usable_m3 = usable_air_m3(room.volume_m3, room.cut_out_pag - room.cut_in_pag, room.ambient_paa)
         self._bin_m3_s = sum(machine.capacity_m3_s for machine in room.machines) / _LOAD_BINS
         self._line_ups: dict[Units, list[LineUp]] = {}

@@ -72,7 +72,7 @@ class LoggedUnit:
     def _read_backwards(self, power_w: Array, discharge_pag: Array | float) -> Array:
         curve = self.unit.curve
         flows_m3_s, rated_w = np.array(curve.flows_m3_s), np.array(curve.powers_w)
-        factor = pressure_factor(discharge_pag, curve.rated_pag, self.ambient_paa)
+        factor = curve.power_factor(discharge_pag, self.ambient_paa)
         # Where the curve is flat, as in blow-off, the highest flow at that power stands for it.
         is_last = np.append(np.diff(rated_w) > 0, True)
         holding_m3_s = np.interp(power_w / factor, rated_w[is_last], flows_m3_s[is_last])

@@ -10,15 +10,15 @@ from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
 if TYPE_CHECKING:
-    from optdesign.evaluation.evaluator import Evaluation
+    from optdesign.evaluation.evaluator import Evaluated
 
 
 class Budget(Rule):
     id, title = "budget", "Budget"
     topic, enforcement = Topic.BUDGET, Enforcement.CONSTRAINT
-    is_monotone = True
+    is_monotone = is_plant_wide = True
 
-    def check(self, evaluation: "Evaluation") -> Check | None:
+    def check(self, evaluation: "Evaluated") -> Check | None:
         if (budget := evaluation.study.economics.budget) is None:
             return None
         return at_most(self.id, "investment", evaluation.cost.investment, budget, Kind.MONEY)

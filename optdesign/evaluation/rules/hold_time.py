@@ -44,5 +44,5 @@ def hold_flow_m3_s(stations: Stations) -> Array:
 
 
 def _storage_m3_per_s(stations: Stations) -> Array:
-    fall_pa = stations.study.rules.hold_fall_pa(stations.band_pa, stations.cut_in_pag)
+    fall_pa = stations.study.hold_fall_pa(stations.band_pa, stations.cut_in_pag, stations.header_pag)
     return storage_for_event(hold_flow_m3_s(stations), 1.0, fall_pa, stations.study.site.pressure_paa)

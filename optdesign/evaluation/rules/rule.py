@@ -108,6 +108,8 @@ class Rule:
     storage, capacity or pressure. The search drops options on those grounds, and otherwise claims no proof."""
     fails_at: Literal["consumer", "pipe"] | None = None
     """If so, its checks index those places, and a failure rests only on the pipes that lead there."""
+    is_plant_wide = False
+    """Whether it judges the whole plant once, and not each pressure zone. Its `check` then takes any `Evaluated`."""
     is_yes_or_no = False
     """Whether its value is only a count of what fails."""
     priced_as: str | None = None

@@ -10,7 +10,7 @@ from optdesign.evaluation.controls.machine import State
 from optdesign.evaluation.controls.station import SHORTEST_CYCLE_S, ChatterError
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.simulation.dips import Dips, dips_of
-from optdesign.evaluation.simulation.runs import Duty, OnStep, Run, Trip, allowed_fall_pa, trip_run
+from optdesign.evaluation.simulation.runs import Duty, OnStep, Run, Trip, trip_run
 from optdesign.evaluation.warnings import assumption_warnings
 from optdesign.physics.air import Array
 from optdesign.study.demand import Consumer
@@ -129,7 +129,7 @@ class Outcome:
         if not self.runs:
             return []
         evaluation, room = self.evaluation, self.room
-        limit_pa = allowed_fall_pa(evaluation)
+        limit_pa = evaluation.hold_fall_pa
         checks = [at_most("hold_drop", self.worst.name, self.fall_pa, limit_pa, Kind.PRESSURE_DIFFERENCE)]
         if self.trip:
             regained_pag = min(float(self.worst.history.pressure_pag[-1]), room.cut_in_pag)
@@ -150,7 +150,7 @@ class Outcome:
         if self.obstacle:
             return [self.obstacle]
         reasons = [self._reason(check) for check in self.checks if not check.ok]
-        if not self.lowest_pag and self.fall_pa <= allowed_fall_pa(self.evaluation):
+        if not self.lowest_pag and self.fall_pa <= self.evaluation.hold_fall_pa:
             reasons.insert(0, "The receiver empties. Check rules.hold_drop, which is more than all its pressure.")
         return reasons
 

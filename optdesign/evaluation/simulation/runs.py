@@ -69,10 +69,6 @@ def _station(room: Room, draw: Draw) -> Station | Cascade:
     return Cascade(room, draw) if room.switches_pag else Station(room, draw)
 
 
-def allowed_fall_pa(evaluation: Evaluation) -> float:
-    return evaluation.study.rules.hold_fall_pa(evaluation.band_pa, evaluation.design.set_pressure_pag)
-
-
 def trip_run(evaluation: Evaluation, room: Room) -> tuple[Run, Trip]:
     """The design flow and the peak purge are drawn throughout, until the pressure is back or the receiver is empty."""
     dryers_w = sum(dryer.power_w for dryer in evaluation.treatment.running)
@@ -100,7 +96,7 @@ class Duty:
         self._rows_m3_s = evaluation.plant.flows.rows_m3_s
         pipework = evaluation.pipework
         spare_pa = (pipework.at_consumers_pag(pipework.design_state.pressure_paa) - pipework.needed_pag).min()
-        fall_pa = _MARGIN_USED * min(max(spare_pa, 0.0), allowed_fall_pa(evaluation))
+        fall_pa = _MARGIN_USED * min(max(spare_pa, 0.0), evaluation.hold_fall_pa)
         self._stored_m3 = usable_air_m3(room.volume_m3, fall_pa, room.ambient_paa)
         """What bursts may take from below cut-in, before units are kept ready for them."""
 

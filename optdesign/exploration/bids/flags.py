@@ -16,7 +16,6 @@ from optdesign.exploration.bids.flag import Flag, money
 from optdesign.exploration.bids.pricing import Priced, physics_check, price_bid
 from optdesign.exploration.bids.searches import Searches
 from optdesign.physics.air import SEA_LEVEL_PA, STANDARD_STATE, restated_volume
-from optdesign.physics.compressor import isentropic_power_w
 from optdesign.study.bid import Offer
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Dryer, Equipment
@@ -73,7 +72,7 @@ def power_flags(study: Study, unit: Compressor) -> Iterator[Flag]:
         )
         return
     # Data sheets are at sea level, wherever the plant is.
-    efficiency = isentropic_power_w(unit.capacity_m3_s, unit.pressure_pag, SEA_LEVEL_PA) / unit.power_w
+    efficiency = unit.isentropic_efficiency(SEA_LEVEL_PA)
     usual = float(np.interp(math.log(unit.power_w), np.log(_CLASS_POWERS_W), _CLASS_EFFICIENCY[unit.kind]))
     if not _WORST_OF_CLASS <= efficiency / usual <= _BEST_OF_CLASS:
         specific = unit.power_w / unit.capacity_m3_s

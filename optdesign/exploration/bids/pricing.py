@@ -155,7 +155,13 @@ def bid_study(study: Study, bid: Bid) -> tuple[Study, Banks]:
 def physics_check(study: Study, unit: Compressor) -> Check:
     """A compressor's power against that of isothermal compression, at the boldest point of its curve."""
     checks = [
-        at_least("physics", unit.id, power_w, isothermal_power_w(flow, unit.pressure_pag, ambient_paa), Kind.POWER)
+        at_least(
+            "physics",
+            unit.id,
+            power_w,
+            isothermal_power_w(flow, unit.pressure_pag, ambient_paa, unit.inlet_pag),
+            Kind.POWER,
+        )
         for ambient_paa in [study.site.pressure_paa]
         for flow, power_w in zip(unit.curve.flows_m3_s, unit.curve.powers_w, strict=True)
         if flow

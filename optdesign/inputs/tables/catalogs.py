@@ -36,6 +36,7 @@ class CatalogKeys:
     dryers: str = _tables("dryers")
     filters: str = _tables("filters")
     receivers: str = _tables("receivers")
+    regulators: str = _tables("regulators")
     pipes: str = _tables("pipes")
 
 

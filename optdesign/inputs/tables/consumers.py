@@ -58,6 +58,7 @@ class ConsumerRow:
         "repeat rate", Kind.RATE, "Of those draws; the load factor is duration × repeat rate", None, above=0
     )
     regulated: bool = declare("regulated", Kind.FLAG, "If not, its flow grows with the pressure", True)
+    zone: str = declare("zone", Kind.TEXT, "The pressure zone that it belongs to; by default the main", "")
 
 
 CONSUMERS = form_of("consumers", ConsumerRow)
@@ -139,6 +140,7 @@ def _consumer(row: Row, written: ConsumerRow, node: str) -> Consumer | None:
         load_factor=load_factor,
         event_s=written.duration_s,
         regulated=written.regulated,
+        zone=written.zone,
     )
 
 

@@ -1,4 +1,4 @@
-"""One row as a compressor, dryer, filter, receiver or pipe size, checked against physics."""
+"""One row as a compressor, dryer, filter, receiver, regulator or pipe size, checked against physics."""
 
 import math
 from dataclasses import replace
@@ -11,11 +11,12 @@ from optdesign.inputs.text.names import folded, tidy
 from optdesign.inputs.text.sizes import size_key
 from optdesign.inputs.text.unit_names import find_unit
 from optdesign.physics.air import density_kg_m3
-from optdesign.physics.compressor import isentropic_power_w, isothermal_power_w
+from optdesign.physics.compressor import isothermal_power_w
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Dryer, Filter, PipeSize, Receiver
 from optdesign.study.errors import InputError
 from optdesign.study.fields import Spec
+from optdesign.study.regulator import Regulator
 from optdesign.study.units import Kind, figure
 
 PART_LOAD = (
@@ -29,6 +30,7 @@ ITEMS: dict[str, type] = {
     "dryers": Dryer,
     "filters": Filter,
     "receivers": Receiver,
+    "regulators": Regulator,
     "pipes": PipeSize,
 }
 FORMS = {kind: form_of(kind, item, extra=PART_LOAD if item is Compressor else ()) for kind, item in ITEMS.items()}
@@ -38,6 +40,7 @@ _MIN_FLOW_POWER = replace(FORMS["compressors"].specs["min flow power"], above=No
 _DOUBTFUL_EFFICIENCY = 0.95
 _NOTABLE_GAIN = 1.02
 _SAME = 1e-6
+_IF_A_BOOSTER = ' If it is a booster, give its "inlet pressure".'
 
 
 def read_item(row: Row, item: type, **given: Any) -> Any:
@@ -74,6 +77,10 @@ def _compressor(row: Row, given: dict[str, Any]) -> Compressor | None:
     unit = _with_min_point(row, unit, min_flow_power_w)
     if unit.highest_cut_out_pag <= unit.min_pressure_pag:
         row.error("min pressure", "not below the max pressure, which by default is the rated one. Check both.")
+    if unit.inlet_pag >= unit.pressure_pag:
+        row.error(
+            "inlet pressure", "not below the pressure at its outlet, but a booster raises the pressure. Check both."
+        )
     if (unit.unloaded_power_w or 0) >= unit.power_w:
         row.error("unloaded power", "not below the power at full load. Check both.")
     if (unit.min_flow_m3_s or 0) >= unit.capacity_m3_s:
@@ -169,21 +176,23 @@ def _check_power(row: Row, unit: Compressor) -> None:
     ambient_paa = row.table.basis.pressure_paa
     points = list(zip(unit.curve.flows_m3_s, unit.curve.powers_w, strict=True))
     for flow_m3_s, power_w in reversed(points):
-        least_w = isothermal_power_w(flow_m3_s, unit.pressure_pag, ambient_paa)
+        least_w = isothermal_power_w(flow_m3_s, unit.pressure_pag, ambient_paa, unit.inlet_pag)
         if power_w < least_w:
             full = flow_m3_s == unit.capacity_m3_s
             row.beyond_physics(
                 "power" if full else "",
                 f"{figure(power_w / 1e3)} kW at {figure(100 * flow_m3_s / unit.capacity_m3_s)} % of capacity is "
                 f"more efficient than physics allows: even isothermal compression takes {figure(least_w / 1e3)} kW. "
-                "Check the power, the flow and their units.",
+                "Check the power, the flow and their units."
+                + _IF_A_BOOSTER
+                * (unit.pressure_pag > 13e5 and not unit.inlet_pag),
             )
             return
     if any(later[1] < earlier[1] for earlier, later in pairwise(points)):
         row.error("", "the part-load power falls as the flow rises. Check the points, and give the min flow power.")
     elif unit.curve.idle_w > points[0][1]:
         row.error("unloaded power", "above the power at the min flow. Check both.")
-    efficiency = isentropic_power_w(unit.capacity_m3_s, unit.pressure_pag, ambient_paa, unit.stages or 1) / unit.power_w
+    efficiency = unit.isentropic_efficiency(ambient_paa)
     if efficiency > _DOUBTFUL_EFFICIENCY:
         row.table.findings.warn(
             row.table.label,

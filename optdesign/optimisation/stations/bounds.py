@@ -91,7 +91,7 @@ class StationBounds:
 
     def _at_points(self, stations: Array, excess: Array) -> Array:
         points, study, copies = self.points, self.lineup.plant.study, copy_numbers(stations)
-        mildest = points.set_pag.max(), self.design_m3_s.min(), points.purge_m3_s.min()
+        mildest = points.set_pag.max(), points.header_pag.max(), self.design_m3_s.min(), points.purge_m3_s.min()
         seen = self.lineup.as_rules_see(stations, 0, self.buffering.at_most, *mildest)
         price, investment = self._price.of(stations, copies)
         is_admitted = admitted(seen) & (running_combinations(stations, copies) <= RUNNING_COMBINATIONS)

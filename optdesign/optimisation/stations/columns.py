@@ -132,7 +132,7 @@ class ColumnPool:
         prices = lineup.prices[stations, copy_numbers(stations)] * (is_unit & (years == 0))[..., None]
         if years.any():
             prices[..., 0] += lineup.later_prices[stations, years] * (years > 0)
-        conditions = at.set_pag, self._bounds.design_m3_s[points], at.purge_m3_s
+        conditions = at.set_pag, at.header_pag, self._bounds.design_m3_s[points], at.purge_m3_s
         seen = lineup.as_rules_see(stations, years, self._bounds.buffering.at_most, *conditions)
         price, investment = (prices.sum(axis=1) + lineup.controller_price(stations, years)).T
         (needs_m3, drawn_m3), tank_m3 = storage_needs(seen), (lineup.tank_m3[stations] * (years == 0)).sum(axis=1)

@@ -92,7 +92,7 @@ class EnergyBound:
         """
         study = self.lineup.plant.study
         middles_pag = np.append(set_pag, self._set_pag) + study.rules.control_band_pa / 2
-        factors = pressure_factor(middles_pag, self._set_pag, study.site.pressure_paa)
+        factors = pressure_factor(middles_pag, self._set_pag, study.site.pressure_paa, study.inlet_pag)
         return self.best_j_m3 + self._loaded_j_m3[stations].min(axis=1)[:, None] * (factors[:-1] - factors[-1])
 
     def excess(self, stations: Array, copies: Array, loads: Loads, late: Array) -> Array:

@@ -45,7 +45,7 @@ class Lineup:
         return self._fleets[set_pag]
 
     def as_rules_see(self, stations: Array, years: Any, buffered: Collection[str], *conditions: Any) -> Stations:
-        """`conditions` are the cut-in, the design flow and the purge."""
+        """`conditions` are the cut-in, the header's pressure, the design flow and the purge."""
         study, is_beyond_owned = self.plant.study, copy_numbers(stations) >= self._owned[stations]
         is_bought = (stations != NO_UNIT) & (is_beyond_owned | (years > 0))
         tables = self._is_for_sale, self._least_loaded_m3_s, self._most_loaded_m3_s, self.most_m3_s, self._cycling_m3_s

@@ -9,7 +9,7 @@ from optdesign.evaluation.controls.sequencer import HYSTERESIS, RUN_ON_S
 from optdesign.evaluation.simulation import Simulation
 from optdesign.evaluation.simulation.outcome import Outcome
 from optdesign.evaluation.simulation.record import TRACE_POINTS
-from optdesign.evaluation.simulation.runs import Run, allowed_fall_pa
+from optdesign.evaluation.simulation.runs import Run
 from optdesign.reports.design import basis
 from optdesign.reports.display import Display
 from optdesign.reports.document import (
@@ -60,7 +60,7 @@ def simulation_document(simulation: Simulation) -> Document:
 def _facts(outcome: Outcome, display: Display, is_metered: bool) -> list[Fact]:
     evaluation, room = outcome.evaluation, outcome.room
     cut_in = display.text(room.cut_in_pag, Kind.GAUGE_PRESSURE)
-    allowed = display.text(allowed_fall_pa(evaluation), Kind.PRESSURE_DIFFERENCE)
+    allowed = display.text(evaluation.hold_fall_pa, Kind.PRESSURE_DIFFERENCE)
     facts = [
         Fact(
             "Lowest pressure",

@@ -7,7 +7,7 @@ import numpy as np
 
 from optdesign.evaluation.controls.history import Trace
 from optdesign.evaluation.simulation.outcome import Outcome
-from optdesign.evaluation.simulation.runs import SETTLED_S, Run, allowed_fall_pa
+from optdesign.evaluation.simulation.runs import SETTLED_S, Run
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
 from optdesign.reports.design.basis import cut_in_name, cut_out_name
 from optdesign.study.units import UNITS, Kind
@@ -54,7 +54,7 @@ def _pressure(outcome: Outcome, name: str, trace: Trace, note: str = "") -> Line
     cut_in, cut_out = cut_in_name(outcome.evaluation).capitalize(), cut_out_name(outcome.evaluation).capitalize()
     limits = [Limit(cut_in, room.cut_in_pag), Limit(cut_out, room.cut_out_pag)]
     if outcome.trip or trace.pressure_pag.min() < room.cut_in_pag:
-        limits.insert(0, Limit("Allowed fall", max(room.cut_in_pag - allowed_fall_pa(outcome.evaluation), 0.0)))
+        limits.insert(0, Limit("Allowed fall", max(room.cut_in_pag - outcome.evaluation.hold_fall_pa, 0.0)))
     if trace.pressure_pag.min() < outcome.dips.first_dip_pag < math.inf:
         limits.append(Limit("First consumer dips", outcome.dips.first_dip_pag))
     series = [Series("Receiver", trace.time_s - trace.time_s[0], trace.pressure_pag)]

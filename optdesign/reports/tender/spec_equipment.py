@@ -105,9 +105,7 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
     held = "the largest compressor's delivery"
     if not isinstance(rules.hold_flow, str):
         held = display.text(rules.hold_flow.of(reference.design_m3_s), Kind.FLOW)
-    fall = display.text(
-        rules.hold_fall_pa(reference.band_pa, reference.design.set_pressure_pag), Kind.PRESSURE_DIFFERENCE
-    )
+    fall = display.text(reference.hold_fall_pa, Kind.PRESSURE_DIFFERENCE)
     pipes = f", with about {display.about(stored.pipes_m3, Kind.VOLUME, 2)} in the Owner's pipes," * bool(
         stored.pipes_m3 and rules.count_pipe_storage
     )
