@@ -19,7 +19,7 @@ from benchmarks.plants import mesh, ring
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.optimisation.scope import Scope
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 from optdesign.physics.pipe import velocity_m_s
 from optdesign.study.study import Study
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from optdesign.evaluation.checks import Check
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.rules import RULES
 
 
@@ -22,7 +22,7 @@ class Advised:
     """A base for answers that carry the advisories of a design."""
 
     @property
-    def advised_on(self) -> Evaluation | None:
+    def advised_on(self) -> Evaluated | None:
         raise NotImplementedError
 
     @cached_property
@@ -35,7 +35,16 @@ class Advised:
         return [advisory.text for advisory in self.advised]
 
 
-def advisories(evaluation: Evaluation) -> list[Advisory]:
+def advisories(whole: Evaluated) -> list[Advisory]:
+    return [
+        Advisory(each.check.in_zone(part.zone), part.about_zone(each.text))
+        for part in whole.parts
+        if not part.is_regulated
+        for each in _of_part(part)
+    ]
+
+
+def _of_part(evaluation: Evaluation) -> list[Advisory]:
     """Of the last year, or else of the last year before a later compressor is bought."""
     found = []
     for rule in RULES.values():

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 
 NEAR_BEST = 0.01
 """A design that costs no more than this share above the best is as good a choice."""
@@ -15,7 +15,7 @@ class Rival:
 
     name: str
     """For the price of a rule, the rule that this design is free of."""
-    evaluation: Evaluation
+    evaluation: Evaluated
     extra_cost: float
     """Its life-cycle cost less that of the chosen design."""
     why: str

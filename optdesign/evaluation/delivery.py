@@ -3,7 +3,7 @@
 import numpy as np
 
 from optdesign.evaluation.controls.operation import Operation
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.physics.air import Array
 
 
@@ -22,8 +22,22 @@ def delivered_m3_s(operation: Operation) -> Array:
     return np.maximum(operation.flow_m3_s - missing_m3_s(operation), 0.0)
 
 
-def unmet_share(evaluation: Evaluation) -> float:
+def delivered_by_year_m3(whole: Evaluated) -> Array:
+    """To the consumers and the leaks of every zone. What a zone takes from the main is counted once."""
+    delivered_m3 = [part.yearly(delivered_m3_s(part.operation)) for part in whole.parts]
+    return np.sum(delivered_m3, axis=0) - _passed_on_m3(whole)
+
+
+def unmet_share(whole: Evaluated) -> float:
     """Of all the air that the plant asks for in the study's life."""
-    operation = evaluation.operation
-    unmet_m3 = evaluation.yearly(operation.flow_m3_s - delivered_m3_s(operation)).sum()
-    return float(unmet_m3 / (evaluation.yearly(operation.flow_m3_s).sum() or 1.0))
+    asked_m3 = (
+        np.sum([part.yearly(part.operation.flow_m3_s) for part in whole.parts], axis=0) - _passed_on_m3(whole)
+    ).sum()
+    unmet_m3 = sum(part.yearly(part.operation.flow_m3_s - delivered_m3_s(part.operation)).sum() for part in whole.parts)
+    return float(unmet_m3 / (asked_m3 or 1.0))
+
+
+def _passed_on_m3(whole: Evaluated) -> Array | float:
+    """By the main to the zones that it feeds, in each year."""
+    fed = (whole.part(offtake.feed.zone) for offtake in whole.main.study.demand.offtakes)
+    return sum(part.yearly(part.operation.flow_m3_s + part.operation.purge_m3_s) for part in fed)

@@ -18,7 +18,7 @@ from optdesign.study.study import Study
 
 
 class Flows:
-    """A study's demand as free air, without the purge of its own dryers, but with all that the zones which it feeds take.
+    """A study's demand as free air: without the purge of its own dryers, but with that of any zones that it feeds.
 
     A level is one row of the profile in one year; without growth, one level stands for all the years.
     `buffered` names the intermittent consumers that have a receiver of their own. A column of header pressures

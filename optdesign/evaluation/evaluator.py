@@ -177,6 +177,9 @@ class Evaluation(Evaluated):
         """Whether it is a zone behind regulators, which stand in its `units`."""
         return self.study.feed is not None and self.study.feed.supply == REGULATOR
 
+    def about_zone(self, sentence: str) -> str:
+        return f'Zone "{self.zone}": {sentence}' if self.zone else sentence
+
     @property
     def hold_fall_pa(self) -> float:
         return float(self.study.hold_fall_pa(self.band_pa, self.design.set_pressure_pag, self.header_pag))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optdesign.evaluation.delivery import delivered_m3_s, made_m3_s
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import pressure_factor
 from optdesign.study.demand import Consumer
@@ -65,8 +65,17 @@ def supplies(evaluation: Evaluation) -> list[Supply]:
     return result
 
 
-def wastes(evaluation: Evaluation) -> list[Waste]:
-    """Largest first. Leaks and purge are priced at the running units' full-load efficiency."""
+def wastes(whole: Evaluated) -> list[Waste]:
+    """Largest first, over all zones."""
+    found: dict[str, Waste] = {}
+    for waste in (each for part in whole.parts if not part.is_regulated for each in _wastes(part)):
+        before = found.get(waste.cause, Waste(waste.cause, 0.0, 0.0))
+        found[waste.cause] = Waste(waste.cause, before.energy_j + waste.energy_j, before.cost + waste.cost)
+    return sorted((waste for waste in found.values() if waste.energy_j > 1.0), key=lambda waste: -waste.energy_j)
+
+
+def _wastes(evaluation: Evaluation) -> list[Waste]:
+    """Leaks and purge are priced at the running units' full-load efficiency."""
     operation, fleet, flows = evaluation.operation, evaluation.fleet, evaluation.plant.flows
     full_load_w = operation.unit_flow_m3_s @ (fleet.full_power_w / fleet.capacity_m3_s) * evaluation.study.power_scale
     w_per_m3_s = full_load_w / np.maximum(made_m3_s(operation), 1e-300)
@@ -89,7 +98,7 @@ def wastes(evaluation: Evaluation) -> list[Waste]:
     for cause, lost_w in power_w.items():
         first_year = evaluation.plant.ledger.power(lost_w, np.zeros_like(lost_w))[:, 1]
         found.append(Waste(cause, float(evaluation.yearly(lost_w)[0]), float(first_year.sum())))
-    return sorted((waste for waste in found if waste.energy_j > 1.0), key=lambda waste: -waste.energy_j)
+    return found
 
 
 def _compressing_w(evaluation: Evaluation) -> Array:

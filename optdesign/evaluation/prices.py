@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.study.prices import Family, Row, name_of
 from optdesign.study.repricing import stated_factor
 from optdesign.study.study import Study
@@ -27,7 +27,7 @@ def price_factors(study: Study) -> dict[str, list[dict[str, Any]]]:
     return {"price_factors": rows} if study.prices.match_quotes else {}
 
 
-def price_warnings(evaluation: Evaluation) -> Iterator[str]:
+def price_warnings(evaluation: Evaluated) -> Iterator[str]:
     study, bought = evaluation.study, _indicative_purchases(evaluation)
     if study.prices.match_quotes:
         if bare := [each.family.name for each in study.quote_matches if each.family in bought and not each.quotes]:
@@ -46,9 +46,10 @@ def price_warnings(evaluation: Evaluation) -> Iterator[str]:
             )
 
 
-def _indicative_purchases(evaluation: Evaluation) -> dict[Family, list[str]]:
+def _indicative_purchases(evaluation: Evaluated) -> dict[Family, list[str]]:
     rows: list[Row] = [item.equipment for item in evaluation.items if not item.owned]
-    rows += [size for size, kept in zip(evaluation.pipework.sizes, evaluation.pipes_kept, strict=True) if not kept]
+    for part in evaluation.parts:
+        rows += [size for size, kept in zip(part.pipework.sizes, part.pipes_kept, strict=True) if not kept]
     bought: dict[Family, list[str]] = {}
     for name, row in {name_of(row): row for row in rows if row.indicative}.items():
         bought.setdefault(Family.of(row), []).append(name)

@@ -55,6 +55,9 @@ def pressure_reason(evaluation: Evaluation) -> PressureReason | None:
         user, others_pag = study.demand.consumers[check.index], [each.pressure_pag for each in study.demand.consumers]
         lift_pa = max(others_pag.pop(check.index) - max(others_pag, default=np.inf), 0.0)
         need = quantity_text(user.pressure_pag, Kind.GAUGE_PRESSURE, study.units)
+        if offtake := study.demand.offtake_of(user):
+            text = f'The pressure is set by the inlet of zone "{offtake.feed.zone}", which is kept at {need}.'
+            return PressureReason(check.rule, offtake.feed.zone, text)
         text = f'The pressure is set by "{user.name}", which needs {need}'
         text += " and room for its receiver to fall." if user.name in design.local_receivers else "."
         return PressureReason(check.rule, user.name, text, lift_pa, check.index)

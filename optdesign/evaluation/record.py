@@ -1,19 +1,39 @@
 """An evaluation as the plain values of the JSON result, in the units that the keys name."""
 
 import math
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 from optdesign.evaluation.cost import LINES
-from optdesign.evaluation.delivery import delivered_m3_s
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.delivery import delivered_by_year_m3, delivered_m3_s, made_m3_s
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.losses import supplies, wastes
 from optdesign.evaluation.reasons import pipe_reasons
+from optdesign.evaluation.schedule import schedule
 from optdesign.study.units import BAR_PA, HOUR_S, KWH_J
+from optdesign.study.zones import MAIN
 
 Rows = list[dict[str, Any]]
 
 
-def demand(evaluation: Evaluation) -> dict[str, float]:
+def _of_each_part(table: Callable[[Evaluation], Rows]) -> Callable[[Evaluated], Rows]:
+    """The main's rows and then each zone's. Where there are zones, each row names its own."""
+
+    @wraps(table)
+    def joined(whole: Evaluated) -> Rows:
+        return [
+            row | ({"zone": part.zone or None} if whole.design.zones else {})
+            for part in whole.parts
+            for row in table(part)
+        ]
+
+    return joined
+
+
+def demand(whole: Evaluated) -> dict[str, float]:
+    """Of the main station."""
+    evaluation = whole.main
     flows = evaluation.plant.flows
     return {
         "connected_m3_min": flows.connected_m3_s * 60,
@@ -26,7 +46,9 @@ def demand(evaluation: Evaluation) -> dict[str, float]:
     }
 
 
-def storage(evaluation: Evaluation) -> dict[str, float]:
+def storage(whole: Evaluated) -> dict[str, float]:
+    """Of the main station."""
+    evaluation = whole.main
     return {
         "receivers_m3": evaluation.receivers_m3,
         "pipes_m3": evaluation.pipework.volume_m3,
@@ -34,10 +56,9 @@ def storage(evaluation: Evaluation) -> dict[str, float]:
     }
 
 
-def indicators(evaluation: Evaluation) -> dict[str, float | None]:
+def indicators(evaluation: Evaluated) -> dict[str, float | None]:
     """Year 1's figures, but for the cost of a cubic metre, which is levelised over the whole life."""
-    cost, operation = evaluation.cost, evaluation.operation
-    energy_j, air_m3 = evaluation.yearly(operation.power_w), evaluation.yearly(delivered_m3_s(operation))
+    cost, energy_j, air_m3 = evaluation.cost, evaluation.energy_by_year_j, delivered_by_year_m3(evaluation)
     has_air = bool(air_m3[0])
     return {
         "investment": cost.investment,
@@ -50,10 +71,11 @@ def indicators(evaluation: Evaluation) -> dict[str, float | None]:
     }
 
 
-def rules(evaluation: Evaluation) -> Rows:
+def rules(evaluation: Evaluated) -> Rows:
     return [check.to_dict() for check in evaluation.checks]
 
 
+@_of_each_part
 def equipment(evaluation: Evaluation) -> Rows:
     return [
         {
@@ -70,6 +92,7 @@ def equipment(evaluation: Evaluation) -> Rows:
     ]
 
 
+@_of_each_part
 def nodes(evaluation: Evaluation) -> Rows:
     pipework = evaluation.pipework
     return [
@@ -83,6 +106,7 @@ def nodes(evaluation: Evaluation) -> Rows:
     ]
 
 
+@_of_each_part
 def pipes(evaluation: Evaluation) -> Rows:
     pipework, reasons = evaluation.pipework, pipe_reasons(evaluation)
     return [
@@ -107,6 +131,7 @@ def pipes(evaluation: Evaluation) -> Rows:
     ]
 
 
+@_of_each_part
 def consumers(evaluation: Evaluation) -> Rows:
     node_ids = evaluation.plant.layout.node_ids
     return [
@@ -121,9 +146,11 @@ def consumers(evaluation: Evaluation) -> Rows:
             "drop_power_kw": supply.drop_power_w / 1e3,
         }
         for supply, node in zip(supplies(evaluation), evaluation.plant.layout.consumer_nodes, strict=True)
+        if not evaluation.study.demand.offtake_of(supply.consumer)
     ]
 
 
+@_of_each_part
 def operation(evaluation: Evaluation) -> Rows:
     """The profile's rows in year 1, in the user's order."""
     run = evaluation.operation
@@ -151,7 +178,7 @@ def operation(evaluation: Evaluation) -> Rows:
     ]
 
 
-def cash_flow(evaluation: Evaluation) -> Rows:
+def cash_flow(evaluation: Evaluated) -> Rows:
     """As paid, with each year's present value beside it."""
     cost = evaluation.cost
     return [
@@ -162,10 +189,32 @@ def cash_flow(evaluation: Evaluation) -> Rows:
     ]
 
 
-def waste(evaluation: Evaluation) -> Rows:
+def waste(evaluation: Evaluated) -> Rows:
     return [
         {"cause": lost.cause, "annual_kwh": lost.energy_j / KWH_J, "annual_cost": lost.cost}
         for lost in wastes(evaluation)
+    ]
+
+
+def zones(whole: Evaluated) -> Rows:
+    """The main first. The costs of all add up to the plant's."""
+    return [
+        {
+            "name": part.zone or MAIN,
+            "supply": feed.supply if (feed := part.study.feed) else MAIN,
+            "consumers": [
+                *dict.fromkeys(u.name for u in part.study.demand.consumers if not part.study.demand.offtake_of(u))
+            ],
+            "set_pressure_barg": part.design.set_pressure_pag / BAR_PA,
+            "inlet_pressure_barg": feed.inlet_pag / BAR_PA if feed and feed.inlet_pag else None,
+            "annual_kwh": float(part.energy_by_year_j[0]) / KWH_J,
+            "annual_intake_m3": float(part.yearly(made_m3_s(part.operation))[0]),
+            "cost": part.cost.to_dict(),
+            "demand": demand(part),
+            "storage": storage(part),
+            "schedule": schedule(part).to_dict(),
+        }
+        for part in whole.parts
     ]
 
 

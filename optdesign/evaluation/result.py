@@ -9,15 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation import record
-from optdesign.evaluation.advisories import Advised
+from optdesign.evaluation.advisories import Advised, Advisory
 from optdesign.evaluation.comparison import Comparison
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.prices import price_factors
-from optdesign.evaluation.reasons import PressureReason, pipe_storage_warnings, pressure_reason
+from optdesign.evaluation.reasons import PressureReason, pressure_reason
 from optdesign.evaluation.savings import Change, Savings, changes
 from optdesign.evaluation.schedule import schedule
 from optdesign.evaluation.series import full_series
 from optdesign.evaluation.warnings import design_warnings
+from optdesign.evaluation.zones import evaluated
 from optdesign.study.design import FORMAT, Design
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.files import model_suffix, write_whole
@@ -31,6 +32,7 @@ _SINGLE_VALUES = ("format", "status", "lower_bound", "gap", "pipework_gap", "nam
 _OCCASIONAL_KEYS = (
     "reasons",
     "conflicts",
+    "zones",
     "full_series",
     "changes",
     "baseline",
@@ -66,7 +68,7 @@ class Result(Advised):
 
     study: Study
     status: str
-    evaluation: Evaluation | None = None
+    evaluation: Evaluated | None = None
     """Internal: its attributes may change between releases."""
     lower_bound: float | None = None
     pipework_gap: float | None = None
@@ -76,6 +78,8 @@ class Result(Advised):
     stopped_by: str | None = None
     """What cut the search short, if anything did: "time limit" or "interrupt"."""
     priced_pressure: PressureReason | None = None
+    zone_advisory: Advisory | None = None
+    """What a further pressure zone would save, where the study allows none."""
     doubts: tuple[str, ...] = ()
     """Where the evaluator has contradicted the search, which therefore claims less."""
     model: Callable[[str], str] | None = field(default=None, compare=False)
@@ -86,7 +90,7 @@ class Result(Advised):
 
     @classmethod
     def of_check(cls, study: Study, design: Design) -> "Result":
-        evaluation = Evaluation(study, design)
+        evaluation = evaluated(study, design)
         return cls(study=study, status="pass" if evaluation.ok else "fail", evaluation=evaluation)
 
     @property
@@ -117,12 +121,16 @@ class Result(Advised):
 
     @cached_property
     def pressure(self) -> PressureReason | None:
-        """What sets the pressure of a design that meets every rule."""
-        return self.priced_pressure or (pressure_reason(self.evaluation) if self.evaluation else None)
+        """What sets the main's pressure in a design that meets every rule."""
+        return self.priced_pressure or (pressure_reason(self.evaluation.main) if self.evaluation else None)
 
     @property
-    def advised_on(self) -> Evaluation | None:
+    def advised_on(self) -> Evaluated | None:
         return self.evaluation
+
+    @cached_property
+    def advised(self) -> list[Advisory]:
+        return [*filter(None, [self.zone_advisory]), *super().advised]
 
     @property
     def reasons(self) -> list[str]:
@@ -132,9 +140,9 @@ class Result(Advised):
     def savings(self) -> Savings | None:
         """Against the existing plant, if there is one and it has every pipe."""
         evaluation, existing = self.evaluation, self.study.existing
-        if evaluation is None or existing is None or not all(evaluation.plant.existing_sizes):
+        if evaluation is None or existing is None or not all(self.study.size_in(existing, p) for p in self.study.pipes):
             return None
-        return Savings.of(evaluation, Evaluation(self.study, existing))
+        return Savings.of(evaluation, evaluated(self.study, existing))
 
     @property
     def changes(self) -> list[Change]:
@@ -149,8 +157,7 @@ class Result(Advised):
         if self.status != "optimal":
             found += [f"{doubt} So nothing is called optimal." for doubt in self.doubts]
         if self.evaluation:
-            found += [*design_warnings(self.evaluation), *pipe_storage_warnings(self.evaluation)]
-            found += schedule(self.evaluation).warnings
+            found += design_warnings(self.evaluation)
             if self.study.existing and not self.savings:
                 found.append("The existing plant lacks some of the study's pipes, so no savings are worked out.")
         return found
@@ -170,8 +177,10 @@ class Result(Advised):
         keys |= {"design": self.design and self.design.to_dict(), "cost": self.cost or None}
         keys |= {part.__name__: part(evaluation) if evaluation else None for part in record.SUMMARIES}
         keys |= {part.__name__: part(evaluation) if evaluation else [] for part in record.TABLES}
-        keys["schedule"] = schedule(evaluation).to_dict() if evaluation else None
-        if evaluation and (full := full_series(evaluation)):
+        keys["schedule"] = schedule(evaluation.main).to_dict() if evaluation else None
+        if evaluation and evaluation.design.zones:
+            keys["zones"] = record.zones(evaluation)
+        if evaluation and (full := full_series(evaluation.main)):
             keys["full_series"] = full.to_dict()
         if self.study.existing:
             keys["changes"] = [asdict(change) for change in self.changes]
@@ -192,6 +201,10 @@ class Result(Advised):
     def write_model(self, path: str | PathLike[str]) -> None:
         """Write the MILP that chose the design, as an `.lp` or `.mps` file."""
         suffix = model_suffix(path)
+        if self.design and self.design.zones:
+            raise InputError(
+                f"{path} is not written: each pressure zone has a model of its own, and none is of the whole."
+            )
         if self.model is None:
             raise InputError(f"{path} is not written: no search chose a new design, so there is no model.")
         write_whole(Path(path), self.model(suffix), self.study.origin.files)
@@ -261,3 +274,5 @@ def _search_limits(study: Study) -> Iterator[str]:
         yield "one pipe size for each ring"
     if any(pipe.group for pipe in study.pipes):
         yield "one pipe size for each group"
+    if rules.max_pressure_zones > 1:
+        yield f"up to {rules.max_pressure_zones} pressure zones, as named or divided by the pressure needed"

@@ -1,12 +1,12 @@
 """A design against the existing plant."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from optdesign.evaluation.delivery import unmet_share
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.physics.air import Array
 from optdesign.study.design import EQUIPMENT_TABLES
 
@@ -22,13 +22,14 @@ class Change:
     """"keep", "standby" (kept, but runs at no load of the profile), "retire", "add" or "replace" (a pipe)."""
     year: int = 0
     consumer: str | None = None
+    zone: str | None = None
 
 
 @dataclass(frozen=True)
 class Savings:
     """The baseline need not keep the rules, so a design that does may cost more than it."""
 
-    baseline: Evaluation
+    baseline: Evaluated
     investment: float
     yearly_saving: float
     """In running costs, in year 1."""
@@ -41,7 +42,7 @@ class Savings:
     """Of the demand over the life. Where the two differ, the costs compared are for different amounts of air."""
 
     @classmethod
-    def of(cls, evaluation: Evaluation, baseline: Evaluation) -> "Savings":
+    def of(cls, evaluation: Evaluated, baseline: Evaluated) -> "Savings":
         new, old = evaluation.cost, baseline.cost
         gains = (old.cash - new.cash).sum(axis=0)
         yearly_saving = float(old.running_by_year[0] - new.running_by_year[0])
@@ -79,8 +80,20 @@ def payback_years(gains: Array) -> float | None:
     return float(owing[-1] - balance[owing[-1]] / gains[owing[-1] + 1])
 
 
-def changes(evaluation: Evaluation) -> list[Change]:
+def changes(whole: Evaluated) -> list[Change]:
     """What a design does with each piece of the existing plant, and what it adds."""
+    found = [replace(change, zone=part.zone or None) for part in whole.parts for change in _changes(part)]
+    for name, old in whole.study.existing.zones.items() if whole.study.existing else ():
+        if name not in whole.design.zones or whole.design.zones[name].supply != old.supply:
+            for table in (*EQUIPMENT_TABLES, "regulators"):
+                found += [Change(table, item, n, "retire", zone=name) for item, n in getattr(old, table).items()]
+            found += [
+                Change("local_receivers", i, 1, "retire", 0, user, name) for user, i in old.local_receivers.items()
+            ]
+    return found
+
+
+def _changes(evaluation: Evaluation) -> list[Change]:
     existing = evaluation.study.existing
     if existing is None:
         return []
@@ -95,7 +108,8 @@ def changes(evaluation: Evaluation) -> list[Change]:
         found.append(Change(item.table, name, idle, "standby"))
     for table in EQUIPMENT_TABLES:
         kept = getattr(evaluation.design, table)
-        found += [Change(table, name, n - kept.get(name, 0), "retire") for name, n in getattr(existing, table).items()]
+        named = "regulators" if evaluation.is_regulated else table
+        found += [Change(named, name, n - kept.get(name, 0), "retire") for name, n in getattr(existing, table).items()]
     for consumer, name in existing.local_receivers.items():
         if evaluation.design.local_receivers.get(consumer) != name:
             found.append(Change("local_receivers", name, 1, "retire", consumer=consumer))

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.prices import price_warnings
+from optdesign.evaluation.reasons import pipe_storage_warnings
 from optdesign.evaluation.rules import RULES
+from optdesign.evaluation.schedule import schedule
 from optdesign.evaluation.series import full_series
 from optdesign.evaluation.treatment import dryer_inlet_k, hottest_intake_k
+from optdesign.evaluation.zones.warnings import zone_warnings
 from optdesign.physics.dryer import HOTTEST_INLET_K, HOTTEST_ROOM_K
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
@@ -19,17 +22,27 @@ _RUSTING_ROUGHNESS_M = 3e-5
 _DRYER_OVERLOAD = 1.1
 
 
-def design_warnings(evaluation: Evaluation) -> Iterator[str]:
-    study, design = evaluation.study, evaluation.design
-    if share := indicative_share(evaluation):
+def design_warnings(whole: Evaluated) -> Iterator[str]:
+    if share := indicative_share(whole):
         yield (
             f"Indicative prices make up {share * 100:.0f} % of the price of new items, and built-in performance is "
             "generic, not a maker's data. Put quotes in the catalogs before you commit money."
         )
-    elif any(item.equipment.indicative for item in evaluation.items):
+    elif any(item.equipment.indicative for item in whole.items):
         yield "Nothing indicative is bought, but the upkeep and performance of some equipment are generic."
-    yield from price_warnings(evaluation)
-    yield from assumption_warnings(evaluation)
+    yield from price_warnings(whole)
+    yield from assumption_warnings(whole)
+    yield from zone_warnings(whole)
+    said = set()
+    for part in whole.parts:
+        own = [*_part_warnings(part)] if not part.is_regulated else []
+        own += [*pipe_storage_warnings(part), *schedule(part).warnings]
+        yield from (part.about_zone(warning) for warning in own if warning not in said)
+        said.update(own)
+
+
+def _part_warnings(evaluation: Evaluation) -> Iterator[str]:
+    study, design = evaluation.study, evaluation.design
     yield from control_warnings(evaluation)
     if evaluation.operation.overloaded.any():
         yield (
@@ -134,15 +147,16 @@ def control_warnings(evaluation: Evaluation) -> Iterator[str]:
         yield "This design has a sequencer, which the plant lacks today. Give its price as economics.controller_price."
 
 
-def assumption_warnings(evaluation: Evaluation) -> Iterator[str]:
+def assumption_warnings(evaluation: Evaluated) -> Iterator[str]:
     for equipment in {item.equipment.id: item.equipment for item in evaluation.items}.values():
         if assumed := getattr(equipment, "assumptions", ()):
             yield f'For want of data, "{equipment.id}" is assumed to have: {"; ".join(assumed)}.'
 
 
-def indicative_share(evaluation: Evaluation) -> float:
+def indicative_share(evaluation: Evaluated) -> float:
     """The share of the prices of all that is bought that rests on generic estimates."""
     bought = [(i.equipment.price * i.count, i.equipment.indicative) for i in evaluation.items if not i.owned]
-    pipes = zip(evaluation.pipe_prices.tolist(), evaluation.pipework.sizes, evaluation.pipes_kept, strict=True)
-    bought += [(price, size.indicative) for price, size, kept in pipes if not kept]
+    for part in evaluation.parts:
+        pipes = zip(part.pipe_prices.tolist(), part.pipework.sizes, part.pipes_kept, strict=True)
+        bought += [(price, size.indicative) for price, size, kept in pipes if not kept]
     return sum(price for price, indicative in bought if indicative) / (sum(price for price, _ in bought) or 1.0)

@@ -15,7 +15,7 @@ from optdesign.exploration.price_ranges import price_ranges
 from optdesign.exploration.variants import with_electricity_times
 from optdesign.exploration.wording import cost_difference, joined, station_text
 from optdesign.optimisation.scope import Scope
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 from optdesign.runtime.progress import OnProgress, Progress
 from optdesign.study.edits import edited
 from optdesign.study.errors import InputError

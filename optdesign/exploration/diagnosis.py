@@ -18,7 +18,7 @@ from optdesign.evaluation.rules.rule import Relaxation, Rule
 from optdesign.evaluation.treatment import needed_filters
 from optdesign.exploration.wording import money_text
 from optdesign.optimisation.scope import Scope
-from optdesign.optimisation.search import Search, optimise
+from optdesign.optimisation.solve import optimise, search_for
 from optdesign.runtime.clock import Clock
 from optdesign.runtime.progress import OnProgress
 from optdesign.study.design import Design
@@ -67,7 +67,7 @@ def optimise_or_diagnose(
     clock, statuses = Clock(time_limit - (time.monotonic() - started), cancel), set()
 
     def trial(relaxed: Study, gap: float) -> Result:
-        statuses.add((found := Search(relaxed, Scope(), gap, clock.share(_TRIAL_SHARE)).run()).status)
+        statuses.add((found := search_for(relaxed, Scope(), gap, clock.share(_TRIAL_SHARE)).run()).status)
         return found
 
     with clock.heeding_ctrl_c():

@@ -6,7 +6,7 @@ from dataclasses import replace
 from optdesign.evaluation.reasons import NOTABLE_LIFT_PA, PressureReason
 from optdesign.evaluation.result import Result
 from optdesign.exploration.wording import money_text
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 from optdesign.study.edits import edited
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text

@@ -3,8 +3,10 @@
 import logging
 import math
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
+from optdesign.evaluation.result import Result
 from optdesign.physics.air import Array
+from optdesign.study.study import Study
 
 _log = logging.getLogger(__name__)
 _EXACT = 1e-8
@@ -12,10 +14,10 @@ _EXACT = 1e-8
 
 
 class Incumbent:
-    def __init__(self, gap: float) -> None:
+    def __init__(self, gap: float, ceiling: float = math.inf) -> None:
         self.gap = max(gap, _EXACT)
-        self.evaluation: Evaluation | None = None
-        self.cost = math.inf
+        self.evaluation: Evaluated | None = None
+        self.cost = ceiling
         self.closed_bound = math.inf
         """No design that the search has set aside costs less."""
         self.doubts: list[str] = []
@@ -27,7 +29,7 @@ class Incumbent:
         """What costs this much is not worth finding. It is just inside the gap, so that rounding keeps it there."""
         return self.cost * (1 - 0.99 * self.gap)
 
-    def offer(self, evaluation: Evaluation) -> bool:
+    def offer(self, evaluation: Evaluated) -> bool:
         """Keep a design if it passes every rule and is the cheapest yet."""
         is_best = evaluation.ok and evaluation.cost.total < self.cost
         if is_best:
@@ -52,3 +54,17 @@ class Incumbent:
             self.doubts.append(reason)
         self.has_true_bounds &= bound is not None
         self.close(bound or 0.0)
+
+    def result(self, study: Study, bound: float, stopped_by: str | None) -> Result:
+        """Given what is proven of all that is open or closed."""
+        if self.evaluation is None and math.isinf(bound):
+            return Result(study=study, status="infeasible")
+        is_proven = self.has_true_bounds and bound >= self.cost * (1 - self.gap)
+        return Result(
+            study=study,
+            status="timeout" if self.evaluation is None else "optimal" if is_proven else "feasible",
+            evaluation=self.evaluation,
+            lower_bound=bound if self.has_true_bounds else None,
+            stopped_by=stopped_by,
+            doubts=tuple(self.doubts),
+        )

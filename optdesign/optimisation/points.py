@@ -14,10 +14,12 @@ from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.redundancy import intake_by_year_m3_s, with_margin
 from optdesign.evaluation.treatment import dryer_derating, filter_derating
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
+from optdesign.optimisation.offer import compressors_on_offer
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.treatments import Duty, TreatmentOption, treatment_options
 from optdesign.physics.air import Array
 from optdesign.runtime.clock import Clock
+from optdesign.study.units import HOUR_S
 
 _MOST_CELLS = 1_000_000
 
@@ -61,7 +63,11 @@ class Points(Table):
 
 def operating_points(plant: Plant, scope: Scope, clock: Clock) -> Points:
     """Every point whose treatment could be enough, but for those that a like one undercuts."""
-    study, pressures_pag, lowest_pag = plant.study, _set_pressures_pag(plant), plant.least_headers_pag.max(initial=0.0)
+    study, pressures_pag, lowest_pag = (
+        plant.study,
+        _set_pressures_pag(plant, scope),
+        plant.least_headers_pag.max(initial=0.0),
+    )
     parts = [Points(*np.zeros((8, 0)))]
     if not len(pressures_pag):
         return parts[0]
@@ -79,15 +85,18 @@ def operating_points(plant: Plant, scope: Scope, clock: Clock) -> Points:
         first = np.count_nonzero(~is_within(lowest_pag, pressures_pag - option.treatment.drop_pa))
         for some in (slice(at, at + step) for at in range(first, len(pressures_pag), step)):
             clock.check()
-            parts.append(_points_of(plant, option, pressures_pag[some], deratings[some]))
+            parts.append(_points_of(plant, option, pressures_pag[some], deratings[some], scope.most_air_m3))
     points = Points.joined(parts)
     return _undominated(plant, points[is_within(duty.least_m3_s, points.most_design_m3_s)], duty.most_m3_s)
 
 
-def _set_pressures_pag(plant: Plant) -> Array:
+def _set_pressures_pag(plant: Plant, scope: Scope) -> Array:
     rules = plant.study.rules
-    cut_out_pag = max((unit.highest_cut_out_pag for unit in plant.study.catalogs.compressors.values()), default=0.0)
-    first = max(math.ceil(plant.least_headers_pag.max(initial=0.0) * LEEWAY / rules.pressure_step_pa), 1)
+    cut_out_pag = max(
+        (unit.highest_cut_out_pag for unit in compressors_on_offer(plant.study, scope.compressors)), default=0.0
+    )
+    first = math.ceil(plant.least_headers_pag.max(initial=0.0) * LEEWAY / rules.pressure_step_pa)
+    first = max(first, math.floor(plant.study.inlet_pag / LEEWAY / rules.pressure_step_pa) + 1)
     last = math.floor((cut_out_pag / LEEWAY - rules.control_band_pa) / rules.pressure_step_pa)
     return (np.arange(first, last + 1) * rules.pressure_step_pa).round(6)
 
@@ -109,13 +118,13 @@ def _running(plant: Plant, option: TreatmentOption, set_pag: Any, derating: Any)
     return flows_m3_s + purge_m3_s, dryers_w + standing_w * (flows_m3_s > 0)
 
 
-def _points_of(plant: Plant, option: TreatmentOption, set_pag: Array, deratings: Array) -> Points:
+def _points_of(plant: Plant, option: TreatmentOption, set_pag: Array, deratings: Array, most_air_m3: float) -> Points:
     study, ledger, treatment, each = plant.study, plant.ledger, option.treatment, np.zeros(len(set_pag))
     load_m3_s, dryers_w = _running(plant, option, set_pag[:, None], deratings)
     cost, investment = option.price + sum(np.array(ledger.price(ledger.extra(e))) for e in study.extras)
     limits_m3_s = (rule.most_flow_m3_s(study, treatment, set_pag) for rule in RULES.values())
     most_m3_s = reduce(np.minimum, (limit for limit in limits_m3_s if limit is not math.inf), math.inf)
-    return Points(
+    points = Points(
         set_pag,
         np.full(len(set_pag), option),
         set_pag - treatment.drop_pa,
@@ -125,6 +134,11 @@ def _points_of(plant: Plant, option: TreatmentOption, set_pag: Array, deratings:
         each + treatment.peak_purge_m3_s,
         each + most_m3_s - treatment.peak_purge_m3_s,
     )
+    if math.isinf(most_air_m3):
+        return points
+    return points[
+        each + load_m3_s @ (plant.flows.level_hours * plant.flows.level_in_year.sum(axis=1)) * HOUR_S <= most_air_m3
+    ]
 
 
 def _undominated(plant: Plant, points: Points, most_m3_s: float) -> Points:

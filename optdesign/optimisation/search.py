@@ -7,17 +7,16 @@ study → shortlist → one MILP → candidate → evaluator → result
 import heapq
 import logging
 import math
-import threading
 import time
 from dataclasses import replace
 from functools import partial
 from itertools import count
-from numbers import Real
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.rule import Enforcement
+from optdesign.evaluation.zones import evaluated
 from optdesign.optimisation.incumbent import Incumbent
 from optdesign.optimisation.leaf import Leaf
 from optdesign.optimisation.nodes import Branching, Node
@@ -25,8 +24,8 @@ from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.space import Space
 from optdesign.runtime.clock import Clock, Stopped
 from optdesign.runtime.progress import OnProgress, Progress
-from optdesign.study.errors import InputError
 from optdesign.study.study import Study
+from optdesign.study.zones import FED_BY_MAIN
 
 _log = logging.getLogger(__name__)
 _TELL_EVERY_S = 0.2
@@ -35,30 +34,18 @@ _ROUND_PENALTY = 0.003
 """A node waits as if its bound were this much higher for each round that it has had, since each takes longer."""
 
 
-def optimise(
-    study: Study,
-    gap: float = 0.001,
-    time_limit: float = 60,
-    *,
-    scope: Scope | None = None,
-    start: Evaluation | None = None,
-    progress: OnProgress | None = None,
-    cancel: threading.Event | None = None,
-) -> Result:
-    """The design of least life-cycle cost within `scope`. A `start` that passes has only to be beaten or proven."""
-    if not (isinstance(gap, Real) and 0 <= gap < 1):
-        raise InputError(f"The gap is {gap}. Give a share from 0 to under 1, such as 0.001 for 0.1 %.")
-    if not (isinstance(time_limit, Real) and time_limit > 0):
-        raise InputError(f"The time limit is {time_limit}. Give a number of seconds above 0.")
-    with (clock := Clock(time_limit, cancel)).heeding_ctrl_c():
-        return Search(study, scope or Scope(), gap, clock, progress).run(start)
-
-
 class Search:
     def __init__(
-        self, study: Study, scope: Scope, gap: float, clock: Clock, progress: OnProgress | None = None
+        self,
+        study: Study,
+        scope: Scope,
+        gap: float,
+        clock: Clock,
+        progress: OnProgress | None = None,
+        ceiling: float = math.inf,
     ) -> None:
-        self._study, self._clock, self._progress, self._incumbent = study, clock, progress, Incumbent(gap)
+        """For a plant of one pressure. It looks only for designs that cost less than `ceiling`."""
+        self._study, self._clock, self._progress, self._incumbent = study, clock, progress, Incumbent(gap, ceiling)
         self._space = Space(study, scope, self._incumbent, clock)
         self._queue: list[tuple[tuple[int, float], int, Node | Leaf]] = []
         self._numbers = count()
@@ -67,7 +54,7 @@ class Search:
         self._best_leaf: Leaf | None = None
         self._told_at = -math.inf
 
-    def run(self, start: Evaluation | None = None) -> Result:
+    def run(self, start: Evaluated | None = None) -> Result:
         self._clock.on_check, stopped_by = self._tell, None
         if start:
             self._incumbent.offer(start)
@@ -146,28 +133,20 @@ class Search:
         incumbent, leaf, existing_cost = self._incumbent, self._best_leaf, self._offer_existing()
         best, bound = incumbent.evaluation, self.bound
         _log.info("Search ended (%s): best %.2f, lower bound %.2f", stopped_by or "complete", incumbent.cost, bound)
-        if best is None and math.isinf(bound):
-            return Result(study=self._study, status="infeasible")
-        result = Result(
-            study=self._study,
-            status="feasible" if best else "timeout",
-            evaluation=best,
-            lower_bound=bound if incumbent.has_true_bounds else None,
-            stopped_by=stopped_by,
-            doubts=tuple(incumbent.doubts),
-            model=partial(leaf.model_text, existing_cost) if leaf else None,
-        )
+        result = incumbent.result(self._study, bound, stopped_by)
+        result = replace(result, model=partial(leaf.model_text, existing_cost) if leaf else None)
         if best is None or not incumbent.has_true_bounds:
             return result
         slack = min(incumbent.cost - bound, leaf.pipe_slack() if leaf and leaf.has_incumbent else math.inf)
-        pipework_gap = min(max(slack, 0.0) / cost, 1.0) if (cost := float(best.pipe_prices.sum())) else None
-        is_proven = bound >= incumbent.cost * (1 - incumbent.gap)
-        return replace(result, status="optimal" if is_proven else "feasible", pipework_gap=pipework_gap)
+        cost = float(best.main.pipe_prices.sum())
+        return replace(result, pipework_gap=min(max(slack, 0.0) / cost, 1.0) if cost else None)
 
     def _offer_existing(self) -> float | None:
         """To change nothing is always a candidate, whatever its pressure. Gives its cost, if it passes."""
         space, existing = self._space, self._study.existing
-        if space.scope != Scope() or not existing or not all(space.plant.existing_sizes):
+        if space.scope.is_given or not (existing and existing.compressors) or not all(space.plant.existing_sizes):
             return None
-        self._incumbent.offer(evaluation := Evaluation(self._study, existing))
+        if existing.zones or (self._study.feed and self._study.feed.supply in FED_BY_MAIN):
+            return None  # the search of zones offers the plant whole
+        self._incumbent.offer(evaluation := evaluated(self._study, existing))
         return evaluation.cost.total if evaluation.ok else None

@@ -10,12 +10,13 @@ import numpy as np
 
 from optdesign.evaluation.checks import is_within
 from optdesign.evaluation.plant import plant_of
-from optdesign.evaluation.rules import may_run, usable
+from optdesign.evaluation.rules import may_run
 from optdesign.optimisation.incumbent import Incumbent
 from optdesign.optimisation.model.variables import NoGood
 from optdesign.optimisation.network.distribution import Distribution
 from optdesign.optimisation.network.listing import BlockTree, Buffering, Piping
 from optdesign.optimisation.network.planner import Planner
+from optdesign.optimisation.offer import compressors_on_offer, items_on_offer
 from optdesign.optimisation.points import Points, operating_points
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.stations.lineup import Lineup
@@ -82,9 +83,8 @@ class Space:
         study, given, points = self.study, self.scope.compressors, operating_points(self.plant, self.scope, self.clock)
         set_pag, step = np.unique(points.set_pag, return_inverse=True)
         cut_out_pag = set_pag + study.rules.control_band_pa
-        units = [unit for unit in study.catalogs.compressors.values() if given is None or unit.id in given]
-        units = [unit for unit in units if unit.for_sale or self.plant.owned("compressors", unit.id)]
-        tanks = usable(study, study.catalogs.receivers)
+        units = compressors_on_offer(study, given)
+        tanks = items_on_offer(study, study.catalogs.receivers, self.scope.receivers)
         materials = {pipe.material for pipe in study.pipes}
         sizes = [size for material in materials for size in study.catalogs.pipes[material].values()]
         is_usable = [np.broadcast_to(may_run(study, unit, set_pag), set_pag.shape) for unit in units]

@@ -13,9 +13,9 @@ from itertools import product
 import numpy as np
 
 from optdesign.evaluation.plant import Plant
-from optdesign.evaluation.rules import usable
 from optdesign.evaluation.treatment import Treatment, bank_capacity_m3_s, needed_filters
 from optdesign.optimisation.arrays import LEEWAY, Table, undominated
+from optdesign.optimisation.offer import items_on_offer
 from optdesign.optimisation.scope import Scope
 from optdesign.physics.air import Array
 from optdesign.study.equipment import Filter
@@ -103,7 +103,7 @@ def _dryer_banks(plant: Plant, scope: Scope) -> Sequence[Bank]:
     if scope.dryers is not None or (dew_point_k := study.air.required_dew_point_k) is None:
         return [scope.dryers or {}]
     catalog, most = study.catalogs.dryers, study.rules.max_dryers + study.rules.spare_dryers
-    models = [dryer.id for dryer in usable(study, catalog) if dryer.dew_point_k * LEEWAY <= dew_point_k]
+    models = [dryer.id for dryer in items_on_offer(study, catalog) if dryer.dew_point_k * LEEWAY <= dew_point_k]
     added: list[Bank] = [{}, *({name: count + 1} for name in models if catalog[name].for_sale for count in range(most))]
     banks = (Counter(kept) + Counter(new) for kept in _kept(plant, "dryers", models) for new in added)
     return [dict(items) for items in dict.fromkeys(tuple(sorted(bank.items())) for bank in banks)]
@@ -112,7 +112,7 @@ def _dryer_banks(plant: Plant, scope: Scope) -> Sequence[Bank]:
 def _filter_banks(plant: Plant, kind: str, least_m3_s: float, most_m3_s: float) -> _Trains:
     """Just enough filters of one kind for any rated flow in a range."""
     catalog, spares = plant.study.catalogs.filters, plant.study.rules.spare_filters
-    models, banks = [item for item in usable(plant.study, catalog) if item.kind == kind], []
+    models, banks = [item for item in items_on_offer(plant.study, catalog) if item.kind == kind], []
     for kept in _kept(plant, "filters", [item.id for item in models]):
         kept_m3_s = sum(catalog[name].capacity_m3_s * count for name, count in kept.items())
         banks.append(dict(kept))

@@ -146,6 +146,16 @@ class Study:
         return self.network.pipes if self.network else ()
 
     @property
+    def named_zones(self) -> dict[str, frozenset[str]]:
+        """The consumers of each zone that the study or the existing plant names."""
+        found = {
+            name: frozenset(zone.consumers) for name, zone in (self.existing.zones if self.existing else {}).items()
+        }
+        for name in dict.fromkeys(user.zone for user in self.demand.consumers if user.zone):
+            found[name] = frozenset(user.name for user in self.demand.consumers if user.zone == name)
+        return found
+
+    @property
     def inlet_pag(self) -> float:
         """The pressure that its compressors take in: 0 but for a zone's boosters."""
         return self.feed.inlet_pag or 0.0 if self.feed and self.feed.supply == "booster" else 0.0

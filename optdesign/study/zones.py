@@ -7,6 +7,7 @@ from optdesign.study.units import Kind
 
 MAIN, REGULATOR, BOOSTER, STATION = SUPPLIES = "main", "regulator", "booster", "station"
 FED_BY_MAIN = REGULATOR, BOOSTER
+SHARED_NETWORK = " Several compressor rooms on one shared network are not supported."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +17,7 @@ class ZoneKeys:
     supplies: tuple[str, ...] = declare(
         "supply",
         Kind.TEXT,
-        'The ways in which it may be fed, one or a list of "main", "regulator", "booster" and "station"; by default any',
+        'How it may be fed: one or a list of "main", "regulator", "booster" and "station"; by default any',
         SUPPLIES,
     )
     spare_compressors: int | None = declare(

@@ -7,7 +7,7 @@ from optdesign import evaluate, load_study, solve
 from optdesign.exploration import compare as module
 from optdesign.exploration.compare import compare
 from optdesign.optimisation.scope import Scope
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 from tests import small_studies
 from tests.what_if import write_study
 

@@ -3,7 +3,7 @@
 import threading
 from itertools import count
 
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 
 
 class Countdown(threading.Event):

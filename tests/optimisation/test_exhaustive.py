@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 from tests import small_studies
 from tests.optimisation.exhaustive import cheapest
 

@@ -9,7 +9,7 @@ from optdesign.evaluation.checks import at_most
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.rule import Enforcement, Rule, Topic
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 from optdesign.study.equipment import Receiver
 from optdesign.study.units import Kind
 from tests import small_studies

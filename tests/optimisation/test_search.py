@@ -16,7 +16,7 @@ import optdesign
 from benchmarks.field import optimum_of
 from optdesign.inputs.studies.design_file import design_toml
 from optdesign.optimisation.scope import Scope
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 from tests import small_studies
 from tests.evaluation import workshop
 from tests.optimisation.stopping import checks_made, stopped_after

@@ -11,7 +11,7 @@ import pytest
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.optimisation.arrays import undominated
 from optdesign.optimisation.scope import Scope
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 from optdesign.optimisation.stations.families import Families
 from optdesign.study.demand import Load
 from tests import small_studies

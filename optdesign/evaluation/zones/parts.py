@@ -54,6 +54,9 @@ class Parts:
         """The node where a zone's supply stands; none without a network."""
         return self._branches[zone].source
 
+    def has_pipes(self, zone: str) -> bool:
+        return bool(self._branches[zone].pipes)
+
     def zone_study(self, name: str, inlet_pag: float | None = None, named: Collection[str] = ()) -> Study:
         """Its catalog has the boosters or regulators that suit the inlet, and any that are `named`."""
         study, zone, keys = self.study, self.zones[name], self.study.zones.get(name, ZoneKeys())
@@ -100,9 +103,11 @@ class Parts:
             pipes = (p.id for p in network.pipes if p.id not in apart and routes_of(study).is_on_main(p.from_node))
             network = only(network, Branch(network.source, frozenset(pipes)))
         part = replace(study, demand=replace(demand, consumers=tuple(users), events=tuple(events)), network=network)
-        return self._alone(
-            part, own - self._served_by(*FED_BY_MAIN), study.existing and replace(study.existing, zones={})
-        )
+        if existing := study.existing:
+            moved = self._served_by(STATION)
+            local = {user: tank for user, tank in existing.local_receivers.items() if user not in moved}
+            existing = replace(existing, zones={}, local_receivers=local)
+        return self._alone(part, own - self._served_by(*FED_BY_MAIN), existing)
 
     def regulators(self, zone: str) -> list[Regulator]:
         """Those that may feed it."""
@@ -110,7 +115,7 @@ class Parts:
             self.study,
             [u for u in self.study.demand.consumers if u.name not in self._served_by(BOOSTER, STATION)],
         )
-        cut_out_pag = max(user.pressure_pag for user in users) + study.rules.control_band_pa
+        cut_out_pag = max((user.pressure_pag for user in users), default=0.0) + study.rules.control_band_pa
         is_whole = all(user.name in self.zones[zone].consumers for user in users)
         return [
             each

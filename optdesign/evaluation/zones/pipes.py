@@ -116,8 +116,8 @@ class Routes:
                 if stated is None or stated in (self._links[n].entry for n in self._way(member.node)):
                     pipe = next(pipe for pipe in pipes if node in (pipe.from_node, pipe.to_node))
                     return (
-                        f'pipe "{pipe.id}" joins two zones: it carries air to "{member.name}", in zone "{zone}", and to '
-                        f'"{other.name}", which is not. Give the zone pipes of its own, or change who is in it.'
+                        f'pipe "{pipe.id}" joins two zones: it carries air to "{member.name}", in zone "{zone}", and '
+                        f'to "{other.name}", which is not. Give the zone pipes of its own, or change who is in it.'
                     )
         astray = next(users[0] for start, users in reversed(starts.items()) if start != stated)
         origin = f'its source, "{stated}"' if stated else "the rest of it"

@@ -80,7 +80,7 @@ class ZonedEvaluation(Evaluated):
         """The highest step of pressure that the main keeps at a booster, under every criterion of the study."""
         step_pa, self._inlets_pag[name] = self.study.rules.pressure_step_pa, None
         main = self._main()
-        failing, steps = {check.rule for check in main.failures}, math.floor(_inlet_pag(main, name) / step_pa + 1e-9)
+        failing, steps = {check.rule for check in main.failures}, math.floor(inlet_pag_of(main, name) / step_pa + 1e-9)
         for fewer in range(steps, steps // 2, -1):
             self._inlets_pag[name] = round(fewer * step_pa, 6)
             if {check.rule for check in self._main().failures} <= failing:
@@ -108,7 +108,7 @@ class ZonedEvaluation(Evaluated):
             )
 
 
-def _inlet_pag(main: Evaluation, zone: str) -> float:
+def inlet_pag_of(main: Evaluation, zone: str) -> float:
     """At cut-in, with the pipes at their fullest."""
     demand, pipework = main.study.demand, main.pipework
     first = next(i for i, u in enumerate(demand.consumers) if (each := demand.offtake_of(u)) and each.feed.zone == zone)

@@ -70,7 +70,7 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
 
 def _retrofit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Result:
     """On the package's terms: it pays for a sequencer, and may not save by scrapping the treatment."""
-    from optdesign.optimisation.search import optimise
+    from optdesign.optimisation.solve import optimise
 
     existing, air = study.existing, study.air
     assert existing

@@ -57,7 +57,7 @@ class Monitor:
     def optimise(self, study: Study, gap: float, time_limit: float, diagnose: bool = True, **options: Any) -> Result:
         """One search of many. A search absorbs an interrupt, which is raised again here so that it ends the rest."""
         from optdesign.exploration.diagnosis import optimise_or_diagnose
-        from optdesign.optimisation.search import optimise
+        from optdesign.optimisation.solve import optimise
 
         result = (optimise_or_diagnose if diagnose else optimise)(study, gap, time_limit, cancel=self.cancel, **options)
         self.raise_if_cancelled()

@@ -15,6 +15,7 @@ from optdesign.inputs.cells.files import File, open_file
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.studies.controls import read_controls, with_switches_checked
 from optdesign.inputs.studies.keys import check_format, flattened
+from optdesign.inputs.studies.zone_designs import check_inlets, read_zones, with_feeds_checked
 from optdesign.inputs.text.names import Names, folded, natural, tidy
 from optdesign.inputs.text.sizes import find_size
 from optdesign.inputs.text.values import Basis, read_value
@@ -24,6 +25,7 @@ from optdesign.study.fields import Spec
 from optdesign.study.network import Pipe
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
+from optdesign.study.zones import MAIN, REGULATOR
 
 SET_PRESSURE = Spec(
     "set_pressure", Kind.GAUGE_PRESSURE, "Cut-in, at the compressors' discharge", MISSING, above=0, at_most=5e6
@@ -32,8 +34,9 @@ CONTROL_BAND = Spec(
     "control_band", Kind.PRESSURE_DIFFERENCE, "Cut-out minus cut-in; by default the study's", None, above=0, at_most=1e6
 )
 _COUNT = Spec("count", Kind.COUNT, "", MISSING, at_least=0, at_most=1000)
-_TABLES = (*EQUIPMENT_TABLES, "local_receivers", "pipes", "controls")
-_KEYS = ("format", SET_PRESSURE.key, CONTROL_BAND.key, "later_compressors", *_TABLES)
+_TABLES = (*EQUIPMENT_TABLES, "local_receivers", "controls", "pipes", "zones", "regulators")
+_SHARED_KEYS = (SET_PRESSURE.key, CONTROL_BAND.key, "later_compressors", *_TABLES[:-3])
+_KEYS, _ZONE_KEYS = ("format", *_SHARED_KEYS, "pipes", "zones"), (*_SHARED_KEYS, "regulators")
 
 
 def read_design(
@@ -59,9 +62,16 @@ def read_design(
     findings.raise_errors()
     assert read
     if isinstance(design, Design):
-        exact = "set_pressure_pag", "control_band_pa", "controls"
-        return replace(read, **{name: getattr(design, name) for name in exact})
+        zones = {name: _exact(zone, design.zones.get(name, zone), "inlet_pag") for name, zone in read.zones.items()}
+        return replace(_exact(read, design), zones=zones)
     return read
+
+
+def _exact(read: Any, given: Design, *more: str) -> Any:
+    """With the pressures as given, not as rounded in their text."""
+    return replace(
+        read, **{name: getattr(given, name) for name in ("set_pressure_pag", "control_band_pa", "controls", *more)}
+    )
 
 
 def read_design_file(file: File | Document, study: Study, partial: bool, findings: Findings) -> Design | None:
@@ -76,7 +86,9 @@ def design_toml(design: Design) -> str:
 
 
 class _Reader:
-    def __init__(self, label: str, study: Study, findings: Findings) -> None:
+    def __init__(self, label: str, study: Study, findings: Findings, supply: str = MAIN) -> None:
+        """With another `supply`, it reads the equipment of one zone."""
+        self.supply = supply
         self.label, self.study, self.outer, self.findings = label, study, findings, Findings()
         self.basis = Basis.of(study.site)
         self.keys: dict[str, Any] = {}
@@ -91,6 +103,8 @@ class _Reader:
                 written = written["design"]
             self._sort_keys(written)
             counts, controls = {kind: self._counts(kind) for kind in EQUIPMENT_TABLES}, None
+            if self.supply == REGULATOR:
+                counts["compressors"] = self._counts("regulators")
             if lines := self.keys.get("controls"):
                 models = Names("compressor in this design", counts["compressors"])
                 controls = read_controls(lines, models, self.basis, self.label, self.findings)
@@ -101,21 +115,30 @@ class _Reader:
                 control_band_pa=self._pressure(CONTROL_BAND),
                 later_compressors=self._later_compressors(),
                 local_receivers=self._local_receivers(),
-                pipes=self._pipes(partial),
+                pipes=self._pipes(partial) if self.supply == MAIN else {},
+                zones=read_zones(
+                    self.keys.get("zones", ()), _ZONE_KEYS, self._zone, self.study, self.label, self.findings
+                ),
                 **counts,
             )
-            self._check_station(design)
+            if self.supply != REGULATOR:
+                self._check_station(design)
             if not self.findings.errors:
                 design = with_switches_checked(design, may_be_inferred=partial)
+                if self.supply == MAIN and (design.zones or self.study.zones) and self.study.demand.consumers:
+                    design = with_feeds_checked(design, self.study)
         self.outer.add(self.findings)
         return None if self.findings.errors else design
+
+    def _zone(self, label: str, keys: Mapping[str, Any], supply: str) -> Design | None:
+        return _Reader(label, self.study, self.findings, supply).design(keys, partial=False)
 
     def _sort_keys(self, written: Mapping[str, Any]) -> None:
         """Fill `keys`. A sheet has dotted keys, and TOML nests an unquoted id that has a dot in it."""
         for name, value in flattened(written):
             first, dot, rest = name.partition(".")
             key = tidy(first).casefold().replace(" ", "_")
-            if key not in _KEYS:
+            if key not in (_KEYS if self.supply == MAIN else _ZONE_KEYS):
                 self.findings.error(self.label, f"no key {quoted(first)}.{suggestion(key[:200], _KEYS)}")
             elif key in _TABLES and dot:
                 self.keys.setdefault(key, []).append((tidy(rest), value))
@@ -212,6 +235,7 @@ class _Reader:
         counts = Counter(design.compressors) + Counter(design.later_compressors)
         if not design.compressors and not self.findings.errors:
             raise InputError('no compressor. Under [compressors], give a catalog id and its count: "id" = 2.')
+        check_inlets(design, self.study, self.supply)
         limits.refuse_above(
             math.prod(count + 1 for count in counts.values()),
             RUNNING_COMBINATIONS,

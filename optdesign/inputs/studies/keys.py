@@ -21,6 +21,7 @@ from optdesign.study.rules import Rules
 from optdesign.study.site import Air, Site
 from optdesign.study.study import Specification
 from optdesign.study.units import Kind
+from optdesign.study.zones import ZoneKeys
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +53,8 @@ SECTIONS: dict[str, type] = {
 KEYS = {
     f"{section}.{spec.key}".lstrip("."): spec for section, declared in SECTIONS.items() for _, spec in specs(declared)
 }
+ZONES = "zones."
+ZONE_KEYS = {spec.key: spec for _, spec in specs(ZoneKeys)}
 MEASURES = "measures."
 _OF_A_MEASURE = Spec("measures.NAME.KEY", Kind.TEXT, "One of the keys of a measure", None)
 LOGGED_UNITS = "logger.compressors."
@@ -79,6 +82,13 @@ def usual_key(key: str) -> str:
         return LOGGED_UNITS + unit
     if name.startswith(MEASURES):
         return MEASURES + key.partition(".")[2]
+    if name.startswith(ZONES):
+        zone, own = tidy(key).partition(".")[2].rpartition(".")[0].strip(' "'), name.rpartition(".")[2]
+        if not zone:
+            raise InputError("each zone needs a section of its own, such as [zones.laser].")
+        if own not in ZONE_KEYS:
+            raise InputError(f"a study's zone has no key {quoted(own)}.{suggestion(own[:200], ZONE_KEYS)}")
+        return f"{ZONES}{zone}.{own}"
     if name in SECTIONS and name:
         first = next(known for known in KEYS if known.startswith(name + "."))
         raise InputError(f'{quoted(key)} is a section. Give one of its keys, such as "{first}".')
@@ -99,6 +109,8 @@ def _nearest(name: str) -> str:
 def key_spec(key: str) -> Spec:
     """The declaration of a dotted key, such as "economics.electricity_price". Raises as `usual_key` does."""
     key = usual_key(key)
+    if key.startswith(ZONES):
+        return ZONE_KEYS[key.rpartition(".")[2]]
     named = {RATES: EXCHANGE_RATE, LOGGED_UNITS: LOGGED_UNIT, MEASURES: _OF_A_MEASURE}
     return KEYS.get(key) or next(spec for prefix, spec in named.items() if key.startswith(prefix))
 
@@ -106,7 +118,9 @@ def key_spec(key: str) -> Spec:
 def flattened(keys: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Nested mappings as dotted keys and values."""
     for key, value in keys.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and not value and prefix == ZONES:
+            yield f"{prefix}{key}.supply", ""  # a zone with no keys is still there
+        elif isinstance(value, Mapping):
             yield from flattened(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value

@@ -21,6 +21,7 @@ from optdesign.inputs.studies.measures import read_measures
 from optdesign.inputs.studies.prices import with_prices
 from optdesign.inputs.studies.sections import Sections
 from optdesign.inputs.studies.settings import Setting, Settings, plain_value, read_settings
+from optdesign.inputs.studies.zones import read_zones, with_zones_checked, with_zones_named
 from optdesign.inputs.tables.catalogs import read_catalogs
 from optdesign.inputs.tables.consumers import Nodes, read_consumers, read_events
 from optdesign.inputs.tables.equipment import ITEMS
@@ -67,7 +68,8 @@ def _load(source: str | Document, earlier: Mapping[str, Any], overrides: Mapping
     faults_before = len(findings.errors)
     catalogs, catalogs_digest = read_catalogs(files, sections.basis, in_catalogs)
     findings.add(in_catalogs)
-    network, nodes = _network(sections, catalogs)
+    zones = read_zones(sections)
+    network, nodes = _network(sections, catalogs, tuple(keys.source for keys in zones.values() if keys.source))
     # An existing design would be blamed for what is wrong with the tables that it refers to.
     can_read_design = len(findings.errors) == faults_before and all(files.values())
     study = Study(
@@ -79,10 +81,12 @@ def _load(source: str | Document, earlier: Mapping[str, Any], overrides: Mapping
         air=sections.read("air"),
         network=network,
         rules=sections.read("rules"),
+        zones=zones,
         catalogs=catalogs,
         specification=sections.read("specification"),
     )
     _check_supplied(study, sections)
+    study = with_zones_named(study, sections)
     if (existing := sections.document("existing")) and can_read_design:
         study = replace(study, existing=read_design_file(existing, study, True, findings))
         study = _without_free_copies(study)
@@ -90,6 +94,7 @@ def _load(source: str | Document, earlier: Mapping[str, Any], overrides: Mapping
     study = replace(study, demand=_adjusted(study.demand, sections))
     study = with_prices(study, sections)
     if not findings.errors:
+        study = with_zones_checked(study, sections)
         study = replace(study, measures=read_measures(study, sections))
     _check_what_ifs(sections)
     _check_whole(study, sections)
@@ -142,7 +147,7 @@ def _without_free_copies(study: Study) -> Study:
     return study
 
 
-def _network(sections: Sections, catalogs: Catalogs) -> tuple[Network | None, Nodes]:
+def _network(sections: Sections, catalogs: Catalogs, zone_sources: tuple[str, ...]) -> tuple[Network | None, Nodes]:
     if not sections.has("network"):
         return None, None
     layout = sections.read("network", pipes=())
@@ -152,7 +157,7 @@ def _network(sections: Sections, catalogs: Catalogs) -> tuple[Network | None, No
     if not catalogs.pipes and not sections.findings.errors:
         sections.error("catalogs.pipes", 'no pipe sizes. Add some, or use "builtin".')
     sizes = tuple((material, tuple(names)) for material, names in catalogs.pipes.items())
-    return cached(read_network, layout, pipes, nodes, sizes, sections.basis, findings=sections.findings)
+    return cached(read_network, layout, pipes, nodes, sizes, zone_sources, sections.basis, findings=sections.findings)
 
 
 def _check_supplied(study: Study, sections: Sections) -> None:
@@ -259,7 +264,7 @@ def _digest(study: Study, catalogs_digest: str) -> str:
     """Of what the inputs mean, so that neither their place nor the order of their rows counts."""
     series = study.demand.series
     parts = study.name, study.units, study.site, study.economics, replace(study.demand, series=None), study.air
-    plant = study.network, study.rules, study.existing, study.calibration, study.measures
+    plant = study.network, study.rules, study.zones, study.existing, study.calibration, study.measures
     digest = hashlib.sha256(repr((parts, plant, study.specification, study.prices, catalogs_digest)).encode())
     if series:
         digest.update(series.durations_s.data)

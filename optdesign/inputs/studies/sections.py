@@ -9,7 +9,7 @@ from optdesign.inputs.bundled import BUILTIN
 from optdesign.inputs.cells.documents import Document
 from optdesign.inputs.cells.files import File, Source, open_file
 from optdesign.inputs.findings import Findings, quoted
-from optdesign.inputs.studies.keys import LOGGED_UNITS, RATES, SECTIONS, key_spec
+from optdesign.inputs.studies.keys import LOGGED_UNITS, RATES, SECTIONS, ZONES, key_spec
 from optdesign.inputs.studies.settings import Setting, Settings
 from optdesign.inputs.tables.catalogs import builtin_file
 from optdesign.inputs.tables.network import ONE_SOURCE
@@ -21,6 +21,7 @@ from optdesign.study.errors import InputError, suggestion
 from optdesign.study.fields import specs
 from optdesign.study.site import PURITY_PRESETS, Purity, Site
 from optdesign.study.units import Kind
+from optdesign.study.zones import SUPPLIES
 
 _HIGHEST_CLASSES = {"particles": 7, "water": 9, "oil": 4}
 _EXAMPLES = {"economics.electricity_price": "0.12 /kWh", "network.source": "compressor room"}
@@ -75,6 +76,8 @@ class Sections:
             return _purity(tidy(setting.value))
         if key == "network.source" and isinstance(setting.value, list | tuple) and len(setting.value) > 1:
             raise InputError(ONE_SOURCE)
+        if key.startswith(ZONES) and key.endswith(".supply"):
+            return _supplies(setting.value)
         if key == "site.pressure" and read_quantity(setting.value, Kind.ABSOLUTE_PRESSURE).unit.endswith("g"):
             raise InputError('the atmosphere\'s pressure is absolute. Write it like "14.7 psia" or "1.013 bara".')
         value, quantity = read_value(setting.value, key_spec(key), self.basis)
@@ -128,6 +131,18 @@ class Sections:
         elif (site.max_temperature_k or float("inf")) < site.temperature_k:
             self.error("site.max_temperature", "below site.temperature. Check both.")
         return site if site.elevation_m is None else replace(site, pressure_paa=atmosphere_paa(site.elevation_m))
+
+
+def _supplies(written: Any) -> tuple[str, ...]:
+    """
+    >>> _supplies("Station or booster")
+    ('booster', 'station')
+    """
+    text = " ".join(map(tidy, written)) if isinstance(written, list | tuple) else tidy(written)
+    words = {*re.findall(r"\w+", text.casefold())} - {"or", "and"}
+    for word in sorted(words - {*SUPPLIES}):
+        raise InputError(f"no supply {quoted(word)}.{suggestion(word, SUPPLIES)}")
+    return tuple(way for way in SUPPLIES if way in words or not words)
 
 
 def _purity(text: str) -> Purity:

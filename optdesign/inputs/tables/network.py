@@ -94,11 +94,17 @@ def fittings_diameters(text: str) -> float:
 
 
 def read_network(
-    layout: Network, pipes_file: Source, nodes_file: Source | None, sizes: Sizes, basis: Basis, findings: Findings
+    layout: Network,
+    pipes_file: Source,
+    nodes_file: Source | None,
+    sizes: Sizes,
+    zone_sources: tuple[str, ...],
+    basis: Basis,
+    findings: Findings,
 ) -> tuple[Network | None, tuple[str, ...]]:
     """`layout` with its pipes and nodes, unless it has faults; and the names of its nodes, the source first.
 
-    `sizes` is empty when the catalog could not be read.
+    `sizes` is empty when the catalog could not be read. Pipes may stand apart if they start from one of `zone_sources`.
     """
     rows = read_table(pipes_file, PIPES, basis, findings).rows
     with findings.at(pipes_file.label):
@@ -126,7 +132,11 @@ def read_network(
         cause = f"no pipe touches {quoted(layout.source)}.{suggestion(layout.source, names)}"
         findings.error("network.source", ONE_SOURCE if len(rooms) > 1 else cause)
         return None, tuple(names)
-    _check_joined([(row, nodes.find(start), nodes.find(end)) for row, start, end in ends], source)
+    _check_joined(
+        [(row, nodes.find(start), nodes.find(end)) for row, start, end in ends],
+        source,
+        [*filter(None, map(nodes.get, zone_sources))],
+    )
     placed = _read_nodes(nodes_file, nodes, basis, findings) if nodes_file else {}
     all_nodes = {name: placed.get(name) or Node(id=name) for name in names}
     _check_rises(read, all_nodes)
@@ -245,9 +255,9 @@ def _reached(origin: str, neighbours: dict[str, list[str]]) -> list[str]:
     return found
 
 
-def _check_joined(links: list[tuple[Row, str, str]], source: str) -> None:
+def _check_joined(links: list[tuple[Row, str, str]], source: str, zone_sources: list[str]) -> None:
     neighbours = _neighbours((start, end) for _, start, end in links)
-    joined = _reached(source, neighbours)
+    joined = [node for origin in (source, *zone_sources) for node in _reached(origin, neighbours)]
     seen = set(joined)
     islands = 0
     for row, start, _ in links:
@@ -255,7 +265,10 @@ def _check_joined(links: list[tuple[Row, str, str]], source: str) -> None:
             seen.update(island := _reached(start, neighbours))
             near = (mend for name in island[:3] if "Did you" in (mend := suggestion(name, joined)))
             cause = f"no pipes join {listed(island, 4)} to the source, {quoted(source)}."
-            row.error("", cause + next(near, " Add the missing pipe."))
+            row.error(
+                "",
+                cause + next(near, " Add the missing pipe; or, for a zone with a station of its own, give its source."),
+            )
 
 
 def _read_nodes(file: Source, names: Names, basis: Basis, findings: Findings) -> dict[str, Node]:

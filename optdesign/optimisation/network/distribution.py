@@ -9,12 +9,12 @@ import numpy as np
 from optdesign.evaluation.checks import is_within
 from optdesign.evaluation.demand import needed_pressure_pag
 from optdesign.evaluation.plant import Plant
-from optdesign.evaluation.rules import usable
 from optdesign.optimisation.arrays import LEEWAY, undominated
 from optdesign.optimisation.network.blocks import OUTAGE, Sizings
 from optdesign.optimisation.network.listing import Piping
 from optdesign.optimisation.network.meshes.cheapest_first import CheapestFirst
 from optdesign.optimisation.network.meshes.mesh import Mesh
+from optdesign.optimisation.offer import items_on_offer
 from optdesign.physics.air import Array
 from optdesign.runtime.clock import Clock
 
@@ -243,7 +243,11 @@ def local_options(plant: Plant, consumer: str, header_pag: float, cut_out_pag: f
     study, ambient_paa = plant.study, plant.study.site.pressure_paa
     index, user = next(each for each in enumerate(study.demand.consumers) if each[1].name == consumer)
     node = int(plant.layout.consumer_nodes[index])
-    fit = [item for item in usable(study, study.catalogs.receivers) if is_within(cut_out_pag, item.max_pressure_pag)]
+    fit = [
+        item
+        for item in items_on_offer(study, study.catalogs.receivers)
+        if is_within(cut_out_pag, item.max_pressure_pag)
+    ]
     fit = [item for item in fit if item.for_sale or plant.owns_local(consumer, item.id)]
     prices = [plant.unit_price(item, plant.owns_local(consumer, item.id)) for item in fit]
     cost, investment = np.array(prices).reshape(-1, 2).T

@@ -16,7 +16,7 @@ from optdesign.optimisation.network.distribution import Distribution
 from optdesign.optimisation.network.listing import BlockTree, Buffering, Piping
 from optdesign.optimisation.network.meshes.boxes import Box
 from optdesign.optimisation.network.meshes.lagrangian import LagrangianBound
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 from optdesign.runtime.clock import Clock
 from optdesign.study.design import Design
 from optdesign.study.site import Air

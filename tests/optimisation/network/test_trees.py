@@ -9,7 +9,7 @@ from optdesign.evaluation.size_groups import design_sizes
 from optdesign.optimisation.network.distribution import Distribution
 from optdesign.optimisation.network.listing import BlockTree, Buffering, Piping
 from optdesign.optimisation.network.planner import Planner
-from optdesign.optimisation.search import optimise
+from optdesign.optimisation.solve import optimise
 from optdesign.runtime.clock import Clock
 from optdesign.study.design import Design
 

@@ -1,0 +1,54 @@
+"""What a reader should know about a design's pressure zones."""
+
+from collections.abc import Iterator
+
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
+from optdesign.study.units import Kind, quantity_text
+from optdesign.study.zones import BOOSTER, MAIN, REGULATOR
+
+_NOTABLE_SURGE, _NOTABLE_LEAKS = 1.25, 1.5
+
+
+def zone_warnings(whole: Evaluated) -> Iterator[str]:
+    study, zones = whole.study, whole.design.zones
+    for name, keys in study.zones.items():
+        if (supply := zones[name].supply if name in zones else MAIN) not in keys.supplies:
+            allowed = " or ".join(f'"{way}"' for way in keys.supplies)
+            yield f'The study allows zone "{name}" only the supply {allowed}, but this design gives it "{supply}".'
+    if zones and any(load.share is None for load in study.demand.profile):
+        yield (
+            "The profile gives only the whole plant's flow, so each zone is taken to have the same share of it at all "
+            "times: that of its consumers' mean flows."
+        )
+    for part in whole.parts[1:]:
+        supply, flows = zones[part.zone].supply, part.plant.flows
+        if supply == BOOSTER:
+            yield from _booster_warnings(whole, part)
+        if supply == REGULATOR and not (study.existing or study.demand.reference_pressure_pag):
+            yield (
+                f'Nothing says at what pressure the flows of zone "{part.zone}" were stated, so its regulator is '
+                "credited with little or no saving. Give demand.reference_pressure."
+            )
+        if (factor := flows.orifice_factor(part.mean_header_pag)) > _NOTABLE_LEAKS:
+            yield (
+                f'Zone "{part.zone}" works far above demand.reference_pressure, so its leaks and unregulated users are '
+                f"taken to draw {factor:.1f} times what is stated."
+            )
+
+
+def _booster_warnings(whole: Evaluated, part: Evaluation) -> Iterator[str]:
+    study, inlet_pag = whole.study, part.study.inlet_pag
+    for unit in (study.catalogs.compressors[name] for name in dict.fromkeys(each.id for each in part.units)):
+        lowest_pag, highest_pag = unit.inlet_range_pag(study.site.pressure_paa)
+        if not lowest_pag <= inlet_pag <= highest_pag:
+            rated, used = (
+                quantity_text(each, Kind.GAUGE_PRESSURE, study.units) for each in (unit.inlet_pag, inlet_pag)
+            )
+            yield f'"{unit.id}" is rated at an inlet of {rated}, but is fed at {used}. Ask the maker for its rating there.'
+    loaded_m3_s, sized_m3_s = float(part.fleet.loaded_m3_s.max()), float(part.station.load_m3_s)
+    if loaded_m3_s > _NOTABLE_SURGE * sized_m3_s and loaded_m3_s - sized_m3_s > 0.1 * whole.main.design_m3_s:
+        loaded, sized = (quantity_text(each, Kind.FLOW, study.units) for each in (loaded_m3_s, sized_m3_s))
+        yield (
+            f'A booster of zone "{part.zone}" takes in {loaded} while it is loaded, but the main and its pipes are sized '
+            f"for the zone's design flow, {sized}. Simulate the design, and plan a receiver at the booster's inlet."
+        )

@@ -1,0 +1,1 @@
+"""Which consumers to serve apart, and how."""
