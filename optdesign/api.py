@@ -49,6 +49,7 @@ def solve(
     from optdesign.exploration.compare import compare
     from optdesign.exploration.diagnosis import optimise_or_diagnose
     from optdesign.exploration.lift import with_lift_priced
+    from optdesign.exploration.second_zone import with_zone_advised
 
     monitor, study = Monitor(progress, cancel), _study(study)
     started = time.monotonic()
@@ -58,7 +59,8 @@ def solve(
         return time_limit - (time.monotonic() - started)
 
     result = compare(result, alternatives, explain, gap, time_left(), monitor.progress, monitor.cancel)
-    return with_lift_priced(result, gap, time_left(), monitor.cancel)
+    result = with_lift_priced(result, gap, time_left(), monitor.cancel)
+    return with_zone_advised(result, time_left(), monitor.cancel)
 
 
 def evaluate(study: StudyLike, design: DesignLike) -> Result:

@@ -7,9 +7,10 @@ from dataclasses import replace
 from functools import partial
 
 from optdesign.evaluation.comparison import Comparison, PriceRange, Rival
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.rules import RULES
+from optdesign.evaluation.zones import evaluated
 from optdesign.exploration.conventional import RECEIVER_S, conventional_design
 from optdesign.exploration.price_ranges import price_ranges
 from optdesign.exploration.variants import with_electricity_times
@@ -29,7 +30,7 @@ _CURVE_GAP = 0.01
 """The eye cannot read a curve more finely."""
 _SAME_COST = 1e-9
 
-_Found = tuple[Evaluation, bool]
+_Found = tuple[Evaluated, bool]
 """A design, and whether its search reached the gap."""
 
 
@@ -76,7 +77,7 @@ class _Rivals:
 
     def __init__(
         self,
-        chosen: Evaluation,
+        chosen: Evaluated,
         gap: float,
         time_limit: float,
         progress: OnProgress | None,
@@ -90,7 +91,7 @@ class _Rivals:
         self._stations: dict[tuple[str, ...], _Found] = {_station(chosen): (chosen, True)}
         self._relaxed: dict[str, _Found] = {}
         self._curve: list[_Found] = []
-        self._conventional: Evaluation | None = None
+        self._conventional: Evaluated | None = None
         self._price_ranges: list[PriceRange] = []
 
     def find(self, alternatives: int, explain: bool, lower_bound: float | None) -> None:
@@ -104,7 +105,7 @@ class _Rivals:
         if not explain:
             return
         self._done = alternatives
-        self._conventional = conventional_design(self.best)
+        self._conventional = None if self.best.design.zones else conventional_design(self.best.main)
         if self._conventional:
             self._offer(self._conventional)
         for rule, freed in relaxed.items():
@@ -112,7 +113,7 @@ class _Rivals:
                 self._relaxed[rule] = found
         for weight in _ENERGY_WEIGHTS:
             if found := self._search(_with_energy_weight(study, weight), least_gap=_CURVE_GAP):
-                self._curve.append((Evaluation(study, found[0].design), found[1]))
+                self._curve.append((evaluated(study, found[0].design), found[1]))
         known = [found[0].design for found in (*self._stations.values(), *self._curve)]
         self._price_ranges.extend(price_ranges(self.best, lower_bound, known, self._improve))
 
@@ -131,10 +132,10 @@ class _Rivals:
         result = self._run(partial(optimise, study, max(self._gap, least_gap), scope=scope, cancel=self._cancel))
         if result is None or result.evaluation is None:
             return None
-        self._offer(Evaluation(self._study, result.evaluation.design))
+        self._offer(evaluated(self._study, result.evaluation.design))
         return result.evaluation, result.status == "optimal"
 
-    def _improve(self, start: Evaluation, gap: float) -> Result | None:
+    def _improve(self, start: Evaluated, gap: float) -> Result | None:
         return self._run(partial(optimise, start.study, gap, start=start, cancel=self._cancel))
 
     def _run(self, search: Callable[[float], Result]) -> Result | None:
@@ -154,7 +155,7 @@ class _Rivals:
         self.stopped_by = self.stopped_by or result.stopped_by
         return result
 
-    def _offer(self, evaluation: Evaluation) -> None:
+    def _offer(self, evaluation: Evaluated) -> None:
         if evaluation.ok and evaluation.cost.total < self.best.cost.total * (1 - _SAME_COST):
             self._stations[_station(self.best)] = self.best, self._stations.get(_station(self.best), (None, True))[1]
             self.best = evaluation
@@ -170,36 +171,36 @@ class _Rivals:
                 frontier.append(found)
         return frontier
 
-    def _rival(self, name: str, evaluation: Evaluation, proven: bool = True, lead: str = "") -> Rival:
+    def _rival(self, name: str, evaluation: Evaluated, proven: bool = True, lead: str = "") -> Rival:
         why = "This is the chosen design." if evaluation is self.best else cost_difference(evaluation, self.best)
         units = self._study.units
         if broken := [f"{check.rule}: {check.text(units)}" for check in evaluation.checks if not check.ok]:
             why += f" It breaks {'a rule' if len(broken) == 1 else 'rules'} ({'; '.join(broken)})."
         return Rival(name, evaluation, evaluation.cost.total - self.best.cost.total, lead + why, proven)
 
-    def _rule_price(self, rule: str, evaluation: Evaluation, proven: bool) -> Rival:
+    def _rule_price(self, rule: str, evaluation: Evaluated, proven: bool) -> Rival:
         if evaluation.cost.total >= self.best.cost.total * (1 - _SAME_COST):
             why = "Nothing cheaper was found without it." if proven else "The search for a cheaper design was stopped."
             return Rival(rule, self.best, 0.0, why, proven)
         lead = f"The station would be {station_text(evaluation.design)}. "
-        for check in Evaluation(self._study, evaluation.design).checks if RULES[rule].table != "compressors" else ():
+        for check in evaluated(self._study, evaluation.design).checks if RULES[rule].table != "compressors" else ():
             if check.rule == rule and not check.ok:
                 lead = f"Without it the best design has {check.text(self._study.units)}. " * bool(check.value)
         return self._rival(rule, evaluation, proven, lead)
 
-    def _hand_design(self, evaluation: Evaluation) -> Rival:
-        pipes = zip(evaluation.pipework.sizes, evaluation.pipes_kept, self._study.pipes, strict=True)
+    def _hand_design(self, evaluation: Evaluated) -> Rival:
+        pipes = zip(evaluation.main.pipework.sizes, evaluation.main.pipes_kept, self._study.pipes, strict=True)
         sizes = dict.fromkeys(size.size for size, kept, pipe in pipes if not kept and not pipe.size)
         parts = [station_text(evaluation.design), f"receivers for {RECEIVER_S:g} s of delivery"]
         parts += [f"new pipes of size {' or '.join(sizes)}"] if sizes else []
         return self._rival("conventional", evaluation, lead=f"It has {joined(parts)}. ")
 
 
-def _station(evaluation: Evaluation) -> tuple[str, ...]:
-    return tuple(sorted(unit.id for unit in evaluation.units))
+def _station(evaluation: Evaluated) -> tuple[str, ...]:
+    return tuple(sorted(unit.id for unit in evaluation.main.units))
 
 
-def _later_cost(evaluation: Evaluation) -> float:
+def _later_cost(evaluation: Evaluated) -> float:
     return evaluation.cost.total - evaluation.cost.investment
 
 

@@ -10,20 +10,24 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from optdesign.evaluation.evaluator import Evaluation
-from optdesign.evaluation.plant import plant_of
+from optdesign.evaluation.checks import Check
+from optdesign.evaluation.demand import Flows
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.result import Conflict, Result
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.rule import Relaxation, Rule
 from optdesign.evaluation.treatment import needed_filters
-from optdesign.exploration.wording import money_text
+from optdesign.evaluation.zones import evaluated
+from optdesign.exploration.wording import joined, money_text
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.solve import optimise, search_for
+from optdesign.optimisation.zones.layouts import need_pag
 from optdesign.runtime.clock import Clock
 from optdesign.runtime.progress import OnProgress
 from optdesign.study.design import Design
 from optdesign.study.study import Study
 from optdesign.study.units import BAR_PA, UNITS, Kind, in_unit, quantity_text, shown_unit
+from optdesign.study.zones import BOOSTER, REGULATOR
 
 _ANY_DESIGN_GAP, _PRICING_GAP = 0.9, 0.01
 _TRIAL_SHARE = 1 / 6
@@ -125,11 +129,11 @@ def _remedy(study: Study, changes: list[_Change], trial: Trial) -> Iterator[Conf
     """Changes that are enough between them. Each names them all, and the cost of the best design that they allow."""
     changed, units = _changed(study, changes), study.units
     cost = min(
-        Evaluation(changed, changes[-1].design).cost.total, trial(changed, _PRICING_GAP).cost.get("total", math.inf)
+        evaluated(changed, changes[-1].design).cost.total, trial(changed, _PRICING_GAP).cost.get("total", math.inf)
     )
     keys = {key: change.written for change in changes if (key := change.limit.relaxation.key)}
     for (rule, relaxation), _, written, design in changes:
-        broken = [check for check in Evaluation(study, design).failures if check.rule == rule.id]
+        broken = [check for check in evaluated(study, design).failures if check.rule == rule.id]
         text = f"The nearest design found comes to {broken[0].text(units)}. " if broken else ""
         text += _TOGETHER if len(changes) > 1 else _ALONE
         shown = f'"{written}"' if isinstance(written, str) else str(written).lower()
@@ -154,11 +158,16 @@ def _relaxed(study: Study, limits: list[_Limit]) -> Study:
 def _met_by(study: Study, limit: _Limit, design: Design, known: float) -> float:
     """The tightest limit that a design is seen to meet, where that is tighter than `known`."""
     rule, relaxation = limit
-    if relaxation.per_value is None or not (check := rule.check(Evaluation(study, design))):
+    if relaxation.per_value is None or not (check := _worst(evaluated(study, design), rule)):
         return known
     value = check.value * relaxation.per_value
     between = min(relaxation.stated, known) <= value <= max(relaxation.stated, known)
-    return value if between and Evaluation(relaxation.apply(study, value), design).ok else known
+    return value if between and evaluated(relaxation.apply(study, value), design).ok else known
+
+
+def _worst(evaluation: Evaluated, rule: Rule) -> Check | None:
+    """Of all its zones."""
+    return min((check for check in evaluation.checks if check.rule == rule.id), key=lambda c: c.margin, default=None)
 
 
 def _close(kind: Kind, failing: float, working: float) -> bool:
@@ -191,7 +200,9 @@ def _beyond_the_rules(study: Study, is_sure: bool) -> Conflict:
         return Conflict(
             "filtration", "catalog", f"air.quality calls for a {missing[0]} filter. Add one to the catalog."
         )
-    design_m3_s = plant_of(study).flows.design_by_year_m3_s((), 0.0)[-1]
+    if conflict := _unsupplied(study) or _underrated_pipe(study):
+        return conflict
+    design_m3_s = Flows(study, None).design_by_year_m3_s((), 0.0)[-1]
     largest_m3_s = max((unit.capacity_m3_s for unit in catalogs.compressors.values()), default=0.0)
     if max(study.rules.max_compressors, 12) * largest_m3_s < design_m3_s:
         needed, largest = (quantity_text(flow, Kind.FLOW, units) for flow in (design_m3_s, largest_m3_s))
@@ -212,9 +223,67 @@ def _beyond_the_rules(study: Study, is_sure: bool) -> Conflict:
     return Conflict("max_pressure", "station", text)
 
 
+def _unsupplied(study: Study) -> Conflict | None:
+    """A consumer whose pressure nothing in the catalogs reaches, in any way that it may be fed."""
+    user, units = max(study.demand.consumers, key=lambda user: user.pressure_pag), study.catalogs.compressors.values()
+    need = quantity_text(user.pressure_pag, Kind.GAUGE_PRESSURE, study.units)
+    reaching = [unit for unit in units if unit.highest_cut_out_pag > user.pressure_pag]
+    if all(unit.inlet_pag for unit in units):
+        text = (
+            'Every compressor in the catalog is a booster, and nothing feeds it. Add "builtin" to catalogs.compressors'
+        )
+        return Conflict(
+            "max_pressure",
+            "catalog",
+            text + ", and set rules.max_pressure_zones = 2" * (study.rules.max_pressure_zones == 1) + ".",
+        )
+    if not reaching:
+        return Conflict(
+            "max_pressure",
+            user.name,
+            f'"{user.name}" needs {need}, which no compressor in the catalog reaches. Add one that does.',
+        )
+    for name, keys in study.zones.items():
+        has_booster = any(
+            u.inlet_pag and u.highest_cut_out_pag > need_pag(study, study.named_zones[name]) for u in units
+        )
+        if (keys.supplies == (BOOSTER,) and not has_booster) or (
+            keys.supplies == (REGULATOR,) and not study.catalogs.regulators
+        ):
+            text = f'The catalog has no {keys.supplies[0]} for the pressure of zone "{name}". Add one, or allow another supply.'
+            return Conflict("max_pressure", name, text)
+    return None
+
+
+def _underrated_pipe(study: Study) -> Conflict | None:
+    """One that leads straight to a consumer who needs more than any size of it can stand."""
+    for user in study.demand.consumers:
+        for pipe in (pipe for pipe in study.pipes if user.node in (pipe.from_node, pipe.to_node)):
+            ratings_pag = {
+                name: max(s.max_pressure_pag for s in sizes.values()) for name, sizes in study.catalogs.pipes.items()
+            }
+            if ratings_pag[pipe.material] < (cut_out_pag := user.pressure_pag + study.rules.control_band_pa):
+                rating, need = (
+                    quantity_text(p, Kind.GAUGE_PRESSURE, study.units)
+                    for p in (ratings_pag[pipe.material], user.pressure_pag)
+                )
+                fit = [name for name, each in ratings_pag.items() if each > cut_out_pag]
+                fix = (
+                    f"Give it another material, such as {joined(fit[:3], 'or')}."
+                    if fit
+                    else "Add a material for that pressure to the catalog."
+                )
+                return Conflict(
+                    "max_pressure",
+                    pipe.id,
+                    f'Pipe "{pipe.id}" is rated for {rating}, and "{user.name}" needs {need}. {fix}',
+                )
+    return None
+
+
 def _too_narrow(study: Study) -> Conflict | None:
     """The pipe that fails worst at its widest size, at the pressure that the consumers need."""
-    if not (study.pipes and (units := study.catalogs.compressors)):
+    if study.zones or not (study.pipes and (units := study.catalogs.compressors)):
         return None
     widest = {pipe.id: pipe.size or [*study.catalogs.pipes[pipe.material]][-1] for pipe in study.pipes}
     needed_pag = max(user.pressure_pag for user in study.demand.consumers) + study.air.filter_drop_pa

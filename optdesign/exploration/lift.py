@@ -20,6 +20,8 @@ def with_lift_priced(result: Result, gap: float, time_limit: float, cancel: thre
     reason, study = result.pressure, result.study
     if not reason or reason.rule not in ("consumer_pressure", "velocity") or reason.lift_pa <= NOTABLE_LIFT_PA * 1.001:
         return result
+    if study.rules.max_pressure_zones > 1:  # the search has weighed a supply of its own already
+        return result
     total, cost = result.cost["total"], None
     if time_limit > 0 and not result.stopped_by:
         freed = optimise(_freed(study, reason), max(gap, _ROUGH_GAP), time_limit, cancel=cancel)

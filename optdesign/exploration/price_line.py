@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.zones import evaluated
 from optdesign.exploration.running.searches import FINE_GAP, Answer, Searches
 from optdesign.exploration.variants import variant
 from optdesign.inputs.studies.keys import key_spec
@@ -139,4 +139,4 @@ class PriceLine:
 
 def _total(study: Study, design: Design | None) -> float:
     assert design
-    return Evaluation(study, design).cost.total
+    return evaluated(study, design).cost.total

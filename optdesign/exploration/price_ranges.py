@@ -12,8 +12,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from optdesign.evaluation.comparison import NEAR_BEST, PriceRange
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Result
+from optdesign.evaluation.zones import evaluated
 from optdesign.study.design import Design
 from optdesign.study.edits import edited
 from optdesign.study.repricing import factors_in_use, with_factor_times
@@ -25,7 +26,7 @@ _NEAR_ENOUGH = 0.1
 """A second search is not worth its time for less of the factor than this."""
 _ALLOWED = 1 + NEAR_BEST
 
-Improve = Callable[[Evaluation, float], Result | None]
+Improve = Callable[[Evaluated, float], Result | None]
 """Searches from a design to a gap. Gives nothing when the time is up."""
 
 
@@ -41,18 +42,18 @@ class _Line(NamedTuple):
 
 
 def price_ranges(
-    chosen: Evaluation, lower_bound: float | None, rivals: Sequence[Design], improve: Improve
+    chosen: Evaluated, lower_bound: float | None, rivals: Sequence[Design], improve: Improve
 ) -> Iterator[PriceRange]:
     """`lower_bound` is that of the search which chose the design."""
     study, budget = chosen.study, chosen.study.economics.budget
     if not (keys := factors_in_use(study)):
         return
     # A budget admits other designs at other prices, which would spoil the concavity. Bounds without it still hold.
-    free = Evaluation(edited(study, "economics", budget=None), chosen.design)
+    free = evaluated(edited(study, "economics", budget=None), chosen.design)
     if budget is not None or (lower_bound or 0) * (1 + NEAR_BEST / 2) < chosen.cost.total:
         found = improve(free, _FINE_GAP)
         lower_bound = found.lower_bound if found else None
-    sound = [each for design in rivals if (each := Evaluation(free.study, design)).ok]
+    sound = [each for design in rivals if (each := evaluated(free.study, design)).ok]
     for key in keys:
         value = getattr(study.prices, key)
         if not lower_bound or lower_bound * _ALLOWED < chosen.cost.total:
@@ -73,7 +74,7 @@ def price_ranges(
 class _Side:
     """One factor, moved one way. Distances are shares of its value in the study."""
 
-    def __init__(self, chosen: Evaluation, key: str, sign: int, rivals: Sequence[Evaluation]) -> None:
+    def __init__(self, chosen: Evaluated, key: str, sign: int, rivals: Sequence[Evaluated]) -> None:
         self._chosen, self._key, self._sign = chosen, key, sign
         self._end_study = with_factor_times(chosen.study, key, 1 + sign * SPAN)
         self._own = self._line(chosen)
@@ -88,7 +89,7 @@ class _Side:
 
     def affordable_to(self, budget: float) -> float:
         investment = self._chosen.cost.investment
-        rise = Evaluation(self._end_study, self._chosen.design).cost.investment - investment
+        rise = evaluated(self._end_study, self._chosen.design).cost.investment - investment
         return max(budget - investment, 0) / rise * SPAN if rise > 0 else math.inf
 
     def prove(self, lower_bound: float, improve: Improve) -> float:
@@ -102,11 +103,11 @@ class _Side:
             # The roughest gap that proves the point, if no better design turns up.
             gap = 0.99 * (1 - self._own.at(target) / (_ALLOWED * best.at(target))) if is_first else 0
             study = with_factor_times(self._chosen.study, self._key, 1 + self._sign * target)
-            found = improve(Evaluation(study, best.design), max(gap, _FINE_GAP))
+            found = improve(evaluated(study, best.design), max(gap, _FINE_GAP))
             if not (found and found.design and found.lower_bound):
                 break
             bounds[target] = max(found.lower_bound, bounds.get(target, 0))
-            self._lines.append(self._line(Evaluation(self._chosen.study, found.design)))
+            self._lines.append(self._line(evaluated(self._chosen.study, found.design)))
         return min(self._reach(bounds), self.beaten_from)
 
     def _reach(self, bounds: dict[float, float]) -> float:
@@ -120,6 +121,6 @@ class _Side:
                 return near + (far - near) * spare / (spare - short)
         return reach
 
-    def _line(self, evaluation: Evaluation) -> _Line:
-        start, end = evaluation.cost.total, Evaluation(self._end_study, evaluation.design).cost.total
+    def _line(self, evaluation: Evaluated) -> _Line:
+        start, end = evaluation.cost.total, evaluated(self._end_study, evaluation.design).cost.total
         return _Line(evaluation.design, start, (end - start) / SPAN)

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import islice
 
 from optdesign.evaluation import record
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.zones import evaluated
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
 from optdesign.exploration.variants import for_worker
@@ -42,15 +42,17 @@ class Priced:
 def price(study: Study, design: Design) -> Priced | Failure:
     """A `Failure` if the design cannot be built from this study's catalogs and pipes."""
     try:
-        evaluation = Evaluation(study, read_design(design, study) if _may_not_fit(study, design) else design)
+        evaluation = evaluated(study, read_design(design, study) if _may_not_fit(study, design) else design)
     except InputError as error:
         return Failure(" ".join(error.problems))
+    order = [check.rule for check in evaluation.checks]  # each zone has its own check of a rule
+    worst_last = sorted(evaluation.checks, key=lambda check: (order.index(check.rule), -check.margin))
     return Priced(
         evaluation.cost.to_dict(),
         record.indicators(evaluation),
-        {check.rule: check.text(study.units) for check in evaluation.checks if not check.ok},
-        {check.rule: check.margin for check in evaluation.checks},
-        bool(evaluation.operation.overloaded.any()),
+        {check.rule: check.text(study.units) for check in worst_last if not check.ok},
+        {check.rule: check.margin for check in worst_last},
+        any(part.operation.overloaded.any() for part in evaluation.parts),
     )
 
 
@@ -94,4 +96,4 @@ def _may_not_fit(study: Study, design: Design) -> bool:
         sized = all(study.size_in(design, pipe) for pipe in study.pipes)
     except KeyError:
         return True
-    return not sized or any(name not in catalog for catalog, names in wanted for name in names)
+    return bool(design.zones) or not sized or any(name not in catalog for catalog, names in wanted for name in names)

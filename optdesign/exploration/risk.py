@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
+from optdesign.evaluation.zones import evaluated
 from optdesign.exploration.pricing import Priced, price, price_all
 from optdesign.exploration.risk_result import Candidate, Influence, RiskResult
 from optdesign.exploration.running.monitor import Monitor
@@ -208,4 +208,4 @@ def _candidates(study: Study, named: list[tuple[str, Design]], table: list[list[
     passes = np.array([[not each.broken for each in row] for row in table])
     least = np.where(passes, totals, np.inf).min(axis=1)
     for (name, design), own, kept in zip(named, totals.T, passes.T, strict=True):
-        yield Candidate(design, name, Evaluation(study, design).cost.investment, own, kept, (own - least)[kept])
+        yield Candidate(design, name, evaluated(study, design).cost.investment, own, kept, (own - least)[kept])

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from optdesign.evaluation.advisories import Advisory, advisories
-from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.warnings import indicative_share
+from optdesign.evaluation.zones import evaluated
 from optdesign.exploration.factors import MOST_RUNS, Factor, read_factors
 from optdesign.exploration.price_line import FEWEST_POINTS, LINEAR_KEYS, Point, PriceLine, value_of
 from optdesign.exploration.pricing import Priced, price, price_all
@@ -174,7 +174,7 @@ class _Sweep:
         for number, (run, study) in enumerate(zip(self._runs, self._studies, strict=False), start=1):
             if run.ok and run.design and run.design not in judged:
                 judged.append(run.design)
-                for each in advisories(Evaluation(study, run.design)):
+                for each in advisories(evaluated(study, run.design)):
                     found.setdefault(each.check.rule, replace(each, text=f"Run {number}: {each.text}"))
         return tuple(found.values())
 
@@ -189,7 +189,7 @@ class _Sweep:
         found += [warning for study in self._studies for warning in study.warnings]
         found += price_warnings(self._study, {key for run in self._runs for key in run.inputs})
         designs = {repr(run.design): (study, run.design) for study, run in zip(self._studies, self._runs, strict=True)}
-        if any(design and indicative_share(Evaluation(study, design)) for study, design in designs.values()):
+        if any(design and indicative_share(evaluated(study, design)) for study, design in designs.values()):
             found.append(INDICATIVE)
         return found
 

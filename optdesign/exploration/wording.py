@@ -4,14 +4,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
-from optdesign.evaluation.evaluator import Evaluation
-from optdesign.study.design import Design
+from optdesign.evaluation.evaluator import Evaluated
+from optdesign.study.design import Design, Zone
 from optdesign.study.measures import DAYS
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, figure, quantity_text
 
 _PARTS = {
     "compressors": "compressors",
+    "regulators": "regulators",
     "controller": "the controller",
     "dryers": "treatment",
     "filters": "treatment",
@@ -29,7 +30,8 @@ def station_text(design: Design) -> str:
     >>> station_text(Design(set_pressure_pag=7e5, compressors={"a": 2, "b": 1}, later_compressors=("b",)))
     '2 × a + b + b later'
     """
-    return counted(_equipment(design)[0])
+    zones = (f"{name}: {counted(_equipment(zone)[0])}" for name, zone in design.zones.items())
+    return "; ".join([counted(_equipment(design)[0]), *zones])
 
 
 def counted(counts: Mapping[str, int]) -> str:
@@ -38,11 +40,7 @@ def counted(counts: Mapping[str, int]) -> str:
 
 def design_changes(old: Design, new: Design, studies: tuple[Study, Study]) -> list[str]:
     """What differs, part by part, between two designs, each of its own study."""
-    found = []
-    for before, after in zip(_equipment(old), _equipment(new), strict=True):
-        if before != after:
-            gone, come = counted(before - after), counted(after - before)
-            found.append(f"{gone} → {come}" if gone and come else f"add {come}" if come else f"remove {gone}")
+    found, units = _equipment_changes(old, new), studies[0].units
     built, sizes = _pipe_sizes(studies[0], old), _pipe_sizes(studies[1], new)
     resized = {name: (built.get(name, "none"), size) for name, size in sizes.items() if built.get(name) != size}
     if len(resized) > 2:
@@ -52,13 +50,34 @@ def design_changes(old: Design, new: Design, studies: tuple[Study, Study]) -> li
         )
     else:
         found += [f'pipe "{name}" {was} → {size}' for name, (was, size) in resized.items()]
-    if old.set_pressure_pag != new.set_pressure_pag:
-        units = studies[0].units
-        found.append(" → ".join(quantity_text(d.set_pressure_pag, Kind.GAUGE_PRESSURE, units) for d in (old, new)))
+    found += _pressure_changes(old, new, units)
+    for name in {**old.zones, **new.zones}:
+        was, now = old.zones.get(name), new.zones.get(name)
+        if was and now and (was.supply, was.consumers) == (now.supply, now.consumers):
+            found += [f"{name}: {each}" for each in _equipment_changes(was, now) + _pressure_changes(was, now, units)]
+        elif now:
+            who = f"{len(now.consumers)} consumers" if len(now.consumers) > 2 else joined([*now.consumers])
+            found.append(f'zone "{name}" for {who}, on a {now.supply}: {station_text(now)}')
+        else:
+            found.append(f'no zone "{name}"')
     return found
 
 
-def cost_difference(rival: Evaluation, chosen: Evaluation) -> str:
+def _equipment_changes(old: Design, new: Design) -> list[str]:
+    found = []
+    for before, after in zip(_equipment(old), _equipment(new), strict=True):
+        if before != after:
+            gone, come = counted(before - after), counted(after - before)
+            found.append(f"{gone} → {come}" if gone and come else f"add {come}" if come else f"remove {gone}")
+    return found
+
+
+def _pressure_changes(old: Design, new: Design, units: str) -> list[str]:
+    was, now = (quantity_text(design.set_pressure_pag, Kind.GAUGE_PRESSURE, units) for design in (old, new))
+    return [f"{was} → {now}"] * (old.set_pressure_pag != new.set_pressure_pag)
+
+
+def cost_difference(rival: Evaluated, chosen: Evaluated) -> str:
     """Such as "Over its life it spends 9,100 USD more on energy and 4,200 USD less on compressors."."""
     extra: dict[str, float] = dict.fromkeys(_PARTS.values(), 0.0)
     for sign, evaluation in ((1, rival), (-1, chosen)):
@@ -78,16 +97,17 @@ def money_text(amount: float, study: Study) -> str:
     return f"{figure(float(f'{amount:.3g}'))} {study.economics.currency}"
 
 
-def joined(phrases: list[str]) -> str:
+def joined(phrases: list[str], word: str = "and") -> str:
     """
     >>> joined(["a"]), joined(["a", "b", "c"])
     ('a', 'a, b and c')
     """
-    return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
+    return f" {word} ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
 def _equipment(design: Design) -> list[Counter[str]]:
     compressors = Counter(design.compressors) + Counter(f"{name} later" for name in design.later_compressors)
+    compressors.update(design.regulators if isinstance(design, Zone) else {})
     local = Counter(f"{receiver} at {user}" for user, receiver in design.local_receivers.items())
     return [compressors, Counter(design.dryers), Counter(design.filters), Counter(design.receivers), local]
 

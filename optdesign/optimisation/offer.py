@@ -26,9 +26,10 @@ def compressors_on_offer(study: Study, given: Collection[str] | None) -> list[Co
 
 def items_on_offer(study: Study, catalog: Mapping[str, Item], given: Collection[str] | None = None) -> list[Item]:
     """Of dryers, filters or receivers."""
-    items, old = usable(study, catalog), study.existing
+    items = usable(study, catalog)
     if given or _highest_useful_pag(study) > _USUAL_RATING_PAG:
         return items
+    old = study.existing
     owned = {*old.dryers, *old.filters, *old.receivers, *old.local_receivers.values()} if old else ()
     return [
         item for item in items if item.id in owned or not item.indicative or item.max_pressure_pag <= _USUAL_RATING_PAG

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from optdesign.evaluation.evaluator import Evaluation
 
 HIGHER_RATINGS = "add equipment rated for a higher cut-out to the catalogs"
+_PLANT_AIR_PAG = 10 * BAR_PA
 _NARROW_BAND_PA = 0.2 * BAR_PA
 
 
@@ -51,6 +52,11 @@ class MaxPressure(Rule):
     def relaxations(self, study: Study) -> Iterator[Relaxation]:
         narrowest_pa = min(study.rules.control_band_pa, _NARROW_BAND_PA)
         yield Relaxation.of_key(study, "rules.control_band", narrowest_pa, HIGHER_RATINGS, per_value=None)
+        if (
+            study.rules.max_pressure_zones == 1
+            and max(user.pressure_pag for user in study.demand.consumers) > _PLANT_AIR_PAG
+        ):
+            yield Relaxation.of_key(study, "rules.max_pressure_zones", 2, per_value=None)
 
     def waive(self, study: Study, given: Banks) -> Study:
         def uprated(unit: Compressor) -> Compressor:

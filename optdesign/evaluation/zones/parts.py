@@ -168,7 +168,7 @@ class Parts:
 def own_design(zone: Zone, whole: Design) -> Design:
     """A zone as the design of its own study."""
     own: dict[str, Any] = {each.name: getattr(zone, each.name) for each in fields(Design)}
-    return Design(**own | {"compressors": zone.regulators or zone.compressors, "pipes": whole.pipes})
+    return replace(Design(**own), compressors=zone.regulators or zone.compressors, pipes=whole.pipes)
 
 
 def as_zone(study: Study, design: Design) -> Zone:

@@ -70,7 +70,8 @@ class Routes:
         import networkx
 
         pipes = self._network.pipes
-        nodes = networkx.node_connected_component(networkx.Graph((p.from_node, p.to_node) for p in pipes), root)
+        graph = networkx.Graph([(root, root), *((pipe.from_node, pipe.to_node) for pipe in pipes)])
+        nodes = networkx.node_connected_component(graph, root)
         self._reached |= nodes
         joined = only(self._network, Branch(root, frozenset(pipe.id for pipe in pipes if pipe.from_node in nodes)))
         layout = Layout(replace(self._study, network=joined))
@@ -119,7 +120,7 @@ class Routes:
                         f'pipe "{pipe.id}" joins two zones: it carries air to "{member.name}", in zone "{zone}", and '
                         f'to "{other.name}", which is not. Give the zone pipes of its own, or change who is in it.'
                     )
-        astray = next(users[0] for start, users in reversed(starts.items()) if start != stated)
+        astray = next(users[0] for start, users in reversed([*starts.items()]) if start != stated)
         origin = f'its source, "{stated}"' if stated else "the rest of it"
         return f'no pipes of zone "{zone}" lead to "{astray.name}" from {origin}. Check the pipes, and who is in it.'
 

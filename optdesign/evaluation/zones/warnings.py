@@ -44,11 +44,11 @@ def _booster_warnings(whole: Evaluated, part: Evaluation) -> Iterator[str]:
             rated, used = (
                 quantity_text(each, Kind.GAUGE_PRESSURE, study.units) for each in (unit.inlet_pag, inlet_pag)
             )
-            yield f'"{unit.id}" is rated at an inlet of {rated}, but is fed at {used}. Ask the maker for its rating there.'
+            yield f'"{unit.id}" is rated at an inlet of {rated}, but is fed at {used}. Ask the maker about that.'
     loaded_m3_s, sized_m3_s = float(part.fleet.loaded_m3_s.max()), float(part.station.load_m3_s)
     if loaded_m3_s > _NOTABLE_SURGE * sized_m3_s and loaded_m3_s - sized_m3_s > 0.1 * whole.main.design_m3_s:
         loaded, sized = (quantity_text(each, Kind.FLOW, study.units) for each in (loaded_m3_s, sized_m3_s))
         yield (
-            f'A booster of zone "{part.zone}" takes in {loaded} while it is loaded, but the main and its pipes are sized '
-            f"for the zone's design flow, {sized}. Simulate the design, and plan a receiver at the booster's inlet."
+            f'A booster of zone "{part.zone}" takes in {loaded} while it is loaded, but the main and its pipes are '
+            f"sized for the zone's design flow, {sized}. Simulate it, and plan a receiver at the booster's inlet."
         )

@@ -187,7 +187,7 @@ class Audit(Advised):
         if not (self.retrofit.evaluation and self.retrofit.savings):
             return None
         old, new = (
-            each.yearly(each.operation.power_w)[0]
+            each.main.yearly(each.main.operation.power_w)[0]
             for each in (self.retrofit.savings.baseline, self.retrofit.evaluation)
         )
         return float(old - new)

@@ -9,14 +9,15 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from optdesign import __version__
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.zones import evaluated
 from optdesign.exploration.running.monitor import Monitor
 from optdesign.exploration.running.worker import Failure
 from optdesign.exploration.running.workers import Workers
 from optdesign.exploration.variants import for_worker
-from optdesign.study.design import Design
+from optdesign.study.design import Design, Zone
 from optdesign.study.errors import InputError
 from optdesign.study.files import write_whole
 from optdesign.study.study import Study
@@ -100,12 +101,11 @@ class Searches:
             answer = Answer(**json.loads((self._folder / f"{key}.json").read_bytes()))
             if answer.status == "infeasible":
                 return Answer("infeasible", reasons=tuple(map(str, answer.reasons)), is_final=True)
-            design = Design(**answer.design)  # type: ignore[arg-type]
-            design = replace(design, later_compressors=tuple(design.later_compressors))
-            evaluation = Evaluation(study, design)
+            design = _design(Design, answer.design)
+            evaluation = evaluated(study, design)
             total, bound = evaluation.cost.total, float(answer.lower_bound)  # type: ignore[arg-type]
             is_sound = evaluation.ok and math.isclose(total, answer.total or 0) and bound <= total * (1 + 1e-9)
-        except (OSError, ValueError, TypeError, LookupError, AttributeError):
+        except (OSError, ValueError, TypeError, LookupError, AttributeError, InputError):
             return None
         return Answer("optimal", design, total, bound, is_final=True) if is_sound else None
 
@@ -128,3 +128,10 @@ def search(study: Study, gap: float, time_limit: float, fine: bool, monitor: Mon
         reasons = (f"{cause} before this design was proven the best.",)
     is_final = result.status == "optimal" or (result.status == "infeasible" and not result.stopped_by)
     return Answer(result.status, result.design, result.cost.get("total"), result.lower_bound, reasons, is_final)
+
+
+def _design(kind: type[Design], saved: Any) -> Design:
+    """From its fields as JSON has them."""
+    fields: dict[str, Any] = {name: tuple(each) if isinstance(each, list) else each for name, each in saved.items()}
+    fields["zones"] = {name: _design(Zone, zone) for name, zone in saved.get("zones", {}).items()}
+    return kind(**fields)

@@ -146,15 +146,16 @@ def read_network(
     closed = {pipe.id for row, pipe in read if row.value(PIPES.specs["closed"])}
     if closed and not findings.errors:
         with findings.at(pipes_file.label):
-            network = _without_closed(network, closed)
+            network = _without_closed(network, closed, [*filter(None, map(nodes.get, zone_sources))])
             left_out = listed(pipe.id for pipe in network.shut_off)
             findings.warn(pipes_file.label, f"left out, as closed or cut off by a closed pipe: {left_out}.")
     return None if findings.errors else network, (source, *names)
 
 
-def _without_closed(network: Network, closed: set[str]) -> Network:
+def _without_closed(network: Network, closed: set[str], zone_sources: list[str]) -> Network:
     open_pipes = [pipe for pipe in network.pipes if pipe.id not in closed]
-    supplied = set(_reached(network.source, _neighbours((pipe.from_node, pipe.to_node) for pipe in open_pipes)))
+    neighbours = _neighbours((pipe.from_node, pipe.to_node) for pipe in open_pipes)
+    supplied = {node for origin in (network.source, *zone_sources) for node in _reached(origin, neighbours)}
     live = {pipe.id: pipe for pipe in open_pipes if pipe.from_node in supplied}
     if not live:
         raise InputError(f"every pipe from the source, {quoted(network.source)}, is closed. Open one.")

@@ -91,7 +91,7 @@ class Subproblems:
         result, bound = self.search(
             study if math.isinf(budget) else edited(study, "economics", budget=budget), scope, ceiling
         )
-        return _Solved(bound, result.evaluation and result.evaluation.main, ceiling)
+        return _Solved(bound, result.evaluation.main if result.evaluation else None, ceiling)
 
 
 class Division:
