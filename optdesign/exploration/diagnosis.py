@@ -250,7 +250,7 @@ def _unsupplied(study: Study) -> Conflict | None:
         if (keys.supplies == (BOOSTER,) and not has_booster) or (
             keys.supplies == (REGULATOR,) and not study.catalogs.regulators
         ):
-            text = f'The catalog has no {keys.supplies[0]} for the pressure of zone "{name}". Add one, or allow another supply.'
+            text = f'The catalog has no {keys.supplies[0]} for the pressure of zone "{name}". Add one.'
             return Conflict("max_pressure", name, text)
     return None
 

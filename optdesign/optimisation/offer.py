@@ -29,11 +29,15 @@ def items_on_offer(study: Study, catalog: Mapping[str, Item], given: Collection[
     items = usable(study, catalog)
     if given or _highest_useful_pag(study) > _USUAL_RATING_PAG:
         return items
-    old = study.existing
-    owned = {*old.dryers, *old.filters, *old.receivers, *old.local_receivers.values()} if old else ()
+    owned = _owned(study)
     return [
         item for item in items if item.id in owned or not item.indicative or item.max_pressure_pag <= _USUAL_RATING_PAG
     ]
+
+
+def _owned(study: Study) -> set[str]:
+    old = study.existing
+    return {*old.dryers, *old.filters, *old.receivers, *old.local_receivers.values()} if old else set()
 
 
 def _highest_useful_pag(study: Study) -> float:

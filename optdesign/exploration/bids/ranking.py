@@ -37,7 +37,7 @@ def rank_bids(study: Study, bids: Bids | Tender, gap: float, time_limit: float, 
         Ranked(
             rank=rank,
             priced=each,
-            flags=tuple(flags_of(searches, study, each, optimum.evaluation)),
+            flags=tuple(flags_of(searches, study, each, optimum.evaluation.main if optimum.evaluation else None)),
             cure=None if each.compliant else cheapest_cure(searches, each),
             winning_price=negotiation.winning_price(study, each, priced),
             out_of_time=each.bid.name in out_of_time,

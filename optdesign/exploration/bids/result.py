@@ -5,7 +5,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation.advisories import Advised
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.exploration.bids.cures import Cure
 from optdesign.exploration.bids.flag import Flag
@@ -220,5 +220,5 @@ def _contract(contract: ServiceContract) -> dict[str, Any]:
     return {"name": contract.name, **sums, "first_year": first, "last_year": last}
 
 
-def _buys_generic(evaluation: Evaluation | None) -> bool:
+def _buys_generic(evaluation: Evaluated | None) -> bool:
     return evaluation is not None and any(item.equipment.indicative and not item.owned for item in evaluation.items)

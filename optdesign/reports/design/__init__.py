@@ -8,7 +8,8 @@ from optdesign.reports.document import Document
 
 
 def result_document(result: Result) -> Document:
-    study, evaluation, display = result.study, result.evaluation, Display.of(result.study)
+    study, display = result.study, Display.of(result.study)
+    evaluation = result.evaluation.main if result.evaluation else None
     is_check = result.status in ("pass", "fail")
     if evaluation is None:
         sections = [rules.conflicts(result), assumptions.demand(study, None)]

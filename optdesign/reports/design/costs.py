@@ -4,7 +4,7 @@ import numpy as np
 
 from optdesign.evaluation import record
 from optdesign.evaluation.cost import LINES
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Result
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
 from optdesign.reports.design.basis import qualified
@@ -16,7 +16,7 @@ from optdesign.study.units import FOOT_M, KWH_J, Kind
 _PRESENT_VALUE = Axis("Present value", Kind.MONEY)
 
 
-def section(evaluation: Evaluation, display: Display) -> Section:
+def section(evaluation: Evaluated, display: Display) -> Section:
     cost = evaluation.cost
     used = [index for index in range(len(LINES)) if cost.cash[index].any()] or [0]
     titles = [title_of(LINES[index]) for index in used]
@@ -104,8 +104,8 @@ def savings(result: Result, display: Display) -> Section:
     return Section(title, [*blocks, table, balance])
 
 
-def _measures(evaluation: Evaluation) -> list[tuple[str, float, Kind, Kind]]:
-    energy_j = float(evaluation.yearly(evaluation.operation.power_w)[0])
+def _measures(evaluation: Evaluated) -> list[tuple[str, float, Kind, Kind]]:
+    energy_j = float(evaluation.energy_by_year_j[0])
     return [
         ("Set pressure", evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE, Kind.PRESSURE_DIFFERENCE),
         ("Electricity in year 1", energy_j, Kind.ENERGY, Kind.ENERGY),
@@ -114,7 +114,7 @@ def _measures(evaluation: Evaluation) -> list[tuple[str, float, Kind, Kind]]:
     ]
 
 
-def _indicators(evaluation: Evaluation, display: Display) -> list[Fact]:
+def _indicators(evaluation: Evaluated, display: Display) -> list[Fact]:
     figures = record.indicators(evaluation)
 
     def value(key: str, scale: float, kind: Kind, unit: str | None = None) -> Value:

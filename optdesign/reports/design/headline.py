@@ -11,7 +11,7 @@ from optdesign.study.units import Kind
 
 
 def verdict(result: Result, display: Display) -> str:
-    evaluation = result.evaluation
+    evaluation = result.evaluation.main if result.evaluation else None
     if evaluation is None:
         if result.status == "timeout":
             return "The search stopped before it found any design. One may still exist."
@@ -30,10 +30,11 @@ def verdict(result: Result, display: Display) -> str:
 
 
 def facts(result: Result, display: Display) -> list[Fact]:
-    evaluation, economics = result.evaluation, result.study.economics
+    evaluation, economics = result.evaluation.main if result.evaluation else None, result.study.economics
     if evaluation is None:
         return []
-    cost = evaluation.cost
+    assert result.evaluation
+    cost = result.evaluation.cost
     basis = f"{economics.life_years} years at {display.text(economics.discount_rate, Kind.RATIO)}"
     study, is_existing = result.study, result.design == result.study.existing
     total = Fact("Life-cycle cost", Value(cost.total, Kind.MONEY), qualified(basis, study, is_existing))

@@ -18,11 +18,11 @@ _INDICATIVE = " *"
 def section(result: Result, display: Display) -> Section:
     assert result.evaluation
     title = "Equipment" if result.status in ("pass", "fail") else "What to do" if result.changes else "What to buy"
-    return Section(title, [_changes(result, display), _bill(result.evaluation, display)])
+    return Section(title, [_changes(result, display), _bill(result.evaluation.main, display)])
 
 
 def _changes(result: Result, display: Display) -> Table:
-    evaluation, study = result.evaluation, result.study
+    evaluation, study = result.evaluation.main if result.evaluation else None, result.study
     assert evaluation
     sizes = zip(study.pipes, evaluation.plant.existing_sizes, evaluation.pipework.sizes, strict=True)
     old_and_new = {pipe.id: (old, new) for pipe, old, new in sizes}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from optdesign.evaluation.comparison import Rival
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.rules import RULES
 from optdesign.reports.charts import Axis, LineChart, Series
@@ -53,7 +53,7 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
             Column("Why"),
         ],
         [
-            (_flagged(compressors_of(r.evaluation), r), *_costs(r.evaluation)[::2], r.extra_cost, r.why)
+            (_flagged(compressors_of(r.evaluation.main), r), *_costs(r.evaluation)[::2], r.extra_cost, r.why)
             for r in comparison.alternatives
         ],
         note=_note("", comparison.alternatives),
@@ -68,7 +68,7 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
     yield Table(
         "Investment against running cost",
         [Column("Compressors"), *money],
-        [(_flagged(compressors_of(r.evaluation), r), *_costs(r.evaluation)) for r in comparison.capital_curve],
+        [(_flagged(compressors_of(r.evaluation.main), r), *_costs(r.evaluation)) for r in comparison.capital_curve],
         note=_note("", comparison.capital_curve),
         terminal=True,
         terminal_note=True,
@@ -103,7 +103,7 @@ def _curve(result: Result) -> LineChart:
     return LineChart("What more investment buys", *axes, series)
 
 
-def _costs(evaluation: Evaluation) -> tuple[float, float, float]:
+def _costs(evaluation: Evaluated) -> tuple[float, float, float]:
     cost = evaluation.cost
     return cost.investment, float(cost.running_by_year[0]), cost.total
 
