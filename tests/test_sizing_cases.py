@@ -100,7 +100,7 @@ def test_the_verdict_prices_a_pressure_that_is_raised_to_slow_one_pipe():
     reason = result.to_dict()["pressure"]
     assert (reason["rule"], reason["where"]) == ("velocity", "feed")
     assert reason["cost"] / (result.cost["total"] - reason["cost"]) == approx(0.18, abs=0.02)
-    assert "wider pipe" in reason["text"]
+    assert "larger pipe" in reason["text"]
 
 
 def test_a_pipe_that_serves_as_storage_is_explained_and_can_be_forbidden(field):
@@ -108,7 +108,7 @@ def test_a_pipe_that_serves_as_storage_is_explained_and_can_be_forbidden(field):
         return [pipe["id"] for pipe in result.to_dict()["pipes"] if "is storage" in (pipe["why_wider"] or "")]
 
     widened = optdesign.solve(shop := field("tyre-shop-10bar", {"rules.hold_time": "120 s"}))
-    assert stores(widened) and any("stand in for a receiver" in warning for warning in widened.warnings)
+    assert stores(widened) and any("serve as a receiver" in warning for warning in widened.warnings)
     forbidden = optdesign.solve(shop.with_overrides({"rules.count_pipe_storage": False}))
     assert forbidden.design.receivers and not stores(forbidden)
 

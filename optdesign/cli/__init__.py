@@ -75,8 +75,8 @@ def _root(
 
     \b
     Exit status:
-      0  done, and every rule holds
-      1  no feasible design, or a rule fails
+      0  done, and all design criteria are met
+      1  no feasible design, or a criterion fails
       2  bad input or usage
       3  the time limit passed before any design was found
     """

@@ -3,7 +3,18 @@
 from functools import partial
 
 import optdesign
-from optdesign.cli.options import AsJson, Out, RetrofitGap, Settings, StudyPath, TimeLimit, Verbose, read_study
+from optdesign.cli.options import (
+    AsJson,
+    FlowUnit,
+    Out,
+    PipeSizes,
+    RetrofitGap,
+    Settings,
+    StudyPath,
+    TimeLimit,
+    Verbose,
+    read_study,
+)
 from optdesign.cli.output import Output
 from optdesign.cli.progress import showing_progress
 
@@ -14,6 +25,8 @@ def command(
     gap: RetrofitGap = 0.005,
     time_limit: TimeLimit = 10.0,
     verbose: Verbose = False,
+    flow_unit: FlowUnit = None,
+    pipe_sizes: PipeSizes = None,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -24,7 +37,7 @@ def command(
     """
     from optdesign.reports.audit import audit_document
 
-    study = read_study(study_path, settings)
+    study = read_study(study_path, settings, flow_unit=flow_unit, pipe_sizes=pipe_sizes)
     output = Output(as_json, out, study.origin.files)
     with showing_progress("Auditing", verbose) as progress:
         audit = optdesign.audit(study, gap=gap, time_limit=time_limit, progress=progress)

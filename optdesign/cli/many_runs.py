@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 HeldDesign = Annotated[
-    Path | None, typer.Option("--design", metavar="FILE", help="Hold this design, instead of finding the best.")
+    Path | None,
+    typer.Option("--design", metavar="FILE", help="Use this design in every run, instead of finding the best."),
 ]
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, not on this machine.")

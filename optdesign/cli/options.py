@@ -55,6 +55,13 @@ Settings = Annotated[
         help='Override a study key, as in --set "rules.max_velocity=9 m/s". Repeatable. `optdesign keys` lists them.',
     ),
 ]
+FlowUnit = Annotated[
+    str | None,
+    typer.Option("--flow-unit", metavar="UNIT", help="Show flows in m3/min, m3/h, l/s, cfm, Nm3/h or scfm."),
+]
+PipeSizes = Annotated[
+    str | None, typer.Option("--pipe-sizes", metavar="STYLE", help="Show pipe sizes as DN, or as in the catalog.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 Verbose = Annotated[bool, typer.Option("--verbose", help="Show the log of the search, on standard error.")]
 Out = Annotated[
@@ -96,5 +103,7 @@ def overrides(settings: Sequence[str] | None) -> dict[str, str]:
     return {key.strip(): value.strip() for key, _, value in parts}
 
 
-def read_study(path: Path, settings: Sequence[str] | None) -> "Study":
-    return optdesign.load_study(path, overrides(settings))
+def read_study(path: Path, settings: Sequence[str] | None, **flags: str | None) -> "Study":
+    """`flags` are the options that stand for a study key, by that key."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    return optdesign.load_study(path, overrides(settings) | given)

@@ -11,8 +11,10 @@ from optdesign.cli.options import (
     DEFAULT_GAP,
     DEFAULT_TIME_LIMIT,
     AsJson,
+    FlowUnit,
     Gap,
     Out,
+    PipeSizes,
     Settings,
     StudyPath,
     TimeLimit,
@@ -39,6 +41,8 @@ def command(
     scheduler: Scheduler = None,
     workers: WorkerCount = None,
     verbose: Verbose = False,
+    flow_unit: FlowUnit = None,
+    pipe_sizes: PipeSizes = None,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -55,9 +59,9 @@ def command(
     from optdesign.inputs.studies.design_file import design_toml
     from optdesign.reports.what_if.risk import risk_document
 
-    study = read_study(study_path, settings)
+    study = read_study(study_path, settings, flow_unit=flow_unit, pipe_sizes=pipe_sizes)
     output = Output(as_json, out, [*study.origin.files, *filter(None, [design])], [_DESIGN_FILE])
-    with showing_progress("Weighing the risk", verbose) as progress:
+    with showing_progress("Calculating the risk", verbose) as progress:
         result = optdesign.risk(
             study,
             samples,

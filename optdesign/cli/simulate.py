@@ -5,12 +5,12 @@ from typing import Annotated
 import typer
 
 import optdesign
-from optdesign.cli.options import AsJson, DesignPath, Out, Settings, StudyPath, read_study
+from optdesign.cli.options import AsJson, DesignPath, FlowUnit, Out, PipeSizes, Settings, StudyPath, read_study
 from optdesign.cli.output import Output, exit_status
 from optdesign.cli.progress import showing_progress
 
 Trip = Annotated[
-    bool, typer.Option("--trip", help="Drop the largest running compressor, at the design flow and at cut-in.")
+    bool, typer.Option("--trip", help="Trip the largest running compressor, at the design flow and at cut-in.")
 ]
 
 
@@ -19,6 +19,8 @@ def command(
     design_path: DesignPath,
     trip: Trip = False,
     settings: Settings = None,
+    flow_unit: FlowUnit = None,
+    pipe_sizes: PipeSizes = None,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -31,7 +33,7 @@ def command(
     from optdesign.inputs.studies.design_file import read_design
     from optdesign.reports.simulation import simulation_document
 
-    study = read_study(study_path, settings)
+    study = read_study(study_path, settings, flow_unit=flow_unit, pipe_sizes=pipe_sizes)
     design = read_design(design_path, study)
     output = Output(as_json, out, inputs=[*study.origin.files, design_path])
     with showing_progress("Simulating") as progress:

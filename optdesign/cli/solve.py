@@ -12,8 +12,10 @@ from optdesign.cli.options import (
     DEFAULT_GAP,
     DEFAULT_TIME_LIMIT,
     AsJson,
+    FlowUnit,
     Gap,
     Out,
+    PipeSizes,
     Settings,
     StudyPath,
     TimeLimit,
@@ -39,7 +41,9 @@ Alternatives = Annotated[
 ]
 Explain = Annotated[
     bool,
-    typer.Option("--explain", help="Also price each rule, a conventional design, and investment against running cost."),
+    typer.Option(
+        "--explain", help="Also price each criterion, a conventional design, and investment against running cost."
+    ),
 ]
 ModelFile = Annotated[
     Path | None,
@@ -56,6 +60,8 @@ def command(
     explain: Explain = False,
     model_file: ModelFile = None,
     verbose: Verbose = False,
+    flow_unit: FlowUnit = None,
+    pipe_sizes: PipeSizes = None,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -66,7 +72,7 @@ def command(
     from optdesign.inputs.studies.design_file import design_toml
     from optdesign.reports.design import result_document
 
-    study = read_study(study_path, settings)
+    study = read_study(study_path, settings, flow_unit=flow_unit, pipe_sizes=pipe_sizes)
     output = Output(as_json, out, study.origin.files, [_DESIGN_FILE])
     if model_file:
         model_suffix(model_file)

@@ -11,8 +11,10 @@ from optdesign.cli.options import (
     DEFAULT_GAP,
     DEFAULT_TIME_LIMIT,
     AsJson,
+    FlowUnit,
     Gap,
     Out,
+    PipeSizes,
     Settings,
     StudyPath,
     TimeLimit,
@@ -49,6 +51,8 @@ def command(
     scheduler: Scheduler = None,
     workers: WorkerCount = None,
     verbose: Verbose = False,
+    flow_unit: FlowUnit = None,
+    pipe_sizes: PipeSizes = None,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -69,7 +73,7 @@ def command(
     parts = [text.partition("=") for text in vary or ()]
     if bad := ["".join(part) for part in parts if not (part[0].strip() and part[1])]:
         raise InputError(*(f'--vary {text}: write it as "section.key=a,b,c".' for text in bad))
-    study = read_study(study_path, settings)
+    study = read_study(study_path, settings, flow_unit=flow_unit, pipe_sizes=pipe_sizes)
     pairs = [(key.strip(), values) for key, _, values in parts]
     inputs = input_files(study, read_factors(pairs), scenarios)
     output = Output(as_json, out, [*inputs, *filter(None, [design])], [_RUNS_FILE])

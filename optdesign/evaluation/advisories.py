@@ -7,6 +7,7 @@ from typing import Any
 from optdesign.evaluation.checks import Check
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES
+from optdesign.evaluation.rules.rule import Rule
 
 
 @dataclass(frozen=True)
@@ -36,19 +37,18 @@ class Advised:
 
 
 def advisories(evaluation: Evaluation) -> list[Advisory]:
+    return [found for rule in RULES.values() if (found := advisory(rule, evaluation))]
+
+
+def advisory(rule: Rule, evaluation: Evaluation) -> Advisory | None:
     """Of the last year, or else of the last year before a later compressor is bought."""
-    found = []
-    for rule in RULES.values():
-        for year, stage in [(0, evaluation), *evaluation.earlier.items()]:
-            if not (advice := rule.recommended(stage.study)):
-                break
-            # The advice might otherwise bring a purchase forward.
-            bought = tuple(unit.id for unit, when in zip(stage.units, stage.unit_years, strict=True) if when)
-            advised = Evaluation(
-                advice.study, replace(stage.design, later_compressors=bought) if year else stage.design
-            )
-            if (check := rule.check(advised)) and not check.ok and (finding := rule.finding(advised, check)):
-                when = f" That is in year {year}." * bool(year)
-                found.append(Advisory(check, f"{finding}{when} To rule that out, set {advice.setting}."))
-                break
-    return found
+    for year, stage in [(0, evaluation), *evaluation.earlier.items()]:
+        if not (advice := rule.recommended(stage.study)):
+            break
+        # The advice might otherwise bring a purchase forward.
+        bought = tuple(unit.id for unit, when in zip(stage.units, stage.unit_years, strict=True) if when)
+        advised = Evaluation(advice.study, replace(stage.design, later_compressors=bought) if year else stage.design)
+        if (check := rule.check(advised)) and not check.ok and (finding := rule.finding(advised, check)):
+            when = f" That is in year {year}." * bool(year)
+            return Advisory(check, f"{finding}{when} To enforce this criterion, set {advice.setting}.")
+    return None

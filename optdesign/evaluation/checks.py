@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from optdesign.study.units import Kind, in_unit, quantity_text, shown_unit
+from optdesign.study.units import Kind, ShownUnits, in_unit, quantity_text, shown_unit
 
 RULE_TOLERANCE = 1e-9
 """A value this close to its limit, relatively, is on it."""
+WHOLE_PLANT = ("station", "storage", "investment")
+"""The `where` of a check that has no location."""
 _TIGHT_MARGIN = 0.05
 
 
@@ -47,14 +49,15 @@ class Check:
         """Whether it holds with little to spare. Counts and dew points come in steps, and are left out."""
         return self.ok and self.margin < _TIGHT_MARGIN and self.kind not in (Kind.COUNT, Kind.TEMPERATURE)
 
-    def text(self, units: str) -> str:
+    def text(self, units: str | ShownUnits) -> str:
         """For example "7.1 m/s (ring-1), above the limit of 6 m/s"."""
         for digits in range(3, 9):
             value, limit = (quantity_text(n, self.kind, units, digits) for n in (self.value, self.limit))
             if self.ok or value != limit:
                 break
         side = "within" if self.ok else "above" if self.is_ceiling else "below"
-        return f"{value} ({self.where}), {side} the limit of {limit}"
+        place = "" if self.where in WHOLE_PLANT else f" ({self.where})"
+        return f"{value if math.isfinite(self.value) else 'unlimited'}{place}, {side} the limit of {limit}"
 
     def to_dict(self) -> dict[str, Any]:
         unit = shown_unit(self.kind)

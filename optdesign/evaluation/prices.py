@@ -31,7 +31,7 @@ def price_warnings(evaluation: Evaluation) -> Iterator[str]:
     study, bought = evaluation.study, _indicative_purchases(evaluation)
     if study.prices.match_quotes:
         if bare := [each.family.name for each in study.quote_matches if each.family in bought and not each.quotes]:
-            yield f"No quote matches these, so none backs their prices: {', '.join(bare)}."
+            yield f"No quote matches these, so their prices remain indicative: {', '.join(bare)}."
         return
     for match in study.quote_matches:
         if not (names := bought.get(match.family)):
@@ -40,7 +40,7 @@ def price_warnings(evaluation: Evaluation) -> Iterator[str]:
         if dearer := [quote for quote in match.quotes if quote.ratio > _UNDERCUT * applied]:
             below = 1 - applied / max(quote.ratio for quote in dearer)
             yield (
-                f"The design buys {_named(names)} at indicative prices that undercut your own "
+                f"The design buys {_named(names)} at indicative prices that are below your own "
                 f"{_named([quote.name for quote in dearer])} by up to {100 * below:.0f} %, size for size. "
                 "Set prices.match_quotes = true to compare them fairly."
             )

@@ -20,7 +20,7 @@ NOTABLE_LIFT_PA = 0.5 * BAR_PA
 _MOST_TRIED = 40
 """Each pipe that is explained takes an evaluation of the whole network."""
 _TWINS = 0.02
-_FORBID_STORAGE = "Set rules.count_pipe_storage = false to forbid that."
+_FORBID_STORAGE = "To prevent this, set rules.count_pipe_storage = false."
 _SLOW_M_S = 0.5
 
 
@@ -56,10 +56,10 @@ def pressure_reason(evaluation: Evaluation) -> PressureReason | None:
         lift_pa = max(others_pag.pop(check.index) - max(others_pag, default=np.inf), 0.0)
         need = quantity_text(user.pressure_pag, Kind.GAUGE_PRESSURE, study.units)
         text = f'The pressure is set by "{user.name}", which needs {need}'
-        text += " and room for its receiver to fall." if user.name in design.local_receivers else "."
+        text += " plus the pressure drop of its local receiver." if user.name in design.local_receivers else "."
         return PressureReason(check.rule, user.name, text, lift_pa, check.index)
     if not failures:
-        return PressureReason(None, "", "A lower set pressure would meet every criterion too.")
+        return PressureReason(None, "", "A lower set pressure would also meet all design criteria.")
     check, lift_pa = _hardest_to_fix(evaluation, failures), max(float(spare_pa.min()), 0.0)
     above = f"{quantity_text(lift_pa, Kind.PRESSURE_DIFFERENCE, study.units, 2)} above what the consumers need"
     if check.rule == "velocity":
@@ -108,7 +108,7 @@ def pipe_reasons(evaluation: Evaluation) -> dict[int, str]:
                 roomy, f'It has the size of its {"group" if group.name else "ring"}, which "{busiest}" sets.'
             )
         elif len(group.pipes) == 1 and group.pipes[0] in twins:
-            reasons[group.pipes[0]] = "One size less would be just over the velocity limit at its pressure."
+            reasons[group.pipes[0]] = "One size smaller would be just over the velocity limit at its pressure."
     for pipe in reasons.keys() & twins.keys():
         reasons[pipe] += f' That is why it differs from "{study.pipes[twins[pipe]].id}", which carries the same flow.'
     return dict(sorted(reasons.items()))
@@ -119,8 +119,8 @@ def pipe_storage_warnings(evaluation: Evaluation) -> Iterator[str]:
     pipework = evaluation.pipework
     for pipe, reason in pipe_reasons(evaluation).items():
         if reason.endswith(_FORBID_STORAGE) and pipework.highest_velocity_m_s[pipe] < _SLOW_M_S:
-            name, size = evaluation.study.pipes[pipe].id, pipework.sizes[pipe].size
-            yield f'Pipe "{name}" is of size {size} only to stand in for a receiver. {_FORBID_STORAGE}'
+            name = evaluation.study.pipes[pipe].id
+            yield f'Pipe "{name}" is oversized only to serve as a receiver. {_FORBID_STORAGE}'
 
 
 def _against(evaluation: Evaluation, group: SizeGroup, narrower: tuple[PipeSize, ...]) -> str:
@@ -129,8 +129,8 @@ def _against(evaluation: Evaluation, group: SizeGroup, narrower: tuple[PipeSize,
     leaner = Evaluation(study, replace(design, pipes={**design.pipes, **sizes}))
     if leaner.ok:
         if leaner.cost.total > evaluation.cost.total:
-            return "Its volume is storage, which saves more energy than the wider pipe costs."
-        return "No criterion needs it: one size less would do."
+            return "Its volume is storage, which saves more energy than the larger pipe costs."
+        return "No criterion needs it: one size smaller is enough."
     check = leaner.failures[0]
     if (
         (rule := RULES[check.rule]).topic is Topic.STORAGE
@@ -138,7 +138,7 @@ def _against(evaluation: Evaluation, group: SizeGroup, narrower: tuple[PipeSize,
         and not isinstance(rule, DipRule)
     ):
         return f"Its volume is storage for the {rule.title.lower()}. {_FORBID_STORAGE}"
-    return f"One size less would fail on {rule.title.lower()} ({check.where})."
+    return f"One size smaller would fail on {rule.title.lower()} ({check.where})."
 
 
 def _twins(evaluation: Evaluation) -> Iterator[tuple[int, int]]:

@@ -147,12 +147,12 @@ class Result(Advised):
             outcome = "This is the best design so far" if self.evaluation else "No design had been found"
             found.insert(0, f"The search was stopped by the {self.stopped_by}. {outcome}; allow it more time.")
         if self.status != "optimal":
-            found += [f"{doubt} So nothing is called optimal." for doubt in self.doubts]
+            found += [f"{doubt} So the design is not proven optimal." for doubt in self.doubts]
         if self.evaluation:
             found += [*design_warnings(self.evaluation), *pipe_storage_warnings(self.evaluation)]
             found += schedule(self.evaluation).warnings
             if self.study.existing and not self.savings:
-                found.append("The existing plant lacks some of the study's pipes, so no savings are worked out.")
+                found.append("The existing plant lacks some of the study's pipes, so no savings are calculated.")
         return found
 
     def to_dict(self) -> dict[str, Any]:

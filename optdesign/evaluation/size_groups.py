@@ -66,5 +66,5 @@ def _options(plant: Plant, indices: list[int]) -> tuple[tuple[PipeSize, ...], ..
         o for o in dict.fromkeys(options) if all(s.for_sale or s is old for s, old in zip(o, built, strict=True))
     ]
     if not options:
-        raise InputError(f'no size that pipe "{pipes[0].id}" may have is for sale. Put one on sale in the catalog.')
+        raise InputError(f'no size that pipe "{pipes[0].id}" may have is for sale. Mark one for sale in the catalog.')
     return tuple(sorted(options, key=lambda option: sum(size.inner_diameter_m for size in option)))

@@ -14,6 +14,7 @@ from optdesign.exploration.conventional import RECEIVER_S, conventional_design
 from optdesign.exploration.price_ranges import price_ranges
 from optdesign.exploration.variants import with_electricity_times
 from optdesign.exploration.wording import cost_difference, joined, station_text
+from optdesign.inputs.text.sizes import size_text
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import optimise
 from optdesign.runtime.progress import OnProgress, Progress
@@ -172,9 +173,9 @@ class _Rivals:
 
     def _rival(self, name: str, evaluation: Evaluation, proven: bool = True, lead: str = "") -> Rival:
         why = "This is the chosen design." if evaluation is self.best else cost_difference(evaluation, self.best)
-        units = self._study.units
-        if broken := [f"{check.rule}: {check.text(units)}" for check in evaluation.checks if not check.ok]:
-            why += f" It breaks {'a rule' if len(broken) == 1 else 'rules'} ({'; '.join(broken)})."
+        units = self._study.shown_units
+        if failed := [f"{RULES[check.rule].title.lower()}: {check.text(units)}" for check in evaluation.failures]:
+            why += f" It fails on {'; '.join(failed)}."
         return Rival(name, evaluation, evaluation.cost.total - self.best.cost.total, lead + why, proven)
 
     def _rule_price(self, rule: str, evaluation: Evaluation, proven: bool) -> Rival:
@@ -184,14 +185,15 @@ class _Rivals:
         lead = f"The station would be {station_text(evaluation.design)}. "
         for check in Evaluation(self._study, evaluation.design).checks if RULES[rule].table != "compressors" else ():
             if check.rule == rule and not check.ok:
-                lead = f"Without it the best design has {check.text(self._study.units)}. " * bool(check.value)
+                lead = f"The best design would have {check.text(self._study.shown_units)}. " * bool(check.value)
         return self._rival(rule, evaluation, proven, lead)
 
     def _hand_design(self, evaluation: Evaluation) -> Rival:
         pipes = zip(evaluation.pipework.sizes, evaluation.pipes_kept, self._study.pipes, strict=True)
-        sizes = dict.fromkeys(size.size for size, kept, pipe in pipes if not kept and not pipe.size)
+        style = self._study.pipe_sizes
+        sizes = dict.fromkeys(size_text(size, style) for size, kept, pipe in pipes if not kept and not pipe.size)
         parts = [station_text(evaluation.design), f"receivers for {RECEIVER_S:g} s of delivery"]
-        parts += [f"new pipes of size {' or '.join(sizes)}"] if sizes else []
+        parts += [f"new pipes of {' or '.join(sizes)}"] if sizes else []
         return self._rival("conventional", evaluation, lead=f"It has {joined(parts)}. ")
 
 

@@ -30,8 +30,8 @@ _TRIAL_SHARE = 1 / 6
 """Of the time that is left, so that no one trial uses up what the others need."""
 _PRECISION = 0.01
 _TEMPERATURE_PRECISION_K = 0.2
-_ALONE, _TOGETHER = "It is enough to ", "Together with the other changes, "
-_CUT_SHORT = " Time ran short, so a smaller or cheaper change may do: allow more."
+_ALONE, _TOGETHER = "To get a design, ", "Together with the other changes, "
+_CUT_SHORT = " The time limit was reached. With more time, a smaller or cheaper change may be found."
 _WHOLE = (Kind.COUNT, Kind.FLAG)
 
 Trial = Callable[[Study, float], Result]
@@ -123,14 +123,14 @@ def _smallest(study: Study, limit: _Limit, design: Design, trial: Trial) -> _Cha
 
 def _remedy(study: Study, changes: list[_Change], trial: Trial) -> Iterator[Conflict]:
     """Changes that are enough between them. Each names them all, and the cost of the best design that they allow."""
-    changed, units = _changed(study, changes), study.units
+    changed, units = _changed(study, changes), study.shown_units
     cost = min(
         Evaluation(changed, changes[-1].design).cost.total, trial(changed, _PRICING_GAP).cost.get("total", math.inf)
     )
     keys = {key: change.written for change in changes if (key := change.limit.relaxation.key)}
     for (rule, relaxation), _, written, design in changes:
         broken = [check for check in Evaluation(study, design).failures if check.rule == rule.id]
-        text = f"The nearest design found comes to {broken[0].text(units)}. " if broken else ""
+        text = f"In the closest design found, this is {broken[0].text(units)}. " if broken else ""
         text += _TOGETHER if len(changes) > 1 else _ALONE
         shown = f'"{written}"' if isinstance(written, str) else str(written).lower()
         text += f"set {relaxation.key} = {shown}" if relaxation.key else f"change {relaxation.subject} to {written}"
@@ -185,12 +185,10 @@ def _rounded(relaxation: Relaxation, value: float, units: str) -> tuple[float, A
 
 def _beyond_the_rules(study: Study, is_sure: bool) -> Conflict:
     """What is wrong when relaxing the rules does not help."""
-    catalogs, units = study.catalogs, study.units
+    catalogs, units = study.catalogs, study.shown_units
     kinds = {item.kind for item in catalogs.filters.values()}
     if missing := [kind for kind in needed_filters(study, desiccant=False) if kind not in kinds]:
-        return Conflict(
-            "filtration", "catalog", f"air.quality calls for a {missing[0]} filter. Add one to the catalog."
-        )
+        return Conflict("filtration", "catalog", f"air.quality needs a {missing[0]} filter. Add one to the catalog.")
     design_m3_s = plant_of(study).flows.design_by_year_m3_s((), 0.0)[-1]
     largest_m3_s = max((unit.capacity_m3_s for unit in catalogs.compressors.values()), default=0.0)
     if max(study.rules.max_compressors, 12) * largest_m3_s < design_m3_s:
@@ -205,10 +203,12 @@ def _beyond_the_rules(study: Study, is_sure: bool) -> Conflict:
         return Conflict("unknown", "study", "No design is feasible, and the search for the cause ran out of time.")
     if (step_pa := study.rules.pressure_step_pa) > BAR_PA:
         step = quantity_text(step_pa, Kind.PRESSURE_DIFFERENCE, units)
-        return Conflict("max_pressure", "station", f"No multiple of {step} serves. Make rules.pressure_step smaller.")
+        return Conflict("max_pressure", "station", f"No multiple of {step} fits. Make rules.pressure_step smaller.")
     if conflict := _too_narrow(study):
         return conflict
-    text = "Relaxing the rules does not help. Check the pressure ratings and the min pressures in the catalogs."
+    text = (
+        "Relaxing the design criteria does not help. Check the pressure ratings and the min pressures in the catalogs."
+    )
     return Conflict("max_pressure", "station", text)
 
 
@@ -226,6 +226,6 @@ def _too_narrow(study: Study) -> Conflict | None:
             pipe, size = study.pipes[check.index], evaluation.pipework.sizes[check.index]
             bore = quantity_text(size.inner_diameter_m, Kind.DIAMETER, study.units)
             fix = f"Its size is fixed at a bore of {bore}: change it." if pipe.size else ""
-            fix = fix or f"The widest {pipe.material} pipe has a bore of {bore}: add wider sizes to the catalog."
+            fix = fix or f"The largest {pipe.material} pipe has a bore of {bore}: add larger sizes to the catalog."
             return Conflict("choked_flow", check.where, f"{rule.remedy(evaluation, check)} {fix}")
     return None

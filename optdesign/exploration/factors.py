@@ -149,8 +149,8 @@ def _refuse_doubtful_commas(text: str, numbers: list[_Typed], kind: Kind) -> Non
         or (kind is Kind.MONEY and re.search(r"(?<![\d.])\d{1,3},\d{3}(?!\d)", text))
     ):
         raise InputError(
-            f"in {quoted(text)} a comma may part two values, or mark thousands or decimals. "
-            'Part the values with semicolons, and leave out thousands separators: "1200; 1500" or "0,5; 0,7 bar".'
+            f"in {quoted(text)} a comma may separate two values, or mark thousands or decimals. "
+            'Use semicolons between the values, and no thousands separators: "1200; 1500" or "0,5; 0,7 bar".'
         )
 
 

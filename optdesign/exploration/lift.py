@@ -30,10 +30,10 @@ def with_lift_priced(result: Result, gap: float, time_limit: float, cancel: thre
     )
     if reason.rule == "velocity":
         text = f"That costs {costs}. " * bool(costs)
-        text += 'Allow a wider pipe there, lay a second beside it, or give it a "max velocity" of its own.'
+        text += 'Allow a larger pipe there, add a parallel pipe, or give it a "max velocity" of its own.'
     else:
-        text = f"That one user lifts the plant by {lift}{f', which costs {costs}' * bool(costs)}. "
-        text += "Check that it needs so much, or give it a supply of its own."
+        text = f"This one consumer raises the plant's pressure by {lift}{f', which costs {costs}' * bool(costs)}. "
+        text += "Check that it needs this pressure, or supply it separately."
     return replace(result, priced_pressure=replace(reason, text=f"{reason.text} {text}", cost=cost))
 
 

@@ -48,7 +48,7 @@ def price(study: Study, design: Design) -> Priced | Failure:
     return Priced(
         evaluation.cost.to_dict(),
         record.indicators(evaluation),
-        {check.rule: check.text(study.units) for check in evaluation.checks if not check.ok},
+        {check.rule: check.text(study.shown_units) for check in evaluation.checks if not check.ok},
         {check.rule: check.margin for check in evaluation.checks},
         bool(evaluation.operation.overloaded.any()),
     )

@@ -134,7 +134,7 @@ class _Analysis:
             elif low.total != high.total:
                 cheapest[each], dearest[each] = (each.low, each.high)[:: 1 if low.total < high.total else -1]
             yield from zip((f"low {each.key}", f"high {each.key}"), studies, strict=True)
-        duty = "the hardest duty" if hardest else "the study's duty"
+        duty = "the highest demand" if hardest else "the study's demand"
         yield duty, self._with(hardest)
         yield f"{duty} at the lowest costs", self._with(hardest | cheapest)
         yield f"{duty} at the highest costs", self._with(hardest | dearest)
@@ -142,7 +142,7 @@ class _Analysis:
             yield f"sample {number}", self._with(dict(zip(self._ranges, row, strict=True)))
 
     def _best_designs(self, futures: Mapping[str, Study]) -> dict[str, Design]:
-        stage = "Searching for rival designs"
+        stage = "Searching for other designs"
         self._monitor.begin(stage, len(futures))
         answers: dict[str, Answer] = {}
 
@@ -173,7 +173,7 @@ class _Analysis:
 
     def _doubts(self, result: RiskResult) -> Iterable[str]:
         if result.ranges_assumed:
-            yield "The study has no [uncertainty], so the ranges are assumed. State your own before relying on this."
+            yield "The study has no [uncertainty] section, so the ranges are assumed. Give your own before you decide."
         elif added := [each for each in self._ranges if each.assumed]:
             held = added[0].override(added[0].likeliest or 1)
             yield (
@@ -184,11 +184,11 @@ class _Analysis:
         yield from price_warnings(self._study, {each.key for each in self._ranges})
         if overloaded := sum(outcome.overloaded for outcome in result.outcomes):
             yield (
-                f"In {overloaded:,} samples the compressors cannot meet every load, and the cost is that of less air "
-                "than the plant needs."
+                f"In {overloaded:,} samples the compressors cannot meet every load, and the cost leaves out the air "
+                "that is not delivered."
             )
         if max((each.margin for each in result.influences), default=0) > _WIDE_MARGIN:
-            yield "The samples are too few for the Sobol indices to be trusted. Take more."
+            yield "There are too few samples to rely on each input's share of the uncertainty. Take more."
         yield from self._warnings
 
 

@@ -211,5 +211,5 @@ class RiskResult:
             return f"{self.study.name}: {self.base.status}"
         return (
             f"{self.study.name}: {spread['p5']:,.0f} to {spread['p95']:,.0f} {self.study.economics.currency} in 90 % "
-            f"of the samples, and a rule broken in {self.candidates[0].break_chance * 100:.0f} %"
+            f"of the samples, and a criterion fails in {self.candidates[0].break_chance * 100:.0f} %"
         )

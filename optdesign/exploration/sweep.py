@@ -156,7 +156,7 @@ class _Sweep:
         if isinstance(priced, Failure):
             run = replace(run, status="error", reasons=(priced.reason,))
         else:
-            reasons = priced.reasons + ("Its cost is that of less air than the plant needs.",) * priced.overloaded
+            reasons = priced.reasons + ("Its cost leaves out the air that is not delivered.",) * priced.overloaded
             run = replace(run, status="fail" if priced.broken else "pass", design=self._held, reasons=reasons)
             run = replace(run, cost=priced.cost, indicators=priced.indicators)
         self._record(index, run)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from optdesign.evaluation.rules import RULES
 from optdesign.exploration.factors import Factor
 from optdesign.exploration.price_line import LINEAR_KEYS, value_of
 from optdesign.exploration.pricing import Priced, price
@@ -36,8 +37,8 @@ def lines_along(axis: int, factor: Factor, runs: Sequence[Run]) -> list[list[int
 
 
 def _rules(priced: Priced) -> str:
-    """Such as "the velocity and hold time rules"."""
-    return f"the {joined([rule.replace('_', ' ') for rule in priced.broken])} rule{'s' * (len(priced.broken) > 1)}"
+    """Such as "air velocity and storage hold time"."""
+    return joined([RULES[rule].title.lower() for rule in priced.broken])
 
 
 def _difference(
@@ -55,15 +56,15 @@ def _difference(
     if not isinstance(kept, Priced):
         return change, "The first design cannot be built in the second run.", None
     if kept.broken:
-        return change, f"At {shown} the first design would break {_rules(kept)}.", None
+        return change, f"At {shown} the first design would fail on {_rules(kept)}.", None
     saving = kept.total - new.cost["total"]
     if saving < 0.5:
-        return change, "A tie within the gap: the first design would do as well.", None
+        return change, "The two designs cost the same, within the optimality gap.", None
     why = f"At {shown} the second design saves {money_text(saving, studies[1])}"
     if not isinstance(early, Priced):
         return change, f"{why}, and could not be built before.", None
     if early.broken:
-        return change, f"{why}, and broke {_rules(early)} before.", None
+        return change, f"{why}, and failed on {_rules(early)} before.", None
     penalty = early.total - old.cost["total"]
     if factor.key not in LINEAR_KEYS or penalty < 0:
         return change, f"{why}.", None

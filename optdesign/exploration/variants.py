@@ -40,4 +40,6 @@ def price_warnings(study: Study, keys: set[str]) -> list[str]:
     if "economics.electricity_price" not in keys or not own:
         return []
     hours = sum(load.hours for load in own)
-    return [f"The profile gives {hours:,.0f} h a year their own price, which economics.electricity_price leaves alone."]
+    return [
+        f"The profile gives {hours:,.0f} h a year their own price, which economics.electricity_price does not change."
+    ]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.inputs.text.sizes import size_text
 from optdesign.study.design import Design
 from optdesign.study.measures import DAYS
 from optdesign.study.study import Study
@@ -47,9 +48,7 @@ def design_changes(old: Design, new: Design, studies: tuple[Study, Study]) -> li
     resized = {name: (built.get(name, "none"), size) for name, size in sizes.items() if built.get(name) != size}
     if len(resized) > 2:
         moves = set(resized.values())
-        found.append(
-            f"{len(resized)} pipes " + ("of size {} → {}".format(*moves.pop()) if len(moves) == 1 else "resized")
-        )
+        found.append(f"{len(resized)} pipes " + ("{} → {}".format(*moves.pop()) if len(moves) == 1 else "resized"))
     else:
         found += [f'pipe "{name}" {was} → {size}' for name, (was, size) in resized.items()]
     if old.set_pressure_pag != new.set_pressure_pag:
@@ -59,18 +58,18 @@ def design_changes(old: Design, new: Design, studies: tuple[Study, Study]) -> li
 
 
 def cost_difference(rival: Evaluation, chosen: Evaluation) -> str:
-    """Such as "Over its life it spends 9,100 USD more on energy and 4,200 USD less on compressors."."""
+    """Such as "Over its life it costs 9,100 USD more for energy and 4,200 USD less for compressors."."""
     extra: dict[str, float] = dict.fromkeys(_PARTS.values(), 0.0)
     for sign, evaluation in ((1, rival), (-1, chosen)):
         for part, cash in evaluation.cash_by_part.items():
             extra[_PARTS[part]] += sign * float(cash.sum(axis=0) @ evaluation.cost.discount)
     least = max(_WORTH_A_MENTION * max(map(abs, extra.values())), 0.5)
     phrases = [
-        f"{money_text(abs(amount), chosen.study)} {'more' if amount > 0 else 'less'} on {part}"
+        f"{money_text(abs(amount), chosen.study)} {'more' if amount > 0 else 'less'} for {part}"
         for part, amount in sorted(extra.items(), key=lambda each: -abs(each[1]))
         if abs(amount) >= least
     ]
-    return f"Over its life it spends {joined(phrases)}." if phrases else "It costs the same."
+    return f"Over its life it costs {joined(phrases)}." if phrases else "It costs the same."
 
 
 def money_text(amount: float, study: Study) -> str:
@@ -93,7 +92,7 @@ def _equipment(design: Design) -> list[Counter[str]]:
 
 
 def _pipe_sizes(study: Study, design: Design) -> dict[str, str]:
-    return {pipe.id: size.size for pipe in study.pipes if (size := study.size_in(design, pipe))}
+    return {pipe.id: size_text(size, study.pipe_sizes) for pipe in study.pipes if (size := study.size_in(design, pipe))}
 
 
 def days_text(days: Sequence[int]) -> str:

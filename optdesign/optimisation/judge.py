@@ -43,9 +43,9 @@ class Judge:
         station_cost = self._pool.refine(choice.column, evaluation.storage_m3 - evaluation.tanks_m3)
         modelled = station_cost + _other_costs(shortlist, choice)
         if evaluation.cost.total < modelled * (1 - _SAME_COST):
-            space.incumbent.doubt("The evaluator prices a design below the search's own figure for it.", None)
+            space.incumbent.doubt("The full calculation prices a design below the search's own figure for it.", None)
         elif evaluation.cost.total > modelled * (1 + _SAME_COST):
-            space.incumbent.doubt("The evaluator charges a design for something that the search leaves out.", bound)
+            space.incumbent.doubt("The full calculation includes a cost that the search leaves out.", bound)
             self._pool.drop_station(choice.column)
 
         pipe_cuts = space.pipe_cuts[shortlist.distribution.piping.buffering]
@@ -73,7 +73,7 @@ class Judge:
         table = rule.table if rule else None
         # Stations are compared afresh for each model that is built, so one that is dropped hides no other.
         if not (rule and rule.is_local and table == "compressors"):
-            reason = f'The evaluator refuses a design under the rule "{check.rule}", which the search does not model.'
+            reason = f'A design fails the criterion "{check.rule}", which the search does not model.'
             self._space.incumbent.doubt(reason, bound)
         if table == "receivers":
             self.failed.append(NoGood(receivers=choice.receivers))

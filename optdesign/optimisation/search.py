@@ -73,7 +73,7 @@ class Search:
             self._incumbent.offer(start)
         for rule in RULES.values():
             if rule.enforcement is Enforcement.CONSTRAINT and not rule.is_monotone:
-                self._incumbent.doubt(f'The search may drop the very options that meet the rule "{rule.id}".', None)
+                self._incumbent.doubt(f'The search may skip options that meet the criterion "{rule.id}".', None)
         try:
             for ratings, points in self._space.classes():
                 self._push(Node.root(self._space, ratings, points))

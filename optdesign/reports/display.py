@@ -4,12 +4,15 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
+from optdesign.inputs.text.sizes import size_text
 from optdesign.reports.document import Cell, Column, Marked, Table, Tone, Value
+from optdesign.study.equipment import PipeSize
 from optdesign.study.study import Study
-from optdesign.study.units import UNITS, Kind, in_unit, shown_unit
+from optdesign.study.units import UNITS, Kind, ShownUnits, in_unit
 
 NO_VALUE = "–"
 _TYPESET = {"m3": "m³", "ft3": "ft³", "degC": "°C", "degF": "°F", "1/h": "/h", "1/min": "/min"}
@@ -50,24 +53,45 @@ class ShownTable:
 class Display:
     units: str = "si"
     currency: str = "USD"
+    study: Study | None = None
+    """For its choice of flow unit and pipe sizes."""
 
     @classmethod
     def of(cls, study: Study) -> "Display":
-        return cls(study.units, study.economics.currency)
+        return cls(study.units, study.economics.currency, study)
+
+    @cached_property
+    def shown(self) -> ShownUnits:
+        return self.study.shown_units if self.study else ShownUnits(self.units)
+
+    def size(self, size: PipeSize) -> str:
+        return size_text(size, self.study.pipe_sizes if self.study else "catalog")
+
+    @property
+    def flow_basis(self) -> str:
+        """The reference conditions of the flows shown, as a sentence."""
+        shown = self.shown
+        pressure_paa, temperature_k = shown.flow_state or shown.site_state
+        state = f"{self.text(temperature_k, Kind.TEMPERATURE)} and {self.text(pressure_paa, Kind.ABSOLUTE_PRESSURE, 4)}"
+        if not shown.flow_state:
+            return f"Flows are free air at the site: {state}."
+        return f"Flows in {self.unit(Kind.FLOW)} are at {state}. Specific power and cost of air are for free air."
 
     def unit(self, kind: Kind, unit: str | None = None) -> str:
         """
         >>> Display().unit(Kind.FLOW), Display("us", "EUR").unit(Kind.LENGTH_PRICE)
         ('m³/min', 'EUR/ft')
         """
-        text = shown_unit(kind, self.units) if unit is None else unit
+        text = self.shown.name(kind) if unit is None else unit
         for plain, typeset in _TYPESET.items():
             text = text.replace(plain, typeset)
         return self.currency + text if kind is Kind.MONEY or kind in _PRICES else text
 
     def number(self, value: Any, kind: Kind, unit: str | None = None) -> Any:
         """An SI number or array in the unit shown."""
-        return in_unit(value, kind, unit or shown_unit(kind, self.units)) if kind in UNITS else value
+        if kind not in UNITS:
+            return value
+        return in_unit(value, kind, unit) if unit else self.shown.unit(kind).from_si(value)
 
     def text(self, value: float | None, kind: Kind, digits: int = 3, unit: str | None = None) -> str:
         """A quantity for a sentence.
@@ -150,7 +174,7 @@ def typeset(sentence: str) -> str:
     >>> typeset("31 degC at 2 m3/min in bay m3")
     '31 °C at 2 m³/min in bay m3'
     """
-    return re.sub(r"(?<=\d )(m3|ft3|degC|degF|1/h)\b", lambda unit: _TYPESET[unit[0]], sentence)
+    return re.sub(r"(?<=\d )(N?)(m3|ft3|degC|degF|1/h)\b", lambda unit: unit[1] + _TYPESET[unit[2]], sentence)
 
 
 def printable(text: str) -> str:

@@ -91,7 +91,11 @@ class Compressor(Equipment):
         at_least=0,
     )
     shutdown_s: float = declare(
-        "shutdown timer", Kind.TIME, "How long it runs unloaded before it stops; by default for ever", math.inf, above=0
+        "shutdown timer",
+        Kind.TIME,
+        "How long it runs unloaded before it stops; by default it never stops",
+        math.inf,
+        above=0,
     )
     oil_free: bool | None = declare(
         "oil free", Kind.FLAG, "By default true of oil-free screws, scrolls and centrifugals", None

@@ -54,7 +54,7 @@ class Event:
     name: str = declare("name", Kind.TEXT, "What draws the air", "")
     start_s: float = declare("start", Kind.TIME, "From the start of the simulation", at_least=0)
     duration_s: float = declare("duration", Kind.TIME, "How long it draws", above=0)
-    flow_m3_s: float = declare("flow", Kind.FLOW, "Free air drawn meanwhile", at_least=0)
+    flow_m3_s: float = declare("flow", Kind.FLOW, "Free air drawn in that time", at_least=0)
     period_s: float | None = declare(
         "repeat period", Kind.TIME, "From one start to the next; by default it happens once", None, above=0
     )
@@ -65,12 +65,13 @@ class Event:
 class Demand:
     """`[demand]`. Its tables already include `scale` and `pressure_shift_pa`."""
 
-    consumers: tuple[Consumer, ...] = declare("consumers", Kind.TABLE, "The users of air")
+    consumers: tuple[Consumer, ...] = declare("consumers", Kind.TABLE, "The consumers of air")
     profile: tuple[Load, ...] = declare(
         "profile",
         Kind.TABLE,
         "Hours a year at each load, or one or more logger files; by default 4,000 h at 100 %",
         (Load(name="Working hours", hours=4000, share=1.0),),
+        label="Load profile",
     )
     series: Series | None = None
     """The readings that `profile` was reduced from, when it is a logger file."""
@@ -83,25 +84,56 @@ class Demand:
         at_least=0,
         other_kind=Kind.FLOW,
     )
-    omission: float = declare("omission", Kind.RATIO, "Allowance for users left off the list", 0.0, **_FACTOR)
-    expansion: float = declare("expansion", Kind.RATIO, "Allowance for users to come", 0.0, **_FACTOR)
+    omission: float = declare(
+        "omission",
+        Kind.RATIO,
+        "Allowance for consumers that are not listed",
+        0.0,
+        **_FACTOR,
+        label="Allowance for unlisted consumers",
+    )
+    expansion: float = declare(
+        "expansion", Kind.RATIO, "Allowance for future consumers", 0.0, **_FACTOR, label="Allowance for expansion"
+    )
     condensation: float = declare(
-        "condensation", Kind.RATIO, "Allowance for intake vapour that condenses", 0.0, **_FACTOR
+        "condensation",
+        Kind.RATIO,
+        "Allowance for intake vapour that condenses",
+        0.0,
+        **_FACTOR,
+        label="Allowance for condensation",
     )
     test_tolerance: float = declare(
-        "test_tolerance", Kind.RATIO, "Allowance for a compressor's tolerance on flow", 0.0, **_FACTOR
+        "test_tolerance",
+        Kind.RATIO,
+        "Allowance for a compressor's tolerance on flow",
+        0.0,
+        **_FACTOR,
+        label="Allowance for flow tolerance",
     )
     growth: float = declare(
-        "growth", Kind.RATIO, "Yearly growth of every flow after year 1", 0.0, at_least=-0.5, at_most=0.5
+        "growth",
+        Kind.RATIO,
+        "Yearly growth of every flow after year 1",
+        0.0,
+        at_least=-0.5,
+        at_most=0.5,
+        label="Demand growth",
     )
     scale: float = declare(
-        "scale", Kind.RATIO, "Multiplies every flow of the consumers, the profile and the events", 1.0, above=0
+        "scale",
+        Kind.RATIO,
+        "Multiplies every flow of the consumers, the profile and the events",
+        1.0,
+        above=0,
+        label="Demand factor",
     )
     pressure_shift_pa: float = declare(
         "pressure_shift",
         Kind.PRESSURE_DIFFERENCE,
         "Added to the pressure that every consumer needs; its flow stays as stated",
         0.0,
+        label="Added consumer pressure",
     )
     reference_pressure_pag: float | None = declare(
         "reference_pressure",

@@ -20,7 +20,9 @@ class Economics:
     """`[economics]`. Purchases are paid at the start of a year, and everything else at its end."""
 
     currency: str = declare("currency", Kind.TEXT, "The currency of every price and result", "USD")
-    life_years: int = declare("life_years", Kind.COUNT, "Years that the study covers", 15, at_least=1, at_most=100)
+    life_years: int = declare(
+        "life_years", Kind.COUNT, "Years that the study covers", 15, at_least=1, at_most=100, label="Study period"
+    )
     discount_rate: float = declare("discount_rate", Kind.RATIO, "Yearly", 0.08, at_least=0, at_most=1)
     electricity_price_per_j: float = declare("electricity_price", Kind.ENERGY_PRICE, "In year 1", at_least=0)
     electricity_escalation: float = declare(
@@ -30,6 +32,7 @@ class Economics:
         0.0,
         at_least=-0.5,
         at_most=0.9,
+        label="Electricity price escalation",
     )
     installation: float = declare(
         "installation",
@@ -38,6 +41,7 @@ class Economics:
         0.2,
         at_least=0,
         at_most=3,
+        label="Installation cost",
     )
     installation_per_compressor: float = declare(
         "installation_per_compressor",
@@ -52,9 +56,12 @@ class Economics:
         "The master controller, installed, that two duty compressors or more need",
         0.0,
         at_least=0,
+        label="Master controller price",
     )
-    maintenance: float = declare("maintenance", Kind.RATIO, "Paid each year, on the same prices", 0.04, **_SHARE)
-    budget: float | None = declare("budget", Kind.MONEY, "The most that may be spent at the start", None, at_least=0)
+    maintenance: float = declare(
+        "maintenance", Kind.RATIO, "Paid each year, on the same prices", 0.04, **_SHARE, label="Maintenance cost"
+    )
+    budget: float | None = declare("budget", Kind.MONEY, "The maximum investment", None, at_least=0)
     demand_charge_per_w_year: float = declare(
         "demand_charge",
         Kind.POWER_PRICE,
@@ -77,15 +84,22 @@ class Economics:
         at_least=0,
         at_most=0.96,
     )
-    heat_price_per_j: float = declare("heat_price", Kind.ENERGY_PRICE, "Worth of that heat", 0.0, at_least=0)
-    co2_kg_per_j: float = declare("co2_intensity", Kind.EMISSION_FACTOR, "CO₂ from electricity", 0.0, at_least=0)
+    heat_price_per_j: float = declare("heat_price", Kind.ENERGY_PRICE, "Value of the recovered heat", 0.0, at_least=0)
+    co2_kg_per_j: float = declare(
+        "co2_intensity", Kind.EMISSION_FACTOR, "CO₂ from electricity", 0.0, at_least=0, label="CO₂ emission factor"
+    )
     carbon_price_per_kg: float = declare("carbon_price", Kind.MASS_PRICE, "Price of CO₂", 0.0, at_least=0)
     compressor_life_years: int | None = _service_life("compressor_life", "compressors, in years")
     dryer_life_years: int | None = _service_life("dryer_life", "dryers and filters, in years")
     receiver_life_years: int | None = _service_life("receiver_life", "receivers, in years")
     pipe_life_years: int | None = _service_life("pipe_life", "pipes, in years")
     existing_age_years: int = declare(
-        "existing_age", Kind.COUNT, "Years of service that the existing equipment has used up", 0, at_least=0
+        "existing_age",
+        Kind.COUNT,
+        "Age of the existing equipment, in years",
+        0,
+        at_least=0,
+        label="Age of existing equipment",
     )
     exchange_rates: Mapping[str, float] = field(default_factory=dict)
     """`[economics.exchange_rates]`: what one unit of another currency costs in `currency`."""

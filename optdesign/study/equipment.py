@@ -12,7 +12,7 @@ _USUAL_DROP_BAR = 0.1
 
 
 def _rating() -> Any:
-    meaning = "The highest cut-out that it may see; by default any"
+    meaning = "The highest cut-out that it is rated for; by default any"
     return declare("max pressure", Kind.GAUGE_PRESSURE, meaning, math.inf, above=0)
 
 
@@ -98,7 +98,7 @@ _USUAL_DRYER = {
 
 @dataclass(frozen=True, kw_only=True)
 class Dryer(_InLine):
-    kind: str = declare("kind", Kind.TEXT, "How it dries", choices=tuple(_USUAL_DRYER))
+    kind: str = declare("kind", Kind.TEXT, "The type of dryer", choices=tuple(_USUAL_DRYER))
     capacity_m3_s: float = declare("capacity", Kind.FLOW, "Rated at an inlet of 100 °F and 100 psig", above=0)
     stated_dew_point_k: float | None = declare(
         "dew point",

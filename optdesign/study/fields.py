@@ -6,6 +6,8 @@ from typing import Any
 
 from optdesign.study.units import Kind
 
+_IN_FULL = {"max": "maximum", "min": "minimum"}
+
 
 @dataclass(frozen=True)
 class Spec:
@@ -22,6 +24,17 @@ class Spec:
     """The words allowed: the only values of a text, and further values of a quantity."""
     other_kind: Kind | None = None
     """A second kind that the value may have. The field then holds an `Amount`."""
+    label: str = ""
+    """Its name in a report, where the key's own words would not do."""
+
+    @property
+    def title(self) -> str:
+        """
+        >>> Spec("max_pressure_drop", Kind.RATIO, "", None).title
+        'Maximum pressure drop'
+        """
+        words = [_IN_FULL.get(word, word) for word in self.key.split("_")]
+        return self.label or " ".join(words).capitalize()
 
     @property
     def required(self) -> bool:

@@ -42,7 +42,7 @@ class Measure:
     demand_reduction: Amount | None = declare(
         "demand_reduction",
         Kind.RATIO,
-        "A share of what is drawn beside the leaks, or a flow, in every hour that has as much",
+        "A share of what is drawn apart from the leaks, or a flow, in every hour that has as much",
         None,
         at_least=0,
         other_kind=Kind.FLOW,
@@ -63,7 +63,7 @@ class Measure:
     cost: float | None = declare(
         "cost", Kind.MONEY, "All that is paid at the start; by default that of the equipment added", None, at_least=0
     )
-    yearly_cost: float = declare("yearly_cost", Kind.MONEY, "To keep it up", 0.0, at_least=0)
+    yearly_cost: float = declare("yearly_cost", Kind.MONEY, "The yearly cost of maintaining it", 0.0, at_least=0)
     rebate: Amount | None = declare(
         "rebate",
         Kind.MONEY,

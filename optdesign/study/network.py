@@ -35,7 +35,7 @@ class Pipe:
 class Node:
     id: str = declare("id", Kind.TEXT, "The name that pipes and consumers use")
     elevation_m: float = declare(
-        "elevation", Kind.LENGTH, "Height above any one datum", 0.0, at_least=-5000, at_most=6000
+        "elevation", Kind.LENGTH, "Height above a common reference level", 0.0, at_least=-5000, at_most=6000
     )
     x_m: float | None = declare("x", Kind.LENGTH, "Position on the drawing", None)
     y_m: float | None = declare("y", Kind.LENGTH, "Position on the drawing", None)
@@ -45,16 +45,19 @@ class Node:
 class Network:
     """`[network]`. `nodes` holds every node that a pipe touches, and all are joined to the source."""
 
-    source: str = declare("source", Kind.TEXT, "The node of the station's header")
+    source: str = declare("source", Kind.TEXT, "The node of the station's header", label="Supply node")
     pipes: tuple[Pipe, ...] = declare("pipes", Kind.TABLE, "The pipe runs")
     nodes: tuple[Node, ...] = declare("nodes", Kind.TABLE, "Elevations and positions", ())
-    material: str | None = declare("material", Kind.TEXT, "Material of the pipes that name none", None)
+    material: str | None = declare(
+        "material", Kind.TEXT, "Material of the pipes that have none of their own", None, label="Pipe material"
+    )
     loops: str = declare(
         "loops",
         Kind.TEXT,
         'With "uniform" the ungrouped pipes of one looped block share a size; "free" sizes each alone',
         "uniform",
         choices=("uniform", "free"),
+        label="Sizing of ring mains",
     )
     shut_off: tuple[Pipe, ...] = field(default=(), repr=False)
     """Closed, or cut off by a closed pipe. They are not among `pipes`, but a design may still name them."""

@@ -22,7 +22,8 @@ FACTORS = {
 
 
 def _factor(key: str, what: str) -> Any:
-    return declare(key, Kind.RATIO, f"Factor on the indicative prices of {what}", 1.0, above=0, at_most=20)
+    meaning, label = f"Factor on the indicative prices of {what}", f"Prices of {FACTORS[key].lower()}"
+    return declare(key, Kind.RATIO, meaning, 1.0, above=0, at_most=20, label=label)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +36,11 @@ class Prices:
     receivers: float = _factor("receivers", "receivers")
     pipes: float = _factor("pipes", "pipes")
     match_quotes: bool = declare(
-        "match_quotes", Kind.FLAG, "First scale each family's indicative prices to your own rows of that kind", False
+        "match_quotes",
+        Kind.FLAG,
+        "First scale each family's indicative prices to your own rows of that kind",
+        False,
+        label="Match prices to quotes",
     )
 
 

@@ -30,12 +30,17 @@ class Rules:
         other_kind=Kind.PRESSURE_DIFFERENCE,
     )
     max_velocity_m_s: float = declare(
-        "max_velocity", Kind.VELOCITY, "Actual velocity at the low-pressure end of every pipe", 6.0, above=0
+        "max_velocity",
+        Kind.VELOCITY,
+        "Actual velocity at the low-pressure end of every pipe",
+        6.0,
+        above=0,
+        label="Maximum air velocity",
     )
     spare_compressors: int = declare(
         "spare_compressors",
         Kind.COUNT,
-        "The design flow is met with this many of the largest units out",
+        "The design flow is met with this many of the largest compressors out of service",
         1,
         at_least=0,
         at_most=29,
@@ -43,9 +48,10 @@ class Rules:
     hold_time_s: float = declare(
         "hold_time",
         Kind.TIME,
-        "Storage covers `hold_flow` for this long within `hold_drop`",
+        "How long storage alone must supply `hold_flow`, within `hold_drop`",
         30.0,
         at_least=0,
+        label="Storage hold time",
     )
     hold_flow: Amount | str = declare(
         "hold_flow",
@@ -55,19 +61,22 @@ class Rules:
         at_least=0,
         other_kind=Kind.FLOW,
         choices=(LARGEST_COMPRESSOR,),
+        label="Flow from storage",
     )
     hold_drop_pa: float | None = declare(
         "hold_drop",
         Kind.PRESSURE_DIFFERENCE,
-        "The fall allowed meanwhile; by default the control band",
+        "The pressure drop allowed in that time; by default the control band",
         None,
         above=0,
+        label="Allowed pressure drop in storage",
     )
     ride_through: bool = declare(
         "ride_through",
         Kind.FLAG,
-        "The fall in that event, or in a trip, starting from cut-in, must leave every consumer its pressure",
+        "Every consumer must keep its pressure in that time, and in a compressor trip, starting from cut-in",
         False,
+        label="Ride-through",
     )
     start_delay_s: float | None = declare(
         "start_delay",
@@ -76,6 +85,7 @@ class Rules:
         '`hold_flow` is "largest compressor", and otherwise 30 s',
         None,
         at_least=0,
+        label="Start delay of the spare",
     )
     ring_outage: bool = declare(
         "ring_outage",
@@ -86,16 +96,18 @@ class Rules:
     capacity_time_s: float = declare(
         "capacity_time",
         Kind.TIME,
-        "Storage volume is at least this much of the duty compressors' free-air delivery",
+        "Minimum storage volume, as seconds of the duty compressors' free air delivery",
         10.0,
         at_least=0,
+        label="Storage per capacity",
     )
     max_cycles_per_hour: float = declare(
         "max_cycles_per_hour",
         Kind.NUMBER,
-        "Load cycles of the trimming compressor at its worst load",
+        "Load cycles of the trim compressor, at its worst load",
         120.0,
         above=0,
+        label="Maximum load cycles per hour",
     )
     control_band_pa: float = declare(
         "control_band", Kind.PRESSURE_DIFFERENCE, "Cut-out minus cut-in", 0.7e5, above=0, at_most=1e6
@@ -107,16 +119,32 @@ class Rules:
         1e4,
         at_least=100,
     )
-    max_compressors: int = declare("max_compressors", Kind.COUNT, "Spares included", 5, at_least=1, at_most=30)
-    max_dryers: int = declare("max_dryers", Kind.COUNT, "Side by side", 2, at_least=1, at_most=12)
+    max_compressors: int = declare(
+        "max_compressors",
+        Kind.COUNT,
+        "Spares included",
+        5,
+        at_least=1,
+        at_most=30,
+        label="Maximum number of compressors",
+    )
+    max_dryers: int = declare(
+        "max_dryers", Kind.COUNT, "Duty dryers in parallel", 2, at_least=1, at_most=12, label="Maximum number of dryers"
+    )
     max_receivers: int = declare(
-        "max_receivers", Kind.COUNT, "At the station; local receivers come on top", 4, at_least=0, at_most=50
+        "max_receivers",
+        Kind.COUNT,
+        "At the station; local receivers are not counted",
+        4,
+        at_least=0,
+        at_most=50,
+        label="Maximum number of receivers",
     )
     max_motor_power_w: float | None = declare("max_motor_power", Kind.POWER, "The largest motor", None, above=0)
     capacity_margin: float = declare(
         "capacity_margin",
         Kind.RATIO,
-        "Firm capacity exceeds the need by this much, so that the pressure recovers after a trip; 5 % is recommended",
+        "Firm capacity exceeds the required flow by this, for recovery after a trip; 5 % is recommended",
         0.0,
         at_least=0,
         at_most=1,
@@ -127,6 +155,7 @@ class Rules:
         "Different models among the compressors bought; 2 is recommended",
         None,
         at_least=1,
+        label="Maximum number of compressor models",
     )
     spare_dryers: int = _spares(
         "dryers", "The dryers pass the flow with this many of the largest out, on top of `max_dryers`"
@@ -135,13 +164,18 @@ class Rules:
     tool_run_time_s: float | None = declare(
         "tool_run_time",
         Kind.TIME,
-        "The largest consumer can run flat out this long, the rest at their mean, and keep its pressure; "
+        "The largest consumer keeps its pressure this long at full flow, with the rest at their mean; "
         "60 s is recommended",
         None,
         at_least=0,
+        label="Run time of the largest tool",
     )
     count_pipe_storage: bool = declare(
-        "count_pipe_storage", Kind.FLAG, "If false, receivers alone meet the rules on storage", True
+        "count_pipe_storage",
+        Kind.FLAG,
+        "If false, only receivers count toward the storage criteria",
+        True,
+        label="Pipes count as storage",
     )
 
     def hold_fall_pa(self, band_pa: float, cut_in_pag: Any) -> Any:

@@ -20,6 +20,7 @@ class Site:
         SEA_LEVEL_PA,
         at_least=45e3,
         at_most=130e3,
+        label="Atmospheric pressure",
     )
     elevation_m: float | None = declare(
         "elevation",
@@ -28,15 +29,21 @@ class Site:
         None,
         at_least=-2000,
         at_most=6000,
+        label="Site elevation",
     )
-    temperature_k: float = declare("temperature", Kind.TEMPERATURE, "Intake temperature", 293.15, **_EARTHLY)
-    humidity: float = declare("humidity", Kind.RATIO, "Relative humidity", 0.6, at_least=0, at_most=1)
+    temperature_k: float = declare(
+        "temperature", Kind.TEMPERATURE, "Intake temperature", 293.15, **_EARTHLY, label="Intake temperature"
+    )
+    humidity: float = declare(
+        "humidity", Kind.RATIO, "Relative humidity", 0.6, at_least=0, at_most=1, label="Relative humidity"
+    )
     min_temperature_k: float | None = declare(
         "min_temperature",
         Kind.TEMPERATURE,
         "The coldest that any pipe gets; by default the air's temperature",
         None,
         **_EARTHLY,
+        label="Lowest pipe temperature",
     )
     max_temperature_k: float | None = declare(
         "max_temperature",
@@ -44,6 +51,7 @@ class Site:
         "The hottest intake, for which compressors and dryers are sized; by default no hot day is allowed for",
         None,
         **_EARTHLY,
+        label="Highest intake temperature",
     )
     location: str = declare("location", Kind.TEXT, "Where the plant is, for the specification", "")
 
@@ -76,8 +84,11 @@ class Air:
         None,
         at_least=173.15,
         at_most=333.15,
+        label="Pressure dew point",
     )
-    oil_free: bool = declare("oil_free", Kind.FLAG, "Allow only oil-free compressors", False)
+    oil_free: bool = declare(
+        "oil_free", Kind.FLAG, "Allow only oil-free compressors", False, label="Oil-free compressors only"
+    )
     filter_drop_pa: float = declare(
         "filter_drop",
         Kind.PRESSURE_DIFFERENCE,
@@ -85,6 +96,7 @@ class Air:
         1e4,
         at_least=0,
         at_most=3e5,
+        label="Filter pressure drop",
     )
     temperature_k: float | None = declare(
         "temperature",
@@ -93,6 +105,7 @@ class Air:
         None,
         at_least=213.15,
         at_most=473.15,
+        label="Compressed-air temperature",
     )
     quality: Purity | None = declare(
         "quality",
@@ -100,6 +113,7 @@ class Air:
         'ISO 8573-1 classes for particles, water and oil ("1:4:1"; "-" for any), or '
         '"workshop", "food" or "pharmaceutical". Selects the dryer and the filters',
         None,
+        label="Air quality",
     )
     dew_point_control: bool = declare(
         "dew_point_control", Kind.FLAG, "A desiccant dryer's purge and heating follow its load", False

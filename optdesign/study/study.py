@@ -17,7 +17,7 @@ from optdesign.study.prices import Prices
 from optdesign.study.quotes import Match
 from optdesign.study.rules import Rules
 from optdesign.study.site import Air, Site
-from optdesign.study.units import Kind
+from optdesign.study.units import Kind, ShownUnits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +88,8 @@ class Study:
 
     name: str = "Study"
     units: str = "si"
+    flow_unit: str | None = None
+    pipe_sizes: str = "catalog"
     site: Site = field(default_factory=Site)
     economics: Economics
     demand: Demand
@@ -135,6 +137,10 @@ class Study:
     @property
     def pipes(self) -> tuple[Pipe, ...]:
         return self.network.pipes if self.network else ()
+
+    @property
+    def shown_units(self) -> ShownUnits:
+        return ShownUnits(self.units, self.flow_unit, (self.site.pressure_paa, self.site.temperature_k))
 
     @property
     def power_scale(self) -> float:

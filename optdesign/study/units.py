@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from optdesign.physics.air import GRAVITY_M_S2, ZERO_CELSIUS_K
+from optdesign.physics.air import GRAVITY_M_S2, NORMAL_STATE, STANDARD_STATE, ZERO_CELSIUS_K, restated_volume
 
 INCH_M = 0.0254
 FOOT_M = 12 * INCH_M
@@ -155,6 +155,36 @@ _SHOWN: dict[Kind, tuple[str, str]] = {
 }
 
 
+FLOW_UNITS = {name: (UNITS[Kind.FLOW][name], None) for name in ("m3/min", "m3/h", "l/s", "cfm")} | {
+    "Nm3/h": (UNITS[Kind.FLOW]["m3/h"], NORMAL_STATE),
+    "scfm": (UNITS[Kind.FLOW]["cfm"], STANDARD_STATE),
+}
+"""Those in which results can be shown, each with its reference pressure and temperature unless that is the site's."""
+
+
+@dataclass(frozen=True)
+class ShownUnits:
+    """The units of a study's results: SI or US, with flows in a unit of `FLOW_UNITS` if one is chosen."""
+
+    system: str = "si"
+    flow: str | None = None
+    site_state: tuple[float, float] = STANDARD_STATE
+
+    @property
+    def flow_state(self) -> tuple[float, float] | None:
+        """The pressure and temperature at which flows are shown; `None` for free air at the site."""
+        return FLOW_UNITS[self.flow][1] if self.flow else None
+
+    def name(self, kind: Kind) -> str:
+        return self.flow if self.flow and kind is Kind.FLOW else shown_unit(kind, self.system)
+
+    def unit(self, kind: Kind) -> Unit:
+        if self.flow and kind is Kind.FLOW:
+            unit, state = FLOW_UNITS[self.flow]
+            return Unit(restated_volume(unit.scale, state, self.site_state)) if state else unit
+        return UNITS[kind][self.name(kind)] if kind in UNITS else Unit(1)
+
+
 def shown_unit(kind: Kind, units: str = "si") -> str:
     """The unit in which `kind` is shown under `units` ("si" or "us"); empty for a plain number."""
     return _SHOWN.get(kind, ("", ""))[units == "us"]
@@ -176,11 +206,11 @@ def figure(number: float, digits: int = 3) -> str:
     return f"{float(f'{number:.{digits}g}') + 0.0:,.9f}".rstrip("0").rstrip(".")
 
 
-def quantity_text(value: float, kind: Kind, units: str = "si", digits: int = 3) -> str:
+def quantity_text(value: float, kind: Kind, units: str | ShownUnits = "si", digits: int = 3) -> str:
     """An SI value with its unit, as it would be read or typed.
 
     >>> quantity_text(689_476, Kind.GAUGE_PRESSURE, "us")
     '100 psig'
     """
-    unit = shown_unit(kind, units)
-    return f"{figure(in_unit(value, kind, unit), digits)} {unit}".strip()
+    shown = ShownUnits(units) if isinstance(units, str) else units
+    return f"{figure(shown.unit(kind).from_si(value), digits)} {shown.name(kind)}".strip()

@@ -155,7 +155,7 @@ def test_the_least_size_within_the_limits_is_chosen(results, limits, size):
     [
         ("--size 1-1/4", "above the limit of 6 m/s"),
         ("--diameter 5mm", "cannot pass this flow"),
-        ("--max-velocity 0.01m/s", "No size keeps the limits"),
+        ("--max-velocity 0.01m/s", "No size meets the limits"),
         ("--material copper --size 6 --pressure 12barg", "above the limit of 10 barg"),
     ],
 )

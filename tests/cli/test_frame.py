@@ -120,7 +120,7 @@ def test_a_console_without_unicode_gets_plain_stand_ins():
 
 
 def test_ctrl_c_outside_a_search_leaves_no_traceback(cli, monkeypatch):
-    def interrupted(*_):
+    def interrupted(*_, **_flags):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("optdesign.cli.check.read_study", interrupted)

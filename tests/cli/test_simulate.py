@@ -62,7 +62,7 @@ def test_the_report_shows_each_consumer_s_dip(cli, open_report, tmp_path, trip):
 
 def test_a_passed_run_does_not_hide_the_rules_that_the_design_breaks(cli):
     text = " ".join(cli("simulate", PHARMA, AS_BUILT).out.split())
-    assert "passes the simulation, but fails on air velocity, firm capacity, capacity margin, hold time and" in text
+    assert "passes the simulation, but fails on air velocity, firm capacity, capacity margin, storage hold" in text
     assert "106 /h the most in the profile" in text
 
 

@@ -249,7 +249,7 @@ def test_a_compressors_own_tank_is_wet_storage_and_limits_the_relief_setting(mil
     found = mill({"catalogs.compressors": "units.csv"}, **design)
     stored, relief = (found.to_dict()[key] for key in ("receivers", "relief_valve"))
     assert (stored["mounted"], stored["mounted_m3"], stored["wet"]) == ({"mounted": 2}, pytest.approx(0.54), {})
-    assert [line.value for line in found.lines if line.label == "In all"] == pytest.approx([1.54])
+    assert [line.value for line in found.lines if line.label == "Total"] == pytest.approx([1.54])
     assert (relief["highest_setting_barg"], relief["weakest"]) == (10, "the tank of mounted")
 
 

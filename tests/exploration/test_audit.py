@@ -181,7 +181,7 @@ def test_many_measures_get_a_good_package_and_a_warning():
     ("keys", "words"),
     [
         ({"measures.Fix.leak_reduction": "200 cfm"}, "200 cfm, but the stated leaks are only 150 cfm"),
-        ({"measures.Fix.leak_reduction": "120 %"}, "more than all that there is"),
+        ({"measures.Fix.leak_reduction": "120 %"}, "more than the whole flow"),
         ({"measures.Fix.leak_reducton": "20 %"}, 'Did you mean "leak_reduction"'),
         ({"measures.Fix.cost": 5}, "changes nothing"),
         ({"measures.Fix.shut_off": "holidays"}, "is not understood"),

@@ -62,7 +62,7 @@ def test_the_conventional_design_follows_the_rules_of_thumb(folder, result):
 
 def test_a_conventional_design_that_breaks_a_rule_says_so(folder):
     result = compare(solve(load_study(folder, {"rules.hold_time": "80 s", "network": None})), 0, True)
-    assert "breaks a rule (hold_time" in result.comparison.conventional.why
+    assert "fails on storage hold time" in result.comparison.conventional.why
 
 
 def test_along_the_curve_more_capital_buys_less_running_cost(result):

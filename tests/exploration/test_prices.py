@@ -68,13 +68,14 @@ def test_three_quotes_recalibrate_their_kind_and_no_other(quoted):
     assert [each["id"] for each in families["screw compressors"]["quotes"]] == ["a", "b", "c"]
     assert families["receivers"]["matched"] is None
     text = " ".join(result.warnings)
-    assert "none backs their prices: receivers" in text and "120 % and 188 %" in text and "undercut" not in text
+    assert "their prices remain indicative: receivers" in text and "120 % and 188 %" in text
+    assert "below your own" not in text
 
 
 def test_a_generic_row_cannot_undercut_a_quote_unnoticed(quoted):
-    (warning,) = [text for text in evaluate(quoted(), STATION).warnings if "undercut" in text]
+    (warning,) = [text for text in evaluate(quoted(), STATION).warnings if "below your own" in text]
     assert '"screw-37-8"' in warning and "up to 47 %" in warning
-    assert not [text for text in evaluate(quoted(compressors="190 %"), STATION).warnings if "undercut" in text]
+    assert not [text for text in evaluate(quoted(compressors="190 %"), STATION).warnings if "below your own" in text]
 
 
 def test_what_touches_nothing_is_said(quoted):

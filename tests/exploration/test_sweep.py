@@ -125,8 +125,8 @@ def test_scale_and_pressure_shift_equal_tables_edited_by_hand(folder, study):
 def test_a_switch_says_what_changes_and_why(study):
     (switch,) = sweep(study, {SPEED: "12,6 m/s"}, workers=1).switches
     assert (switch.runs, switch.between, switch.break_even) == ((1, 0), ("6 m/s", "12 m/s"), None)
-    assert switch.change == 'pipe "branch" 1-1/2 → 1; 6.75 barg → 6.25 barg'
-    assert "broke the velocity rule before" in switch.why
+    assert switch.change == 'pipe "branch" 1-1/2 in → 1 in; 6.75 barg → 6.25 barg'
+    assert "failed on air velocity before" in switch.why
 
 
 def test_a_change_of_nothing_saves_nothing(study):

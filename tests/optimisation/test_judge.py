@@ -76,7 +76,7 @@ def test_a_rebate_withdraws_the_bound(monkeypatch, mixed):
     add_to_the_cost(monkeypatch, -0.3)
     result = optimise(mixed[0])
     assert (result.status, result.lower_bound, result.gap) == ("feasible", None, None)
-    assert "nothing is called optimal" in " ".join(result.warnings)
+    assert "not proven optimal" in " ".join(result.warnings)
 
 
 def test_a_surcharge_leaves_a_true_bound_and_no_claim(monkeypatch, mixed):

@@ -159,9 +159,9 @@ def test_defaults_and_indicative_prices_are_marked(opened):
 
 def test_check_explains_what_fails_and_what_is_wasted():
     text = words(as_built())
-    assert "fails 5 rules: air velocity, firm capacity, capacity margin, hold time and tool run time" in text
+    assert "fails 5 rules: air velocity, firm capacity, capacity margin, storage hold time and run time" in text
     # 3 m³/min for 30 s within 55.2 kPa, at 101.325 kPa: 1.5 × 101.325 / 55.2.
-    assert "That takes 2.75 m³ of storage" in text
+    assert "That needs 2.75 m³ of storage" in text
     assert all(part in text for part in ("Part load", "Fittings", "Coating machine 1"))
 
 

@@ -23,7 +23,7 @@ def test_a_clean_trip_gives_its_recovery_time():
 
 def test_a_failed_trip_gives_its_dips_too():
     verdict = tripped(0.08, units=1).verdict
-    assert "never recovers" in verdict and '"user" by 6 bar without end' in verdict
+    assert "never recovers" in verdict and '"user" by 6 bar permanently' in verdict
 
 
 def test_a_tool_that_ran_at_its_mean_qualifies_the_verdict():

@@ -47,7 +47,7 @@ def cylinder(sheet: Sheet) -> None:
     swept_m3 = cylinder_swept_m3(bore_m, stroke_m, rod_m, double_acting)
     sheet.answer("swept volume", swept_m3, Kind.AIR_VOLUME, also=("l",))
     sheet.answer("free air", free_air(count * swept_m3 * rate_hz, pressure_pag, ambient_paa), Kind.FLOW)
-    sheet.note("Hoses and dead space come on top.")
+    sheet.note("Hoses and dead space are not included.")
 
 
 def condensate(sheet: Sheet) -> None:
@@ -78,7 +78,7 @@ def condensate(sheet: Sheet) -> None:
     vented = dried_k < ZERO_CELSIUS_K
     liquid_kg_m3 = sheds[0].water_kg_m3 if vented else water_kg_m3
     if vented:
-        sheet.note("A dew point below freezing takes a desiccant dryer, which vents its water as vapour.")
+        sheet.note("A dew point below freezing needs a desiccant dryer, which vents its water as vapour.")
     if not water_kg_m3:
         sheet.note("Nothing condenses: the air stays above its dew point.")
     if sheet.has("oil") and liquid_kg_m3:

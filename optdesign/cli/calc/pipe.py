@@ -95,8 +95,8 @@ def pipe(sheet: Sheet) -> None:
     least_bore_m = math.sqrt(run.velocity_m_s(1.0, inlet_pag) / run.max_velocity_m_s)
     sheet.answer("bore for max velocity", least_bore_m, Kind.DIAMETER)
     if len(sizes) > 1:
-        found = "This is the least size within the limits."
-        sheet.note(found if sheet.ok else "No size keeps the limits. This is the largest.")
+        found = "This is the minimum size within the limits."
+        sheet.note(found if sheet.ok else "No size meets the limits. This is the largest.")
     if fittings is None:
         sheet.note(
             'With no fittings listed, half the length is added for them. For a bare pipe, give --fittings "none".'
@@ -132,7 +132,7 @@ def _answer(sheet: Sheet, run: _Run, size: PipeSize) -> None:
     sheet.answer("roughness", size.roughness_m, Kind.DIAMETER)
     sheet.answer("equivalent length", length_m, Kind.LENGTH)
     if (outlet_pag := run.outlet_pag(size)) is None:
-        sheet.fail("The pipe cannot pass this flow: it chokes, or loses all its pressure. Widen it.")
+        sheet.fail("The pipe cannot pass this flow: it chokes, or loses all its pressure. Use a larger size.")
         return
     sheet.answer("drop", run.inlet_pag - outlet_pag, Kind.PRESSURE_DIFFERENCE)
     estimate_pa = estimated_drop_pa(run.flow_m3_s, length_m, bore_m, run.inlet_pag + run.site.pressure_paa)

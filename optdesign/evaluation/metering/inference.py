@@ -133,8 +133,8 @@ class Inference:
             if control.cut_in_pag is None:
                 if self._header_pag is None or control.name not in logged:
                     raise InputError(
-                        f'"{control.name}" has no cut_in and cut_out in the existing plant, and to infer them takes a '
-                        "log of its power and of the header's pressure. Give the one or the other."
+                        f'"{control.name}" has no cut_in and cut_out in the existing plant, and inferring them needs a '
+                        "log of its power and of the header's pressure. Give the settings or the logs."
                     )
                 control = with_switch(control, logged[control.name], self._study.control_band_pa(design), step_s)
                 low, high = (

@@ -38,9 +38,7 @@ class CapacityMargin(Rule):
         if (share := evaluation.firm_m3_s / evaluation.intake_m3_s - 1) < 0:
             return ""  # `redundancy` has said worse
         margin = quantity_text(share, Kind.RATIO, digits=2)
-        return (
-            f"Firm capacity is only {margin} above the need, so the pressure is slow to recover from a trip or a peak."
-        )
+        return f"Firm capacity is only {margin} above the required flow, so pressure is slow to recover after a trip."
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
         return "Add compressor capacity."

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class CapacityTime(StorageRule):
-    id, title = "capacity_time", "Capacity time"
+    id, title = "capacity_time", "Storage per capacity"
 
     def least_storage_m3(self, stations: Stations) -> Array:
         return stations.duty_m3_s * stations.study.rules.capacity_time_s

@@ -26,7 +26,7 @@ class ConsumerPressure(Rule):
         return evaluation.pipework.supply_check(self.id, evaluation.pipework.lowest_pressure_paa)
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
-        return "Raise the set pressure, or cut the drop on the way."
+        return "Raise the set pressure, or reduce the pressure drop to this consumer."
 
     def relaxations(self, study: Study) -> Iterator[Relaxation]:
         highest_pag = max(user.pressure_pag for user in study.demand.consumers)

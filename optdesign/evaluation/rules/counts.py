@@ -48,18 +48,18 @@ class _Count(Rule):
 
 
 class CompressorCount(_Count):
-    id, title, table, many = "compressor_count", "Compressors", "compressors", 12
+    id, title, table, many = "compressor_count", "Number of compressors", "compressors", 12
 
     def count(self, evaluation: "Evaluation") -> int:
         return len(evaluation.units)
 
 
 class ReceiverCount(_Count):
-    id, title, table, many = "receiver_count", "Receivers", "receivers", 10
+    id, title, table, many = "receiver_count", "Number of receivers", "receivers", 10
 
 
 class DryerCount(_Count):
-    id, title, table, many = "dryer_count", "Dryers", "dryers", 12
+    id, title, table, many = "dryer_count", "Number of dryers", "dryers", 12
 
     def spares(self, study: Study) -> int:
         return study.rules.spare_dryers

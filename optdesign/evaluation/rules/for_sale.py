@@ -27,4 +27,4 @@ class ForSale(Rule):
         return ~(stations.is_bought & ~stations.is_for_sale).any(axis=-1)
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
-        return "The design has more of it than the plant owns. Choose another, or give it a price and put it on sale."
+        return "The design has more of it than the plant owns. Choose another, or give it a price and mark it for sale."

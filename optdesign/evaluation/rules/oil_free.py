@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class OilFree(Rule):
-    id, title, is_yes_or_no = "oil_free", "Oil-injected units", True
+    id, title, is_yes_or_no = "oil_free", "Oil-injected compressors", True
     topic, enforcement, table, is_local = Topic.AIR_QUALITY, Enforcement.FILTER, "compressors", True
 
     def check(self, evaluation: "Evaluation") -> Check | None:

@@ -1,4 +1,4 @@
-"""Desiccant sheds dust, so the filter after it must itself give the particle class."""
+"""Desiccant releases dust, so the filter after it must itself give the particle class."""
 
 import math
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ class ParticleClass(Rule):
         return math.inf if is_clean else 0.0
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
-        return "Desiccant sheds dust, so fit a finer filter after the dryer."
+        return "Desiccant releases dust, so fit a finer filter after the dryer."
 
     def admits_item(self, study: Study, item: Dryer | Filter | Receiver) -> bool:
         """A filter of unknown grade is let pass, with a warning."""

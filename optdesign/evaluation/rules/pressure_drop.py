@@ -30,7 +30,7 @@ class PressureDrop(Rule):
         return worst_of(self.id, nodes, drops, limit.value, limit.kind, is_ceiling=True)
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
-        return "Widen the pipes on the way, or close a ring."
+        return "Use larger pipes to this consumer, or close a ring."
 
     def relaxations(self, study: Study) -> Iterator[Relaxation]:
         drop = study.rules.max_pressure_drop
@@ -41,5 +41,5 @@ class PressureDrop(Rule):
         if study.pipes:
             loosest = max(0.99 if drop.kind is Kind.RATIO else 50 * BAR_PA, drop.value)
             yield Relaxation(
-                "rules.max_pressure_drop", drop.kind, drop.value, loosest, apply, "allow wider pipes there"
+                "rules.max_pressure_drop", drop.kind, drop.value, loosest, apply, "allow larger pipes there"
             )

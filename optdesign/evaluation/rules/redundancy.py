@@ -46,7 +46,7 @@ class Redundancy(Rule):
         has_no_duty_unit = 0 < len(evaluation.units) <= evaluation.study.rules.spare_compressors
         remedy = "Add a spare compressor." if has_no_duty_unit else "Add compressor capacity."
         if (factor := evaluation.plant.flows.hot_day_factor) > 1:
-            remedy += f" The need is that of the hottest day, on which the same air takes {factor - 1:.0%} more intake."
+            remedy += f" This is for the hottest day, when the same demand needs {factor - 1:.0%} more intake."
         if any(unit.duty < 1 for unit in evaluation.units):
             remedy += " A unit with a max duty counts for only that share of its capacity."
         return remedy.replace("%", " %")

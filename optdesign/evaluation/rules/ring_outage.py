@@ -26,7 +26,7 @@ class RingOutage(Rule):
         return pipework.supply_check(self.id, lowest_paa, places)
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
-        return "Widen the ring, or raise the set pressure."
+        return "Use larger pipes in the ring, or raise the set pressure."
 
     def relaxations(self, study: Study) -> Iterator[Relaxation]:
-        yield Relaxation.of_key(study, "rules.ring_outage", False, "allow wider pipes in the ring")
+        yield Relaxation.of_key(study, "rules.ring_outage", False, "allow larger pipes in the ring")

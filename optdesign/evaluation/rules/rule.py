@@ -175,7 +175,7 @@ class StorageRule(Rule):
         volumes_m3 = float(self.least_storage_m3(evaluation.station)), evaluation.counted_storage_m3
         needed, there = (quantity_text(each, Kind.VOLUME, evaluation.study.units) for each in volumes_m3)
         stores = "receivers and pipes" if evaluation.study.rules.count_pipe_storage else "the receivers"
-        return f"That takes {needed} of storage, and {stores} hold {there}."
+        return f"That needs {needed} of storage, and {stores} hold {there}."
 
 
 class DipRule(Rule):

@@ -43,7 +43,7 @@ class _Spares(Rule):
         return Recommendation(f"rules.{self.id} = 1", edited(study, "rules", **{self.id: 1}))
 
     def finding(self, evaluation: "Evaluation", check: Check) -> str:
-        return f"There is no spare {self.table[:-1]}: while one is out for service, the air misses its stated quality."
+        return f"There is no spare {self.table[:-1]}: during maintenance, the air does not meet its quality class."
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
         return f"Add a standby {self.table[:-1]} beside it."

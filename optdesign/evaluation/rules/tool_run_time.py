@@ -24,7 +24,7 @@ _RECOMMENDED_S = 60.0
 
 
 class ToolRunTime(DipRule):
-    id, title, priced_as = "tool_run_time", "Tool run time", "Tool run time"
+    id, title, priced_as = "tool_run_time", "Run time of the largest tool", "Run time of the largest tool"
     case, starts_at_cut_out = "peak", True
 
     def consumers(self, plant: Plant) -> list[int]:
@@ -51,10 +51,10 @@ class ToolRunTime(DipRule):
 
     def finding(self, evaluation: "Evaluation", check: Check) -> str:
         user = evaluation.study.demand.consumers[self.consumers(evaluation.plant)[0]]
-        flow = quantity_text(user.flow_m3_s, Kind.FLOW, evaluation.study.units)
+        flow = quantity_text(user.flow_m3_s, Kind.FLOW, evaluation.study.shown_units)
         return (
-            f'The station is sized for the mean flow of "{user.name}". Flat out, at {flow}, it is starved of air '
-            f"{quantity_text(check.value, Kind.TIME, digits=2)} after it starts on a full receiver."
+            f'The station is sized for the mean flow of "{user.name}". At its full flow of {flow}, '
+            f"its pressure is too low after {quantity_text(check.value, Kind.TIME, digits=2)}, from a full receiver."
         )
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:

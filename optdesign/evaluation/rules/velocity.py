@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _FAST_M_S = 100.0
 _NO_LIMIT_M_S = 1e4
-_WIDER = "allow wider pipes there"
+_WIDER = "allow larger pipes there"
 
 
 class Velocity(Rule):
@@ -30,7 +30,7 @@ class Velocity(Rule):
         return worst_of(self.id, ids, speeds_m_s, limits_m_s, Kind.VELOCITY, is_ceiling=True)
 
     def remedy(self, evaluation: "Evaluation", check: Check) -> str:
-        return f"A wider pipe slows the air: {bore_needed(evaluation, check.index)}."
+        return f"Use a larger pipe: {bore_needed(evaluation, check.index)}."
 
     def relaxations(self, study: Study) -> Iterator[Relaxation]:
         if any(pipe.max_velocity_m_s is None for pipe in study.pipes):

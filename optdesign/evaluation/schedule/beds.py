@@ -98,8 +98,8 @@ class Beds(Part):
             if bed.too_brief:
                 contact = quantity_text(bed.contact_s or 0.0, Kind.TIME, units)
                 yield (
-                    f'Air stays in the bed of "{bed.dryer}" for {contact}; under {briefest} it may miss its dew '
-                    "point. Choose a dryer with more desiccant."
+                    f'Air stays in the bed of "{bed.dryer}" for {contact}; under {briefest} it may not reach its '
+                    "dew point. Choose a dryer with more desiccant."
                 )
         if self.missing_filters:
             missing = " and ".join(_GUARDS[kind] for kind in self.missing_filters)

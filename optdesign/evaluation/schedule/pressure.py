@@ -79,8 +79,8 @@ class PressureBudget(Part):
         level, step = Kind.GAUGE_PRESSURE, Kind.PRESSURE_DIFFERENCE
         yield line(self.consumer, self.needed_pag, level, "The critical user")
         if self.local_receiver_pa:
-            yield line("Swing of its receiver", self.local_receiver_pa, step)
-        yield line("Margin", self.margin_pa, step, "It is short of pressure" if self.margin_pa < -1 else "")
+            yield line("Pressure range of its local receiver", self.local_receiver_pa, step)
+        yield line("Margin", self.margin_pa, step, "Its pressure is too low" if self.margin_pa < -1 else "")
         piped = "With fittings and elevation, at the flows that size them"
         yield line("Pipes", self.pipes_pa, step, piped if self.has_pipes else "Not counted: the study has no pipes")
         allowance = "An allowance: the design lists none" if self.filters_pa and not self.has_filters else ""

@@ -87,7 +87,7 @@ class ReliefValve(Part):
             note += ". Set it at or below the lowest rating of any vessel or pipe"
         yield line("Minimum capacity", self.flow_m3_s, Kind.FLOW, note)
         if weakest := self.weakest:
-            note = f"The rating of {weakest.name}. Go by the nameplates"
+            note = f"The rating of {weakest.name}. Check the nameplates"
             note += "" if self.has_pipes else ". The study has no pipes: set it lower if theirs is lower"
             yield line("Highest setting", weakest.pressure_pag, level, note)
         for name, rating_pag in self.mounted_pag.items():

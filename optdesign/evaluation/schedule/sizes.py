@@ -84,16 +84,18 @@ class Receivers(Part):
             note = f"Under {_listed(self.mounted)}. They hold wet air, so drain each one"
             yield line("Compressors' own tanks", self.mounted_m3, Kind.VOLUME, note)
         if self.wet:
-            place = "Before the dryer, to shed water and steady the compressors" if self.dried else "With no dryer"
+            place = (
+                "Before the dryer, to separate water and reduce compressor cycling" if self.dried else "With no dryer"
+            )
             yield line("Wet receivers", self.wet_m3, Kind.VOLUME, f"{_listed(self.wet)}. {place}")
         if self.dry:
-            note = f"{_listed(self.dry)}. After the dryer, to shield it from surges in demand"
+            note = f"{_listed(self.dry)}. After the dryer, to protect it from peaks in demand"
             if not (self.wet or self.mounted):
-                note += ". As two vessels, about a third could stand before it and shed water"
+                note += ". As two vessels, about a third could be placed before it to separate water"
             yield line("Dry receivers", self.dry_m3, Kind.VOLUME, note)
         if self.pipes_m3:
             yield line("Pipes", self.pipes_m3, Kind.VOLUME)
-        yield line("In all", self.mounted_m3 + self.wet_m3 + self.dry_m3 + self.pipes_m3, Kind.VOLUME)
+        yield line("Total", self.mounted_m3 + self.wet_m3 + self.dry_m3 + self.pipes_m3, Kind.VOLUME)
         for rule, volume_m3 in self.rules_of_thumb_m3.items():
             yield Line("Storage by rule of thumb, for the duty compressors", rule, volume_m3, Kind.VOLUME)
 

@@ -101,13 +101,13 @@ class Aftercooler(Part):
         note = f"On the hottest day, taken as {self._day(units)}"
         note += f". The study gives no {' or '.join(self.assumed)}" if self.assumed else ""
         yield line("Outlet", self.outlet_k, Kind.TEMPERATURE, note)
-        yield line("Duty", self.duty_w, Kind.POWER, "At the design flow; oil coolers and intercoolers come on top")
+        yield line("Duty", self.duty_w, Kind.POWER, "At the design flow; oil coolers and intercoolers are not included")
 
     def warnings(self, units: str) -> Iterator[str]:
         if self.assumed and self.dried:
             yield (
                 f"The dryer and the drains are sized for an intake at {self._day(units)}, since the study gives no "
-                f"{' or '.join(self.assumed)}. On a hotter or more humid day the dryer may miss its dew point."
+                f"{' or '.join(self.assumed)}. On a hotter or more humid day the dryer may not reach its dew point."
             )
 
     def _day(self, units: str) -> str:
@@ -232,7 +232,7 @@ class DewPoint(Part):
     def warnings(self, units: str) -> Iterator[str]:
         dew, coldest = (quantity_text(k, Kind.TEMPERATURE, units) for k in (self.leaving_k, self.coldest_k))
         if self.dryer_overloaded:
-            yield f"The dryer is too small for the flow, so do not count on its pressure dew point of {dew}."
+            yield f"The dryer is too small for the flow, so do not rely on its pressure dew point of {dew}."
         if not (self.coldest_stated or self.freezes) and self.leaving_k > ZERO_CELSIUS_K:
             yield (
                 f"Frost is not checked: the study gives no site.min_temperature. At a pressure dew point of {dew}, "
@@ -240,7 +240,7 @@ class DewPoint(Part):
             )
         if self.condenses:
             harm = "Frost and ice will form" if self.freezes else "Water will condense"
-            mend = ", which takes a desiccant dryer, or heat them" if self.freezes else ", or drain them"
+            mend = ", which needs a desiccant dryer, or heat them" if self.freezes else ", or drain them"
             yield (
                 f"{harm} in the pipes: the pressure dew point is {dew}, and they get as cold as {coldest}. "
                 f"Set air.dew_point below that{mend}."

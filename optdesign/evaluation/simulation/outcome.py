@@ -9,6 +9,7 @@ from optdesign.evaluation.checks import Check, at_least, at_most, worst_of
 from optdesign.evaluation.controls.machine import State
 from optdesign.evaluation.controls.station import SHORTEST_CYCLE_S, ChatterError
 from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.simulation.dips import Dips, dips_of
 from optdesign.evaluation.simulation.runs import Duty, OnStep, Run, Trip, allowed_fall_pa, trip_run
 from optdesign.evaluation.warnings import assumption_warnings
@@ -45,7 +46,7 @@ class Outcome:
         except ChatterError:
             self.obstacle = (
                 f"With {self._text(self.room.volume_m3, Kind.VOLUME)} of storage a compressor would cycle more than "
-                f"once in {SHORTEST_CYCLE_S:g} s, which none can. Add a receiver, or widen the control band."
+                f"once in {SHORTEST_CYCLE_S:g} s, which is not possible. Add a receiver, or widen the control band."
             )
 
     @cached_property
@@ -156,8 +157,8 @@ class Outcome:
 
     def warnings(self) -> Iterator[str]:
         evaluation, rules = self.evaluation, self.evaluation.study.rules
-        if broken := [check.rule for check in evaluation.checks if not check.ok]:
-            yield f"Apart from this simulation, the design breaks these rules: {', '.join(broken)}."
+        if failed := [RULES[check.rule].title.lower() for check in evaluation.failures]:
+            yield f"Apart from this simulation, the design fails these criteria: {', '.join(failed)}."
         yield from assumption_warnings(evaluation)
         if any(unit.indicative for unit in evaluation.units):
             yield "The performance of built-in compressors is generic, not a maker's data."
@@ -166,7 +167,7 @@ class Outcome:
         for run in self.runs:
             yield from run.warnings
         if self.dips.longest_s.any() and not rules.ride_through:
-            yield self.dipping() + ("" if self.reasons else " Set rules.ride_through to make that a failure.")
+            yield self.dipping() + ("" if self.reasons else " To make that a failure, set rules.ride_through = true.")
         if self.trip:
             is_bare = self.trip.left_m3_s < _BARE_SURPLUS * (evaluation.design_m3_s + evaluation.purge_m3_s)
             if is_bare and self.recovers_slowly:
@@ -183,7 +184,7 @@ class Outcome:
                     "simulation keeps one lead unit, so the real controller must alternate them."
                 )
         if not self.lowest_pag:
-            yield "With the receiver empty the plant goes short, so the power is that of less air than it needs."
+            yield "The receiver empties and the demand is not met, so the power is understated."
         elif abs(difference := self.power_difference or 0.0) > AGREEMENT:
             yield (
                 f"The simulated power is {abs(difference) * 100:.1f} % {'above' if difference > 0 else 'below'} the "
@@ -220,16 +221,16 @@ class Outcome:
         def dip(which: Array) -> str:
             most, span_s = "up to " * (len(which) > 1), longest_s[which].max()
             depth = self._text(self.shortfall_pa[which].max(), Kind.PRESSURE_DIFFERENCE, 2)
-            return f"by {most}{depth} " + (f"for {most}{duration_text(span_s)}" if span_s < np.inf else "without end")
+            return f"by {most}{depth} " + (f"for {most}{duration_text(span_s)}" if span_s < np.inf else "permanently")
 
         each = [f'"{users[user].name}" {dip(np.array([user]))}' for user in order[:_MOST_NAMED]]
         if len(rest := order[_MOST_NAMED:]):
             each.append(f"and {len(rest)} more {dip(rest)}")
         who = "1 consumer is" if len(order) == 1 else f"{len(order)} consumers are"
-        return f"{who} short of pressure: {', '.join(each)}."
+        return f"{who} below the required pressure: {', '.join(each)}."
 
     def _text(self, value: float, kind: Kind, digits: int = 3) -> str:
-        return quantity_text(value, kind, self.evaluation.study.units, digits)
+        return quantity_text(value, kind, self.evaluation.study.shown_units, digits)
 
 
 def duration_text(span_s: float) -> str:

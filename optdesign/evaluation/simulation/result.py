@@ -114,7 +114,7 @@ class Simulation(Advised):
         if outcome.runs:
             text += f", lowest pressure {quantity_text(outcome.lowest_pag, Kind.GAUGE_PRESSURE, self.study.units)}"
             if dipping := int((outcome.dips.longest_s > 0).sum()):
-                text += f", {dipping} consumer{'s' * (dipping > 1)} short of pressure"
+                text += f", {dipping} consumer{'s' * (dipping > 1)} below the required pressure"
         if outcome.trip and outcome.trip.recovery_s and outcome.fall_pa:
             text += f", recovery in {duration_text(outcome.trip.recovery_s)}"
         return f"{text}, mean power {quantity_text(outcome.mean_power_w, Kind.POWER)}" if outcome.hours else text

@@ -164,10 +164,10 @@ def _impossibility(baseline: PlantYear, measures: Sequence[Measure]) -> str:
     if not +counts[0]:
         return "It would leave no compressor."
     if any(-each for each in counts) or baseline.repaired_m3_s(measures) > baseline.leak_m3_s * (1 + 1e-6):
-        return "It takes away what another measure does."
+        return "It removes what another measure has already removed."
     keys = [key for each in measures for key in each.overrides]
     if len(keys) > len(set(keys)):
-        return "It sets a key that another measure sets."
+        return "It changes the same input as another measure."
     if sum(each.pressure_reduction_pa for each in measures) >= baseline.evaluation.header_pag > 0:
         return "It would leave no pressure."
     return ""
@@ -175,7 +175,7 @@ def _impossibility(baseline: PlantYear, measures: Sequence[Measure]) -> str:
 
 def _harms(before: PlantYear, after: PlantYear, measures: Sequence[Measure]) -> Iterator[str]:
     """Only what is worse than it was counts."""
-    units = before.study.units
+    units = before.study.shown_units
     for rule in (RULES[name] for name in ("consumer_pressure", "min_pressure", "max_pressure", "dew_point")):
         old, new = rule.check(before.evaluation), rule.check(after.evaluation)
         # A cascade is at its lowest cut-in only at its peak, but a sequencer is there all the time.
@@ -196,4 +196,4 @@ def _harms(before: PlantYear, after: PlantYear, measures: Sequence[Measure]) -> 
         drawn_m3_s = before.highest(work * is_off, HOUR_S)
         if drawn_m3_s > _WORKING_SHARE * often_reached(work, before.hours * (before.flows_m3_s > 0)):
             drawn = quantity_text(drawn_m3_s, Kind.FLOW, units)
-            yield f"Consumers draw up to {drawn} in those hours, beside the leaks."
+            yield f"Consumers draw up to {drawn} in those hours, in addition to the leaks."

@@ -31,7 +31,7 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
         raise InputError(
             'an audit needs the plant as it is. Write it as a design file, and give existing = "as-built.toml".'
         )
-    monitor.begin("Appraising the measures")
+    monitor.begin("Evaluating the measures")
     study, leaks_are = _with_leaks(study)
     assert study.existing
     baseline = PlantYear.of(as_logged(study, replace(study.existing, later_compressors=())))
@@ -95,7 +95,7 @@ def _with_leaks(study: Study) -> tuple[Study, str]:
 
 def _check_repairs(baseline: PlantYear, leaks_are: str) -> None:
     def text(flow_m3_s: float) -> str:
-        return quantity_text(flow_m3_s, Kind.FLOW, baseline.study.units)
+        return quantity_text(flow_m3_s, Kind.FLOW, baseline.study.shown_units)
 
     problems = [
         f'measures."{each.name}": leak_reduction is {text(repaired_m3_s)}, but the {leaks_are} leaks are only '
@@ -109,20 +109,22 @@ def _check_repairs(baseline: PlantYear, leaks_are: str) -> None:
 
 def _baseline_notes(baseline: PlantYear, leaks_are: str) -> Iterator[str]:
     study, series = baseline.study, baseline.study.demand.series
-    leaks = quantity_text(baseline.leak_m3_s, Kind.FLOW, study.units)
+    leaks = quantity_text(baseline.leak_m3_s, Kind.FLOW, study.shown_units)
     idle_m3_s = idle_flow_m3_s(series) if series else None
     if leaks_are == "assumed":
         yield f"No idle hours show the leaks, so they are assumed to be {leaks}. Measure them, and give demand.leakage."
+    elif leaks_are == "inferred" and not baseline.leak_m3_s:
+        yield "No air flows in idle hours, so no leaks are counted. Measure them, and give demand.leakage."
     elif leaks_are == "inferred":
-        yield f"The leaks are taken as the {leaks} drawn in idle hours. If some of that is used, give demand.leakage."
+        yield f"Leaks are taken as the flow in idle hours, {leaks}. If some of it is useful, give demand.leakage."
     elif idle_m3_s is not None and baseline.leak_m3_s > _LEAKS_OVER_THE_FLOW * idle_m3_s:
-        idle = quantity_text(idle_m3_s, Kind.FLOW, study.units)
+        idle = quantity_text(idle_m3_s, Kind.FLOW, study.shown_units)
         yield f"The stated leaks, {leaks}, are more than the {idle} drawn in idle hours. Check demand.leakage."
     if study.calibration is None:
-        yield "No power was logged, so the baseline is the model's alone. It is not calibrated to any meter."
+        yield "No power was logged, so the baseline is calculated. It is not calibrated to any meter."
     cut_ins_pag = [low for low, _ in baseline.evaluation.room().switches_pag]
     if len(set(cut_ins_pag)) < len(cut_ins_pag):
-        yield "Units with the same cut-in are taken to load together, which few do. Give each its real settings."
+        yield "Units with the same cut-in are assumed to load together, which is rare. Give their real settings."
     errors = fit.held_out_errors if (fit := Fit.of(baseline.evaluation)) else None
     if errors and errors[0] > max(_POOR_FIT, 2 * errors[1]):
         yield (
@@ -131,11 +133,11 @@ def _baseline_notes(baseline: PlantYear, leaks_are: str) -> Iterator[str]:
             "of a sequencer, timers, storage or a retrofit until its settings are corrected."
         )
     if study.calibration and series and not series.meters_dryers and baseline.operation.dryers_w.any():
-        yield "The meters see only the compressors. The baseline adds the dryers' power from the catalog."
+        yield "The meters measure only the compressors. The baseline adds the dryers' power from the catalog."
     if study.demand.growth:
         yield "The measures are judged on the demand of year 1, without demand.growth. The retrofit allows for it."
     if np.any(baseline.operation.overloaded & (baseline.hours > 0)):
-        yield "The compressors cannot meet every load. Those hours are priced with all of them flat out."
+        yield "The compressors cannot meet every load. Those hours are priced with all of them at full load."
 
 
 def _measure_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
@@ -151,13 +153,13 @@ def _measure_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
         yield f"The plant's energy does not change with {found}."
     small = (each.measure for each in sound if 0 < abs(each.alone.energy_j) < _SMALL_SAVING * baseline.energy_j)
     if baseline.evaluation.design.is_cascade and (found := names(small)):
-        yield f"The model of a cascade is good to about 1 % of the baseline, so these small savings are rough: {found}."
+        yield f"The model of a cascade is accurate to about 1 % of the baseline. So these savings are rough: {found}."
     if any(each.measure.strategy for each in sound):
-        yield "A sequencer is taken to be ideal, and to work from the lowest cut-in. A real one saves somewhat less."
+        yield "The sequencer is assumed to be ideal, and set at the lowest cut-in. A real one saves somewhat less."
     if len(sound) > MOST_TRIED_IN_FULL:
         yield (
             f"With over {MOST_TRIED_IN_FULL} measures not every package is tried. No one measure can be added, dropped "
-            "or swapped to better this one."
+            "or swapped to improve this one."
         )
 
 
@@ -165,4 +167,4 @@ def _package_notes(before: PlantYear, after: PlantYear) -> Iterator[str]:
     failing = {check.rule for check in before.evaluation.failures}
     for check in (each for each in after.evaluation.failures if each.rule not in {*failing, "for_sale"}):
         title = RULES[check.rule].title.lower()
-        yield f"With the package, the plant no longer meets the criterion on {title}: {check.text(before.study.units)}."
+        yield f"With the package, the plant fails the criterion on {title}: {check.text(before.study.shown_units)}."

@@ -62,7 +62,7 @@ def _money(study: Study, usd: float) -> float:
 def _leaks(year: PlantYear) -> Iterator[Measure]:
     flow_m3_s, study = _LEAKS_REPAIRED * year.leak_m3_s, year.study
     cost = _money(study, _USD_PER_CFM * flow_m3_s / CFM_M3_S)
-    name = f"Repair half the leaks ({quantity_text(flow_m3_s, Kind.FLOW, study.units, 2)})"
+    name = f"Repair half the leaks ({quantity_text(flow_m3_s, Kind.FLOW, study.shown_units, 2)})"
     share = Amount(_LEAKS_REPAIRED, Kind.RATIO)
     yield Measure(name=name, leak_reduction=share, cost=cost, yearly_cost=_LEAK_UPKEEP * cost, is_indicative=True)
 

@@ -99,10 +99,10 @@ class Audit(Advised):
                 return "It saves no money."
             return f"Its discounted savings over {economics.life_years} years do not repay its cost."
         if economics.budget is not None and self.package.cost + judged.alone.cost > economics.budget:
-            return "The budget does not cover it" + " beside the package" * bool(self.selected) + "."
+            return "The budget does not cover it" + " as well as the package" * bool(self.selected) + "."
         if judged.stacked.npv <= 0 <= judged.stacked.energy_j:
-            return "It pays alone, but not on top of the package."
-        return "It pays alone, but does not combine with the package."
+            return "It pays back alone, but not in addition to the package."
+        return "It pays back alone, but cannot be combined with the package."
 
     @property
     def running_cost(self) -> float:

@@ -216,5 +216,5 @@ class _Reader:
             math.prod(count + 1 for count in counts.values()),
             RUNNING_COMBINATIONS,
             "ways to run its compressors",
-            "Give like units as one model with a count.",
+            "Give identical units as one model with a count.",
         )

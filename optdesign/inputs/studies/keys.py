@@ -20,7 +20,7 @@ from optdesign.study.prices import Prices
 from optdesign.study.rules import Rules
 from optdesign.study.site import Air, Site
 from optdesign.study.study import Specification
-from optdesign.study.units import Kind
+from optdesign.study.units import FLOW_UNITS, Kind
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +30,14 @@ class TopKeys:
     format: int = declare("format", Kind.COUNT, "The version of this format", FORMAT, at_least=1)
     name: str = declare("name", Kind.TEXT, "By default the folder's name, or the workbook's", "")
     units: str = declare("units", Kind.TEXT, "How results are shown", "si", choices=("si", "us"))
+    flow_unit: str | None = declare(
+        "flow_unit",
+        Kind.TEXT,
+        "The unit in which flows are shown; by default m3/min, or cfm in US units",
+        None,
+        choices=tuple(FLOW_UNITS),
+    )
+    pipe_sizes: str = declare("pipe_sizes", Kind.TEXT, "How pipe sizes are shown", "catalog", choices=("catalog", "DN"))
     extends: str | None = declare("extends", Kind.TABLE, "Another study, whose keys this one overrides", None)
     existing: str | None = declare(
         "existing", Kind.TABLE, "A design file: what is already owned, and the baseline for savings", None

@@ -73,6 +73,8 @@ def _load(source: str | Document, earlier: Mapping[str, Any], overrides: Mapping
     study = Study(
         name=top.name,
         units=top.units,
+        flow_unit=top.flow_unit,
+        pipe_sizes=top.pipe_sizes,
         site=sections.site,
         economics=sections.read("economics", currency=sections.currency, exchange_rates=sections.exchange_rates),
         demand=_demand(sections, nodes),
@@ -232,7 +234,7 @@ def _check_what_ifs(sections: Sections) -> None:
             kinds = {end.kind if isinstance(end, Amount) else type(end) for end in ends}
             values = [end.value if isinstance(end, Amount) else end for end in ends]
             if len(kinds) > 1 or str in kinds or values != sorted(values):
-                raise InputError("the range needs like quantities in rising order: low, likeliest if any, high.")
+                raise InputError("the range needs quantities of one kind in rising order: low, likeliest if any, high.")
 
 
 def _check_whole(study: Study, sections: Sections) -> None:
@@ -243,11 +245,13 @@ def _check_whole(study: Study, sections: Sections) -> None:
     if prices_per_j and economics.heat_recovery * economics.heat_price_per_j > min(prices_per_j):
         sections.error(
             "economics.heat_price",
-            "the recovered heat would be worth more than the electricity that makes it, so that waste would pay. "
+            "the recovered heat would be worth more than the electricity that makes it, so waste would be rewarded. "
             "Lower heat_price or heat_recovery.",
         )
     if (dearest := max(prices_per_j, default=0) * KWH_J) > _DEAREST_LIKELY_PER_KWH.get(economics.currency, dearest):
-        sections.findings.warn("", f"Electricity at {dearest:g} {economics.currency}/kWh is very dear. Is that cents?")
+        sections.findings.warn(
+            "", f"Electricity at {dearest:g} {economics.currency}/kWh is very expensive. Is the price in cents?"
+        )
     if sections.findings.errors:
         return
     has_users = any(consumer.mean_m3_s for consumer in demand.consumers)

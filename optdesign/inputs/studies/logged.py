@@ -108,7 +108,7 @@ def _check_flows(series: Series) -> None:
         raise InputError(f"{series.measured[0]} shows no air at any time. Check the column and its unit.")
     if series.flows_m3_s.max() > _MOST_M3_S:
         raise InputError(
-            f"{series.measured[0]} reaches a flow beyond any plant's. Check its unit, and its largest reading."
+            f"{series.measured[0]} reaches a flow too large for any plant. Check its unit, and its largest reading."
         )
 
 

@@ -85,7 +85,7 @@ def _measure(name: str, lines: list[tuple[str, str, Setting]], study: Study, sec
 def _value(key: str, setting: Setting, sections: Sections) -> Any:
     value, quantity = read_value(setting.value, _KEYS[key][1], sections.basis)
     if isinstance(value, Amount) and value.kind is Kind.RATIO and value.value > 1:
-        raise InputError("this is more than all that there is. Give a share of at most 100 %, or a flow with its unit.")
+        raise InputError("this is more than the whole flow. Give a share of at most 100 %, or a flow with its unit.")
     if quantity and quantity.currency:
         rate = sections.basis.exchange_rate(quantity.currency, setting.place, sections.findings)
         return replace(value, value=value.value * rate) if isinstance(value, Amount) else value * rate

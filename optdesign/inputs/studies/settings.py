@@ -56,7 +56,9 @@ def read_settings(source: str | Document, overrides: Sequence[Mapping[str, Any]]
     file: File | Document | None = settings.source
     while file:
         if any(file == earlier for earlier, _ in documents):
-            raise InputError(f"{layers[-1]['extends'].place}: the studies extend one another in a circle. Break it.")
+            raise InputError(
+                f"{layers[-1]['extends'].place}: the studies extend one another in a circle. Remove one link."
+            )
         fatal = Findings()
         with fatal.at(file.label):
             limits.refuse_above(len(layers) - 1, limits.EXTENDS_DEPTH, "levels of `extends`", "Merge some.")

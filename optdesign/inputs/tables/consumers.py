@@ -26,7 +26,9 @@ _CYLINDER = ("action", "bore", "stroke", "cycle rate")
 class ConsumerRow:
     name: str = declare("name", Kind.TEXT, "What uses the air")
     node: str | None = declare("node", Kind.TEXT, "Where it draws; by default the source", None)
-    count: int = declare("count", Kind.COUNT, "Like users; with 0 the row is left out", 1, at_least=0, at_most=1e6)
+    count: int = declare(
+        "count", Kind.COUNT, "Identical consumers; with 0 the row is left out", 1, at_least=0, at_most=1e6
+    )
     flow_m3_s: float | None = declare(
         "flow", Kind.FLOW, "Of each, while it works. Give this, a tool or a cylinder", None, at_least=0, at_most=1e4
     )

@@ -64,7 +64,7 @@ def read_profile(file: Source, basis: Basis, findings: Findings) -> tuple[Load, 
         findings.error(file.label, layout.NO_TIMES)
         return ()
     with findings.at(file.label):
-        limits.refuse_above(len(rows), limits.PROFILE_ROWS, "loads", "Merge like ones, or give a logger file.")
+        limits.refuse_above(len(rows), limits.PROFILE_ROWS, "loads", "Merge similar ones, or give a logger file.")
         for row in rows:
             if ("load" in row.cells) == ("flow" in row.cells):
                 row.error("", 'give either a "load" or a "flow".')

@@ -66,7 +66,7 @@ def read_quantity(
     else:
         number, unit = _number_and_unit(text, kind, decimal)
     if number and not _SMALLEST < abs(number) < _LARGEST:
-        raise InputError(f"{quoted(written)} is out of all range. Check the number and its unit.")
+        raise InputError(f"{quoted(written)} is far out of range. Check the number and its unit.")
     meaning = find_unit(unit or header_unit, kind)
     if meaning is None:
         raise UnitError(_unit_problem(text, header_unit, kind))

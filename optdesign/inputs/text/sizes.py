@@ -1,18 +1,22 @@
 """Nominal pipe sizes, however they are written."""
 
+import math
 import re
 from collections.abc import Iterable
 from functools import lru_cache
 
 from optdesign.inputs.findings import listed, quoted
 from optdesign.inputs.text.numerals import NUMBER, number_of, plain
+from optdesign.study.equipment import PipeSize
 from optdesign.study.errors import InputError
+from optdesign.study.units import INCH_M
 
 _INCHES_OF_DN = {
     6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 25: 1, 32: 1.25, 40: 1.5, 50: 2, 65: 2.5, 80: 3, 90: 3.5,
     100: 4, 125: 5, 150: 6, 200: 8, 250: 10, 300: 12, 350: 14, 400: 16, 450: 18, 500: 20, 600: 24, 750: 30,
     900: 36,
 }  # fmt: skip
+_DN_OF_INCHES = {inches: dn for dn, inches in _INCHES_OF_DN.items()}
 _SYSTEMS = {"": "", "dn": "dn", "mm": "mm", "dnmm": "dn"}
 _SYSTEMS |= dict.fromkeys(['"', "''", "in", "inch", "inches", "nps", 'nps"', "npsin"], "in")
 _MONTH = "jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz]"
@@ -47,6 +51,18 @@ def _readings(size: str) -> set[tuple[str, float | str]]:
     if system == "dn":
         return {("in", _INCHES_OF_DN[int(number)]) if number in _INCHES_OF_DN else (system, number)}
     return {(system, number)} if system else {("in", number), ("mm", number)}
+
+
+def size_text(size: PipeSize, style: str = "catalog") -> str:
+    """A size with its unit. In the `style` "DN", a size in inches is given as its DN, if it has one."""
+    system, number = size_key(size.size)
+    if isinstance(number, str) or system == "dn":
+        return size.size
+    # A bare number is in whichever unit brings it nearer the bore.
+    system = system or ("in" if size.inner_diameter_m > number * math.sqrt(INCH_M * 1e-3) else "mm")
+    if style == "DN" and system == "in" and number in _DN_OF_INCHES:
+        return f"DN{_DN_OF_INCHES[number]}"
+    return f"{size.size} {system}" if size.size[0].isnumeric() and size.size[-1].isnumeric() else size.size
 
 
 def same_size(one: str, other: str) -> bool:

@@ -85,7 +85,7 @@ def read_value(
     if isinstance(written, str) and written.startswith(UNCALCULATED):
         raise InputError(f"the cell's formula was never calculated. {RECALCULATE}")
     if isinstance(written, str) and (error := _FORMULA_ERROR.fullmatch(written.strip())):
-        raise InputError(f"the cell's formula gives {error[0]}. Mend it, and save the file from the spreadsheet.")
+        raise InputError(f"the cell's formula gives {error[0]}. Fix it, and save the file from the spreadsheet.")
     if spec.choices and (choice := choice_of(tidy(written), spec.choices)):
         return choice, None
     if spec.kind is Kind.TEXT:
@@ -108,7 +108,7 @@ def choice_of(text: str, choices: tuple[str, ...]) -> str | None:
         return text
     letters = re.sub(r"[\W_]", "", plain(text).casefold())
     for choice in choices:
-        if letters in (re.sub(r"[\W_]", "", choice), *_OTHER_WORDS.get(choice, "").split()):
+        if letters in (re.sub(r"[\W_]", "", choice.casefold()), *_OTHER_WORDS.get(choice, "").split()):
             return choice
     return None
 

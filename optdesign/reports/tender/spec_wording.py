@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from optdesign.reports.display import Display
 from optdesign.reports.document import Cell, Column, Table
-from optdesign.study.units import UNITS, Kind, shown_unit
+from optdesign.study.units import Kind
 
 BLANK = re.compile(r"\[Engineer to (?:fill in|confirm): ([^\]]+)\]")
 
@@ -30,7 +30,7 @@ def least(display: Display, value: float, kind: Kind, digits: int = 3) -> str:
     >>> least(Display(), 1.231 / 60, Kind.FLOW), least(Display(), 7e5, Kind.GAUGE_PRESSURE)
     ('1.24 m³/min', '7 barg')
     """
-    unit = UNITS[kind][shown_unit(kind, display.units)]
+    unit = display.shown.unit(kind)
     if (number := unit.from_si(value)) <= 0:
         return display.text(value, kind)
     step = 10.0 ** (math.floor(math.log10(number)) - digits + 1)

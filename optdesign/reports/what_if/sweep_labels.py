@@ -40,7 +40,7 @@ def readable(reasons: str) -> str:
     """Reasons as the JSON has them, with rules and units as the other reports write them.
 
     >>> readable("redundancy: 9 m3/min is too little. hold_time: 5 s is too short.")
-    'Firm capacity: 9 m³/min is too little. Hold time: 5 s is too short.'
+    'Firm capacity: 9 m³/min is too little. Storage hold time: 5 s is too short.'
     """
     return typeset(_RULE_BEFORE_ITS_REASON.sub(lambda rule: rule_title(rule[0]), reasons))
 

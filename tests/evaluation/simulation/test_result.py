@@ -35,7 +35,7 @@ def test_too_little_capacity_empties_the_receiver():
 def test_a_consumer_that_is_short_at_cut_in_is_short_without_end():
     simulation = simulate(*station([unit("vsd")], 0.05, need_pag=7.1e5))
     assert simulation.to_dict()["consumers"][0]["longest_dip_s"] is None
-    assert "consumer_pressure" in simulation.warnings[0]
+    assert "consumer pressure" in simulation.warnings[0]
 
 
 def test_fast_cycling_is_remarked_on():
