@@ -24,6 +24,7 @@ LINES = (
     "carbon",
 )
 """The rows of a cash flow. Credits are negative."""
+RUNNING_LINES = "energy", "maintenance", "demand_charge", "heat_recovery", "carbon"
 _CAPITAL, _ENERGY, _MAINTENANCE, _REPLACEMENT, _RESIDUAL, _DEMAND_CHARGE, _HEAT, _CARBON = range(len(LINES))
 
 
@@ -62,7 +63,7 @@ class Cost:
     @property
     def running_by_year(self) -> Array:
         """What is paid in each year to run the system, without purchases."""
-        return self.cash[[_ENERGY, _MAINTENANCE, _DEMAND_CHARGE, _HEAT, _CARBON], 1:].sum(axis=0)
+        return self.cash[[*map(LINES.index, RUNNING_LINES)], 1:].sum(axis=0)
 
     def to_dict(self) -> dict[str, float]:
         return self.lines | {"total": self.total}

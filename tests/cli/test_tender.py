@@ -186,8 +186,8 @@ def test_the_page_shows_the_figures_and_keeps_names_as_text(cli, plant, open_rep
     assert first["Bid"] == name
     assert shows(first["Life-cycle cost (USD)"], by_hand(64000, 60))
     assert shows(second["Life-cycle cost (USD)"], by_hand(65000, 65))
-    cell = openpyxl.load_workbook(plant / "out" / "report.xlsx")["Ranking"]["B4"]
-    assert (cell.value, cell.data_type) == (name, "s")
+    sheet = openpyxl.load_workbook(plant / "out" / "report.xlsx")["Summary"]
+    assert {cell.data_type for row in sheet.iter_rows() for cell in row if cell.value == name} == {"s"}
 
 
 def test_a_part_of_a_bid_is_not_given_as_the_lowest_price(cli, plant):

@@ -83,13 +83,32 @@ def test_the_terminal_shows_users_text_as_it_is_but_for_control_codes():
 
 def test_the_workbook_has_real_numbers_and_inert_text():
     book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(document(lengths(AWKWARD), lengths(), name="=A1"))))
-    assert book.sheetnames == ["Summary", "Pipes", "Pipes 2"]
-    sheet = book["Pipes"]
-    assert (sheet["B3"].value, sheet["B4"].value, sheet["B6"].value) == ("Length (ft)", pytest.approx(100), None)
-    assert [cell.value for cell in sheet["A"][3:9]] == AWKWARD
+    assert book.sheetnames == ["Summary"]
+    names, feet = ([cell.value for cell in book["Summary"][column]] for column in "AB")
+    top = names.index("Name")
+    assert feet[top : top + 4] == ["Length (ft)", pytest.approx(100), pytest.approx(1), None]
+    assert names[top + 1 : top + 7] == AWKWARD
     cells = [cell for each in book for row in each.iter_rows() for cell in row]
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
     assert 123456.7 in [cell.value for cell in cells if cell.number_format == '#,##0" USD"']
+
+
+def test_the_decision_is_on_the_first_sheet_and_only_a_long_table_has_its_own():
+    long = Table("Log: a/b", [Column("Step", Kind.COUNT)], [(step,) for step in range(100)])
+    sections = [Section("Evidence", [lengths(), long, long]), Section("Decision", [Paragraph("Buy it.")], "summary")]
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(replace(document(), sections=sections))))
+    assert book.sheetnames == ["Summary", "Details", "Log  a b", "Log  a b 2"]
+    assert {"It holds.", "Buy it."} <= {cell.value for cell in book["Summary"]["A"]}
+    links = [cell.hyperlink.location for cell in book["Summary"]["A"] if cell.hyperlink]
+    assert links == ["Details!A3", "'Log  a b'!A1", "'Log  a b 2'!A1"]
+    assert (book["Details"]["A3"].value, book["Log  a b"].auto_filter.ref) == ("Evidence", "A3:A103")
+
+
+@pytest.mark.parametrize("name", ["=A1", "{=A1}", "1-2", "007", "3/4", "1E5", "12:30", "TRUE", "Mar 3", "5 %", "#N/A"])
+def test_a_name_that_looks_like_a_value_stays_text(name):
+    sheet = openpyxl.load_workbook(io.BytesIO(workbook_bytes(document(lengths([name])))))["Summary"]
+    assert [(cell.data_type, cell.quotePrefix) for cell in sheet["A"] if cell.value == name] == [("s", True)]
+    assert csv_bytes(lengths([name]), Display("us")).decode().splitlines()[1] == f"'{name},100,ok"
 
 
 def test_csv_keeps_a_formula_from_running():
