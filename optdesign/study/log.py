@@ -55,6 +55,8 @@ class Log:
 
     is_dated: bool
     flow: Channel | None = None
+    flow_unit: tuple[str, float] | None = None
+    """The one that it was logged in, and its size."""
     header: Channel | None = None
     station_power: Channel | None = None
     unit_power: Mapping[str, Channel] = field(default_factory=dict)

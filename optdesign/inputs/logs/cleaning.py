@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from optdesign.inputs.logs.counters import coarse_ticks, evened
 from optdesign.inputs.logs.times import could_change_clocks
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
-from optdesign.study.log import Channel, Windows
+from optdesign.study.log import Channel
 from optdesign.study.units import HOUR_S, figure
 
 _MISSING_CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 6999, 7999, 32767, 65535)
@@ -18,7 +19,12 @@ _DRIFT = 0.02
 _GAP_STEPS = 4
 _IRREGULAR_GAP_STEPS = 10
 _NEIGHBOURS = 5
-_COUNTS_PER_STEP = 20
+_MOST_SHARED = 0.2
+_FEW_CONFLICTS = 10
+
+
+class SharedTimes(InputError):
+    """So many rows share a time that part of the time must be missing, or the rows are not of one meter."""
 
 
 def rows_text(rows: Sequence[int] | Array) -> str:
@@ -79,6 +85,9 @@ def _in_order(times_s: Array, numbers: Array, rows: Array, notes: list[str]) -> 
         notes.append("the rows are not in order of time, and are sorted.")
     repeats = first[which] != np.arange(len(times_s))
     differing = numbers != numbers[first][which]
+    conflicts = counts[np.unique(which[differing])].sum()
+    if repeats.mean() > _MOST_SHARED and conflicts > min(_FEW_CONFLICTS, len(rows) / 2):
+        raise SharedTimes(f"{len(rows):,} readings have only {len(unique_s):,} different times")
     if np.any(repeats & ~differing):
         notes.append(f"repeated readings are left out ({rows_text(rows[repeats & ~differing])}).")
     if differing.any():
@@ -101,10 +110,12 @@ def _held(times_s: Array, rates: Array, notes: list[str]) -> Channel:
         # A log that records only changes has long steps that are no gaps.
         longest_s = _IRREGULAR_GAP_STEPS * np.quantile(steps_s, 0.9, method="lower")
         gaps, usual_s = np.flatnonzero(steps_s > longest_s), np.median(steps_s)
-        notes.append(f"the steps are uneven, so each reading holds until the next, for up to {_hours(longest_s)}.")
+        notes.append(
+            f"the steps are uneven, so each reading holds until the next, for up to {duration_text(longest_s)}."
+        )
     if len(gaps):
         notes.append(
-            f"{_hours((steps_s[gaps] - usual_s).sum())} without readings (gaps: {len(gaps):,}) are taken to be "
+            f"{duration_text((steps_s[gaps] - usual_s).sum())} without readings (gaps: {len(gaps):,}) are taken to be "
             "like the rest. If the plant was off then, the year's air is overstated."
         )
         steps_s[gaps] = usual_s
@@ -129,15 +140,22 @@ def _from_total(times_s: Array, totals: Array, notes: list[str]) -> Channel:
     if resets := np.count_nonzero(rises < 0):
         notes.append(f"steps in which the running total starts again ({resets:,}) are left out.")
     starts_s, steps_s, rises = (each[rises >= 0] for each in (times_s[sound][:-1], steps_s, rises))
-    # A coarse counter ticks 0, 1, 0, 1 under a steady flow, which is no true peak and no true stop.
-    tick = next((size for size in (1, 0.1, 0.01) if np.allclose(rises / size, np.round(rises / size), 0, 1e-4)), 0)
-    if rises.any() and (usual_rise := float(rises[rises > 0].mean())) < _COUNTS_PER_STEP * tick:
-        window_s = float(np.median(steps_s)) * np.ceil(_COUNTS_PER_STEP * tick / usual_rise)
-        notes.append(f"the running total is too coarse for its steps, which are merged into {_hours(window_s)}.")
-        windows = Windows(starts_s, steps_s, window_s)
-        return Channel(windows.starts_s, windows.durations_s, windows.mean(rises / steps_s))
-    return Channel(starts_s, steps_s, rises / steps_s)
+    if (ticks := coarse_ticks(steps_s, rises)) is None:
+        return Channel(starts_s, steps_s, rises / steps_s)
+    firsts, rates = evened(steps_s, rises, ticks)
+    durations_s = np.add.reduceat(steps_s, firsts)
+    notes.append(
+        f"the running total moves by {figure(rises.sum() / ticks.sum())} at a time, which is too coarse for steps of "
+        f"{duration_text(np.median(steps_s))}. They are merged into about {duration_text(np.median(durations_s))}, so "
+        "shorter peaks are not seen."
+    )
+    return Channel(starts_s[firsts], durations_s, rates)
 
 
-def _hours(time_s: float) -> str:
-    return f"{figure(time_s / HOUR_S)} h" if time_s >= HOUR_S else f"{figure(time_s / 60)} min"
+def duration_text(time_s: float) -> str:
+    """
+    >>> duration_text(10), duration_text(900), duration_text(5400)
+    ('10 s', '15 min', '1.5 h')
+    """
+    unit, size_s = ("h", HOUR_S) if time_s >= HOUR_S else ("min", 60) if time_s >= 60 else ("s", 1)
+    return f"{figure(time_s / size_s)} {unit}"

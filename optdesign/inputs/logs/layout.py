@@ -1,14 +1,17 @@
 """Where a logger file keeps its times and its readings."""
 
+import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from optdesign.inputs.cells.files import Cells, Source
-from optdesign.inputs.logs.times import parts_of
+from optdesign.inputs.logs.stamps import parts_of, plain_number, split_stamp, time_of_day
 from optdesign.inputs.text.headers import unbracketed
-from optdesign.inputs.text.names import tidy
+from optdesign.inputs.text.names import column_letters, tidy
 from optdesign.inputs.text.numerals import NUMBER, plain
 from optdesign.inputs.text.unit_names import find_unit
+from optdesign.inputs.text.values import RECALCULATE, UNCALCULATED
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
 
@@ -20,12 +23,19 @@ NO_TIMES = (
 )
 
 _TIME_WORD = re.compile(r"(date|time|elapsed|timestamp|datetime|epoch|unix|zeit|datum)(?![a-z])[^;\t|]*|t ?[(\[].*")
+_CLOCK_WORD = re.compile(
+    r"(?:local |log )?(?:time(?: ?of ?day| ?stamp)?|hour|hr|clock|hh\W?mm.*"
+    r"|(?:uhr)?zeit|heure|h?ora|tijd|tid|czas|godzina)(?: ?[(\[].*)?"
+)
+_IN_MINUTES = re.compile(r"(?<![a-z:])(?:mm?|min):s")
+_MOST_TIME_COLUMNS = 50
 _STATUS_WORD = re.compile(r"status|quality|flags?")
+_ROW_NUMBER_WORD = re.compile(r"#|no\.?|nr\.?|index|record|sample|row")
 
 
 @dataclass(frozen=True)
 class Column:
-    """One of readings. Its kind is `NUMBER` if it has no unit that is known."""
+    """One beside the times. Its kind is `NUMBER` if it has no unit that is known, and `TEXT` if it has no numbers."""
 
     file: Source
     index: int
@@ -56,12 +66,19 @@ class Layout:
     times: tuple[int, ...]
     """The column of the stamps, or those of the date and the time of day."""
     stamps: str
-    """Their sort: "dated", "clock" (with no date) or "number"."""
+    """Their sort: "dated", "clock" (with no date), "minutes" (a clock of minutes and seconds) or "number"."""
     time_unit_s: float | None
     columns: tuple[Column, ...]
     status_column: int | None
     named_columns: int
     """How many the header has."""
+    time_headings: tuple[str, ...]
+    """Of `times`."""
+
+    @property
+    def unread_time(self) -> str | None:
+        """The heading of a column that seems to hold the time of day, but could not be read as that."""
+        return next((each.heading for each in self.columns if _CLOCK_WORD.fullmatch(each.heading.casefold())), None)
 
 
 def score(cells: Cells) -> int:
@@ -79,10 +96,12 @@ def _is_reading(cell: object) -> bool:
 
 
 def find_layout(head: list[Cells], file: Source, is_one_of_many: bool) -> Layout:
-    first, times, stamps = _find_times(head)
+    first, counted = _find_start(head)
     rows = [[*row, *[""] * (max(map(len, head[first:])) - len(row))] for row in head[first:]]
     header = _header(head[:first], len(rows[0]))
     words = [name.casefold() for name in header]
+    times, stamps = _find_times(rows, words) if counted is None else ((counted,), "number")
+    names = _names(header)
     unit_column = next((index for index, word in enumerate(words) if word in ("unit", "units")), None)
     status_column = next((index for index, word in enumerate(words) if _STATUS_WORD.fullmatch(word)), None)
 
@@ -94,40 +113,73 @@ def find_layout(head: list[Cells], file: Source, is_one_of_many: bool) -> Layout
         units_in = unit_column if "value" in words[index] else None
         beside = plain(row[units_in]) if row and units_in is not None else ""
         measure = measure_of([in_cell, beside, *_unit_texts(header[index])])
-        if measure or (row and not re.fullmatch(r"#|no\.?|nr\.?|index|record|sample|row", words[index])):
-            columns.append(Column(file, index, header[index], stem, *measure or (Kind.NUMBER, ""), units_in))
-    time_units = (find_unit(text, Kind.TIME) for text in _unit_texts(header[times[0]]))
+        is_understood = index in (unit_column, status_column) or _ROW_NUMBER_WORD.fullmatch(words[index])
+        if measure or (not is_understood and any(tidy(row[index]) for row in rows)):
+            measure = measure or (Kind.NUMBER if row else Kind.TEXT, "")
+            columns.append(Column(file, index, names[index], stem, *measure, units_in))
+    time_units = (find_unit(text, Kind.TIME) for text in _unit_texts(header[times[-1]]))
     time_unit_s = next((meaning.unit.scale for meaning in time_units if meaning), None)
     named = max((index + 1 for index, name in enumerate(header) if name), default=len(header))
-    return Layout(first, times, stamps, time_unit_s, tuple(columns), status_column, named)
+    headings = tuple(names[index] for index in times)
+    return Layout(first, times, stamps, time_unit_s, tuple(columns), status_column, named, headings)
 
 
-def _find_times(head: list[Cells]) -> tuple[int, tuple[int, ...], str]:
-    """The first row of data, its columns of time, and their sort."""
-    parts = [[parts_of(cell) for cell in row[:50]] for row in head]
+def _names(header: list[str]) -> list[str]:
+    """A column with no heading of its own goes by its letter.
+
+    >>> _names(["Flow", "", "Flow", "kW"])
+    ['Flow, column A', 'column B', 'Flow, column C', 'kW']
+    """
+    return [
+        name if name and header.count(name) == 1 else f"{name}, column {column_letters(index)}".lstrip(", ")
+        for index, name in enumerate(header)
+    ]
+
+
+def _find_start(head: list[Cells]) -> tuple[int, int | None]:
+    """The first row of data; and the column of the times, if they are plain numbers."""
+    timed = [{at for at, cell in enumerate(row[:_MOST_TIME_COLUMNS]) if any(parts_of(cell))} for row in head]
     filled = [index for index, row in enumerate(head) if any(map(tidy, row))]
     for at, index in enumerate(filled[:-1]):
         # A title may give a start time, but the rows below it do not go on in the same way.
         run = filled[at : at + 3]
-        shared = [
-            (column, all(parts[row][column][0] for row in run), any(parts[row][column][1] for row in run))
-            for column in range(min(len(parts[row]) for row in run))
-            if all(any(parts[row][column]) for row in run)
-        ]
-        if not shared or not any(len(list(filter(tidy, head[row]))) > 1 and _no_label(head[row]) for row in run):
-            continue
-        dates = [column for column, dated, _ in shared if dated]
-        clocks = [column for column, dated, timed in shared if timed and not dated]
-        whole = [column for column, dated, timed in shared if dated and timed]
-        if dates and clocks:
-            return index, (whole[0],) if whole and whole[0] < clocks[0] - 1 else (dates[0], clocks[0]), "dated"
-        return index, ((whole or dates or clocks)[0],), "dated" if dates else "clock"
+        has_readings = any(len(list(filter(tidy, head[row]))) > 1 and _no_label(head[row]) for row in run)
+        if has_readings and set.intersection(*(timed[row] for row in run)):
+            return index, None
+    if any(UNCALCULATED in row for row in head):
+        raise InputError(f"its formulas were never calculated. {RECALCULATE}")
     for index in filled:
         for column in (column for column, cell in enumerate(head[index]) if _names_time(cell)):
             below = (row for row in filled if index < row <= index + 3 and column < len(head[row]))
             if (first := next((row for row in below if _is_reading(head[row][column])), None)) is not None:
-                return first, (column,), "number"
+                return first, column
     raise InputError(NO_TIMES)
+
+
+def _find_times(rows: list[list[object]], words: list[str]) -> tuple[tuple[int, ...], str]:
+    """The columns of time, and their sort. One cell cannot tell 08-10-12 from a date, but its column can."""
+    rows = [row for row in rows if any(any(parts_of(cell)) for cell in row[:_MOST_TIME_COLUMNS])]
+    columns = [[row[index] for row in rows] for index in range(min(len(words), _MOST_TIME_COLUMNS))]
+
+    def mostly(test: Callable[[object], bool]) -> list[int]:
+        return [index for index, cells in enumerate(columns) if 2 * sum(map(test, cells)) >= len(cells)]
+
+    readable = mostly(lambda cell: math.isfinite(time_of_day(cell)[0]) or math.isfinite(plain_number(cell)))
+    named = [index for index in readable if _CLOCK_WORD.fullmatch(words[index])]
+    clocks = [index for index in (*named, *readable) if (False, True) in map(parts_of, columns[index])]
+    dates = [index for index in mostly(lambda cell: parts_of(cell)[0]) if index not in clocks]
+    whole = [index for index in dates if len({split_stamp(cell)[1] for cell in columns[index]}) > 1]
+    days = [index for index in dates if index not in whole]
+    day = next((index for index in days if index not in named), None)
+    if day is not None and len(set(columns[day])) < len(rows):
+        clocks = [*named, *clocks]
+    if days and clocks and not (whole and whole[0] < days[0]):
+        return (days[0] if day is None else day, clocks[0]), "dated"
+    if dates:
+        return ((whole or dates)[0],), "dated"
+    if not clocks:
+        raise InputError(NO_TIMES)
+    return (clocks[0],), "minutes" if _IN_MINUTES.search(words[clocks[0]]) else "clock"
 
 
 def _no_label(row: Cells) -> bool:
@@ -138,7 +190,7 @@ def _header(above: list[Cells], width: int) -> list[str]:
     """The row above the data; joined to the one above that, if it is a row of units."""
     rows = [[plain(cell) for cell in [*row, *[""] * width][:width]] for row in above if any(map(tidy, row))]
     if not rows:
-        return [f"column {index + 1}" for index in range(width)]
+        return [""] * width
     if len(rows) > 1 and any(map(_names_time, rows[-2])) and not any(map(_names_time, rows[-1])):
         return [
             f"{name} ({unbracketed(unit)})" if unit.strip("-") else name for name, unit in zip(*rows[-2:], strict=True)

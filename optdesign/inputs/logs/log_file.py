@@ -9,13 +9,15 @@ import numpy as np
 
 from optdesign.inputs import limits
 from optdesign.inputs.cells.files import Source, read_grid
-from optdesign.inputs.findings import Findings, quoted
-from optdesign.inputs.logs.cleaning import clean, rows_text
+from optdesign.inputs.findings import Findings, listed, quoted
+from optdesign.inputs.logs.cleaning import SharedTimes, clean, rows_text
+from optdesign.inputs.logs.counters import check_moves
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.layout import Column, Layout, find_layout, score
 from optdesign.inputs.logs.readings import meaning_of, read_readings
 from optdesign.inputs.logs.roles import assign
 from optdesign.inputs.text.quantities import to_si
+from optdesign.inputs.text.unit_names import find_unit
 from optdesign.inputs.text.values import Basis
 from optdesign.study.errors import InputError
 from optdesign.study.log import DAY_S, Channel, Log
@@ -55,6 +57,7 @@ def read_log(
     return Log(
         is_dated=all(channel.starts_s[0] > 365 * DAY_S for channel in channels.values()),
         flow=flow,
+        flow_unit=_flow_unit(roles.flow, basis) if roles.flow else None,
         header=header,
         station_power=station_power,
         unit_power={name: channels[column] for name, column in roles.unit_power.items() if column in channels},
@@ -98,14 +101,23 @@ def _layout(file: Source, is_one_of_many: bool) -> Layout:
 @lru_cache(maxsize=16)
 def _cleaned(layout: Layout, columns: tuple[Column, ...], logger: Logger) -> tuple[list[Channel], list[str]]:
     """In the log's own units, with the notes. None of it depends on the site."""
-    readings = read_readings(read_grid(columns[0].file, score, ["profile"]), layout, columns, logger)
-    notes = [f"what has no time is left out ({rows_text(readings.unread_rows)})."] if readings.unread_rows else []
+    grid = read_grid(columns[0].file, score, ["profile"])
+    readings, notes = read_readings(grid, layout, columns, logger), list(grid.notes)
+    if readings.unread_rows:
+        notes.append(f"what has no time is left out ({rows_text(readings.unread_rows)}).")
     channels, found = [], {}
     for column, numbers in zip(columns, readings.numbers, strict=True):
         found[column] = list[str]()
         is_total = column.kind in (Kind.AIR_VOLUME, Kind.ENERGY)
         try:
             channels.append(clean(readings.times_s, numbers, readings.rows, is_total, found[column]))
+            if column.kind is Kind.AIR_VOLUME:
+                check_moves(channels[-1].values)
+        except SharedTimes as error:
+            fix = "Export the whole time, with its seconds and any AM or PM, and give each meter a column of its own."
+            if layout.unread_time:
+                fix = f"{quoted(layout.unread_time)} cannot be read as a time of day. Write it like 06:30:00."
+            raise InputError(f"{error} under {listed(layout.time_headings)}. {fix}") from None
         except InputError as error:
             raise InputError(f"under {quoted(column.heading)}, " * (len(columns) > 1) + str(error)) from None
     for column, own in found.items():
@@ -114,6 +126,14 @@ def _cleaned(layout: Layout, columns: tuple[Column, ...], logger: Logger) -> tup
             n if all(n in each for each in found.values()) else f"under {quoted(column.heading)}, {n}" for n in own
         ]
     return channels, notes
+
+
+def _flow_unit(column: Column, basis: Basis) -> tuple[str, float] | None:
+    name = meaning_of(column.unit, column.kind).name
+    if column.kind is Kind.AIR_VOLUME:
+        name = {"ft3": "cfm", "scf": "scfm"}.get(name, f"{name}/h")
+    meaning = find_unit(name, Kind.FLOW)
+    return (name, to_si(1.0, meaning, Kind.FLOW, basis.site)) if meaning else None
 
 
 def _in_si(channel: Channel, column: Column, logger: Logger, basis: Basis) -> Channel:

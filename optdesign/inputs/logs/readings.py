@@ -12,13 +12,14 @@ import numpy as np
 
 from optdesign.inputs import limits
 from optdesign.inputs.cells.files import Grid
-from optdesign.inputs.findings import quoted
+from optdesign.inputs.findings import listed, quoted
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.layout import Column, Layout
 from optdesign.inputs.logs.times import Stamps, counted_seconds
 from optdesign.inputs.text.names import tidy
 from optdesign.inputs.text.numerals import COMMA, NUMBER, POINT, decimal_of, marks_in, number_of, plain
 from optdesign.inputs.text.unit_names import Meaning, find_unit
+from optdesign.inputs.text.values import RECALCULATE, UNCALCULATED
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
@@ -44,7 +45,7 @@ class Readings:
 def read_readings(grid: Grid, layout: Layout, columns: Sequence[Column], logger: Logger) -> Readings:
     decimal = {"point": POINT, "comma": COMMA}.get(logger.decimal_mark or "") or _decimal(grid, layout, columns)
     readers = [(column, _number_reader(decimal, column)) for column in columns]
-    stamps, counted = Stamps(layout.stamps == "dated"), array("d")
+    stamps, counted = Stamps(layout.stamps), array("d")
     numbers, rows, unread = array("d"), array("i"), []
     first, *rest = layout.times
     width = max(*(column.index for column in columns), *layout.times) + 1
@@ -55,22 +56,27 @@ def read_readings(grid: Grid, layout: Layout, columns: Sequence[Column], logger:
             cells = [*cells, *[""] * width][:width]
         try:
             if layout.stamps != "number":
-                timed = stamps.add(f"{tidy(cells[first])} {cells[rest[0]]}" if rest else str(cells[first]))
+                timed = stamps.add(cells[first], cells[rest[0]] if rest else None)
             elif timed := math.isfinite(time := readers[0][1](cells[first])):
                 counted.append(time)
             if timed:
                 numbers.extend([number(_reading(cells, layout, column, grid.delimiter)) for column, number in readers])
                 rows.append(row)
+            elif UNCALCULATED in (cells[index] for index in layout.times):
+                raise InputError(f"the time's formula was never calculated. {RECALCULATE}")
             elif any(map(tidy, cells)):
                 unread.append(row)
         except InputError as error:
             raise InputError(f"in row {row}, {error}") from None
     if not rows or len(unread) > max(_MOST_UNREAD * len(rows), 10):
-        raise InputError(f"{len(unread):,} rows have no time that can be read. Write it like 2025-03-03 06:00.")
+        raise InputError(
+            f"{len(unread):,} rows, from row {unread[0]}, have no time that can be read under "
+            f"{listed(layout.time_headings)}. Write it like 2025-03-03 06:00."
+        )
     if layout.stamps == "number":
         times_s = counted_seconds(np.asarray(counted), layout.time_unit_s)
     else:
-        times_s = stamps.seconds(logger.date_order)
+        times_s = stamps.seconds(logger.date_order, layout.time_unit_s)
     return Readings(times_s, np.asarray(numbers).reshape(-1, len(columns)).T, np.asarray(rows), unread)
 
 
@@ -122,14 +128,15 @@ def _number_reader(decimal: str, column: Column) -> Callable[[Any], float]:
         if decimal in (POINT, COMMA) and text.isascii() and text.replace(decimal, "", 1).isdigit():
             return float(text.replace(decimal, "."))
         text = plain(cell)
+        if text.startswith(UNCALCULATED):
+            raise InputError(f"a formula was never calculated. {RECALCULATE}")
         match = NUMBER.match(text)
         if not match or match["over"] or text[match.end() :].startswith("#"):
             return math.nan
+        scale = scale_of(unit) if (unit := text[match.end() :].strip()) else 1.0
         try:
-            value = number_of(match, decimal)
+            return scale * number_of(match, decimal)
         except InputError as error:
             raise InputError(f'{error} Or set logger.decimal_mark to "point" or "comma".') from None
-        unit = text[match.end() :].strip()
-        return value * scale_of(unit) if unit else value
 
     return number

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from optdesign.inputs.findings import listed, quoted
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.layout import ELECTRICAL, OF_AIR, Column, measure_of
-from optdesign.inputs.text.names import Names, folded
+from optdesign.inputs.text.names import Names, column_letters, folded
 from optdesign.inputs.text.numerals import plain
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
@@ -66,7 +66,9 @@ def assign(columns: Sequence[Column], logger: Logger, units: Sequence[str], note
 def _named(columns: Sequence[Column], heading: str, key: str, kinds: Sequence[Kind] = ()) -> Column:
     wanted = folded(plain(heading))
     found = [column for column in columns if wanted in (folded(column.heading), folded(column.name))]
+    found = found or [column for column in columns if wanted in _places(column)]
     found = found or [column for column in columns if wanted in folded(f"{column.name} {column.file.label}")]
+    found = [column for column in found if column.kind is not Kind.TEXT] or found
     found = [column for column in found if column.kind in kinds] or found
     if not found:
         raise InputError(f"no readings under {quoted(heading)}. Choose from {listed((c.name for c in columns), 20)}.")
@@ -75,6 +77,14 @@ def _named(columns: Sequence[Column], heading: str, key: str, kinds: Sequence[Ki
     if kinds and found[0].kind not in kinds:
         raise InputError(f"{key} names {quoted(found[0].name)}, which has no unit of {kinds[0].value}. Add it there.")
     return found[0]
+
+
+def _places(column: Column) -> list[str]:
+    """Any column may be called "column B" or "column 2", and one with no heading of its own just "B"."""
+    letters = column_letters(column.index)
+    places = [f"column {letters}", f"column {column.index + 1}"]
+    places += [f"{column.stem}: {place}" for place in places] + [letters] * column.heading.endswith(places[0])
+    return [folded(place) for place in places]
 
 
 def _reading(columns: Sequence[Column], logger: Logger) -> Column | None:
@@ -87,7 +97,7 @@ def _reading(columns: Sequence[Column], logger: Logger) -> Column | None:
             kinds.append(Kind.NUMBER)
         best = next(filter(None, ([each for each in columns if each.kind is kind] for kind in kinds)), [])
     if len(best) > 1:
-        raise InputError(f"the readings could be {listed(column.name for column in best)}. Give logger.column.")
+        raise InputError(f"the readings could be {listed(column.name for column in best)}. Name one in logger.column.")
     if best and logger.unit:
         if not (measure := measure_of([logger.unit])) or measure[0] is Kind.GAUGE_PRESSURE:
             raise InputError(f"logger.unit, {quoted(logger.unit)}, is no unit of flow, volume, power or current.")
@@ -148,7 +158,7 @@ def _account_for(unused: list[Column], roles: Roles, logger: Logger, units: Sequ
         raise InputError("no column of readings beside the times. Export the flow or the power as well.")
     if roles.station_power and not units:
         raise InputError("the station's power needs a plant to compare it with. Describe that as `existing`.")
-    if names := [column.name for column in unused if column.kind is not Kind.NUMBER]:
+    if names := [column.name for column in unused]:
         keys = "logger.column, logger.pressure_column, logger.power_column or logger.compressors"
         notes.append(f"these are not used: {listed(names)}. To use one, name it in {keys}.")
     if roles.unit_power and (unlogged := [name for name in units if name not in roles.unit_power]):

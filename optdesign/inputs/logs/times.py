@@ -4,129 +4,118 @@ import math
 import re
 from array import array
 from datetime import date
-from functools import lru_cache
 
 import numpy as np
 
 from optdesign.inputs.findings import quoted
 from optdesign.inputs.logs.keys import DATE_ORDERS
+from optdesign.inputs.logs.stamps import days_of, plain_number, split_stamp, time_of_day
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
 from optdesign.study.log import DAY_S
 from optdesign.study.units import HOUR_S
 
-_CLOCK = re.compile(
-    r"(?<![\d:])(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]\.?\s?m\b\.?)?\s?[a-z]{0,4}\s?(?:[-+]\d\d?:?\d?\d?)?)",
-    re.IGNORECASE | re.ASCII,
-)
-_CLOCK_PARTS = re.compile(r"(\d+):(\d\d)(?::([\d.]+))?(?:([ap])\.?m\.?)?([a-z]*)(?:([-+])(\d\d?):?(\d\d)?)?")
-_SUMMER_ZONES = re.compile(r"[a-z]{1,2}dt|[cew]est|bst|mesz")
-_MONTHS = (
-    "jan ene gen", "feb fév fev", "mar mär mrz", "apr avr abr", "may mai mag mei", "jun juin giu",
-    "jul juil lug", "aug aoû ago", "sep set", "oct okt ott out", "nov", "dec dez déc dic",
-)  # fmt: skip
 _SPREADSHEET_DAY_ZERO = date(1899, 12, 30).toordinal()
 _UNIX_DAY_ZERO = date(1970, 1, 1).toordinal()
 _CLEARLY_LONGER = 3
 _FEWEST_ELAPSED = 20
 
 
-@lru_cache(maxsize=1 << 17)
-def _clock_s(text: str) -> tuple[float, float]:
-    """Seconds since midnight, less the offset of its zone, and that offset. NaN if it is no time of day."""
-    parts = _CLOCK_PARTS.fullmatch("".join(text.casefold().replace(",", ".").split()))
-    if not parts:
-        return math.nan, 0.0
-    hour, minute, second = int(parts[1]), int(parts[2]), float(parts[3] or 0)
-    if hour > (12 if parts[4] else 24) or minute > 59 or second > 60:
-        return math.nan, 0.0
-    if parts[4]:
-        hour = hour % 12 + 12 * (parts[4] == "p")
-    offset_h = float(bool(_SUMMER_ZONES.fullmatch(parts[5])))
-    if parts[6]:
-        offset_h = (int(parts[7]) + int(parts[8] or 0) / 60) * (-1 if parts[6] == "-" else 1)
-    return (hour - offset_h) * HOUR_S + minute * 60 + second, offset_h * HOUR_S
-
-
-@lru_cache(maxsize=1 << 14)
-def _days(text: str) -> dict[str, int]:
-    """The day's number under each order of day, month and year in which the text is a date."""
-    text = text.casefold().strip(" ,\ufeff").removesuffix("t")
-    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
-        text = "-".join(compact.groups())
-    if len(text) > 40 or re.search(r"[;|\t]|\d,\d", text):
-        return {}
-    parts: list[str | int] = []
-    for word in re.findall(r"[0-9]+|[^\W\d]+", text):
-        if word[0] in "0123456789":
-            parts.append(word)
-        else:
-            parts += [month for month, names in enumerate(_MONTHS, 1) if word.startswith(tuple(names.split()))][:1]
-    days = {}
-    for order in DATE_ORDERS.values() if len(parts) == 3 else ():
-        year, month, day = (parts[order.index(letter)] for letter in "ymd")
-        if isinstance(year, str) and isinstance(day, str) and len(year) in (2, 4) and len(day) <= 2:
-            try:
-                days[order] = date(int(year) + 2000 * (len(year) == 2), int(month), int(day)).toordinal()
-            except (ValueError, OverflowError):
-                continue
-    return days
-
-
-def _split(text: str) -> tuple[str, float, float]:
-    parts = _CLOCK.split(text.replace("\u202f", " ").replace("\xa0", " "), 1)
-    return (text, 0.0, 0.0) if len(parts) == 1 else (parts[0] + parts[2], *_clock_s(parts[1]))
-
-
-def parts_of(cell: object) -> tuple[bool, bool]:
-    """Whether a cell holds a date, and a time of day, and nothing else.
-
-    >>> parts_of("03-Mar-25 12:00:00 AM GMT"), parts_of("06:30"), parts_of("Started 06:30")
-    ((True, True), (False, True), (False, False))
-    """
-    text = str(cell).strip()
-    day, clock_s, _ = _split(text)
-    has_date = bool(_days(day))
-    return has_date, day != text and not math.isnan(clock_s) and (has_date or not day)
-
-
 class Stamps:
     """Gathers time stamps row by row. Each date is parsed once, and all are put in the zone of the first."""
 
-    def __init__(self, dated: bool) -> None:
-        self._dated, self._offset_s = dated, 0.0
+    def __init__(self, sort: str) -> None:
+        """`sort` is that of a `Layout`."""
+        self._sort, self._offset_s = sort, 0.0
         self._texts: dict[str, int] = {}
-        self._codes, self._clocks_s = array("i"), array("d")
+        self._codes, self._clocks_s, self._numbers = array("i"), array("d"), array("d")
 
-    def add(self, text: str) -> bool:
-        """Keep a stamp, if it is one."""
-        day, clock_s, offset_s = _split(text)
+    def add(self, stamp: object, time: object = None) -> bool:
+        """Keep a stamp, if it is one. `time` is the cell beside a date that holds its time of day."""
+        day, (clock_s, offset_s) = split_stamp(stamp) if self._sort == "dated" else ("", time_of_day(stamp))
+        number = math.nan
+        if time is not None:
+            number = plain_number(time)
+            # Some exports leave out the time at midnight.
+            clock_s, offset_s = time_of_day(time) if math.isnan(number) and str(time).strip() else (0.0, 0.0)
+        if math.isnan(clock_s):
+            return False
         code = self._texts.get(day)
         if code is None:
-            if not (_days(day) if self._dated else text.strip() and not day.strip()):
+            if self._sort == "dated" and not days_of(day):
                 return False
             code = self._texts[day] = len(self._texts)
-        if math.isnan(clock_s) or not (self._dated or text):
-            return False
         if not self._codes:
             self._offset_s = offset_s
         self._codes.append(code)
         self._clocks_s.append(clock_s + self._offset_s)
+        if time is not None:
+            self._numbers.append(number)
         return True
 
-    def seconds(self, date_order: str | None) -> Array:
+    def seconds(self, date_order: str | None, unit_s: float | None) -> Array:
         """From the start of year 1; or, where there are no dates, from the first midnight."""
-        codes, clocks_s = np.asarray(self._codes), np.asarray(self._clocks_s)
-        if not self._dated:
-            return np.unwrap(clocks_s, period=DAY_S)
-        readings = [_days(text) for text in self._texts]
+        clocks_s, numbers = np.asarray(self._clocks_s), np.asarray(self._numbers)
+        if self._sort != "dated":
+            return np.unwrap(clocks_s / 60, period=HOUR_S) if self._sort == "minutes" else _undated(clocks_s)
+        midnights_s = self._days(date_order) * DAY_S
+        if np.isfinite(numbers).any():
+            return _from_numbers(midnights_s, clocks_s, numbers, unit_s)
+        return _on_days(midnights_s, clocks_s)
+
+    def _days(self, date_order: str | None) -> Array:
+        codes, readings = np.asarray(self._codes), [days_of(text) for text in self._texts]
         orders = [DATE_ORDERS[date_order]] if date_order else list(DATE_ORDERS.values())
         # A date that can be read in only one way, such as 2025-03-04 or 4 March 2025, fits any order.
         for text, days in zip(self._texts, readings, strict=True):
             if not re.search(r"^\s*\d{4}|[^\W\dT].*\d{4}", text) and not (orders := [o for o in orders if o in days]):
                 raise InputError(f"the date {quoted(text.strip())} does not fit the others, or logger.date_order.")
         options = [np.array([days.get(order) or min(days.values()) for days in readings]) for order in orders]
-        return _likeliest(options, orders, codes, next(iter(self._texts)))[codes] * DAY_S + clocks_s
+        return _likeliest(options, orders, codes, next(iter(self._texts)))[codes]
+
+
+def _undated(clocks_s: Array) -> Array:
+    """Times of day start again each midnight. Elapsed times go on past 24 h."""
+    if clocks_s.max() <= DAY_S:
+        return np.unwrap(clocks_s, period=DAY_S)
+    if (steps_s := np.diff(clocks_s)).min() < -DAY_S / 2 and steps_s.max() > 0:
+        raise InputError(
+            'the times pass 24 h, but then start again. Add the dates; or, for minutes and seconds, put "(mm:ss)" in '
+            "the header."
+        )
+    return clocks_s
+
+
+def _on_days(midnights_s: Array, clocks_s: Array) -> Array:
+    """Past 24 h, a time counts on from its date, or was filled down and repeats what the date says."""
+    if clocks_s.max() < DAY_S:
+        return midnights_s + clocks_s
+    return min(midnights_s + clocks_s, midnights_s + clocks_s % DAY_S, key=lambda times: np.abs(np.diff(times)).sum())
+
+
+def _from_numbers(midnights_s: Array, clocks_s: Array, numbers: Array, unit_s: float | None) -> Array:
+    """Half past eight may be 8.5, 8.30, 830, 83000 or 0.354. The right reading gives the most even steps."""
+    known = np.nan_to_num(numbers)
+    readings_s = [known * unit_s] if unit_s else []
+    readings_s += [known * DAY_S] if known.max() <= 1 or np.all(np.diff(known) >= 0) else []
+    readings_s += [known * HOUR_S] if known.max() <= 24 else []
+    for digits in (np.round(known * 1e4), known * 100, known):
+        hours, minutes, seconds = digits // 10_000, digits // 100 % 100, digits % 100
+        if hours.max() <= 24 and max(minutes.max(), seconds.max()) < 60:
+            readings_s.append(hours * HOUR_S + minutes * 60 + seconds)
+    options = [_on_days(midnights_s, np.where(np.isnan(numbers), clocks_s, np.round(each, 2))) for each in readings_s]
+    options = [each for each in options if np.abs(each - midnights_s).max() <= DAY_S]
+    if not options or _evenness(best := max(options, key=_evenness)) < 0.5:
+        raise InputError("the times beside the dates are plain numbers of no known form. Write them like 06:30.")
+    return best
+
+
+def _evenness(times_s: Array) -> float:
+    """The share of the log's span that its usual step fills."""
+    steps_s = np.diff(np.unique(times_s))
+    if not len(steps_s):
+        return 0.0
+    return round(float(steps_s[np.abs(steps_s / np.median(steps_s) - 1) < 0.1].sum() / steps_s.sum()), 6)
 
 
 def _likeliest(options: list[Array], orders: list[str], codes: Array, example: str) -> Array:
@@ -151,13 +140,13 @@ def counted_seconds(numbers: Array, unit_s: float | None) -> Array:
         raise InputError(
             'the times are too few for a log, or do not rise. If they are hours a year, head them "hours".'
         )
+    for scale_s in (unit_s,) if unit_s else (1, 1e-3):
+        if numbers.min() * scale_s > 5e8 and numbers.max() * scale_s < 5e9 and scale_s <= 1:
+            return numbers * scale_s + _UNIX_DAY_ZERO * DAY_S
     if unit_s:
         return numbers * unit_s
     if numbers.min() > 2e4 and numbers.max() < 8e4 and np.any(numbers % 1):
         return np.round((numbers + _SPREADSHEET_DAY_ZERO) * DAY_S)
-    for scale in (1, 1e3):
-        if numbers.min() > 5e8 * scale and numbers.max() < 5e9 * scale:
-            return numbers / scale + _UNIX_DAY_ZERO * DAY_S
     raise InputError('the times are plain numbers. Put their unit in the header, as "time (s)".')
 
 

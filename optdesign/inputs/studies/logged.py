@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from optdesign.evaluation.metering.inference import Inference, as_logged, at_reference_pressure, calibrated
 from optdesign.inputs.cache import cached
 from optdesign.inputs.cells.files import Source
+from optdesign.inputs.logs.cleaning import duration_text
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.levels import load_levels
 from optdesign.inputs.logs.log_file import label_of, read_log
@@ -62,7 +64,7 @@ def _with_series(study: Study, design: Design | None, log: Log, logger: Logger, 
     if is_existing:
         study = at_reference_pressure(replace(study, existing=seen))
     levels = load_levels(study.demand.series or series)
-    notes += [*_summary(series, levels), *own_notes]
+    notes += [*_summary(series, levels, log, study.units), *own_notes]
     study = edited(study, "demand", profile=levels)
     return calibrated(study) if is_existing else study
 
@@ -112,10 +114,32 @@ def _check_flows(series: Series) -> None:
         )
 
 
-def _summary(series: Series, levels: tuple[Load, ...]) -> Iterator[str]:
-    days, flows_m3_s = series.durations_s.sum() / DAY_S, series.flows_m3_s
+def _understood(series: Series, log: Log, units: str) -> str:
+    """The span, step, mean and peak, in the log's own unit, for the user to hold against the file."""
+
+    def flow(flow_m3_s: float) -> str:
+        if log.flow_unit:
+            return f"{figure(flow_m3_s / log.flow_unit[1])} {log.flow_unit[0]}"
+        return quantity_text(flow_m3_s, Kind.FLOW, units)
+
+    days = figure(series.durations_s.sum() / DAY_S)
+    span = f"{days} day" + "s" * (days != "1")
+    if series.is_dated:
+        first, last = (date.fromordinal(int(time_s // DAY_S)) for time_s in series.starts_s[[0, -1]])
+        span += f" ({first} to {last})"
+    lead = log.flow or next(iter(log.unit_power.values()), log.station_power)
+    assert lead
+    mean_m3_s = float(np.average(series.flows_m3_s, weights=series.durations_s))
+    return (
+        f"read as {span} of {', '.join(series.measured)}, in steps of {duration_text(np.median(lead.durations_s))}: "
+        f"mean {'inferred ' * series.flow_is_inferred}flow {flow(mean_m3_s)}, peak {flow(series.flows_m3_s.max())}."
+    )
+
+
+def _summary(series: Series, levels: tuple[Load, ...], log: Log, units: str) -> Iterator[str]:
+    flows_m3_s = series.flows_m3_s
     reduced = "one load level" if len(levels) == 1 else f"{len(levels)} load levels"
-    text = f"{figure(days)} days of {', '.join(series.measured)} stand for a year, as {reduced}."
+    text = f"{_understood(series, log, units)} This stands for a year, as {reduced}."
     if not flows_m3_s.all():
         off_h = YEAR_H - sum(level.hours for level in levels)
         text += f" {figure(off_h)} h a year at zero flow are taken as switched off."

@@ -10,7 +10,7 @@ WESTERN = "cp1252"
 # A name or two is too little for a statistical detector, but a text's accents are usually those of one language.
 _ALPHABETS = (
     (WESTERN, "äöüßé àâæçéèêëîïôœùûü áéíóúñü áàâãçéêíóôõú àèéìíòóùç åäöéšž æøåé"),
-    ("cp1250", "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž ăâîşţ"),
+    ("cp1250", "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíľňóôšťúýž áéíóöőúüű čćđšž ăâîşţ"),
     ("cp1254", "âçğıİîöşûü"),
     ("cp1257", "ąčęėįšųūž āčēģīķļņšūž äöõüšž"),
 )
@@ -34,7 +34,7 @@ def guess_code_page(sample: bytes) -> Guess:
     >>> guess_code_page("Młot, 2 m3".encode("cp1250")), guess_code_page("Fräse, 2 m³".encode("cp1252"))
     (Guess(encoding='cp1250', doubtful_word='Młot'), Guess(encoding='cp1252', doubtful_word=''))
     """
-    found = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]{2,}", _SIGNS.sub(b" ", sample)))
+    found = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]{2,}|\xe0", _SIGNS.sub(b" ", sample)))
     words = [word for word in found if not word.isascii()]
     accents = bytes({byte for word in words for byte in word if byte >= 0x80})
     misfits = {

@@ -104,7 +104,7 @@ def split_currency(text: str, own: str = "USD") -> tuple[str, str]:
 
 def _spelling(text: str) -> str:
     text = re.sub(r"\bper\b|\ban?(?= (?:second|minute|hour|month|year)$)", "/", plain(text).casefold())
-    text = re.sub(r"(?<=kw)[-·*. ]+(?=mo|mth|y|a$)", "/", text)
+    text = re.sub(r"(?<=kw)/a$", "/year", re.sub(r"(?<=kw)[-·*. ]+(?=mo|mth|y|a$)", "/", text))
     text = re.sub(r"[\s()\[\]^.*_]|\bfad\b|free air", "", text)
     text = "/".join(_USUAL_WORD.get(word, word) for word in text.split("/"))
     text = _USUAL_WORD.get(text, text)

@@ -123,3 +123,49 @@ def test_damaged_and_oversized_workbooks_are_refused(refusal, tmp_path, monkeypa
     assert "stray cell" in refusal({"demand.consumers": tmp_path / "stray.xlsx"})
     monkeypatch.setattr(limits, "UNPACKED_WORKBOOK_BYTES", 0)
     assert "when unpacked" in refusal({"demand.consumers": path})
+
+
+def written(path, rows, then=lambda sheet: None):
+    with xlsxwriter.Workbook(path) as workbook:
+        sheet = workbook.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+        then(sheet)
+    return path
+
+
+def test_a_stored_zero_is_believed_only_where_formulas_were_calculated(load, refusal, tmp_path):
+    rows = [[*HEADER, "count"], ["A", 1, 6, 50, "=2*3"], ["B", 1, 6, 50, "=1-1"]]
+    assert refusal({"demand.consumers": written(tmp_path / "a.xlsx", rows)}).count("never calculated") == 2
+    path = written(tmp_path / "b.xlsx", rows, lambda sheet: sheet.write_formula(1, 4, "=2*3", None, 6))
+    study = load({"demand.consumers": path})
+    assert [user.count for user in study.demand.consumers] == [6]
+    assert study.warnings == ('b.xlsx: left out, as their count is 0: "B".',)
+
+
+@pytest.mark.parametrize("row", [["=A2+1/24", 5], ["2025-03-03 09:00", "=B2*2"]])
+def test_a_log_of_formulas_that_were_never_calculated(refusal, tmp_path, row):
+    rows = [["Time", "Flow (l/s)"], *([f"2025-03-03 0{hour}:00", 5] for hour in range(3)), row]
+    for start in (1, 3):
+        path = written(tmp_path / f"{start}.xlsx", [rows[0], *rows[start:]])
+        assert "never calculated" in refusal({"demand.profile": path})
+
+
+def test_hidden_rows_and_columns_are_read_with_a_notice(load, tmp_path):
+    def hide(sheet):
+        for row in (2, 9):
+            sheet.set_row(row, options={"hidden": True})
+        sheet.set_column("D:XFD", options={"hidden": True})
+
+    path = written(tmp_path / "hidden.xlsx", [HEADER, ["A", 1, 6, 50], ["B", 1, 6, 50]], hide)
+    for each in (path, SAVED / "hidden.ods"):
+        study = load({"demand.consumers": each})
+        assert [user.load_factor for user in study.demand.consumers] == [0.5, 0.5]
+        assert study.warnings == tuple(
+            f"{each.name}: hidden {what} are read like the rest: {which}. Delete any that should not count."
+            for what, which in (("rows", 3), ("columns", "D"))
+        )
+    rows = [["Time", "Flow (l/s)"], *([f"2025-03-03 0{hour}:00", 5] for hour in range(4))]
+    assert "hidden rows" in load({"demand.profile": written(tmp_path / "log.xlsx", rows, hide)}).warnings[0]
+    keys = [["key", "value"], ["demand.consumers", "hidden.xlsx"], ["economics.electricity_price", "0.1 /kWh"]]
+    assert load_study(written(tmp_path / "study.xlsx", keys, hide)).warnings[0].startswith("study.xlsx: hidden rows")

@@ -85,3 +85,36 @@ def test_a_fixed_speed_row_may_fill_its_min_flow_cells(load, control, flow, powe
 def test_an_ideal_drive_is_read_with_a_warning(load):
     study = load(catalogs_compressors=compressor(min_flow="0 cfm", min_flow_power="0 kW"))
     assert study.catalogs.compressors["c"].curve.powers_w == (0, 40e3) and "no real drive" in study.warnings[0]
+
+
+POWER_AT = "Total Package Input Power at"
+SHEETS = (
+    "Model Number,Price,Control,Oil-free,Type,# of Stages,Full Load Operating Pressure (psig),"
+    f"Drive Motor Nominal Rating (hp),{POWER_AT} Zero Flow (kW),Max Capacity (acfm),Capacity 2 (acfm),"
+    f"Capacity 1 (acfm),Min Capacity (acfm),{POWER_AT} Max Capacity (kW),{POWER_AT} Capacity 2 (kW),"
+    f"{POWER_AT} Capacity 1 (kW),{POWER_AT} Min Capacity (kW)\n"
+    "Breeze,1,Variable,Yes,Screw,2,100,50,0,200,150,,50,42,31,,13\n"
+)
+
+
+def test_a_variable_speed_data_sheet(load):
+    rated = f",Rated Capacity at Full Load Operating Pressure (acfm),{POWER_AT} Rated Capacity and Full Load "
+    both = SHEETS.replace("\n", rated + "Operating Pressure (kW)\n", 1).replace(",13\n", ",13,200,42\n")
+    for table in (SHEETS, both):
+        unit = load(catalogs_compressors=table).catalogs.compressors["Breeze"]
+        assert (unit.control, unit.kind, unit.stages, round(unit.motor_power_w)) == ("vsd", "oil-free screw", 2, 37_285)
+        assert [flow * 60 / 0.3048**3 for flow in unit.curve.flows_m3_s] == pytest.approx([50, 150, 200])
+        assert (unit.curve.powers_w, unit.assumptions) == ((13e3, 31e3, 42e3), ())
+
+
+def test_part_load_points_of_a_fixed_speed_unit_are_not_dropped_in_silence(load, refusal):
+    assert 'Write "vsd"' in refusal(catalogs_compressors=SHEETS.replace("Variable", "Fixed"))
+    assert "They are not used" in load(catalogs_compressors=SHEETS.replace("Variable", "load/unload")).warnings[0]
+
+
+def test_only_a_model_at_several_pressures_is_renamed(load, refusal):
+    table = "model,control,flow (cfm),pressure (psig),power (kW),price\nA,VSD,99,100,25,1\nB,VSD,99,100,25,1\n"
+    study = load(catalogs_compressors=table + "A,VSD,90,125,25,1\n")
+    assert list(study.catalogs.compressors) == ["A at 100 psig", "A at 125 psig", "B"]
+    assert "one variant for each" in study.warnings[0]
+    assert "also in row 2" in refusal(catalogs_compressors=table + "A,VSD,90,100,25,1\n")

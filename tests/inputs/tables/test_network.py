@@ -1,5 +1,6 @@
 import pytest
 
+from optdesign import evaluate
 from optdesign.inputs import limits
 from optdesign.inputs.tables.network import fittings_diameters
 
@@ -72,3 +73,28 @@ def test_parallel_and_tiny_pipes_are_allowed_and_odd_ones_noted(load):
 def test_too_many_pipes(refusal, monkeypatch):
     monkeypatch.setattr(limits, "PIPES", 2)
     assert "more than 2 pipes" in refusal(network_pipes=HEADER + "p,a,b,5\nq,a,b,5\nr,a,b,5\n")
+
+
+def ring(ab="", ac="", bc="", cd=""):
+    closed = {"ab": ab, "ac": ac, "bc": bc, "cd": cd}
+    return "id,from,to,length (m),closed\n" + "".join(f"{p},{p[0]},{p[1]},10,{cell}\n" for p, cell in closed.items())
+
+
+AT_C = "name,node,flow (l/s),pressure (barg)\nPress,c,50,6\n"
+
+
+@pytest.mark.parametrize("closed", ["yes", "x", "Closed"])
+def test_a_closed_pipe_carries_no_air(load, closed):
+    study = load(network_pipes=ring(ac=closed, bc="open"), demand_consumers=AT_C)
+    without = load(network_pipes=ring().replace("ac,a,c,10,\n", ""), demand_consumers=AT_C)
+    assert study.pipes == without.pipes and 'closed pipe: "ac"' in study.warnings[0]
+    design = {"set_pressure": "7 barg", "compressors": {"screw-37-8": 1}, "pipes": {p.id: "1" for p in without.pipes}}
+    as_built = design | {"pipes": design["pipes"] | {"ac": "2"}}
+    assert evaluate(study, as_built).to_dict()["pipes"] == evaluate(without, design).to_dict()["pipes"]
+
+
+def test_what_closed_pipes_cut_off(load, refusal):
+    study = load(network_pipes=ring(ac="yes", bc="yes"))
+    assert [pipe.id for pipe in study.pipes] == ["ab"] and [node.id for node in study.network.nodes] == ["a", "b"]
+    assert 'closed pipes cut off "Press"' in refusal(network_pipes=ring(ac="yes", bc="yes"), demand_consumers=AT_C)
+    assert "every pipe from the source" in refusal(network_pipes=ring(ab="yes", ac="yes"))

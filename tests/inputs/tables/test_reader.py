@@ -120,3 +120,55 @@ def test_a_damaged_file_never_gives_a_traceback(tmp_path, name):
         except InputError:
             refused += 1
     assert refused > 10
+
+
+@pytest.mark.parametrize(
+    ("page", "name", "is_doubtful"),
+    [
+        ("cp1252", "Größere Fräse Ø 25 (2 m³/h)", False),
+        ("cp1252", "Máquina de inyección Nº 2", False),
+        ("cp1252", "Pièce à sécher", False),
+        ("cp1252", "Pièce", True),
+        ("cp1250", "Żółty stół", True),
+        ("cp1250", "Příčná řezačka", True),
+        ("cp1250", "Fűrész és csiszológép", True),
+        ("cp1250", "Maşină de găurit şi ţevi", True),
+        ("cp1254", "Taşlama tezgahı", True),
+        ("cp1257", "Pjūklas ir gręžtuvas", True),
+        ("cp1253", "Πρέσα συσκευασίας", True),
+        ("cp932", "エアーグラインダー", True),
+    ],
+)
+def test_names_in_a_code_page(load, page, name, is_doubtful):
+    study = load(demand_consumers=f"{HEADER}{name},1,6\n".encode(page))
+    assert study.demand.consumers[0].name == name
+    assert [f"read as {page}" in warning for warning in study.warnings] == [True] * is_doubtful
+
+
+def test_a_name_matches_though_its_files_code_page_was_guessed_wrongly(load):
+    pipes = "id,from,to,length (m)\nłącznik,a,Gdańsk,5\n".encode("cp1250")
+    users = "name,node,flow (l/s),pressure (barg)\nA,Gdańsk,1,6\n".encode("cp1250")  # ń alone reads as Spanish ñ
+    assert load(network_pipes=pipes, demand_consumers=users).demand.consumers[0].node == "Gdańsk"
+
+
+def test_a_column_with_no_heading_is_named_by_its_letter(load):
+    study = load(demand_consumers="name,,flow (l/s),pressure (barg),\nA,10,1,6,\n")
+    assert study.warnings == ('consumers.csv: columns not used: "column B".',)
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [
+        ("2,400 for 5 years", "has words after the number"),
+        ("2,400 EUR (net)", "has words after the number"),
+        ("2,400", "Write 2400, or 2,4 if"),
+        ("2,345", "Write 2345, or 2,3450 if"),
+    ],
+)
+def test_advice_on_a_number(refusal, cell, words):
+    assert words in refusal(catalogs_receivers=f"id;volume (l);price\nr;100;{cell}\n")
+
+
+def test_a_remark_after_a_unit(refusal):
+    assert "has words after the number" in refusal(demand_consumers=HEADER + 'A,"1,200 cfm at peak",6\n')
+    assert "has words after the number" in refusal({"economics.electricity_price": "0.12 /kWh by day"})

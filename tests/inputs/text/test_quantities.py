@@ -109,3 +109,22 @@ def test_a_size_that_became_a_date_is_refused(size):
 def test_a_bare_size_that_could_be_inches_or_dn_is_refused():
     with pytest.raises(InputError, match="could be any of"):
         find_size("8", ["DN8", "DN200"], "steel")
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "value"),
+    [
+        ("150 msec", Kind.TIME, 0.15),
+        ("every 2 min", Kind.RATE, 1 / 120),
+        ("once an hour", Kind.RATE, 1 / 3600),
+        ("4 times a minute", Kind.RATE, 1 / 15),
+        ("$12 per kW-mo", Kind.POWER_PRICE, 0.144),
+        ("144 €/kW·a", Kind.POWER_PRICE, 0.144),
+        ("144 $/kW-yr", Kind.POWER_PRICE, 0.144),
+        ("$9/MMBtu", Kind.ENERGY_PRICE, 9 / 1.055056e9),
+        ("90 ¢/therm", Kind.ENERGY_PRICE, 9 / 1.055056e9),
+        ("9 €/GJ", Kind.ENERGY_PRICE, 9e-9),
+    ],
+)
+def test_units_as_bills_and_data_sheets_write_them(text, kind, value):
+    assert read_quantity(text, kind).value == pytest.approx(value, rel=1e-6, abs=0)
