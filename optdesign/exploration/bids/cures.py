@@ -1,4 +1,4 @@
-"""The cheapest small change that makes a bid keep every rule."""
+"""The cheapest small change that makes a bid meet all design criteria."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -86,16 +86,16 @@ def _swaps(priced: Priced, table: str) -> Iterator[Bank]:
 
 
 def _shortlist(priced: Priced, table: str, banks: Iterator[Bank]) -> list[Bank]:
-    """Those that mend a table's faults most cheaply in the design as it stands, and the best of the bidder's own."""
+    """Those that fix a table's faults most cheaply in the design as it stands, and the best of the bidder's own."""
     assert priced.evaluation
-    study, design, mended = priced.study, priced.evaluation.design, []
+    study, design, fixed = priced.study, priced.evaluation.design, []
     most = getattr(study.rules, f"max_{table}", None)
     for bank in (bank for bank in banks if most is None or sum(bank.values()) <= most):
         changes: dict = {table: bank}
         trial = Evaluation(study, replace(design, **changes))
         if table not in (faults := _tables_at_fault(trial)):
-            mended.append((len(faults), trial.cost.total, sorted(bank.items())))
-    ordered = [dict(items) for *_, items in sorted(mended)]
+            fixed.append((len(faults), trial.cost.total, sorted(bank.items())))
+    ordered = [dict(items) for *_, items in sorted(fixed)]
     own = [bank for bank in ordered if set(bank) <= set(priced.banks[table])]
     return [*ordered[:_SHORTLIST], *(bank for bank in own[:1] if bank not in ordered[:_SHORTLIST])]
 

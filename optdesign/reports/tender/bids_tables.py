@@ -12,6 +12,7 @@ from optdesign.reports.charts import Axis, BarChart, Bars, Limit
 from optdesign.reports.design.wording import description, listed, rule_title, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Cell, Column, Marked, Paragraph, Table, Value
+from optdesign.reports.tender.bids_wording import cost_title, failed, lacking
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Dryer
 from optdesign.study.units import BAR_PA, PSI_PA, Kind
@@ -20,25 +21,31 @@ from optdesign.study.units import BAR_PA, PSI_PA, Kind
 def ranks(ranking: Ranking) -> Table:
     def row(each: Ranked) -> tuple[Cell, ...]:
         priced = each.priced
-        verdict = Marked("complies", "good" if each.rank == 1 else "")
-        if not priced.compliant:
-            broken = [rule_title(check.rule).lower() for check in priced.broken]
-            verdict = Marked(f"fails: {listed(list(dict.fromkeys(broken)), 2)}" if broken else "not priced", "bad")
         added = sum(adjustment.price for adjustment in priced.adjustments)
         energy = priced.cost.lines["energy"] if priced.cost else None
-        return each.rank, each.name, priced.bid.price, added or None, energy, priced.total, verdict
+        return each.rank, each.name, priced.bid.price, added or None, energy, priced.total, _compliance(each)
 
     columns = [
         Column("Rank", Kind.COUNT),
         Column("Bid"),
-        Column("Price", Kind.MONEY),
-        Column("Priced in", Kind.MONEY, terminal=False),
-        Column("Energy", Kind.MONEY),
-        Column("Life-cycle cost", Kind.MONEY),
-        Column("Verdict"),
+        Column("Bid price", Kind.MONEY),
+        Column("Scope adjustment", Kind.MONEY, terminal=False),
+        Column("Energy", Kind.MONEY, terminal=False),
+        Column(cost_title(ranking.study), Kind.MONEY),
+        Column("Compliance"),
     ]
     note = "Energy and life-cycle cost are present values. A bid that fails may look cheap because of what it lacks."
     return Table("Ranking", columns, [row(each) for each in ranking.ranked], note=note, terminal=True)
+
+
+def _compliance(each: Ranked) -> Marked:
+    priced = each.priced
+    scope = [f"incomplete scope: {lacking(priced)}"] if priced.missing_scope else []
+    if priced.compliant:
+        return Marked(scope[0], "warn") if scope else Marked("complies", "good" if each.rank == 1 else "")
+    if any(check.rule == "scope" for check in priced.broken):
+        return Marked(scope[0], "bad")
+    return Marked("; ".join([f"fails: {failed(priced)}" if priced.broken else "not priced", *scope]), "bad")
 
 
 def cost_chart(ranking: Ranking) -> Iterator[Block]:
@@ -59,7 +66,7 @@ def negotiation(ranking: Ranking) -> Table:
     def row(each: Ranked) -> tuple[Cell, ...]:
         name, total, winning = each.name, each.priced.total, each.winning_price
         if each.cure and not winning:
-            name, total = f"{name}, once cured", each.cure.evaluation.cost.total
+            name, total = f"{name}, made to comply", each.cure.evaluation.cost.total
         distances = [None if other is None else (total - other) or None for other in (best, optimum)]
         if winning is None:
             return name, *distances, Marked("none", "muted") if each.priced.compliant and each.rank > 1 else None, None
@@ -69,21 +76,21 @@ def negotiation(ranking: Ranking) -> Table:
         Column("Bid"),
         Column("Above the winner", Kind.MONEY),
         Column("Above the optimum", Kind.MONEY),
-        Column("Wins below a price of", Kind.MONEY),
+        Column("Break-even price", Kind.MONEY),
         Column("Change in price", Kind.RATIO, decimals=1),
     ]
     note = (
-        'A winning price changes all of a bid\'s prices alike, and its installation and upkeep with them. "None" means '
-        "that the bid would lose even if it were free."
+        "Below its break-even price a bid is first. All its prices change alike, and its installation and maintenance "
+        'allowance with them. "None" means that the bid would lose even if it were free.'
     )
     if cost := ranking.optimum.cost:
         total = Display.of(ranking.study).about(cost["total"], Kind.MONEY, 4)
         note += f" The optimum is the best design from the study's catalogs, at {total}, with no freight or start-up."
-        note += " A bid with keener prices or better machines may cost less."
+        note += " A bid with lower prices or better machines may cost less."
     rows = [
         row(e) for e in ranking.ranked if e.priced.compliant or e.winning_price or (e.cure and e.cure.keeps_compressors)
     ]
-    return Table("Distances and winning prices", columns, rows, note=note, terminal=True)
+    return Table("Break-even prices", columns, rows, note=note, terminal=True)
 
 
 def mix(ranking: Ranking, display: Display) -> Iterator[Block]:
@@ -107,7 +114,13 @@ def mix(ranking: Ranking, display: Display) -> Iterator[Block]:
         rows.append((bid, name, description(item.equipment, display), item.count, price))
     yield Table(
         "Best mix",
-        [Column("From"), Column("Item"), Column("What"), Column("Count", Kind.COUNT), Column("Price", Kind.MONEY)],
+        [
+            Column("From"),
+            Column("Item"),
+            Column("Description"),
+            Column("Quantity", Kind.COUNT),
+            Column("Price", Kind.MONEY),
+        ],
         rows,
         note="At the unit prices bid, with each item's share of its bid's other lines. A vendor may not hold its "
         "prices for a part of the order. Compressors whose power is in doubt are left out.",
@@ -116,23 +129,24 @@ def mix(ranking: Ranking, display: Display) -> Iterator[Block]:
 
 
 def adjustments(ranking: Ranking, display: Display) -> Table:
-    rows = []
+    rows: list[tuple[Cell, ...]] = []
     for each in ranking.ranked:
         items = {item.equipment.id: item.equipment for item in _items(each.priced.evaluation)}
         for added in each.priced.adjustments:
             what = description(items[added.id], display) if added.id in items else added.id.capitalize()
             name, count = (added.id, added.count) if added.id in items else ("Energy", None)
             rows.append((each.name, name, what, count, added.price or None, added.cost))
+        rows += [(each.name, e.name, "Excluded, and not priced", None, None, None) for e in each.priced.bid.exclusions]
     columns = [
         Column("Bid"),
         Column("Item"),
-        Column("What", terminal=False),
-        Column("Count", Kind.COUNT),
+        Column("Description", terminal=False),
+        Column("Quantity", Kind.COUNT),
         Column("Price", Kind.MONEY),
         Column("Over its life", Kind.MONEY),
     ]
     note = "What a bid leaves out, at the catalog's price. Its life-cycle cost includes these."
-    return Table("Priced in", columns, rows, note=note, terminal=True)
+    return Table("Scope adjustments", columns, rows, note=note, terminal=True)
 
 
 def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
@@ -159,7 +173,9 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
         ]
     named = [Column("Bid"), Column("Item")]
     money = [Column("Price", Kind.MONEY), Column("Each year", Kind.MONEY)]
-    yield Table("What is offered", [*named, Column("What"), Column("Count", Kind.COUNT), *money], lines, grouped=True)
+    yield Table(
+        "What is offered", [*named, Column("Description"), Column("Quantity", Kind.COUNT), *money], lines, grouped=True
+    )
 
     units = [(each.name, offer.equipment) for each, offer in offers if isinstance(offer.equipment, Compressor)]
     common_pag = 100 * PSI_PA if study.units == "us" else 7 * BAR_PA
@@ -221,7 +237,7 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
             Column("Cut-in", Kind.GAUGE_PRESSURE),
             Column("Cut-out", Kind.GAUGE_PRESSURE),
             Column("Receivers", Kind.VOLUME),
-            Column("Pipes", Kind.MONEY),
+            Column("Piping", Kind.MONEY),
             Column("Energy in year 1", Kind.ENERGY),
         ],
         [(each.name, *_running(each.priced.evaluation)) for each in ranked if each.priced.evaluation],
@@ -236,11 +252,11 @@ def costs(ranking: Ranking) -> Table:
         if each.priced.cost
     ]
     columns = [Column("Bid"), *(Column(title_of(line), Kind.MONEY) for line in (*used, "total"))]
-    note = "Present values. Capital is the bid's price, what is priced in, installation and pipes."
+    note = "Present values. Capital is the bid's price, scope adjustments, installation and piping."
     return Table("Life-cycle cost", columns, rows, note=note)
 
 
-def rules(ranking: Ranking) -> Table:
+def criteria(ranking: Ranking) -> Table:
     rows: list[tuple[Cell, ...]] = [
         (
             each.name,
@@ -248,18 +264,18 @@ def rules(ranking: Ranking) -> Table:
             check.where,
             Value(check.value, check.kind),
             Value(check.limit, check.kind),
-            "holds" if check.ok else Marked("fails", "bad"),
+            "OK" if check.ok else Marked("fails", "bad"),
         )
         for each in ranking.ranked
         for check in each.priced.checks
     ]
     columns = [
-        *map(Column, ("Bid", "Rule", "Worst place")),
+        *map(Column, ("Bid", "Criterion", "Location")),
         Column("Value", Kind.NUMBER),
         Column("Limit", Kind.NUMBER),
         Column("Verdict"),
     ]
-    return Table("Rules", columns, rows, page=False)
+    return Table("Design criteria", columns, rows, page=False)
 
 
 def _term(years: range | None) -> str:

@@ -11,7 +11,7 @@ from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Bullets, Column, Document, Paragraph, Section, Table
 from optdesign.reports.tender import spec_equipment as equipment
-from optdesign.reports.tender.spec_wording import confirm, fill_in, least, schedule_of
+from optdesign.reports.tender.spec_wording import MAINTENANCE_TERMS, confirm, fill_in, least, schedule_of
 from optdesign.study.bid import ACCEPTANCE_TOLERANCES
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
@@ -105,7 +105,7 @@ def _site(study: Study, display: Display) -> Iterator[Block]:
         return display.text(value, kind, 4) + ("" if is_stated else f" {confirm(f'the {what}, which is a default')}")
 
     hottest = f"the highest temperature. If it is above {display.text(site.temperature_k, Kind.TEMPERATURE)}, "
-    hottest += "set site.max_temperature and write this again, since it sizes the compressors and the dryer"
+    hottest += "state it in the study and write this again, since it sizes the compressors and the dryer"
     yield Paragraph("The equipment shall be rated for continuous duty in these conditions.")
     yield schedule_of(
         "",
@@ -119,7 +119,7 @@ def _site(study: Study, display: Display) -> Iterator[Block]:
             ("Relative humidity", checked(site.humidity, Kind.RATIO, "humidity", "humidity")),
             ("Highest temperature", given(site.max_temperature_k, Kind.TEMPERATURE, hottest)),
             ("Lowest temperature", given(site.min_temperature_k, Kind.TEMPERATURE, "the lowest temperature")),
-            ("Placing", fill_in("indoors or outdoors, and any dust, wash-down or hazardous area")),
+            ("Installation area", fill_in("indoors or outdoors, and any dust, wash-down or hazardous area")),
             ("Power supply", stated.power_supply or fill_in("voltage, phases and frequency")),
             ("Motor enclosure", stated.motor_enclosure or fill_in("the motor enclosure")),
         ],
@@ -135,7 +135,7 @@ def _duty(reference: Evaluation, display: Display) -> Iterator[Block]:
     purge = ", with dryer purge on top" * bool(reference.treatment.dryers)
     rows = [
         ("Design flow at the header", least(display, reference.design_m3_s, Kind.FLOW) + purge),
-        ("Highest pressure that a user needs", _pressure(display, max(u.pressure_pag for u in study.demand.consumers))),
+        ("Highest point-of-use pressure", _pressure(display, max(u.pressure_pag for u in study.demand.consumers))),
         ("Reference pressure at the header", f"{_pressure(display, reference.header_pag)} at cut-in"),
         (
             "Reference cut-in and cut-out",
@@ -189,7 +189,7 @@ def _testing(display: Display) -> Iterator[Block]:
         "takes over from a tripped one. It shall train the Owner's staff on site for "
         f"{fill_in('the days of training')}, and hand over drawings, manuals and a list of spare parts."
     )
-    yield Paragraph(f"The warranty shall run for at least {fill_in('the least warranty')} from start-up.")
+    yield Paragraph(f"The warranty shall run for at least {fill_in('the minimum warranty')} from start-up.")
 
 
 def _submittals(reference: Evaluation) -> Iterator[Block]:
@@ -201,7 +201,7 @@ def _submittals(reference: Evaluation) -> Iterator[Block]:
             "Each compressor's flow and its basis, rated and highest pressure, package power, unloaded power and "
             "part-load points",
             *dryer * bool(reference.treatment.dryers),
-            "The warranty, the yearly cost of service, and what that cost assumes",
+            "The warranty, the price and the term of any service contract, and what that price assumes",
             "A description of the controls, a list of all motors, and every exception to this specification",
         ]
     )
@@ -232,7 +232,7 @@ def _evaluation(study: Study, display: Display) -> Iterator[Block]:
             * bool(economics.electricity_escalation),
         ),
         ("Installation", f"{percent(economics.installation)} of the equipment's price"),
-        ("Maintenance", f"As bid, or else {percent(economics.maintenance)} of the price a year, after the warranty"),
+        ("Maintenance allowance", f"{percent(economics.maintenance)} of the equipment's price a year"),
     ]
     further = {
         "Demand charge": (economics.demand_charge_per_w_year, Kind.POWER_PRICE),
@@ -243,8 +243,10 @@ def _evaluation(study: Study, display: Display) -> Iterator[Block]:
     rates = [f"1 {code} = {rate:g} {economics.currency}" for code, rate in sorted(economics.exchange_rates.items())]
     rows.append(("Currency", "; ".join([economics.currency, *rates])))
     yield schedule_of("", rows)
+    yield Paragraph(f"{MAINTENANCE_TERMS} Bidders shall state the term of any service contract.")
     yield Paragraph(
-        "A receiver, dryer or filter that is needed and not offered will be added at the Owner's estimate. Where "
+        "A bid that lacks a receiver, dryer or filter that is needed will be marked as incomplete in scope. It will "
+        "still be ranked, with a scope adjustment at the Owner's estimate. Where "
         "part-load data are missing, typical values will be assumed. Equipment beyond the scope counts at its price."
     )
     yield Paragraph("The Owner may split the order, and need not accept the lowest bid or any bid.")

@@ -115,8 +115,8 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
         f"Supply {held} for {display.text(rules.hold_time_s, Kind.TIME)} within a fall of {fall}": rules.hold_time_s,
         f"Have a volume of at least {display.text(rules.capacity_time_s, Kind.TIME)} of the duty compressors' "
         "free-air delivery": rules.capacity_time_s,
-        f"Keep each compressor to {rules.max_cycles_per_hour:g} load cycles an hour at its worst load": True,
-        f"Keep every user at its pressure for the {display.text(rules.trip_delay_s, Kind.TIME)} that a standby unit "
+        f"Limit each compressor to {rules.max_cycles_per_hour:g} load cycles an hour at its worst load": True,
+        f"Maintain every user's pressure for the {display.text(rules.trip_delay_s, Kind.TIME)} that a standby unit "
         "takes to start": rules.ride_through,
     }
     for tool in ToolRunTime().consumers(reference.plant):

@@ -23,7 +23,8 @@ def summary(design_report: Document, specification: Document, paths: Sequence[Pa
     """The reference design's report, which is the engineer's estimate, behind a list of what is left to do."""
     to_do = blanks(specification)
     evidence = [
-        Section(section.title, [_off_terminal(block) for block in section.blocks]) for section in design_report.sections
+        replace(section, blocks=[_off_terminal(block) for block in section.blocks])
+        for section in design_report.sections
     ]
     return replace(
         design_report,

@@ -9,6 +9,12 @@ from optdesign.reports.document import Cell, Column, Table
 from optdesign.study.units import Kind
 
 BLANK = re.compile(r"\[Engineer to (?:fill in|confirm): ([^\]]+)\]")
+MAINTENANCE_TERMS = (
+    "Each year's maintenance is counted once. It costs nothing under warranty. A service contract counts, yearly or "
+    "prepaid, for its term from start-up. In every other year the item's own price for maintenance applies, or else "
+    "the allowance."
+)
+"""The bidders are told this, and the tabulation repeats it."""
 
 
 def fill_in(what: str) -> str:

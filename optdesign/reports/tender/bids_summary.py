@@ -1,0 +1,161 @@
+"""Page one of the bid tabulation: the recommendation, its cost, why, and what to check."""
+
+from collections.abc import Iterator
+
+from optdesign.exploration.bids.flags import DOUBTS_OF_POWER
+from optdesign.exploration.bids.negotiation import TOO_CLOSE, WIDEST_PRICE_FACTOR
+from optdesign.exploration.bids.result import Ranked, Ranking
+from optdesign.reports.design.wording import compressors_of, listed
+from optdesign.reports.display import Display
+from optdesign.reports.document import Fact, Tone, Value
+from optdesign.reports.tender.bids_wording import breach, cost_title, failed, lacking, more_or_less
+from optdesign.study.units import Kind
+
+_COSTS = {
+    "equipment and installation": ("capital", "replacement", "residual"),
+    "energy": ("energy", "demand_charge", "heat_recovery", "carbon"),
+    "maintenance": ("maintenance",),
+}
+
+
+def verdict(ranking: Ranking, display: Display) -> Iterator[str]:
+    first, runner_up = ranking.ranked[0], _runner_up(ranking)
+    if not ranking.winner:
+        is_open = any(each.out_of_time and not each.priced.evaluation for each in ranking.ranked)
+        yield (
+            "No bid was shown to comply in the time allowed."
+            if is_open
+            else "No bid complies with the design criteria."
+        )
+        yield from _nearest_to_complying(ranking, display)
+    else:
+        price, cost = (display.about(amount, Kind.MONEY, 4) for amount in (first.priced.bid.price, first.priced.total))
+        title = cost_title(ranking.study).lower()
+        yield f"Recommended: {first.name}, at a price of {price}."
+        if runner_up:
+            lead = display.about(runner_up.priced.total - first.priced.total, Kind.MONEY)
+            yield f"Of the bids that comply it has the lowest {title}: {cost}, or {lead} less than {runner_up.name}."
+        else:
+            yield f"It is the only bid that complies, and has a {title} of {cost}."
+        yield from _cautions(ranking)
+    if count := len(ranking.unreadable):
+        names = listed([each.bid or each.file for each in ranking.unreadable])
+        yield f"The ranking is incomplete: {names} cannot be read, and {'is' if count == 1 else 'are'} left out."
+
+
+def tone(ranking: Ranking) -> Tone:
+    return "bad" if not ranking.winner else "warn" if ranking.unreadable or any(_cautions(ranking)) else "good"
+
+
+def facts(ranking: Ranking, display: Display) -> Iterator[Fact]:
+    first, ranked = ranking.ranked[0], ranking.ranked
+    if ranking.winner and (cost := first.priced.cost):
+        years = ranking.study.economics.life_years
+        adjusted = ", scope adjustments" * bool(first.priced.adjustments)
+        piping = " and piping" * bool(ranking.study.pipes)
+        yield Fact("Bid price", Value(first.priced.bid.price, Kind.MONEY, 4), first.name)
+        yield Fact("Investment", Value(cost.investment, Kind.MONEY, 4), f"with installation{adjusted}{piping}")
+        yield Fact(cost_title(ranking.study), Value(cost.total, Kind.MONEY, 4), f"present value over {years} years")
+    notes = {
+        "of them with incomplete scope": sum(e.priced.compliant and bool(e.priced.missing_scope) for e in ranked),
+        "more cannot be read": len(ranking.unreadable),
+    }
+    note = "; ".join(f"{count} {what}" for what, count in notes.items() if count)
+    yield Fact("Bids that comply", f"{sum(each.priced.compliant for each in ranked)} of {len(ranked)}", note)
+
+
+def reasons(ranking: Ranking, display: Display) -> Iterator[str]:
+    """Why the winner wins."""
+    winner = ranking.ranked[0]
+    if not (ranking.winner and winner.priced.evaluation):
+        return
+    yield f"{winner.name} meets all design criteria with {compressors_of(winner.priced.evaluation)}."
+    if runner_up := _runner_up(ranking):
+        yield f"Beside {runner_up.name}, the next best, it costs {_difference(winner, runner_up, display)}."
+    whole = [each for each in ranking.ranked if not any(check.rule == "scope" for check in each.priced.broken)]
+    cheapest = min(whole, key=lambda each: each.priced.bid.price)
+    if (priced := cheapest.priced).bid.price < winner.priced.bid.price:
+        faults = [f"has {lacking(priced)}"] if priced.missing_scope else []
+        if priced.compliant:
+            faults.append(f"costs {more_or_less(priced.total - winner.priced.total, display)} over its life")
+        else:
+            faults.append(f"fails on {failed(priced)}" if priced.broken else "could not be priced")
+        price = display.about(priced.bid.price, Kind.MONEY, 4)
+        yield f"{cheapest.name} has the lowest price, {price}, but {listed(faults)}."
+    if ranking.tolerance and ranking.tolerance.survives:
+        yield f"{_at_tolerance(ranking, display)} It still wins."
+    now = ranking.study.economics.electricity_price_per_j
+    if now and runner_up and not any(switch.passes == winner.name for switch in ranking.switches):
+        low, high = (display.text(now * WIDEST_PRICE_FACTOR**power, Kind.ENERGY_PRICE) for power in (-1, 1))
+        yield f"No electricity price from {low} to {high} was found at which another bid wins."
+
+
+def checks(ranking: Ranking, display: Display) -> Iterator[str]:
+    """What could change the award, the most pressing first."""
+    if not ranking.winner:
+        return
+    winner = ranking.ranked[0]
+    if count := len({flag.text for flag in winner.flags}):
+        yield f"Settle the {f'{count} questions' if count > 1 else 'question'} for {winner.name} before the award."
+    if (tolerance := ranking.tolerance) and not tolerance.survives:
+        passed = f"{listed(tolerance.passed_by)} would then cost less, as bid. " * bool(tolerance.passed_by)
+        yield f"{_at_tolerance(ranking, display)} {passed}Ask for guaranteed figures."
+    yield from electricity(ranking, display, of_winner=True)
+    for each in ranking.ranked:
+        if each.cure and each.cure.keeps_compressors and each.cure.evaluation.cost.total < winner.priced.total:
+            yield f"Made to comply, {each.name} would cost less than {winner.name}. Consider asking it to bid again."
+    if open_ended := [e.name for e in ranking.ranked if any(c.years is None for c in e.priced.bid.contracts)]:
+        yield f"The service contract of {listed(open_ended)} has no term. Ask for it, since it changes the cost."
+
+
+def electricity(ranking: Ranking, display: Display, of_winner: bool) -> Iterator[str]:
+    """The prices of electricity that change the winner, or else those that change only the order behind it."""
+    now = ranking.study.economics.electricity_price_per_j
+    for switch in ranking.switches:
+        if (switch.passes == ranking.winner) == of_winner:
+            price, stated = (display.text(each, Kind.ENERGY_PRICE) for each in (switch.price_per_j, now))
+            outcome = "wins" if of_winner else f"costs less than {switch.passes}"
+            side = "above" if switch.price_per_j > now else "below"
+            yield f"With electricity {side} {price}, {switch.bid} {outcome}. The study has {stated}."
+
+
+def _runner_up(ranking: Ranking) -> Ranked | None:
+    return next((each for each in ranking.ranked[1:2] if each.priced.compliant), None)
+
+
+def _cautions(ranking: Ranking) -> Iterator[str]:
+    winner = ranking.ranked[0]
+    if any(ahead == winner.name for ahead, _ in ranking.close_calls):
+        yield f"That is within {100 * TOO_CLOSE:g} %, and too close to call on cost alone."
+    if winner.priced.missing_scope:
+        rest = "the cost lacks what is excluded" if winner.priced.bid.exclusions else "the cost includes an estimate"
+        yield f"Its scope is incomplete: it has {lacking(winner.priced)}, and {rest}."
+    if any(flag.flag in DOUBTS_OF_POWER for flag in winner.flags):
+        yield "Its figures for power are in doubt: settle the questions on them first."
+
+
+def _nearest_to_complying(ranking: Ranking, display: Display) -> Iterator[str]:
+    costs = [(e.cure.evaluation.cost.total, e.name) for e in ranking.ranked if e.cure and e.cure.keeps_compressors]
+    if costs:
+        total, name = min(costs)
+        yield f"Made to comply, {name} would cost the least: {display.about(total, Kind.MONEY, 4)} over its life."
+
+
+def _difference(winner: Ranked, rival: Ranked, display: Display) -> str:
+    assert winner.priced.cost and rival.priced.cost
+    ours, theirs = winner.priced.cost.lines, rival.priced.cost.lines
+    more = {what: sum(ours[line] - theirs[line] for line in lines) for what, lines in _COSTS.items()}
+    parts = [
+        f"{more_or_less(more[what], display)} in {what}"
+        for what in sorted(more, key=more.__getitem__)
+        if round(more[what])
+    ]
+    return listed(parts) or "the same"
+
+
+def _at_tolerance(ranking: Ranking, display: Display) -> str:
+    assert ranking.tolerance
+    winner, worst = ranking.ranked[0], ranking.tolerance.worst
+    more = more_or_less(worst.total - winner.priced.total, display)
+    opening = f"If its compressors only just pass their acceptance test, {winner.name} costs {more}"
+    return " ".join([opening + (" and fails." if worst.broken else "."), *(breach(c, display) for c in worst.broken)])

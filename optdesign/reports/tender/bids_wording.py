@@ -1,0 +1,65 @@
+"""Sentences about one bid, which several parts of the tabulation share."""
+
+from optdesign.evaluation.checks import Check
+from optdesign.exploration.bids.pricing import Priced
+from optdesign.exploration.bids.result import Ranked
+from optdesign.reports.design.wording import listed, rule_title
+from optdesign.reports.display import Display
+from optdesign.study.study import Study
+from optdesign.study.units import Kind
+
+
+def cost_title(study: Study) -> str:
+    is_net = study.economics.heat_recovery and study.economics.heat_price_per_j
+    return "Life-cycle cost" + ", net of heat recovery" * bool(is_net)
+
+
+def more_or_less(amount: float, display: Display) -> str:
+    return f"{display.about(abs(amount), Kind.MONEY)} {'more' if amount >= 0 else 'less'}"
+
+
+def lacking(priced: Priced) -> str:
+    """Such as "no dryer or receiver"."""
+    *others, last = priced.missing_scope
+    return "no " + " or ".join(filter(None, [", ".join(others), last]))
+
+
+def failed(priced: Priced) -> str:
+    """The criteria that a bid fails, by name."""
+    return listed(list(dict.fromkeys(rule_title(check.rule).lower() for check in priced.broken)), 2)
+
+
+def failure(each: Ranked, display: Display) -> str:
+    if each.priced.evaluation is None:
+        cause = "The time limit passed" if each.out_of_time else "No design works with its equipment"
+        return f"{each.name}. {cause}, so it has no cost."
+    sentences = [f"{each.name}.", *(breach(check, display) for check in each.priced.broken)]
+    if each.cure and each.cure_cost:
+        now, in_all = (more_or_less(amount, display) for amount in each.cure_cost)
+        total = display.about(each.cure.evaluation.cost.total, Kind.MONEY, 4)
+        sentences.append(
+            f"To comply: {each.cure.text}. The cost to comply is {now} at the start and {in_all} over its life, "
+            f"which makes {total} in all."
+        )
+    elif not any(check.rule in ("physics", "scope") for check in each.priced.broken):
+        sentences.append("No added or exchanged item was found that makes it comply.")
+    return " ".join(sentences)
+
+
+def breach(check: Check, display: Display) -> str:
+    if check.rule == "scope":
+        return "It offers no compressors, so it counts only toward the best mix."
+    for digits in range(3, 9):
+        value, limit = (display.text(number, check.kind, digits) for number in (check.value, check.limit))
+        if value != limit:
+            break
+    if check.rule == "physics":
+        return f"Physically impossible: {check.where} claims {value}, and no machine could take less than {limit}."
+    if check.rule == "oil_free":
+        return f"The study needs oil-free compressors, which {listed(check.failing)} is not."
+    place = "" if check.where in ("station", "storage", "investment") else f" ({check.where})"
+    by = ""
+    if check.kind not in (Kind.COUNT, Kind.TEMPERATURE) and check.margin > -10:
+        by = f", {display.text(-check.margin, Kind.RATIO, 2)} {'over' if check.is_ceiling else 'short'}"
+    bound = f"at most {limit} is allowed" if check.is_ceiling else f"{limit} is needed"
+    return f"{rule_title(check.rule)}{place}: {value} where {bound}{by}."
