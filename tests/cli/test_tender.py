@@ -16,14 +16,14 @@ from tests.tender import by_hand, station, write_bids, write_study
 SAWMILL = Path(__file__).parents[2] / "studies" / "sawmill"
 SETTINGS = ["--set", "air.dew_point=3 degC", "--set", "economics.exchange_rates.EUR=1.25"]
 TABLE = """bid,item,id,count,price (EUR),kind,control,capacity,pressure,max pressure,power,min flow,min flow power,\
-flow 1,power 1,purge,volume,warranty
+flow 1,power 1,purge,volume,warranty,term
 Bid A,compressor,1-10,1,30000,screw,vsd,400 cfm FAD,100 psig,9 barg,73 kW,100 cfm,22 kW,250 cfm,46 kW,,,2
 Bid A,compressor,F,1,21000,screw,load/unload,11.5 m3/min FAD,100 psig,9 barg,74 kW,,,,,,,
 Bid A,dryer,D,1,0,heated,,900 Nm3/h,,,,,,,,7.5 %,,
 Bid A,receiver,R,2,2000,,,,,,,,,,,,1200 gal,
 Bid A,other,Freight,1,900,,,,,,,,,,,,,
 Bid A,other,Discount,1,-400,,,,,,,,,,,,,
-Bid A,service,Service contract,1,2500,,,,,,,,,,,,,
+Bid A,service,Service contract,1,2500,,,,,,,,,,,,,,4
 """
 ENTRIES = {
     "Bid": {"Bidder": ["Bid A"], "Currency": ["EUR"]},
@@ -51,7 +51,7 @@ ENTRIES = {
         "Price": [None, "included"],
     },
     "Receivers": {"Model": [None, "R"], "Quantity": [None, 2], "Volume": ["gal", 1200], "Price": [None, 2000]},
-    "Other": {"Freight": [900], "Service contract": [None, 2500]},
+    "Other": {"Freight": [900], "Service contract": [None, 2500, 4]},
 }
 
 
@@ -89,6 +89,7 @@ def assert_ranks_as_the_table(cli, plant, form):
     from_table = cli("bids", plant, rival, plant / "a.csv", *SETTINGS, "--json")
     assert (from_form.status, from_table.status) == (0, 0)
     assert from_form.json["bids"] == from_table.json["bids"]
+    assert [each["last_year"] for bid in from_form.json["bids"] for each in bid["service"]] == [4]
     assert {bid["bid"]: bid["price"] for bid in from_form.json["bids"]} == {"Bid A": 55500 * 1.25, "Bid B": 60000}
 
 
@@ -145,6 +146,7 @@ def test_the_specification_is_neutral_and_marks_what_is_not_known(cli, plant):
     assert len(run.json["to_fill_in"]) == text.count("[Engineer to") > 10
     assert "Section 3: the motor enclosure" in run.json["to_fill_in"]
     assert "voltage" not in text
+    assert "for its term from start-up" in text and not re.search(r"\b(site|rules|air)\.[a-z]", text)
     assert "within 11.1 K of the intake temperature, and so at no more than 31.1 °C" in text
     assert "its specific power (package power over flow) may exceed the bid" in text
     sheet = openpyxl.load_workbook(plant / "out" / "bid-form.xlsx")["Compressors"]
@@ -182,6 +184,12 @@ def test_the_page_shows_the_figures_and_keeps_names_as_text(cli, plant, open_rep
     report = open_report(plant / "out" / "report.html")
     assert report.faults() == []
     assert report.charts() == ["Life-cycle cost of each bid"]
+    page_one = report.page_one()
+    for said in (f"Recommended: {name}, at a price of 64,000 USD", "incomplete scope: no receiver", "What to check"):
+        assert said in page_one
+    # 5 kW for 4,000 h at 0.10, over 6.1446 years' payments.
+    assert "Compared with B, the next best, it costs 12,300 USD less in energy" in page_one
+    assert "C has the lowest price, 34,000 USD, but fails on firm capacity" in page_one
     first, second, _ = report.table("Ranking")
     assert first["Bid"] == name
     assert shows(first["Life-cycle cost (USD)"], by_hand(64000, 60))
@@ -192,7 +200,14 @@ def test_the_page_shows_the_figures_and_keeps_names_as_text(cli, plant, open_rep
 
 def test_a_part_of_a_bid_is_not_given_as_the_lowest_price(cli, plant):
     bids = write_bids(plant / "b.csv", *station("Whole"), "Part,receiver,t,1,10,,,,,,8")
-    assert "Lowest price" not in cli("bids", plant, bids).out
+    assert "lowest price" not in cli("bids", plant, bids).out
+
+
+def test_a_winner_with_missing_scope_is_marked_in_the_recommendation(cli, plant):
+    heat = ["--set", "economics.heat_recovery=50 %", "--set", "economics.heat_price=0.03 /kWh"]
+    text = " ".join(cli("bids", plant, write_bids(plant / "b.csv", *station("A", tank=None)), *heat).out.split())
+    assert "Its scope is incomplete: it has no receiver" in text
+    assert "life-cycle cost net of heat recovery" in text
 
 
 def test_a_mix_names_what_nobody_has_bid(cli, plant):

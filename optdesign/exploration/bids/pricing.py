@@ -100,15 +100,25 @@ class Priced:
             found.append(Adjustment("energy", MISSING_AIR, 1, 0.0, self.total - evaluation.cost.total))
         return found
 
-    @property
+    @cached_property
     def missing_scope(self) -> list[str]:
         """What the vendor should supply and does not. Local receivers are the owner's to buy."""
         lacking = [
             f"{item.equipment.kind} filter" if isinstance(item.equipment, Filter) else item.table[:-1]
             for item in self._added
-            if item.table in TABLES
+            if item.table in TABLES and (item.table != "receivers" or self._needs_receivers)
         ]
         return list(dict.fromkeys([*lacking, *(each.name.lower() for each in self.bid.exclusions)]))
+
+    @property
+    def _needs_receivers(self) -> bool:
+        """One may be added only because it saves energy, and that is no fault of the bid."""
+        assert self.evaluation
+        kept = {
+            item.equipment.id: item.count for item in self.evaluation.items if item.owned and item.table == "receivers"
+        }
+        without = Evaluation(self.study, replace(self.evaluation.design, receivers=kept))
+        return bool(broken_rules(without) - broken_rules(self.evaluation))
 
     @property
     def _added(self) -> list[Item]:

@@ -109,10 +109,11 @@ class Ranking(Advised):
             found.append(
                 f"The scope adjustments of {joined(generic)} are at indicative prices. Get quotes before the award."
             )
-        estimates = {f"{each.name}'s cost to comply": each.cure.evaluation for each in self.ranked if each.cure}
+        cured = [each.name for each in self.ranked if each.cure and _buys_generic(each.cure.evaluation)]
         mixed = self.mix.evaluation if self.mix else None
         others = {"the catalog optimum": self.optimum.evaluation, "the best mix": mixed}
-        if generic := [name for name, each in (estimates | others).items() if _buys_generic(each)]:
+        generic = [f"the cost to comply of {', '.join(cured)}"] * bool(cured)
+        if generic := generic + [name for name, each in others.items() if _buys_generic(each)]:
             found.append(f"Indicative prices and generic performance, not a maker's data, shape {joined(generic)}.")
         return [*found, *self.tender.warnings, *self.study.warnings]
 

@@ -36,7 +36,7 @@ def verdict(ranking: Ranking, display: Display) -> Iterator[str]:
             lead = display.about(runner_up.priced.total - first.priced.total, Kind.MONEY)
             yield f"Of the bids that comply it has the lowest {title}: {cost}, or {lead} less than {runner_up.name}."
         else:
-            yield f"It is the only bid that complies, and has a {title} of {cost}."
+            yield f"It is the only bid that complies, with a {title} of {cost}."
         yield from _cautions(ranking)
     if count := len(ranking.unreadable):
         names = listed([each.bid or each.file for each in ranking.unreadable])
@@ -71,7 +71,7 @@ def reasons(ranking: Ranking, display: Display) -> Iterator[str]:
         return
     yield f"{winner.name} meets all design criteria with {compressors_of(winner.priced.evaluation)}."
     if runner_up := _runner_up(ranking):
-        yield f"Beside {runner_up.name}, the next best, it costs {_difference(winner, runner_up, display)}."
+        yield f"Compared with {runner_up.name}, the next best, it costs {_difference(winner, runner_up, display)}."
     whole = [each for each in ranking.ranked if not any(check.rule == "scope" for check in each.priced.broken)]
     cheapest = min(whole, key=lambda each: each.priced.bid.price)
     if (priced := cheapest.priced).bid.price < winner.priced.bid.price:

@@ -11,7 +11,7 @@ from optdesign.study.units import Kind
 
 def cost_title(study: Study) -> str:
     is_net = study.economics.heat_recovery and study.economics.heat_price_per_j
-    return "Life-cycle cost" + ", net of heat recovery" * bool(is_net)
+    return "Life-cycle cost" + " net of heat recovery" * bool(is_net)
 
 
 def more_or_less(amount: float, display: Display) -> str:
@@ -26,7 +26,8 @@ def lacking(priced: Priced) -> str:
 
 def failed(priced: Priced) -> str:
     """The criteria that a bid fails, by name."""
-    return listed(list(dict.fromkeys(rule_title(check.rule).lower() for check in priced.broken)), 2)
+    names = ("an impossible power claim" if c.rule == "physics" else rule_title(c.rule).lower() for c in priced.broken)
+    return listed(list(dict.fromkeys(names)), 2)
 
 
 def failure(each: Ranked, display: Display) -> str:

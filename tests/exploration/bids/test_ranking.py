@@ -241,7 +241,7 @@ def test_a_cure_or_an_optimum_at_indicative_prices_says_so(tmp_path):
     )
     (warning,) = rank(tmp_path, *rows, catalogs__compressors="generic.csv").warnings
     assert warning.startswith("Indicative prices") and warning.endswith(
-        "Lone's cost to comply and the catalog optimum."
+        "cost to comply of Lone and the catalog optimum."
     )
 
 

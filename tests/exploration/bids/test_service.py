@@ -152,3 +152,10 @@ def test_missing_scope_names_each_kind_and_what_is_excluded(tmp_path):
     bid = priced(tmp_path, *rows, equipment=station("A", tank=None), air__quality="2:-:2")
     assert sorted(bid["missing_scope"]) == ["freight", "general filter", "receiver"]
     assert [flag["item"] for flag in bid["flags"] if flag["flag"] == "exclusion"] == ["Freight"]
+
+
+def test_a_receiver_that_only_saves_energy_is_no_missing_scope(tmp_path):
+    (tmp_path / "old.toml").write_text('set_pressure = "6 barg"\n[receivers]\ntank-8 = 2\n')
+    equipment = station("A", power=84, capacity=14, tank=None)
+    bid = priced(tmp_path, equipment=equipment, existing="old.toml", economics__electricity_price="0.5 /kWh")
+    assert ([each["item"] for each in bid["adjustments"]], bid["missing_scope"]) == (["receiver"], [])
