@@ -1,6 +1,8 @@
 """The lines of a bid that are not equipment: service contracts, and all other charges."""
 
 import math
+import re
+from collections.abc import Collection
 from dataclasses import MISSING, replace
 
 from optdesign.inputs.bids.remarks import Remarked, equipment_in, is_excluded, names_contract, split_price, term_in
@@ -67,6 +69,13 @@ def read_charge(line: Row, item: str, count: int) -> Charge | None:
     )
 
 
+def against_offers(charge: Charge, tables: Collection[str]) -> Charge:
+    """A contract on a kind of equipment that the bid does not offer replaces none of its maintenance."""
+    if isinstance(charge, ServiceContract) and charge.covers and not set(charge.covers) & set(tables):
+        return Extra(charge.name, charge.prepaid, charge.yearly, charge.years)
+    return charge
+
+
 def without_remark(line: Row, key: str, payments: tuple[str, ...] | None = None) -> Remarked:
     """Leaves only the amount in a price cell. With `payments`, it may say only one of those, and give no term."""
     cell = split_price(line.cells.get(key), line.table.basis.currency)
@@ -99,7 +108,7 @@ def _stated_term(line: Row) -> range | None:
     """A bare number is of years, unless its heading says months."""
     if TERM.key not in line.cells:
         return None
-    written = tidy(line.cells[TERM.key])
+    written = re.sub(r"(?<=\d)[.,]0+\b", "", tidy(line.cells[TERM.key]))
     unit = "months" if "month" in line.table.headings[TERM.key].unit.casefold() else "years"
     if not (years := term_in(f"{written} {unit}" if written.isdigit() else written)):
         line.error(TERM.key, f'{quoted(written)} is not a term of whole years. Write it like "5" or "60 months".')

@@ -6,7 +6,17 @@ from dataclasses import MISSING, dataclass, field, replace
 from typing import Any
 
 from optdesign.inputs import limits
-from optdesign.inputs.bids.charges import ID, MONEY, PREPAID, REMARK, TERM, Charge, read_charge, without_remark
+from optdesign.inputs.bids.charges import (
+    ID,
+    MONEY,
+    PREPAID,
+    REMARK,
+    TERM,
+    Charge,
+    against_offers,
+    read_charge,
+    without_remark,
+)
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.tables.equipment import FORMS, ITEMS, PART_LOAD, read_item
 from optdesign.inputs.tables.reader import Row
@@ -82,7 +92,8 @@ def read_bid(name: str, rows: Sequence[Row], findings: Findings, remarks: Sequen
         _check_size(ordered, f"{rows[0].table.label}, {quoted(name)}" if rows else quoted(name), findings)
     if findings.errors:
         return None
-    priced = sorted(filter(None, charges), key=lambda each: (natural(each.name), repr(each)))
+    priced = [against_offers(each, {offer.table for offer in ordered}) for each in charges if each]
+    priced.sort(key=lambda each: (natural(each.name), repr(each)))
     return Bid(
         name=name,
         offers=tuple(ordered),

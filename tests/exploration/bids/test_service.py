@@ -107,6 +107,7 @@ def test_a_bid_with_no_dryer_is_marked_and_still_ranked(case):
             (2000 + 0.04 * 4000) * ANNUITY,
             "on the compressors",
         ),
+        ([line("other", "Dryer service plan", 0, 300)], (300 + ALLOWANCE) * ANNUITY, "on top of"),
         ([line("other", "Remote service", 0, 300, 2)], 300 * worth(1, 2) + ALLOWANCE * ANNUITY, "on top of"),
         ([line("service", "Care", 300, term=10, prepaid="yes")], 300, "far below"),
     ],
@@ -155,7 +156,7 @@ def test_missing_scope_names_each_kind_and_what_is_excluded(tmp_path):
 
 
 def test_a_receiver_that_only_saves_energy_is_no_missing_scope(tmp_path):
-    (tmp_path / "old.toml").write_text('set_pressure = "6 barg"\n[receivers]\ntank-8 = 2\n')
+    (tmp_path / "old.toml").write_text('set_pressure = "6 barg"\n[compressors]\nstock-5 = 1\n[receivers]\ntank-8 = 2\n')
     equipment = station("A", power=84, capacity=14, tank=None)
     bid = priced(tmp_path, equipment=equipment, existing="old.toml", economics__electricity_price="0.5 /kWh")
     assert ([each["item"] for each in bid["adjustments"]], bid["missing_scope"]) == (["receiver"], [])

@@ -91,7 +91,7 @@ def test_the_forms_own_guidance_is_no_remark_but_the_bidders_words_are(read):
     assert 'has no price, so it is not counted. It says "on request"' in read({GUIDE: "on request"}).warnings[0]
 
 
-@pytest.mark.parametrize(("heading", "term"), [("term", "5 years"), ("Term (years)", 5), ("term (months)", 60)])
+@pytest.mark.parametrize(("heading", "term"), [("term", "5 years"), ("Term (years)", 5.0), ("term (months)", 60)])
 def test_a_table_gives_the_term_in_years_or_months(study, tmp_path, heading, term):
     rows = *station("A"), f"A,service,Care,1,EUR 2000 a year,,,,,,,{term}"
     (bid,) = read_tender(write_bids(tmp_path / "b.csv", *rows, header=f"{HEADER},{heading}"), study).bids
