@@ -1,5 +1,6 @@
 """`optdesign new`."""
 
+import sys
 import textwrap
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +11,7 @@ from optdesign.cli import streams
 from optdesign.inputs import bundled
 from optdesign.study.errors import InputError
 
+_UNITS = "si", "us"
 _EXAMPLES = ", ".join(sorted(path.parent.name for path in bundled.STUDIES.glob("*/study.toml")))
 
 
@@ -22,6 +24,14 @@ def command(
     workbook: Annotated[
         bool, typer.Option("--workbook", help="Write one Excel workbook, in place of TOML and CSV files.")
     ] = False,
+    units: Annotated[
+        str | None,
+        typer.Option(
+            "--units",
+            metavar="si|us",
+            help="The workbook's units. Without it you are asked, and a script gets the example's own.",
+        ),
+    ] = None,
     export: Annotated[
         Path | None,
         typer.Option("--from", metavar="EXPORT.json", help="A compressed-air assessment that MEASUR exported."),
@@ -33,12 +43,28 @@ def command(
     """Start a study from an example, or from a MEASUR assessment."""
     if export is None and assessment is not None:
         raise InputError("--assessment chooses from an export. Give that with --from EXPORT.json.")
+    if units is not None and not workbook:
+        raise InputError("--units sets the units of a workbook. Add --workbook, or leave it out.")
     if export is None:
-        _from_example(folder, example, workbook)
+        _from_example(folder, example, workbook, _chosen_units(units) if workbook else None)
     elif example or workbook:
         raise InputError("--from writes the export's own plant, as TOML and CSV. Leave out --example and --workbook.")
     else:
         _from_export(folder, export, assessment)
+
+
+def _chosen_units(given: str | None) -> str | None:
+    if given is not None:
+        if given.lower() not in _UNITS:
+            raise InputError(f'--units: no units "{given}". Give si or us.')
+        return given.lower()
+    while streams.is_interactive():
+        streams.say("Units: SI (bar, m³/min, m) or US (psi, cfm, ft)? Type si or us: ")
+        if not (answer := sys.stdin.readline()):
+            raise InputError("no units were chosen. Give --units si or --units us.")
+        if answer.strip().lower() in _UNITS:
+            return answer.strip().lower()
+    return None
 
 
 def _from_export(folder: Path, export: Path, assessment: str | None) -> None:
@@ -54,10 +80,10 @@ def _from_export(folder: Path, export: Path, assessment: str | None) -> None:
     )
 
 
-def _from_example(folder: Path, example: str | None, workbook: bool) -> None:
+def _from_example(folder: Path, example: str | None, workbook: bool, units: str | None) -> None:
     from optdesign.inputs.templates.examples import write_example
 
-    written = write_example(folder, example, workbook)
+    written = write_example(folder, example, workbook, units)
     command = "audit" if example == "metal-shop" else "solve"
     streams.say(
         "".join(f"Wrote {path}\n" for path in written)

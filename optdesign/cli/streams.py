@@ -41,6 +41,10 @@ def width() -> int:
     return max(min(shutil.get_terminal_size().columns, _WIDEST), 60)
 
 
+def is_interactive() -> bool:
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
+
+
 def has_colour() -> bool:
     if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" or not (sys.stdout and sys.stdout.isatty()):
         return False

@@ -1,8 +1,11 @@
 """`new`, `catalog` and `keys`."""
 
+import io
+
 import pytest
 
 import optdesign
+from optdesign import load_study
 from optdesign.inputs.studies.keys import KEYS
 from optdesign.inputs.templates.examples import CATALOG_KINDS
 
@@ -72,3 +75,22 @@ def test_keys_lists_every_key_that_a_study_accepts(cli):
 )
 def test_keys_explains_one_key_or_table(cli, topic, part):
     assert part in cli("keys", topic).out
+
+
+@pytest.mark.parametrize(
+    ("options", "answers", "units"), [(["--units", "SI"], "", "si"), ([], "\nmetric\n Si\n", "si"), ([], None, "us")]
+)
+def test_a_workbook_is_in_the_units_given_or_asked_for(cli, tmp_path, monkeypatch, options, answers, units):
+    monkeypatch.setattr("optdesign.cli.streams.is_interactive", lambda: answers is not None)
+    monkeypatch.setattr("sys.stdin", io.StringIO(answers))
+    run = cli("new", tmp_path, "--workbook", *options)
+    assert run.out.count("Type si or us") == (answers or "").count("\n")
+    assert load_study(tmp_path).units == units
+
+
+@pytest.mark.parametrize("options", [["--units", "si"], ["--workbook", "--units", "metric"], ["--workbook"]])
+def test_units_that_cannot_be_used_or_are_not_answered_write_nothing(cli, tmp_path, monkeypatch, options):
+    monkeypatch.setattr("optdesign.cli.streams.is_interactive", lambda: True)
+    monkeypatch.setattr("sys.stdin", io.StringIO())
+    run = cli("new", tmp_path, *options)
+    assert (run.status, "--units" in run.err, [*tmp_path.iterdir()]) == (2, True, [])

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from optdesign.inputs.cells.files import File, read_text
+from optdesign.inputs.cells.key_sheets import sheet_keys
 from optdesign.inputs.cells.workbooks import read_sheet, sheet_names
 from optdesign.inputs.findings import quoted
-from optdesign.inputs.text.names import Names, tidy
-from optdesign.inputs.text.numerals import Percent
+from optdesign.inputs.text.names import Names
 from optdesign.study.errors import InputError
 
 STUDY_SHEET = "Study"
@@ -43,7 +43,7 @@ def read_document(source: File | Document, usual_sheet: str) -> dict[str, Any]:
 @lru_cache(maxsize=64)
 def _file_keys(file: File, usual_sheet: str) -> dict[str, Any]:
     if file.is_workbook:
-        keys = _sheet_keys(read_sheet(file.path, file.sheet, [usual_sheet]))
+        keys = sheet_keys(file.path, read_sheet(file.path, file.sheet, [usual_sheet]))
         if usual_sheet == STUDY_SHEET:
             # A sheet that is named like a table is that table, unless a key says otherwise.
             sheets, stated = Names("sheet", sheet_names(file.path)), Names("key", keys)
@@ -78,27 +78,3 @@ def _toml_problem(text: str, error: str) -> str:
         mend = 'Each line is a [section] or a key = "value", with the key in quotation marks if it has spaces.'
     cause = error[: where.start()] if where else error
     return f"line {number}, {quoted(line)}, is not valid TOML ({cause[:1].lower()}{cause[1:]}). {mend}"
-
-
-def _sheet_keys(rows: list[list[Any]]) -> dict[str, Any]:
-    """A sheet has a "key" and a "value" column, and perhaps a "unit". A row with no value says nothing."""
-    headers = [[tidy(cell).casefold() for cell in row] for row in rows[:100]]
-    top = next((index for index, header in enumerate(headers) if {"key", "value"} <= set(header)), None)
-    if top is None:
-        raise InputError(
-            'no sheet with the columns "key" and "value". `optdesign new DIR --workbook` writes one to start from.'
-        )
-    keys: dict[str, Any] = {}
-    for number, row in enumerate(rows[top + 1 :], top + 2):
-        cells = dict(zip(headers[top], row, strict=True))
-        key, value, unit = tidy(cells["key"]), cells["value"], tidy(cells.get("unit", ""))
-        if not tidy(value):
-            continue
-        if not key:
-            raise InputError(f"row {number} has the value {quoted(tidy(value))} but no key. Add it.")
-        if key in keys:
-            raise InputError(f"row {number} gives {quoted(key)} a second time. Keep one.")
-        if isinstance(value, Percent):
-            value = f"{100 * value:.15g} %"
-        keys[key] = f"{tidy(value)} {unit}" if unit and re.fullmatch(r"[-+\d.,/ e]+", tidy(value)) else value
-    return keys

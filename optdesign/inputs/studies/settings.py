@@ -3,7 +3,7 @@
 import copy
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,11 @@ from optdesign.inputs.cache import cached
 from optdesign.inputs.cells.documents import STUDY_SHEET, Document, read_document
 from optdesign.inputs.cells.files import File, note_file, open_file, split_sheet
 from optdesign.inputs.cells.frames import Frame
+from optdesign.inputs.cells.key_sheets import is_unused
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.studies.keys import KEYS, MEASURES, SECTIONS, check_format, flattened, usual_key
 from optdesign.inputs.studies.mappings import copied_keys
+from optdesign.inputs.tables.forms import TABLE_FORMS
 from optdesign.inputs.text.names import tidy
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
@@ -145,7 +147,9 @@ def _layer(
                 if _is_unset(value):
                     value = "none" if key.startswith(MEASURES) and ".set." in key else None
                 elif key in KEYS and KEYS[key].kind is Kind.TABLE:
-                    value = _references(key, value, file, settings.source)
+                    value = _in_use(key, _references(key, value, file, settings.source), file, keys)
+                    if value is None:
+                        continue
                 elif isinstance(value, Frame | Document):
                     raise InputError("one value is needed here, not a table or a design.")
                 layer[key] = Setting(value, place)
@@ -171,6 +175,22 @@ def _references(key: str, value: Any, file: File | Document | None, study: File 
             _check_stands_for_file(key, item)
             references.append(replace(item, label=f"{key}[{index}]" if len(items) > 1 else key))
     return tuple(references)
+
+
+def _in_use(key: str, references: tuple[Any, ...], file: object, keys: Iterable[str]) -> tuple[Any, ...] | None:
+    """Without the sheets that a workbook has ready but has not filled in. `None` if the key then says nothing."""
+    if not (isinstance(file, File) and file.is_workbook):
+        return references
+    own = f"{file.path}#"
+    left = tuple(each for each in references if not (each.startswith(own) and is_unused(open_file(each))))
+    if left == references or {*left} - {BUILTIN}:
+        return left
+    spec, section = KEYS[key], key.partition(".")[0] + "."
+    if spec.required:  # as pipes are, once anything else is said about the network
+        is_needed = any(each.startswith(section) and each not in TABLE_FORMS for each in keys)
+    else:
+        is_needed = bool(spec.default) and not left  # a default must not stand in for an empty table unsaid
+    return references[:1] if is_needed else None
 
 
 def _check_stands_for_file(key: str, item: object) -> None:

@@ -18,9 +18,12 @@ def example_names() -> list[str]:
     return sorted(path.parent.name for path in bundled.STUDIES.glob(f"*/{STUDY_FILE}"))
 
 
-def write_example(directory: str | Path, name: str | None = None, workbook: bool = False) -> list[Path]:
+def write_example(
+    directory: str | Path, name: str | None = None, workbook: bool = False, units: str | None = None
+) -> list[Path]:
     """Copy an example into `directory`, or write it as one workbook. Gives the files written, the study first.
 
+    Only a workbook is converted to `units`.
     Raises `InputError`, and writes nothing, if any of them is there already.
     """
     source = bundled.STUDIES / Names("example", example_names()).find(name or DEFAULT_EXAMPLE)
@@ -28,7 +31,7 @@ def write_example(directory: str | Path, name: str | None = None, workbook: bool
     if workbook:
         from optdesign.inputs.templates.workbook import study_workbook
 
-        contents = {directory / STUDY_WORKBOOK: study_workbook(source / STUDY_FILE)}
+        contents = {directory / STUDY_WORKBOOK: study_workbook(source / STUDY_FILE, units)}
     else:
         files = sorted(filter(Path.is_file, source.rglob("*")), key=lambda path: (path != source / STUDY_FILE, path))
         contents = {directory / path.relative_to(source): path.read_bytes() for path in files}

@@ -1,153 +1,186 @@
-"""A study as one workbook, with notes and drop-downs from the declarations."""
+"""A study as one workbook, with a sheet for all that a study can hold. Sheets, columns and notes are as declared."""
 
 import io
-import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import is_dataclass
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 import xlsxwriter
 
 from optdesign.inputs.bundled import BUILTIN
 from optdesign.inputs.cells.documents import DESIGN_SHEET, STUDY_SHEET, read_document
 from optdesign.inputs.cells.files import open_file, read_grid, read_text
+from optdesign.inputs.cells.key_sheets import EACH
 from optdesign.inputs.findings import Findings
-from optdesign.inputs.studies.keys import KEYS, RATES, flattened, key_spec
+from optdesign.inputs.studies.design_file import CONTROL_BAND, SET_PRESSURE
+from optdesign.inputs.studies.keys import KEYS, LOGGED_UNITS, RATES, flattened, key_spec
 from optdesign.inputs.studies.loading import load_study
 from optdesign.inputs.studies.settings import Settings, read_settings
 from optdesign.inputs.tables.forms import TABLE_FORMS
-from optdesign.inputs.templates.reference import allowed_text, default_text
+from optdesign.inputs.tables.profile import is_log
+from optdesign.inputs.templates.sheets import Column, Line, Sheets
+from optdesign.inputs.templates.unit_systems import Conversion
 from optdesign.inputs.text.headers import Form
-from optdesign.study.fields import Spec
+from optdesign.study.controls import Controls, UnitControl
+from optdesign.study.design import EQUIPMENT_TABLES
+from optdesign.study.fields import Spec, specs
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, shown_unit
 
-_PREPARED_ROWS = 2000
 _HOW_TO = (
     "Type each value with its unit, such as 100 ft. An empty value takes the default. #Consumers means the sheet "
-    "Consumers. On those sheets, select a header to see what its column means."
+    "Consumers: there, select a header to see what its column means. A sheet with nothing filled in is not used."
 )
+_EXISTING, _CONTROLS = "Existing plant", "controls.units"
+_ABOUT_DESIGNS = {
+    _EXISTING: "What is already owned, and the baseline for savings. An audit needs it.",
+    DESIGN_SHEET: "A design of your own to check: optdesign check study.xlsx study.xlsx.",
+}
+_SCENARIO_KEYS = "economics.electricity_price", "demand.scale", "demand.leakage"
+_RANGE = "low; high, or low; likeliest; high, for `risk`. Add a row for any other number"
+_MORE_COLUMNS = {
+    "measures": "Add columns such as add.CATALOG ID, remove.CATALOG ID and set.KEY",
+    "scenarios": "Add a column for any other key",
+}
 
 
-def study_workbook(path: Path) -> bytes:
-    """A built-in study as the content of an xlsx file. Its tables must be clean CSV, with the header first."""
-    settings = read_settings(str(path), [], Findings())
-    output = io.BytesIO()
+def _text(key: str, meaning: str, kind: Kind = Kind.TEXT) -> Spec:
+    return Spec(key, kind, meaning, None)
+
+
+_DESIGN_KEYS = {
+    SET_PRESSURE.key: SET_PRESSURE,
+    CONTROL_BAND.key: CONTROL_BAND,
+    "later_compressors": _text("later_compressors", "Catalog ids of those to buy as demand grows, with ; between"),
+    **{f"{table}.ID": _text(table, "How many of the catalog's ID", Kind.COUNT) for table in EQUIPMENT_TABLES},
+    "local_receivers.CONSUMER": _text("local_receivers", "The catalog id of an intermittent consumer's own receiver"),
+    "pipes.ID": _text("pipes", "The size of a pipe, or of a group"),
+    **{f"controls.{spec.key}": spec for _, spec in specs(Controls)},
+}
+
+
+def study_workbook(path: Path, units: str | None = None) -> bytes:
+    """A built-in study as the content of an xlsx file, in its own units by default.
+
+    Its tables must be clean CSV, with the header first, and one at most for each key.
+    """
+    study, output = load_study(path), io.BytesIO()
+    credit = takewhile(lambda line: line.startswith("#"), read_text(open_file(path)).splitlines())
+    about = " ".join(line.lstrip("# ") for line in credit)
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
-        writer = _Writer(book, load_study(path))
-        sheet = book.add_worksheet(STUDY_SHEET)
-        credit = takewhile(lambda line: line.startswith("#"), read_text(open_file(path)).splitlines())
-        writer.keys(sheet, writer.values(settings), " ".join(line.lstrip("# ") for line in credit))
+        _Template(book, study, units or study.units).write(read_settings(str(path), [], Findings()), about)
     return output.getvalue()
 
 
-class _Writer:
-    def __init__(self, book: Any, study: Study) -> None:
-        self.book, self.study = book, study
-        self.title = book.add_format({"bold": True, "font_size": 14})
-        self.header = book.add_format({"bold": True, "bg_color": "#1F3A5F", "font_color": "white"})
-        self.note = book.add_format({"font_color": "#555555", "text_wrap": True, "valign": "top"})
-        self.key = book.add_format({"valign": "top"})
-        self.band = book.add_format({"bold": True, "bg_color": "#DDE5EF"})
-        # As text, so that a size of 1/2 does not become a date, nor 1:4:1 a time.
-        self.text = book.add_format({"num_format": "@"})
-        self.entry = book.add_format(
-            {"num_format": "@", "bg_color": "#FFF9E5", "border": 1, "border_color": "#DDDDDD", "valign": "top"}
-        )
+def named_sections() -> dict[str, list[Spec]]:
+    """The keys of each `[section.NAME]`: a field of `Study` that holds any number of one declared type."""
+    found = {}
+    for name, hint in get_type_hints(Study).items():
+        for member in get_args(hint) if type(None) not in get_args(hint) else ():
+            if is_dataclass(member) and (declared := [spec for _, spec in specs(member)]):
+                found[name] = declared
+    return found
 
-    def values(self, settings: Settings) -> dict[str, Any]:
-        """What goes in the value column. The tables that the keys name are written as sheets on the way."""
+
+class _Template:
+    def __init__(self, book: Any, study: Study, units: str) -> None:
+        self._study, self._units = study, units
+        self._sheets = Sheets(book, units, materials=list(study.catalogs.pipes))
+        self._convert = Conversion(units, units != study.units)
+
+    def write(self, settings: Settings, about: str) -> None:
+        sheet = self._sheets.add(STUDY_SHEET)
         values = {key: setting.value for key, setting in settings.stated.items() if key != "extends"}
-        values["name"] = self.study.name
+        values |= {"name": self._study.name, "units": self._units}
         for key, form in TABLE_FORMS.items():
-            if key in values:
-                names = [name if name == BUILTIN else self._table(key, form, name) for name in values[key]]
-                values[key] = names[0] if len(names) == 1 else f"[{', '.join(names)}]"
-        if "existing" in values:
-            values["existing"] = self._design(values["existing"][0])
+            values[key] = self._tables(key, form, values.get(key))
+        existing = dict(flattened(read_document(open_file(values["existing"][0]), ""))) if "existing" in values else {}
+        values["existing"] = self._design(_EXISTING, existing)
+        self._design(DESIGN_SHEET, {})
         for name, keys in settings.scenarios.items():
             values |= {f"scenarios.{name}.{key}": setting.value or "none" for key, setting in keys.items()}
-        return values | {
-            f"uncertainty.{key}": "; ".join(map(str, setting.value)) for key, setting in settings.uncertainty.items()
-        }
+        scenarios = {key: KEYS[key] for key in _SCENARIO_KEYS}
+        sections = {name: {spec.key: spec for spec in own} for name, own in named_sections().items()}
+        named = [self._named(name, own, values) for name, own in (sections | {"scenarios": scenarios}).items()]
 
-    def keys(self, sheet: Any, values: dict[str, Any], credit: str) -> None:
-        for column, width in enumerate((34, 30, 18, 115)):
-            sheet.set_column(column, column, width)
-        sheet.write_string(0, 0, "Compressed-air study", self.title)
-        sheet.merge_range(1, 0, 1, 3, "", self.note)
-        sheet.write_string(1, 0, f"{_HOW_TO}\n{credit}".strip(), self.note)
-        sheet.set_row(1, 50)
-        sheet.write_row(2, 0, ["key", "value", "default", "meaning"], self.header)
-        sheet.freeze_panes(3, 0)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
-        row, last_section = 3, ""
-        for key in dict.fromkeys([*KEYS, *values]):
-            if (section := key.partition(".")[0] if "." in key else "") != last_section:
-                sheet.write_row(row, 0, [section.capitalize(), "", "", ""], self.band)
-                row, last_section = row + 1, section
-            value = values.get(key, "")
-            sheet.write_string(row, 0, key, self.key)
-            sheet.write_string(row, 1, str(value).lower() if isinstance(value, bool) else str(value), self.entry)
-            if key in KEYS or key.startswith(RATES):
-                spec = key_spec(key)
-                sheet.write_string(row, 2, default_text(spec, self.study.units), self.note)
-                sheet.write_string(row, 3, spec.meaning, self.note)
-                sheet.data_validation(row, 1, row, 1, self._guide(spec) | self._choices(spec))
-            row += 1
+        keys = dict.fromkeys([*KEYS, RATES + "EUR", LOGGED_UNITS + "NAME", *values])
+        lines = [self._line(key, values.get(key, ""), key_spec(key)) for key in _by_section(keys)]
+        ranges = {_SCENARIO_KEYS[0]: ()} | {key: setting.value for key, setting in settings.uncertainty.items()}
+        lines += named + [
+            self._line(f"uncertainty.{key}", ends, _text("range", _RANGE)) for key, ends in ranges.items()
+        ]
+        self._sheets.write_keys(sheet, "Compressed-air study", f"{_HOW_TO}\n{about}".strip(), lines)
 
-    def _new_sheet(self, name: str) -> Any:
-        taken = sum(sheet.name.startswith(name) for sheet in self.book.worksheets())
-        return self.book.add_worksheet(f"{name} {taken + 1}" if taken else name)
+    def _line(self, key: str, value: Any, spec: Spec | None) -> Line:
+        return Line(key, self._typed(value, spec), spec)
 
-    def _table(self, key: str, form: Form, reference: str) -> str:
+    def _typed(self, value: Any, spec: Spec | None) -> str:
+        if isinstance(value, list | tuple):
+            return "; ".join(self._typed(each, None) for each in value)
+        return str(value).lower() if isinstance(value, bool) else self._convert.quantity(str(value), spec)
+
+    def _tables(self, key: str, form: Form, references: Sequence[str] | None) -> str:
+        """Writes the key's sheets, and gives its value."""
+        has_builtin = BUILTIN in references if references else KEYS[key].default == BUILTIN
+        own = next((reference for reference in references or () if reference != BUILTIN), None)
+        logged = own if key == "demand.profile" and own and is_log(open_file(own)) else None
+        columns = [*self._read(own, form)] if own and not logged else []
+        present = {column.spec.key for column in columns if column.spec}
+        columns += [self._column(spec.key, spec, []) for spec in form.specs.values() if spec.key not in present]
         name = form.name.removesuffix("s") + " catalog" if key.startswith("catalogs.") else form.name
-        sheet = self._new_sheet(name.capitalize())
-        header, *rows = read_grid(open_file(reference), form.score).rows()
-        headings = [form.heading(text) for text in header]
-        columns = [(text, heading and form.spec(heading.key)) for text, heading in zip(header, headings, strict=True)]
-        present = {heading.key for heading in headings if heading}
-        for spec in form.specs.values():
-            if spec.key not in present and (key != "demand.profile" or "hours" in present):
-                unit = "" if spec.kind in (Kind.RATIO, Kind.HOURS) else shown_unit(spec.kind, self.study.units)
-                columns.append((f"{spec.key} ({unit})" if unit else spec.key, spec))
-        for column, (text, known) in enumerate(columns):
-            is_text = known is not None and known.kind is Kind.TEXT
-            cells = [row[column] if column < len(row) else "" for row in rows]
-            sheet.set_column(column, column, max(10, *map(len, [text, *cells])) + 2, self.text if is_text else None)
-            sheet.write_string(0, column, text, self.header)
-            for row, cell in enumerate(cells, 1):
-                if not is_text and re.fullmatch(r"-?\d+(\.\d+)?", cell):
-                    sheet.write_number(row, column, float(cell))
-                elif cell:
-                    sheet.write_string(row, column, cell)
-            if known:
-                sheet.data_validation(0, column, 0, column, self._guide(known))
-                if choices := self._choices(known):
-                    sheet.data_validation(1, column, _PREPARED_ROWS, column, choices)
-        sheet.freeze_panes(1, 1)
-        return f"#{sheet.name}"
+        names = [BUILTIN] * has_builtin + [self._sheets.write_table(name.capitalize(), columns)]
+        if key == "demand.profile":
+            names.append(self._sheets.write_table("Log", [*self._read(logged, None)] if logged else self._empty_log()))
+        return names[0] if len(names) == 1 else f"[{', '.join(names)}]"
 
-    def _design(self, reference: str) -> str:
-        sheet = self._new_sheet(DESIGN_SHEET)
-        sheet.set_column(0, 1, 45, self.text)
-        sheet.write_row(0, 0, ["key", "value"], self.header)
-        for row, (key, value) in enumerate(flattened(read_document(open_file(reference), DESIGN_SHEET)), 1):
-            sheet.write_string(row, 0, key)
-            sheet.write_string(row, 1, "; ".join(value) if isinstance(value, list) else str(value))
-        return f"#{sheet.name}"
+    def _read(self, reference: str, form: Form | None) -> Iterator[Column]:
+        """A log has no form."""
+        header, *rows = read_grid(open_file(reference), len).rows()
+        for place, text in enumerate(header):
+            spec = form.spec(heading.key) if form and (heading := form.heading(text)) else None
+            cells = [row[place] if place < len(row) else "" for row in rows]
+            yield Column(*self._convert.column(text, cells, spec), spec)
 
-    def _guide(self, spec: Spec) -> dict[str, Any]:
-        """The note that shows while a cell is selected. Excel allows 255 characters."""
-        message = f"{spec.meaning}.\nValue: {allowed_text(spec, self.study.units)}."
-        return {"validate": "any", "input_title": spec.key, "input_message": message[:255]}
+    def _empty_log(self) -> list[Column]:
+        paste = "Paste a logger's export over this sheet, header and all, and clear the rows of the sheet Profile"
+        readings = _text("Flow", paste, Kind.FLOW), _text("Pressure", paste, Kind.GAUGE_PRESSURE)
+        return [Column("Time", [], None), *(self._column(spec.key, spec, []) for spec in readings)]
 
-    def _choices(self, spec: Spec) -> dict[str, Any]:
-        choices = ["yes", "no"] if spec.kind is Kind.FLAG else list(spec.choices)
-        if spec.key == "material":
-            choices = list(self.study.catalogs.pipes)
-        if not choices or len(",".join(choices)) > 255:
-            return {}
-        # Only a closed list refuses other entries: a load factor may also be a number.
-        return {"validate": "list", "source": choices, "show_error": spec.kind is Kind.TEXT and bool(spec.choices)}
+    def _column(self, key: str, spec: Spec, cells: list[str]) -> Column:
+        is_plain = spec.kind in (Kind.RATIO, Kind.HOURS) or spec.other_kind
+        unit = "" if is_plain else shown_unit(spec.kind, self._units)
+        return Column(f"{key} ({unit})" if unit else key, [cell.removesuffix(f" {unit}") for cell in cells], spec)
+
+    def _named(self, section: str, declared: Mapping[str, Spec], values: dict[str, Any]) -> Line:
+        """Moves a section's keys from `values` to a sheet with a row for each name, and gives the key that names it."""
+        rows: dict[str, dict[str, Any]] = {}
+        for key in [key for key in values if key.startswith(section + ".")]:
+            name, _, own = key.removeprefix(section + ".").partition(".")
+            rows.setdefault(name, {})[own] = values.pop(key)
+        title, more = section.partition(".")[0].capitalize(), _MORE_COLUMNS.get(section)
+        meaning = "A row for each, under a name of your choice" + f". {more}" * bool(more)
+        columns = [Column("name", list(rows), Spec("name", Kind.TEXT, meaning, ""))]
+        for key in dict.fromkeys([*declared, *(key for row in rows.values() for key in row)]):
+            spec = declared.get(key) or KEYS.get(key) or _text(key, "As in a study file", Kind.NUMBER)
+            columns.append(self._column(key, spec, [self._typed(row.get(key, ""), spec) for row in rows.values()]))
+        return Line(section + EACH, self._sheets.write_table(title, columns), _text(section, meaning))
+
+    def _design(self, name: str, values: dict[str, Any]) -> str:
+        sheet = self._sheets.add(name, is_filled=bool(values))
+        units = {spec.key: spec for _, spec in specs(UnitControl)}
+        controls = [self._named(_CONTROLS, units, values)] if name == _EXISTING else []
+        keys = _by_section(dict.fromkeys([*values, *_DESIGN_KEYS]), order=_DESIGN_KEYS)
+        lines = [self._line(key, values.get(key, ""), _DESIGN_KEYS.get(key)) for key in keys]
+        how = "Put your own name in place of the capitals in a key, and add a row for each item."
+        self._sheets.write_keys(sheet, name, f"{_ABOUT_DESIGNS[name]} {how}", lines + controls)
+        return f"#{name}"
+
+
+def _by_section(keys: Mapping[str, Any], order: Mapping[str, Any] = KEYS) -> list[str]:
+    def section(key: str) -> str:
+        return key.partition(".")[0] * ("." in key)
+
+    sections = [*map(section, [*order, *keys])]
+    return sorted(keys, key=lambda key: sections.index(section(key)))

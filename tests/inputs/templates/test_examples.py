@@ -31,7 +31,6 @@ def test_an_example_is_the_same_study_as_files_and_as_a_workbook(tmp_path, name,
 
 def test_the_workbook_has_notes_and_drop_downs_and_keeps_sizes_as_text(tmp_path):
     book = openpyxl.load_workbook(write_example(tmp_path, workbook=True)[0])
-    assert book.sheetnames == ["Study", "Consumers", "Profile", "Pipes"]
     rules = book["Consumers"].data_validations.dataValidation
     assert '"single,double"' in [rule.formula1 for rule in rules]
     assert any("The least that it needs" in (rule.prompt or "") for rule in rules)
