@@ -26,8 +26,3 @@ def looks_like_a_value(text: str) -> bool:
 def as_text(text: str) -> str:
     """For a CSV file, which has no types: with an apostrophe before what a spreadsheet would convert."""
     return "'" + text if looks_like_a_value(text) else text
-
-
-def unmarked(text: str) -> str:
-    """The reverse of `as_text`."""
-    return text[1:] if text.startswith("'") and looks_like_a_value(text[1:]) else text

@@ -44,7 +44,7 @@ def is_unused(file: File) -> bool:
     except InputError:
         return False  # its reader will say why
     filled = [*islice((row for row in rows if any(map(tidy, row))), 2)]
-    return len(filled) <= 1 and all(isinstance(cell, str) for row in filled for cell in row)
+    return len(filled) <= 1 and not any(tidy(cell)[:1].isdigit() for row in filled for cell in row)
 
 
 def _header_row(rows: Rows) -> int | None:

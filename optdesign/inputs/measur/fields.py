@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from optdesign.inputs.findings import quoted
 from optdesign.inputs.text.names import tidy
 from optdesign.study.errors import InputError
+from optdesign.study.spreadsheets import looks_like_a_value
 from optdesign.study.units import UNITS, Kind, in_unit
 
 FIX = "Correct it in MEASUR, and export again."
@@ -118,14 +119,15 @@ class Field:
 def distinct_names(names: Iterable[str], sort: str) -> list[str]:
     """Names that serve as ids, headers and keys. MEASUR allows any text, and the same twice.
 
-    >>> distinct_names(["#1 (old)", "C-1", "c1", "", "Total"], "Compressor")
-    ['Compressor 1 old', 'C-1', 'c1 no 2', 'Compressor', 'Compressor Total']
+    >>> distinct_names(["#1 (old)", "C-1", "c1", "", "Total", "May 3"], "Compressor")
+    ['Compressor 1 old', 'C-1', 'c1 no 2', 'Compressor', 'Compressor Total', 'Compressor May 3']
     """
     found: dict[str, str] = {}
     for name in names:
         name = tidy(re.sub(r"[^\w -]", " ", name))[:_LONGEST_NAME].strip(" -_")
-        # A table's reader skips a row of totals.
-        if not name[:1].isalpha() or re.match(r"(?i)(grand |sub ?)?total|sum\b|none$", name):
+        # A spreadsheet converts "May 3", and a table's reader skips a row of totals.
+        is_total = re.match(r"(?i)(grand |sub ?)?total|sum\b|none$", name)
+        if not name[:1].isalpha() or looks_like_a_value(name) or is_total:
             name = f"{sort} {name}".strip()
         own, copy = name, 1
         while (key := re.sub(r"[\W_]", "", own).casefold()) in found:

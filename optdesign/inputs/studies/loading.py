@@ -187,7 +187,8 @@ def _with_profile(study: Study, sections: Sections) -> Study:
     if files and not tables:
         return with_log(study, files, logger, sections)
     if len(files) > 1:
-        sections.error("demand.profile", f"{tables[0].label} has no times. Only logger files can be given as a list.")
+        fix = "Only logger files can be given as a list: take it out, or if it is a sheet, clear its rows."
+        sections.error("demand.profile", f"{tables[0].label} has no times. {fix}")
     elif files:
         study = edited(
             study, "demand", profile=cached(read_profile, files[0], sections.basis, findings=sections.findings)

@@ -12,7 +12,10 @@ from optdesign.study.units import Kind
 _PREPARED_ROWS = 2000
 _LONGEST_NOTE = 255
 _DARK, _PALE = "#1F3A5F", "#DDE5EF"
-_KEY_WIDTHS = 40, 32, 16, 100
+_HEADER = {"bold": True, "bg_color": _DARK, "font_color": "white"}
+_BAND = {"bold": True, "bg_color": _PALE}
+_TEXT_PLACE = {"align": "left", "indent": 1}
+_KEY_WIDTHS = 40, 34, 20, 100
 
 
 class Line(NamedTuple):
@@ -31,11 +34,12 @@ class Sheets:
     def __init__(self, book: Any, units: str, materials: Sequence[str]) -> None:
         self._book, self._units, self._materials = book, units, materials
         self._title = book.add_format({"bold": True, "font_size": 14})
-        self._header = book.add_format({"bold": True, "bg_color": _DARK, "font_color": "white"})
-        self._band = book.add_format({"bold": True, "bg_color": _PALE})
+        self._header, self._band = book.add_format(_HEADER), book.add_format(_BAND)
+        self._number = book.add_format({"align": "right"})
         self._note = book.add_format({"font_color": "#555555", "text_wrap": True, "valign": "top"})
         # As text, so that a size of 1/2 does not become a date, nor 1:4:1 a time.
         self._text = book.add_format({"num_format": "@", "valign": "top"})
+        self._text_column = book.add_format({"num_format": "@", **_TEXT_PLACE})
         self._entry = book.add_format(
             {"num_format": "@", "bg_color": "#FFF9E5", "border": 1, "border_color": "#DDDDDD", "valign": "top"}
         )
@@ -70,6 +74,7 @@ class Sheets:
             if spec:
                 sheet.write_string(row, 2, default_text(spec, self._units), self._note)
                 sheet.write_string(row, 3, spec.meaning.replace("`", ""), self._note)
+                sheet.set_row(row, 15 * (len(spec.meaning) // _KEY_WIDTHS[3] + 1))
                 sheet.data_validation(row, 1, row, 1, self._guide(spec) | self._choices(spec))
             row += 1
 
@@ -78,9 +83,11 @@ class Sheets:
         sheet = self.add(name, any(column.cells for column in columns))
         for place, (header, cells, spec) in enumerate(columns):
             is_text = spec is not None and spec.kind is Kind.TEXT
-            sheet.set_column(place, place, max(10, *map(len, [header, *cells])) + 3, self._text if is_text else None)
+            look = self._text_column if is_text else self._number
+            sheet.set_column(place, place, max(10, *map(len, [header, *cells])) + 3, look)
             is_optional = spec and not spec.required and not any(cells)
-            sheet.write_string(0, place, header, self._band if is_optional else self._header)
+            style = (_BAND if is_optional else _HEADER) | (_TEXT_PLACE if is_text else {"align": "right"})
+            sheet.write_string(0, place, header, self._book.add_format(style))
             for row, cell in enumerate(cells, 1):
                 if not is_text and re.fullmatch(NUMBER, cell):
                     sheet.write_number(row, place, float(cell))

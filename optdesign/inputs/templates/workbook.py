@@ -31,7 +31,8 @@ from optdesign.study.units import Kind, shown_unit
 
 _HOW_TO = (
     "Type each value with its unit, such as 100 ft. An empty value takes the default. #Consumers means the sheet "
-    "Consumers: there, select a header to see what its column means. A sheet with nothing filled in is not used."
+    "Consumers: there, select a header to see what its column means. A sheet with nothing filled in is not used. "
+    "If you delete a sheet, delete its name here too."
 )
 _EXISTING, _CONTROLS = "Existing plant", "controls.units"
 _ABOUT_DESIGNS = {
@@ -105,8 +106,8 @@ class _Template:
         sections = {name: {spec.key: spec for spec in own} for name, own in named_sections().items()}
         named = [self._named(name, own, values) for name, own in (sections | {"scenarios": scenarios}).items()]
 
-        keys = dict.fromkeys([*KEYS, RATES + "EUR", LOGGED_UNITS + "NAME", *values])
-        lines = [self._line(key, values.get(key, ""), key_spec(key)) for key in _by_section(keys)]
+        listed = dict.fromkeys([*KEYS, RATES + "EUR", LOGGED_UNITS + "NAME", *values])
+        lines = [self._line(key, values.get(key, ""), key_spec(key)) for key in _by_section(listed)]
         ranges = {_SCENARIO_KEYS[0]: ()} | {key: setting.value for key, setting in settings.uncertainty.items()}
         lines += named + [
             self._line(f"uncertainty.{key}", ends, _text("range", _RANGE)) for key, ends in ranges.items()

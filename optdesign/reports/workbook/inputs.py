@@ -17,33 +17,33 @@ NAMES = {field: spec.key for field, spec in specs(Economics)}
 
 _RATES = {
     "Electricity": {
-        "electricity_price": ("Electricity price", "In year 1"),
-        "electricity_escalation": ("Energy price escalation", "Yearly, of electricity, heat and the demand charge"),
-        "demand_charge": ("Demand charge", "On the power at the profile's peak"),
-        "peak_coincidence": ("Peak coincidence", "Share of that power which falls in the site's billed peak"),
+        "electricity_price": "In year 1",
+        "electricity_escalation": "Yearly, of electricity, heat and the demand charge",
+        "demand_charge": "On the power at the profile's peak",
+        "peak_coincidence": "Share of that power which falls in the site's billed peak",
     },
-    "Discounting": {"discount_rate": ("Discount rate", "Yearly")},
+    "Discounting": {"discount_rate": "Yearly"},
     "Heat recovery and carbon": {
-        "heat_recovery": ("Heat recovered", "Share of the compressors' energy that is put to use as heat"),
-        "heat_price": ("Value of heat", "In year 1"),
-        "co2_intensity": ("CO₂ intensity", "Of electricity"),
-        "carbon_price": ("Carbon price", "The same in every year"),
+        "heat_recovery": "Share of the compressors' energy that is put to use as heat",
+        "heat_price": "In year 1",
+        "co2_intensity": "Of electricity",
+        "carbon_price": "The same in every year",
     },
     "Installation and maintenance": {
-        "installation": ("Installation", "On the price of equipment, and of its replacement"),
-        "installation_per_compressor": ("Installation per compressor", "Foundation, wiring and ducting, paid once"),
-        "controller_price": ("Master controller", "Installed, if the design buys one"),
-        "maintenance": ("Maintenance rate", "Yearly, on the price of equipment that has no figure of its own below"),
+        "installation": "On the price of equipment, and of its replacement",
+        "installation_per_compressor": "Foundation, wiring and ducting, paid once",
+        "controller_price": "Installed, if the design buys one",
+        "maintenance": "Yearly, on the price of equipment that has no figure of its own below",
     },
     "Service lives": {
-        "compressor_life": ("Life of compressors", "If a life is empty, nothing is replaced or has a residual value"),
-        "dryer_life": ("Life of dryers and filters", ""),
-        "receiver_life": ("Life of receivers", ""),
-        "pipe_life": ("Life of pipes", ""),
-        "existing_age": ("Age of existing equipment", "At the start"),
+        "compressor_life": "If a life is empty, nothing is replaced or has a residual value",
+        "dryer_life": "",
+        "receiver_life": "",
+        "pipe_life": "",
+        "existing_age": "At the start",
     },
 }
-"""The label and the note of each key of `[economics]` that the formulas follow."""
+"""The note on each key of `[economics]` that the formulas follow."""
 
 # The formulas count on these units, whatever the study shows.
 _UNITS = {
@@ -89,13 +89,13 @@ class Inputs:
         for group, rates in _RATES.items():
             sheet.put(0, group, len(_WIDTHS), bold=True, bg_color="#e8eef3")
             sheet.row += 1
-            for key, (label, note) in rates.items():
+            for key, note in rates.items():
                 if key == "electricity_price" and bases[0].has_time_of_use:
                     is_used = any(basis.standard_j.any() for basis in bases)
                     note += (
                         ", in hours with no time-of-use price" if is_used else ". Unused: every hour has a price below"
                     )
-                self._rate(key, label, *declared[key], note)
+                self._rate(key, declared[key][0].title, *declared[key], note)
                 if key == "electricity_price":
                     self._time_of_use(bases[0])
         sheet.row += 1
