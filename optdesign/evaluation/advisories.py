@@ -7,6 +7,7 @@ from typing import Any
 from optdesign.evaluation.checks import Check
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.rules import RULES
+from optdesign.evaluation.rules.rule import Rule
 
 
 @dataclass(frozen=True)
@@ -36,28 +37,23 @@ class Advised:
 
 
 def advisories(whole: Evaluated) -> list[Advisory]:
+    found = ((part, advisory(rule, part)) for part in whole.parts if not part.is_regulated for rule in RULES.values())
     return [
-        Advisory(each.check.in_zone(part.zone), part.about_zone(each.text))
-        for part in whole.parts
-        if not part.is_regulated
-        for each in _of_part(part)
+        replace(each, check=each.check.in_zone(part.zone), text=part.about_zone(each.text))
+        for part, each in found
+        if each
     ]
 
 
-def _of_part(evaluation: Evaluation) -> list[Advisory]:
+def advisory(rule: Rule, evaluation: Evaluation) -> Advisory | None:
     """Of the last year, or else of the last year before a later compressor is bought."""
-    found = []
-    for rule in RULES.values():
-        for year, stage in [(0, evaluation), *evaluation.earlier.items()]:
-            if not (advice := rule.recommended(stage.study)):
-                break
-            # The advice might otherwise bring a purchase forward.
-            bought = tuple(unit.id for unit, when in zip(stage.units, stage.unit_years, strict=True) if when)
-            advised = Evaluation(
-                advice.study, replace(stage.design, later_compressors=bought) if year else stage.design
-            )
-            if (check := rule.check(advised)) and not check.ok and (finding := rule.finding(advised, check)):
-                when = f" That is in year {year}." * bool(year)
-                found.append(Advisory(check, f"{finding}{when} To rule that out, set {advice.setting}."))
-                break
-    return found
+    for year, stage in [(0, evaluation), *evaluation.earlier.items()]:
+        if not (advice := rule.recommended(stage.study)):
+            break
+        # The advice might otherwise bring a purchase forward.
+        bought = tuple(unit.id for unit, when in zip(stage.units, stage.unit_years, strict=True) if when)
+        advised = Evaluation(advice.study, replace(stage.design, later_compressors=bought) if year else stage.design)
+        if (check := rule.check(advised)) and not check.ok and (finding := rule.finding(advised, check)):
+            when = f" That is in year {year}." * bool(year)
+            return Advisory(check, f"{finding}{when} To enforce this criterion, set {advice.setting}.")
+    return None

@@ -10,6 +10,7 @@ from optdesign.physics.air import Array
 from optdesign.study.compressor import Compressor
 from optdesign.study.economics import Economics, Extra
 from optdesign.study.equipment import Equipment, Receiver
+from optdesign.study.regulator import RegulatedSource
 from optdesign.study.study import Study
 from optdesign.study.units import HOUR_S
 
@@ -24,6 +25,7 @@ LINES = (
     "carbon",
 )
 """The rows of a cash flow. Credits are negative."""
+RUNNING_LINES = "energy", "maintenance", "demand_charge", "heat_recovery", "carbon"
 _CAPITAL, _ENERGY, _MAINTENANCE, _REPLACEMENT, _RESIDUAL, _DEMAND_CHARGE, _HEAT, _CARBON = range(len(LINES))
 
 
@@ -62,7 +64,7 @@ class Cost:
     @property
     def running_by_year(self) -> Array:
         """What is paid in each year to run the system, without purchases."""
-        return self.cash[[_ENERGY, _MAINTENANCE, _DEMAND_CHARGE, _HEAT, _CARBON], 1:].sum(axis=0)
+        return self.cash[[*map(LINES.index, RUNNING_LINES)], 1:].sum(axis=0)
 
     def to_dict(self) -> dict[str, float]:
         return self.lines | {"total": self.total}
@@ -90,7 +92,7 @@ class Ledger:
         economics = self._economics
         life_years = getattr(economics, life_field(item))
         cash = self._purchases(item.price * (1 + economics.installation), life_years, owned, year)
-        if isinstance(item, Compressor) and not owned:  # its replacement stands on the same foundation
+        if _is_compressor(item) and not owned:  # its replacement stands on the same foundation
             cash[_CAPITAL, year] += economics.installation_per_compressor
         first_paid = year + 1 + (0 if owned else item.warranty_years)
         cash[_MAINTENANCE, first_paid:] = item.upkeep(economics.maintenance)
@@ -136,9 +138,13 @@ class Ledger:
 
 def life_field(item: Equipment) -> str:
     """The field of `Economics` that holds an item's service life."""
-    if isinstance(item, Compressor):
+    if _is_compressor(item):
         return "compressor_life_years"
     return "receiver_life_years" if isinstance(item, Receiver) else "dryer_life_years"
+
+
+def _is_compressor(item: Equipment) -> bool:
+    return isinstance(item, Compressor) and not isinstance(item, RegulatedSource)
 
 
 def _escalation(economics: Economics) -> Array:

@@ -30,6 +30,7 @@ from optdesign.study.design import Design
 from optdesign.study.edits import edited
 from optdesign.study.equipment import Equipment
 from optdesign.study.log import Series
+from optdesign.study.regulator import RegulatedSource
 from optdesign.study.study import Study
 from optdesign.study.units import HOUR_S
 from optdesign.study.zones import REGULATOR
@@ -251,8 +252,7 @@ class Evaluation(Evaluated):
 
     @cached_property
     def items(self) -> list[Item]:
-        items = [replace(item, zone=self.zone) for item in self._items()] if self.zone else list(self._items())
-        return [replace(i, table="regulators") if self.is_regulated and i.table == "compressors" else i for i in items]
+        return [replace(item, zone=self.zone) for item in self._items()] if self.zone else list(self._items())
 
     @cached_property
     def pipes_kept(self) -> list[bool]:
@@ -315,6 +315,7 @@ class Evaluation(Evaluated):
 
     def _split(self, table: str, equipment: Equipment, count: int, year: int) -> Iterator[Item]:
         owned = 0 if year else min(count, self.plant.owned(table, equipment.id))
+        table = "regulators" if isinstance(equipment, RegulatedSource) else table
         if owned:
             yield Item(table, equipment, owned, owned=True)
         if count > owned:

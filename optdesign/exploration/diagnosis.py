@@ -34,8 +34,8 @@ _TRIAL_SHARE = 1 / 6
 """Of the time that is left, so that no one trial uses up what the others need."""
 _PRECISION = 0.01
 _TEMPERATURE_PRECISION_K = 0.2
-_ALONE, _TOGETHER = "It is enough to ", "Together with the other changes, "
-_CUT_SHORT = " Time ran short, so a smaller or cheaper change may do: allow more."
+_ALONE, _TOGETHER = "To get a design, ", "Together with the other changes, "
+_CUT_SHORT = " The time limit was reached. With more time, a smaller or cheaper change may be found."
 _WHOLE = (Kind.COUNT, Kind.FLAG)
 
 Trial = Callable[[Study, float], Result]
@@ -127,14 +127,14 @@ def _smallest(study: Study, limit: _Limit, design: Design, trial: Trial) -> _Cha
 
 def _remedy(study: Study, changes: list[_Change], trial: Trial) -> Iterator[Conflict]:
     """Changes that are enough between them. Each names them all, and the cost of the best design that they allow."""
-    changed, units = _changed(study, changes), study.units
+    changed, units = _changed(study, changes), study.shown_units
     cost = min(
         evaluated(changed, changes[-1].design).cost.total, trial(changed, _PRICING_GAP).cost.get("total", math.inf)
     )
     keys = {key: change.written for change in changes if (key := change.limit.relaxation.key)}
     for (rule, relaxation), _, written, design in changes:
         broken = [check for check in evaluated(study, design).failures if check.rule == rule.id]
-        text = f"The nearest design found comes to {broken[0].text(units)}. " if broken else ""
+        text = f"In the closest design found, this is {broken[0].text(units)}. " if broken else ""
         text += _TOGETHER if len(changes) > 1 else _ALONE
         shown = f'"{written}"' if isinstance(written, str) else str(written).lower()
         text += f"set {relaxation.key} = {shown}" if relaxation.key else f"change {relaxation.subject} to {written}"
@@ -194,12 +194,10 @@ def _rounded(relaxation: Relaxation, value: float, units: str) -> tuple[float, A
 
 def _beyond_the_rules(study: Study, is_sure: bool) -> Conflict:
     """What is wrong when relaxing the rules does not help."""
-    catalogs, units = study.catalogs, study.units
+    catalogs, units = study.catalogs, study.shown_units
     kinds = {item.kind for item in catalogs.filters.values()}
     if missing := [kind for kind in needed_filters(study, desiccant=False) if kind not in kinds]:
-        return Conflict(
-            "filtration", "catalog", f"air.quality calls for a {missing[0]} filter. Add one to the catalog."
-        )
+        return Conflict("filtration", "catalog", f"air.quality needs a {missing[0]} filter. Add one to the catalog.")
     if conflict := _unsupplied(study) or _underrated_pipe(study):
         return conflict
     design_m3_s = Flows(study, None).design_by_year_m3_s((), 0.0)[-1]
@@ -216,17 +214,19 @@ def _beyond_the_rules(study: Study, is_sure: bool) -> Conflict:
         return Conflict("unknown", "study", "No design is feasible, and the search for the cause ran out of time.")
     if (step_pa := study.rules.pressure_step_pa) > BAR_PA:
         step = quantity_text(step_pa, Kind.PRESSURE_DIFFERENCE, units)
-        return Conflict("max_pressure", "station", f"No multiple of {step} serves. Make rules.pressure_step smaller.")
+        return Conflict("max_pressure", "station", f"No multiple of {step} fits. Make rules.pressure_step smaller.")
     if conflict := _too_narrow(study):
         return conflict
-    text = "Relaxing the rules does not help. Check the pressure ratings and the min pressures in the catalogs."
+    text = (
+        "Relaxing the design criteria does not help. Check the pressure ratings and the min pressures in the catalogs."
+    )
     return Conflict("max_pressure", "station", text)
 
 
 def _unsupplied(study: Study) -> Conflict | None:
     """A consumer whose pressure nothing in the catalogs reaches, in any way that it may be fed."""
     user, units = max(study.demand.consumers, key=lambda user: user.pressure_pag), study.catalogs.compressors.values()
-    need = quantity_text(user.pressure_pag, Kind.GAUGE_PRESSURE, study.units)
+    need = quantity_text(user.pressure_pag, Kind.GAUGE_PRESSURE, study.shown_units)
     reaching = [unit for unit in units if unit.highest_cut_out_pag > user.pressure_pag]
     if all(unit.inlet_pag for unit in units):
         text = (
@@ -264,7 +264,7 @@ def _underrated_pipe(study: Study) -> Conflict | None:
             }
             if ratings_pag[pipe.material] < (cut_out_pag := user.pressure_pag + study.rules.control_band_pa):
                 rating, need = (
-                    quantity_text(p, Kind.GAUGE_PRESSURE, study.units)
+                    quantity_text(p, Kind.GAUGE_PRESSURE, study.shown_units)
                     for p in (ratings_pag[pipe.material], user.pressure_pag)
                 )
                 fit = [name for name, each in ratings_pag.items() if each > cut_out_pag]
@@ -293,8 +293,8 @@ def _too_narrow(study: Study) -> Conflict | None:
     for rule in (RULES["choked_flow"], RULES["velocity"]):
         if (check := rule.check(evaluation)) and not check.ok:
             pipe, size = study.pipes[check.index], evaluation.pipework.sizes[check.index]
-            bore = quantity_text(size.inner_diameter_m, Kind.DIAMETER, study.units)
+            bore = quantity_text(size.inner_diameter_m, Kind.DIAMETER, study.shown_units)
             fix = f"Its size is fixed at a bore of {bore}: change it." if pipe.size else ""
-            fix = fix or f"The widest {pipe.material} pipe has a bore of {bore}: add wider sizes to the catalog."
+            fix = fix or f"The largest {pipe.material} pipe has a bore of {bore}: add larger sizes to the catalog."
             return Conflict("choked_flow", check.where, f"{rule.remedy(evaluation, check)} {fix}")
     return None

@@ -50,7 +50,7 @@ def price(study: Study, design: Design) -> Priced | Failure:
     return Priced(
         evaluation.cost.to_dict(),
         record.indicators(evaluation),
-        {check.rule: check.text(study.units) for check in worst_last if not check.ok},
+        {check.rule: check.text(study.shown_units) for check in worst_last if not check.ok},
         {check.rule: check.margin for check in worst_last},
         any(part.operation.overloaded.any() for part in evaluation.parts),
     )

@@ -52,7 +52,7 @@ def with_zone_advised(result: Result, time_limit: float, cancel: threading.Event
         len(names) > _MOST_NAMED
     )
     needs_pag = need_pag(study, names), need_pag(study, {user.name for user in users} - names)
-    high, low = (quantity_text(each, Kind.GAUGE_PRESSURE, study.units) for each in needs_pag)
+    high, low = (quantity_text(each, Kind.GAUGE_PRESSURE, study.shown_units) for each in needs_pag)
     text = (
         f'"{highest[0]}" needs {high} and so sets the pressure of the whole plant. With a second pressure zone for '
         f"{joined(who) if len(names) > 1 else 'it'}, fed by {_SUPPLIED[best.design.zones[_NAME].supply]}, the rest "

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from optdesign.evaluation.evaluator import Evaluated
+from optdesign.inputs.text.sizes import size_text
 from optdesign.study.design import Design, Zone
 from optdesign.study.measures import DAYS
 from optdesign.study.study import Study
-from optdesign.study.units import Kind, figure, quantity_text
+from optdesign.study.units import Kind, ShownUnits, figure, quantity_text
 
 _PARTS = {
     "compressors": "compressors",
@@ -40,14 +41,12 @@ def counted(counts: Mapping[str, int]) -> str:
 
 def design_changes(old: Design, new: Design, studies: tuple[Study, Study]) -> list[str]:
     """What differs, part by part, between two designs, each of its own study."""
-    found, units = _equipment_changes(old, new), studies[0].units
+    found, units = _equipment_changes(old, new), studies[0].shown_units
     built, sizes = _pipe_sizes(studies[0], old), _pipe_sizes(studies[1], new)
     resized = {name: (built.get(name, "none"), size) for name, size in sizes.items() if built.get(name) != size}
     if len(resized) > 2:
         moves = set(resized.values())
-        found.append(
-            f"{len(resized)} pipes " + ("of size {} → {}".format(*moves.pop()) if len(moves) == 1 else "resized")
-        )
+        found.append(f"{len(resized)} pipes " + ("{} → {}".format(*moves.pop()) if len(moves) == 1 else "resized"))
     else:
         found += [f'pipe "{name}" {was} → {size}' for name, (was, size) in resized.items()]
     found += _pressure_changes(old, new, units)
@@ -72,24 +71,24 @@ def _equipment_changes(old: Design, new: Design) -> list[str]:
     return found
 
 
-def _pressure_changes(old: Design, new: Design, units: str) -> list[str]:
+def _pressure_changes(old: Design, new: Design, units: ShownUnits) -> list[str]:
     was, now = (quantity_text(design.set_pressure_pag, Kind.GAUGE_PRESSURE, units) for design in (old, new))
     return [f"{was} → {now}"] * (old.set_pressure_pag != new.set_pressure_pag)
 
 
 def cost_difference(rival: Evaluated, chosen: Evaluated) -> str:
-    """Such as "Over its life it spends 9,100 USD more on energy and 4,200 USD less on compressors."."""
+    """Such as "Over its life it costs 9,100 USD more for energy and 4,200 USD less for compressors."."""
     extra: dict[str, float] = dict.fromkeys(_PARTS.values(), 0.0)
     for sign, evaluation in ((1, rival), (-1, chosen)):
         for part, cash in evaluation.cash_by_part.items():
             extra[_PARTS[part]] += sign * float(cash.sum(axis=0) @ evaluation.cost.discount)
     least = max(_WORTH_A_MENTION * max(map(abs, extra.values())), 0.5)
     phrases = [
-        f"{money_text(abs(amount), chosen.study)} {'more' if amount > 0 else 'less'} on {part}"
+        f"{money_text(abs(amount), chosen.study)} {'more' if amount > 0 else 'less'} for {part}"
         for part, amount in sorted(extra.items(), key=lambda each: -abs(each[1]))
         if abs(amount) >= least
     ]
-    return f"Over its life it spends {joined(phrases)}." if phrases else "It costs the same."
+    return f"Over its life it costs {joined(phrases)}." if phrases else "It costs the same."
 
 
 def money_text(amount: float, study: Study) -> str:
@@ -113,7 +112,7 @@ def _equipment(design: Design) -> list[Counter[str]]:
 
 
 def _pipe_sizes(study: Study, design: Design) -> dict[str, str]:
-    return {pipe.id: size.size for pipe in study.pipes if (size := study.size_in(design, pipe))}
+    return {pipe.id: size_text(size, study.pipe_sizes) for pipe in study.pipes if (size := study.size_in(design, pipe))}
 
 
 def days_text(days: Sequence[int]) -> str:

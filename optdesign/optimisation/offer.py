@@ -1,6 +1,6 @@
 """The rows of the catalogs that a search tries.
 
-Generic equipment for far higher pressures than any consumer needs is left out. The user's own rows never are.
+Built-in equipment for far higher pressures than any consumer needs is left out. The user's own rows never are.
 """
 
 from collections.abc import Collection, Mapping
@@ -21,7 +21,7 @@ def compressors_on_offer(study: Study, given: Collection[str] | None) -> list[Co
     units = [unit for unit in units if unit.for_sale or unit.id in owned]
     if given is not None:
         return [unit for unit in units if unit.id in given]
-    return [unit for unit in units if unit.id in owned or not unit.indicative or unit.min_pressure_pag <= highest_pag]
+    return [unit for unit in units if unit.id in owned or not unit.is_builtin or unit.min_pressure_pag <= highest_pag]
 
 
 def items_on_offer(study: Study, catalog: Mapping[str, Item], given: Collection[str] | None = None) -> list[Item]:
@@ -31,7 +31,7 @@ def items_on_offer(study: Study, catalog: Mapping[str, Item], given: Collection[
         return items
     owned = _owned(study)
     return [
-        item for item in items if item.id in owned or not item.indicative or item.max_pressure_pag <= _USUAL_RATING_PAG
+        item for item in items if item.id in owned or not item.is_builtin or item.max_pressure_pag <= _USUAL_RATING_PAG
     ]
 
 

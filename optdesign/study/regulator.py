@@ -14,6 +14,11 @@ BAND_PA = 1e-5
 
 
 @dataclass(frozen=True, kw_only=True)
+class RegulatedSource(Compressor):
+    """A regulator as its zone sees it: a source that follows any load up to its capacity, and takes no power."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Regulator(Equipment):
     kind: str = declare(
         "kind",
@@ -28,10 +33,9 @@ class Regulator(Equipment):
     )
     max_pressure_pag: float = declare("max pressure", Kind.GAUGE_PRESSURE, "The highest at its inlet", above=0)
 
-    def as_source(self, inlet_pag: float, ambient_paa: float) -> Compressor:
-        """As its zone sees it: a source that follows any load up to its capacity, and takes no power."""
+    def as_source(self, inlet_pag: float, ambient_paa: float) -> RegulatedSource:
         highest_pag = max(inlet_pag - self.drop_pa, 0.0) + BAND_PA
-        return Compressor(
+        return RegulatedSource(
             **{each.name: getattr(self, each.name) for each in fields(Equipment)},
             kind=self.kind,
             control="vsd",

@@ -20,8 +20,8 @@ from optdesign.study.quotes import Match
 from optdesign.study.regulator import Regulator
 from optdesign.study.rules import Rules
 from optdesign.study.site import Air, Site
-from optdesign.study.units import Kind
-from optdesign.study.zones import Feed, ZoneKeys
+from optdesign.study.units import Kind, ShownUnits
+from optdesign.study.zones import BOOSTER, REGULATOR, Feed, ZoneKeys
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +93,8 @@ class Study:
 
     name: str = "Study"
     units: str = "si"
+    flow_unit: str | None = None
+    pipe_sizes: str = "catalog"
     site: Site = field(default_factory=Site)
     economics: Economics
     demand: Demand
@@ -158,7 +160,11 @@ class Study:
     @property
     def inlet_pag(self) -> float:
         """The pressure that its compressors take in: 0 but for a zone's boosters."""
-        return self.feed.inlet_pag or 0.0 if self.feed and self.feed.supply == "booster" else 0.0
+        return self.feed.inlet_pag or 0.0 if self.feed and self.feed.supply == BOOSTER else 0.0
+
+    @property
+    def shown_units(self) -> ShownUnits:
+        return ShownUnits(self.units, self.flow_unit, (self.site.pressure_paa, self.site.temperature_k))
 
     @property
     def power_scale(self) -> float:
@@ -180,7 +186,7 @@ class Study:
         """
         for offtake in self.demand.offtakes:
             is_whole = all(user.name in offtake.consumers for user in self.demand.consumers)
-            if is_whole and offtake.feed.supply == "regulator" and not self.pipes:
+            if is_whole and offtake.feed.supply == REGULATOR and not self.pipes:
                 band_pa = np.maximum(band_pa, header_pag - offtake.feed.inlet_pag)
         return np.minimum(self.rules.hold_drop_pa or band_pa, cut_in_pag)
 

@@ -230,12 +230,7 @@ def _behind_regulators(part: Study, models: list[Regulator], inlet_pag: float) -
         site=replace(part.site, max_temperature_k=None),
         air=Air(filter_drop_pa=0.0, temperature_k=part.air.temperature_k),
         catalogs=replace(part.catalogs, compressors=sources),
-        economics=replace(
-            economics,
-            installation_per_compressor=0.0,
-            controller_price=0.0,
-            compressor_life_years=economics.dryer_life_years,
-        ),
+        economics=replace(economics, controller_price=0.0),
         rules=replace(
             rules,
             control_band_pa=BAND_PA,

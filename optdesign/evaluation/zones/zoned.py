@@ -89,7 +89,7 @@ class ZonedEvaluation(Evaluated):
 
     def _check_feed(self, name: str, zone: Zone) -> None:
         def text(pressure_pag: float) -> str:
-            return quantity_text(pressure_pag, Kind.GAUGE_PRESSURE, self.study.units)
+            return quantity_text(pressure_pag, Kind.GAUGE_PRESSURE, self.study.shown_units)
 
         inlet_pag, outlet_pag = self._inlets_pag[name] or 0.0, zone.set_pressure_pag
         if zone.supply == BOOSTER:

@@ -94,7 +94,7 @@ def _check(study: Study, name: str, names: frozenset[str]) -> None:
             )
 
     def text(pressure_pag: float) -> str:
-        return quantity_text(pressure_pag, Kind.GAUGE_PRESSURE, study.units)
+        return quantity_text(pressure_pag, Kind.GAUGE_PRESSURE, study.shown_units)
 
     own_pag = max(user.pressure_pag for user in users if user.name in names)
     main_pag = max((u.pressure_pag for u in users if u.name not in names and not u.zone), default=None)

@@ -114,7 +114,10 @@ def _items(kind: str, file: Source, basis: Basis, findings: Findings) -> list[tu
     if _is_builtin(file):
         # The built-in rows are ours, and not the user's to check.
         findings.warnings.clear()
-        rate = basis.exchange_rate(bundled.BUILTIN_CURRENCY, "Built-in catalogs", findings)
+        read = [(row, item if kind == "pipes" else replace(item, is_builtin=True)) for row, item in read]
+        rate = basis.exchange_rate(
+            bundled.BUILTIN_CURRENCY, "Built-in catalogs", findings if kind != "regulators" else Findings()
+        )
     return [(row.place(), _exchanged(item, rate)) for row, item in read if row.ok]
 
 

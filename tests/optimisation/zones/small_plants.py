@@ -2,7 +2,6 @@
 
 import math
 import random
-from collections import Counter
 from dataclasses import replace
 from itertools import product
 
@@ -35,7 +34,9 @@ def two_pressures(seed):
     high_m3_s, low_m3_s = rng.uniform(0.005, 0.04), rng.uniform(0.02, 0.08)
     whole_m3_s, has_pipes = high_m3_s + low_m3_s, rng.random() < 0.5
     high = Consumer(name="laser", node="b" * has_pipes, flow_m3_s=high_m3_s, pressure_pag=8.3e5)
-    low = Consumer(name="tools", node="a" * has_pipes, count=4, flow_m3_s=low_m3_s / 2, pressure_pag=5.3e5, load_factor=0.5)
+    low = Consumer(
+        name="tools", node="a" * has_pipes, count=4, flow_m3_s=low_m3_s / 2, pressure_pag=5.3e5, load_factor=0.5
+    )
     low = replace(low, regulated=rng.random() < 0.5)
     if rng.random() < 0.2:
         high = replace(high, flow_m3_s=2 * high_m3_s, load_factor=0.5, event_s=rng.uniform(1, 5), pressure_pag=8e5)
@@ -76,8 +77,17 @@ def two_pressures(seed):
         Dryer(id="purged", kind="heatless", capacity_m3_s=2.2 * high_m3_s, price=rng.uniform(5e2, 3e3)),
     ]
     regulators = [
-        Regulator(id="plain", capacity_m3_s=low_m3_s * rng.uniform(1, 2.5), drop_pa=5e4, max_pressure_pag=16e5, price=400),
-        Regulator(id="controller", kind="flow controller", capacity_m3_s=3 * whole_m3_s, drop_pa=2e4, max_pressure_pag=16e5, price=3e3),
+        Regulator(
+            id="plain", capacity_m3_s=low_m3_s * rng.uniform(1, 2.5), drop_pa=5e4, max_pressure_pag=16e5, price=400
+        ),
+        Regulator(
+            id="controller",
+            kind="flow controller",
+            capacity_m3_s=3 * whole_m3_s,
+            drop_pa=2e4,
+            max_pressure_pag=16e5,
+            price=3e3,
+        ),
     ]
     tanks = [Receiver(id=f"tank {s}", volume_m3=whole_m3_s * s, price=3e3 * (whole_m3_s * s) ** 0.7) for s in (8, 60)]
     spares = int(rng.random() < 0.3)
@@ -139,7 +149,12 @@ def cheapest_with_zones(study, known):
 def _layouts(study):
     if study.zones:
         return [(study.zones["own"].supplies[0], tuple(study.named_zones["own"]))]
-    layouts = [("station", ("laser",)), ("booster", ("laser",)), ("booster", ("laser", "tools")), ("station", ("tools",))]
+    layouts = [
+        ("station", ("laser",)),
+        ("booster", ("laser",)),
+        ("booster", ("laser", "tools")),
+        ("station", ("tools",)),
+    ]
     if study.demand.reference_pressure_pag or not study.demand.consumers[1].regulated:
         layouts += [("regulator", ("tools",)), ("regulator", ("laser", "tools"))]
     return layouts
@@ -157,20 +172,36 @@ def _zone_designs(parts, supply, consumers):
     if supply == "regulator":  # no higher than makes up for the allowed drop
         highest = math.ceil(needed_pag / 0.9 / STEP_PA) if parts.has_pipes("own") else lowest
         steps = range(lowest, highest + 1)
-        settings = [(top * STEP_PA + drop, step * STEP_PA) for top in steps for drop in (2e4, 5e4) for step in range(lowest, top + 1)]
+        settings = [
+            (top * STEP_PA + drop, step * STEP_PA)
+            for top in steps
+            for drop in (2e4, 5e4)
+            for step in range(lowest, top + 1)
+        ]
     if supply == "booster":  # rated at 6.5 bara, it takes 3.55 to 7.45 barg; and the tools keep 5.3 less the drop
         first = 8 if "tools" in consumers else 9 if parts.source("own") == "a" else 10
         settings = [(inlet * STEP_PA, set_pag) for inlet in range(first, 15) for _, set_pag in settings]
     studies = {inlet_pag: parts.zone_study("own", inlet_pag) for inlet_pag, _ in settings}
     for inlet_pag, set_pag in settings:
-        study = studies[inlet_pag] = _without_boosters(studies[inlet_pag]) if supply == "station" else studies[inlet_pag]
+        study = studies[inlet_pag] = (
+            _without_boosters(studies[inlet_pag]) if supply == "station" else studies[inlet_pag]
+        )
         dryers = _banks(study, "dryers", 1) if study.air.dew_point_k else [{}]
         bursts = [user.name for user in study.demand.consumers if user.event_s]
         local = [{}, *({name: tank} for name in bursts for tank in study.catalogs.receivers)]
         for (units, _), dryer, pipes, own_tanks in product(_stations(study), dryers, _sizings(study), local):
-            bare = Design(set_pressure_pag=set_pag, compressors=units, dryers=dryer, pipes=pipes, local_receivers=own_tanks)
+            bare = Design(
+                set_pressure_pag=set_pag, compressors=units, dryers=dryer, pipes=pipes, local_receivers=own_tanks
+            )
             for tanks in _multisets(study.catalogs.receivers, 0, study.rules.max_receivers):
                 if (evaluation := Evaluation(study, replace(bare, receivers=tanks))).ok:
                     yield evaluation
-                elif {check.rule for check in evaluation.failures} & {"redundancy", "max_pressure", "min_pressure", "velocity", "consumer_pressure", "dryer_capacity"}:
+                elif {check.rule for check in evaluation.failures} & {
+                    "redundancy",
+                    "max_pressure",
+                    "min_pressure",
+                    "velocity",
+                    "consumer_pressure",
+                    "dryer_capacity",
+                }:
                     break
