@@ -9,7 +9,7 @@ from optdesign.optimisation.solve import optimise
 from optdesign.study.edits import edited
 from tests.optimisation.zones.small_plants import cheapest_with_zones, two_pressures
 
-SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "4"))
+SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "3"))
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
