@@ -153,6 +153,14 @@ def test_the_specification_is_neutral_and_marks_what_is_not_known(cli, plant):
     assert any("load/unload,vsd" in rule.formula1 for rule in sheet.data_validations.dataValidation)
 
 
+def test_normal_flows_are_not_called_free_air(cli, plant):
+    assert cli("spec", plant, "--set", "flow_unit=Nm3/h", "--out", plant / "out").status == 0
+    note = openpyxl.load_workbook(plant / "out" / "bid-form.xlsx")["Compressors"]["A2"].value
+    # 600 m³/h at 20 °C is 559.07 at 0 °C.
+    for text in (note, text_of(plant / "out" / "specification.docx")):
+        assert "560 Nm³/h" in text and "FAD" not in text
+
+
 def test_under_growth_the_specification_asks_for_every_unit_as_the_ranking_does(cli, plant):
     growth = ["--set", "demand.scale=90 %", "--set", "demand.growth=3 %"]
     assert cli("spec", plant, *growth, "--out", plant / "out", "--json").json["design"]["later_compressors"]

@@ -63,7 +63,7 @@ def flags_of(searches: Searches, study: Study, priced: Priced, optimum: Evaluati
 
 
 def power_flags(study: Study, unit: Compressor) -> Iterator[Flag]:
-    text = partial(quantity_text, units=study.units)
+    text = partial(quantity_text, units=study.shown_units)
     if not (check := physics_check(study, unit)).ok:
         yield Flag(
             "physics",
@@ -113,7 +113,7 @@ def _flow_flags(study: Study, offer: Offer) -> Iterator[Flag]:
 
 
 def _dryer_flags(priced: Priced, offer: Offer, dryer: Dryer) -> Iterator[Flag]:
-    text = partial(quantity_text, units=priced.study.units)
+    text = partial(quantity_text, units=priced.study.shown_units)
     if priced.evaluation and offer.site_capacity_m3_s:
         derated_m3_s = dryer.capacity_m3_s * dryer_derating(
             priced.study, priced.evaluation.design.set_pressure_pag, dryer.is_desiccant
@@ -163,7 +163,7 @@ def _assumed_max_pressure(searches: Searches, study: Study, priced: Priced, foun
         outcome = f"the bid would cost {money(study, priced.total - other.total)} less"
     else:
         return
-    cut_out = quantity_text(other.evaluation.cut_out_pag, Kind.GAUGE_PRESSURE, study.units)
+    cut_out = quantity_text(other.evaluation.cut_out_pag, Kind.GAUGE_PRESSURE, study.shown_units)
     yield Flag(
         "max_pressure",
         ", ".join(unit.id for unit in silent),

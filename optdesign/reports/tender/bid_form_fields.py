@@ -139,13 +139,13 @@ def figures(sheet: str, reference: Evaluation) -> tuple[str, list[Figure]]:
 
 def _note(sheet: str, reference: Evaluation) -> str:
     study, display = reference.study, Display.of(reference.study)
-    flow = least(display, reference.design_m3_s, Kind.FLOW)
+    flow = least(display, reference.design_m3_s, Kind.FLOW) + (" at the site" if display.shown.flow_state else " FAD")
     if sheet == "Compressors":
-        return f"Copy the figures from the data sheet. The design flow is {flow} FAD, with any dryer purge on top."
+        return f"Copy the figures from the data sheet. The design flow is {flow}, with any dryer purge on top."
     if sheet == "Dryers" and reference.treatment.dryers:
         inlet = display.text(dryer_inlet_k(study), Kind.TEMPERATURE)
         pressure = display.text(reference.design.set_pressure_pag, Kind.GAUGE_PRESSURE)
-        return f"The real inlet conditions are {inlet} and {pressure}, with {flow} FAD plus the dryer's own purge."
+        return f"The real inlet conditions are {inlet} and {pressure}, with {flow} plus the dryer's own purge."
     if sheet == "Filters" and (kinds := needed_filters(study, reference.treatment.has_desiccant)):
         return f"The specification calls for {listed(kinds)} filters. List each, even if its price is included."
     if sheet == "Receivers":

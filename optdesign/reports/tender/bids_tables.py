@@ -179,11 +179,12 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
 
     units = [(each.name, offer.equipment) for each, offer in offers if isinstance(offer.equipment, Compressor)]
     common_pag = 100 * PSI_PA if study.units == "us" else 7 * BAR_PA
+    common = display.text(common_pag, Kind.GAUGE_PRESSURE)
     yield Table(
         "Compressors",
         [
             *named,
-            Column("Free air at the site", Kind.FLOW),
+            Column("Capacity at the site", Kind.FLOW),
             Column("Rated at", Kind.GAUGE_PRESSURE),
             Column("Max pressure", Kind.GAUGE_PRESSURE),
             Column("Package power", Kind.POWER),
@@ -202,7 +203,7 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
             for name, u in units
             for k in [float(pressure_factor(common_pag, u.pressure_pag, study.site.pressure_paa))]
         ],
-        note=f"Specific power is at full load, scaled to {display.text(common_pag, Kind.GAUGE_PRESSURE)}.",
+        note=f"{display.flow_basis} Specific power is at full load, scaled to {common}.",
     )
     yield Table(
         "Dryers",
@@ -228,7 +229,7 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
             if isinstance(d := offer.equipment, Dryer) and each.priced.evaluation
             for share in [dryer_derating(study, each.priced.evaluation.design.set_pressure_pag, d.is_desiccant)]
         ],
-        note="Each, as free air at the site. The derated flow is for the hottest day, at the bid's own cut-in.",
+        note="Each figure is for one dryer. The derated flow is for the hottest day, at the bid's own cut-in.",
     )
     yield Table(
         "How each bid runs",

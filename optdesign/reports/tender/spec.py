@@ -128,10 +128,10 @@ def _site(study: Study, display: Display) -> Iterator[Block]:
 
 def _duty(reference: Evaluation, display: Display) -> Iterator[Block]:
     study, air = reference.study, reference.study.air
-    yield Paragraph(
-        "Flows are free air delivered (FAD): the volume at the site's air pressure and design intake temperature. "
-        "The header is the station's outlet, after any dryers and filters."
-    )
+    basis = "Flows are free air delivered (FAD): the volume at the site's air pressure and design intake temperature."
+    if display.shown.flow_state:
+        basis = f"{display.flow_basis} Flows are those delivered at the site."
+    yield Paragraph(f"{basis} The header is the station's outlet, after any dryers and filters.")
     purge = ", with dryer purge on top" * bool(reference.treatment.dryers)
     rows = [
         ("Design flow at the header", least(display, reference.design_m3_s, Kind.FLOW) + purge),
