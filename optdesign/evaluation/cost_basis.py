@@ -9,6 +9,7 @@ import numpy as np
 
 from optdesign.evaluation.cost import LINES, Cost, life_field
 from optdesign.evaluation.evaluator import Evaluated
+from optdesign.evaluation.zones import evaluated
 from optdesign.physics.air import Array
 from optdesign.study.edits import edited
 from optdesign.study.equipment import Equipment
@@ -67,7 +68,7 @@ def cost_basis(evaluation: Evaluated, successor: Evaluated | None = None) -> Cos
     tariffs = sorted({*_row_prices(study)}, reverse=True)
 
     def billed(standard: float, at_tariff: Mapping[float, float]) -> dict[str, Array]:
-        cash = type(evaluation)(_at_unit_prices(study, standard, at_tariff), evaluation.design).cost.cash
+        cash = evaluated(_at_unit_prices(study, standard, at_tariff), evaluation.design).cost.cash
         return dict(zip(LINES, cash, strict=True))
 
     unit = billed(1.0, {})
