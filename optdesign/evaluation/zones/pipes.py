@@ -63,6 +63,13 @@ class Routes:
         starts = self._starts(*self._split(names), None)
         return [frozenset(user.name for user in users) for users in starts.values()]
 
+    def passing(self, branch: Branch, names: Collection[str]) -> list[str]:
+        """The main's pipes through a node that serves only a zone with none of its own. They may be meant as its."""
+        is_shared = any(user.node == branch.source for user in self._split(names)[1])
+        if branch.pipes or is_shared or branch.source == self._network.source:
+            return []
+        return [pipe.id for pipe in self._network.pipes if branch.source in (pipe.from_node, pipe.to_node)]
+
     def is_on_main(self, node: str) -> bool:
         return self._root(node) == self._network.source
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
+from optdesign.evaluation.zones.pipes import routes_of
 from optdesign.study.units import Kind, quantity_text
 from optdesign.study.zones import BOOSTER, MAIN, REGULATOR
 
@@ -22,6 +23,13 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
         )
     for part in whole.parts[1:]:
         supply, flows = zones[part.zone].supply, part.plant.flows
+        if study.network and not (part.zone in study.zones and study.zones[part.zone].source):
+            routes, names = routes_of(study), zones[part.zone].consumers
+            if passing := routes.passing(branch := routes.branch(part.zone, names), names):
+                yield (
+                    f'Pipe "{passing[0]}" would join two zones, "{part.zone}" and the main. It is taken as the main\'s, '
+                    f'with the zone\'s {supply} at "{branch.source}", right beside its consumers.'
+                )
         if supply == BOOSTER:
             yield from _booster_warnings(whole, part)
         if supply == REGULATOR and not (study.existing or study.demand.reference_pressure_pag):

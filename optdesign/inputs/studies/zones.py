@@ -85,9 +85,15 @@ def _check(study: Study, name: str, names: frozenset[str]) -> None:
     if study.network and supplies != (MAIN,):
         routes = Routes(study)
         try:
-            source = routes.branch(name, names).source
+            branch = routes.branch(name, names)
         except InputError as error:
             raise InputError(f"{error}{SHARED_NETWORK * (STATION in supplies)}") from None
+        source = branch.source
+        if supplies == (STATION,) and not study.zones[name].source and (passing := routes.passing(branch, names)):
+            raise InputError(
+                f"pipe {quoted(passing[0])} joins two zones, this one and the main.{SHARED_NETWORK} If the station "
+                f"stands at {quoted(source)} and is not connected to that pipe, give that node as the zone's source."
+            )
         if not routes.is_on_main(source) and supplies != (STATION,):
             raise InputError(
                 f'no pipes join {quoted(source)} to the main. Add them, or give the zone supply = "station".'
