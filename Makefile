@@ -26,7 +26,7 @@ lint: .venv/.dev-installed
 	$(BIN)/lint-imports
 
 exhaustive: .venv/.dev-installed
-	OPTDESIGN_SEEDS=200 $(BIN)/pytest -n auto tests/optimisation/test_exhaustive.py
+	OPTDESIGN_SEEDS=200 $(BIN)/pytest -n auto tests/optimisation/test_exhaustive.py tests/optimisation/zones
 
 bench: .venv/.dev-installed $(PEERS)/.installed
 	OPTDESIGN_PEERS=$(PEERS)/bin/python $(BIN)/python -m benchmarks $(ARGS)

@@ -275,4 +275,4 @@ def _search_limits(study: Study) -> Iterator[str]:
     if any(pipe.group for pipe in study.pipes):
         yield "one pipe size for each group"
     if rules.max_pressure_zones > 1:
-        yield f"up to {rules.max_pressure_zones} pressure zones, as named or divided by the pressure needed"
+        yield f"up to {rules.max_pressure_zones} pressure zones, named or divided by required pressure"

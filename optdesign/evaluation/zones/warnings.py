@@ -27,8 +27,8 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
             routes, names = routes_of(study), zones[part.zone].consumers
             if passing := routes.passing(branch := routes.branch(part.zone, names), names):
                 yield (
-                    f'Pipe "{passing[0]}" would join two zones, "{part.zone}" and the main. It is taken as the main\'s, '
-                    f'with the zone\'s {supply} at "{branch.source}", right beside its consumers.'
+                    f'Pipe "{passing[0]}" would join two zones, "{part.zone}" and the main. It is taken as the '
+                    f'main\'s, with the zone\'s {supply} at "{branch.source}", beside its consumers.'
                 )
         if supply == BOOSTER:
             yield from _booster_warnings(whole, part)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from optdesign.inputs.bids.lines import BIDS
 from optdesign.inputs.studies.design_file import CONTROL_BAND, SET_PRESSURE
-from optdesign.inputs.studies.keys import EXCHANGE_RATE, LOGGED_UNIT, SECTIONS
+from optdesign.inputs.studies.keys import EXCHANGE_RATE, ZONE_KEYS, LOGGED_UNIT, SECTIONS
 from optdesign.inputs.tables.forms import TABLE_FORMS
 from optdesign.inputs.text.headers import Form
 from optdesign.inputs.text.unit_names import BARE_KINDS, meanings
@@ -85,6 +85,7 @@ def reference_page() -> str:
         )
         parts.append(_keys(f"`[{section}]`" if section else "Before the first section", own))
         used += own
+    parts.append(_keys("`[zones.NAME]`", ZONE_KEYS.values()))
     parts.append(_keys("`[measures.NAME]`", (spec for _, spec in specs(Measure))))
     parts.append(
         "A measure may also have `add` and `remove`, with a count for each catalog id, and `set`, with study keys."

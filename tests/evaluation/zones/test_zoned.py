@@ -19,7 +19,7 @@ def rule(result, name, zone=None):
 def test_a_separate_station_costs_the_sum_of_its_parts_checked_apart():
     keys = {
         "demand__leakage": "12 %",
-        "demand__growth": "1 %",
+        "demand__growth": "0.5 %",
         "demand__profile": [{"hours": 3000, "load": "100 %"}, {"hours": 2000, "load": "35 %"}],
         "economics__demand_charge": "9 /kW/month",
         "economics__compressor_life": 10,
