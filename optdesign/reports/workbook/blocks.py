@@ -14,11 +14,15 @@ _SHARED_WIDTHS = {"label": 38, "value": 18, "text": 30}
 def shared_widths(blocks: Iterable[Block], display: Display) -> list[float]:
     """Columns that suit tables which stand one under another. Long text wraps, or runs on if it ends its row."""
     widths: list[float] = [_SHARED_WIDTHS["label"], _SHARED_WIDTHS["value"]]
-    for shown in (display.table(block) for block in blocks if isinstance(block, Table)):
+    tables = [display.table(block) for block in blocks if isinstance(block, Table)]
+    for shown in tables:
         needed = _needed_widths(shown)
         widths += [_NARROWEST] * (len(needed) - len(widths))
         for column, width in enumerate(needed if shown.numeric[-1] else needed[:-1]):
             widths[column] = max(widths[column], min(width, _SHARED_WIDTHS["text"]))
+    for shown in (shown for shown in tables if not shown.numeric[-1]):
+        room = sum(widths[len(shown.titles) - 1 :])
+        widths[-1] += max(min(_needed_widths(shown)[-1], _SHARED_WIDTHS["label"]) - room, 0)
     while sum(widths) < PROSE_WIDTH or len(widths) < 3:
         widths.append(_NARROWEST)
     return widths
@@ -54,7 +58,10 @@ def table_sheet(book: Book, table: Table, title: str, display: Display) -> Sheet
     shown = display.table(table)
     sheet = book.sheet(title, [width + 2 for width in _needed_widths(shown)])
     sheet.row = top = 2
-    _write_table(sheet, shown, table.note)
+    _write_table(sheet, shown, "")
+    if table.note:
+        sheet.row += 1  # or a sort would take it in
+        sheet.line(table.note, font_color=MUTED)
     sheet.worksheet.autofilter(top, 0, top + len(shown.rows), len(shown.titles) - 1)
     sheet.worksheet.freeze_panes(top + 1, 0)
     sheet.worksheet.repeat_rows(top)

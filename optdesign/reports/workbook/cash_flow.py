@@ -223,7 +223,7 @@ class CashFlow:
         for year in range(self._years + 1):
             sheet.put(0, year, align="left")
             for column, (name, each) in enumerate(self._quantities.items(), 1):
-                sheet.put(column, each.by_year[year], num_format="#,##0.0;;–" if name == "peak" else MONEY)
+                sheet.put(column, each.by_year[year], num_format="#,##0.0;;" if name == "peak" else MONEY)
             sheet.row += 1
 
     def _row(self, cells: Sequence[Content], **style: Any) -> None:

@@ -19,7 +19,7 @@ def cost_by_line(sheet: Sheet, flow: CashFlow, currency: str) -> None:
         "categories": "=" + flow.sheet.address(flow.top - 1, first, last_column=last),
         "values": "=" + flow.sheet.address(flow.present_value_row, first, last_column=last),
         "fill": {"color": ACCENT},
-        "data_labels": {"value": True, "num_format": "#,##0", "font": _FONT},
+        "data_labels": {"value": True, "num_format": "#,##0;-#,##0;", "font": _FONT},
         "gap": 60,
     }
     _draw(

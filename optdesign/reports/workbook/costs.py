@@ -135,7 +135,7 @@ class Costs:
             sheet.put(1, formula, bold=True, **style)
             sheet.put(2, formula.value, font_color=MUTED, **style)
             change = Formula(f'IF(COUNT({now}:{before})=2,ROUND({now}-{before},3),IF({now}={before},0,"changed"))', 0)
-            signed = f"+{style['num_format']};-{style['num_format']};–"
+            signed = '+{0};-{0};"–"'.format(style["num_format"])
             sheet.put(3, change, num_format=signed, align="right")
             sheet.put(4, note, font_color=MUTED, **aligned(4, False))
             sheet.row += 1

@@ -13,7 +13,7 @@ from optdesign.study.spreadsheets import looks_like_a_value
 
 INK, ACCENT, MUTED = "#1c2733", "#1f5f8b", "#5d6b79"
 TONES = {"good": "#1d7a4d", "warn": "#9a6200", "bad": "#b3261e", "muted": MUTED}
-MONEY = "#,##0;-#,##0;–"
+MONEY = '#,##0;-#,##0;"–"'
 TOTAL: dict[str, Any] = {"bold": True, "top": 1}
 PROSE_WIDTH = 125
 """In digits, as every width is."""
