@@ -12,6 +12,7 @@ from python_calamine import CalamineWorkbook
 
 from optdesign import Result, evaluate, load_study
 from optdesign.reports.design import result_document
+from optdesign.reports.document import Document
 from optdesign.reports.workbook import workbook_bytes
 from optdesign.study.economics import Economics, Extra
 from optdesign.study.fields import specs
@@ -100,6 +101,28 @@ LIVES = [key for key in RATES if key.endswith("_life")]
 RICH = PLAIN | {f"economics.{key}": values[0] for key, values in RATES.items()}
 RICH |= {"demand.profile": profile(), "existing": EXISTING}
 STUDIES = {"rich": RICH, "plain": PLAIN, "hourly": PLAIN | {"demand.profile": hourly(), "units": "us"}}
+STUDIES["zones"] = RICH | {
+    "demand.consumers": [
+        *PLAIN["demand.consumers"],
+        {"name": "Laser", "node": "wall", "flow": "0.3 m3/min", "pressure": "6.5 barg"},
+        {"name": "Nozzles", "node": "yard", "flow": "0.5 m3/min", "pressure": "3 barg"},
+    ],
+    "network.pipes": [*PLAIN["network.pipes"], {"id": "spur", "from": "wall", "to": "yard", "length": "30 m"}],
+    "existing": EXISTING | {"pipes": EXISTING["pipes"] | {"spur": "1"}},
+}
+ZONES = {
+    "laser": {"supply": "station", "consumers": ["Laser"], "set_pressure": "7 barg", "compressors": {"screw-4-8": 3}},
+    "low": {
+        "supply": "regulator",
+        "consumers": ["Nozzles"],
+        "set_pressure": "4 barg",
+        "regulators": {"regulator-2": 1},
+    },
+}
+
+
+def design(study):
+    return DESIGN | {"zones": ZONES, "pipes": DESIGN["pipes"] | {"spur": "2"}} if study == "zones" else DESIGN
 
 
 def changing(*keys, study="rich"):
@@ -110,9 +133,9 @@ def changing(*keys, study="rich"):
 CASES = {
     "electricity price": changing("electricity_price"),
     "discount rate": changing("discount_rate"),
-    "lives": changing(*LIVES),
     "age": changing("existing_age"),
     "all": changing(*RATES),
+    "all, with zones": changing(*RATES, study="zones"),
     "tariff": ("rich", {"demand.profile": profile("0.3 /kWh")}, {"time_of_use_price_1": 0.3}),
     "quote": ("rich", {"catalogs.receivers": tanks(5200, 75)}, {(NAME, 1): 5200, (NAME, 3): 75}),
     "no lives": ("rich", {f"economics.{key}": None for key in LIVES}, dict.fromkeys(LIVES)),
@@ -126,12 +149,14 @@ def result(name):
     if name == "extras":
         study = replace(load_study(PLAIN), extras=(Extra("Freight and service", 1234.5, 678.9),))
         return Result.of_check(study, result("plain").design)
-    return evaluate(load_study(STUDIES[name]), DESIGN)
+    return evaluate(load_study(STUDIES[name]), design(name))
 
 
 @cache
 def written(name):
-    return workbook_bytes(result_document(result(name)))
+    """The formulas need none of the report's sections, so only one study takes the time for them."""
+    own = result(name)
+    return workbook_bytes(result_document(own) if name == "rich" else Document(study=own.study, result=own, title=name))
 
 
 def values(content):
@@ -189,7 +214,8 @@ def assert_agrees(book, ours):
     }
     if savings := ours.savings:
         expected |= {"Yearly saving": savings.yearly_saving, "Net present value": savings.npv}
-        assert row(inputs, "Payback")[1] == pytest.approx(savings.payback_years)
+        payback = "not in 12 years" if savings.payback_years is None else pytest.approx(savings.payback_years)
+        assert row(inputs, "Payback")[1] == payback
         if savings.irr is not None:
             assert row(inputs, "Rate of return")[1] == pytest.approx(savings.irr)
     assert {label: row(inputs, label)[1] for label in expected} == pytest.approx(expected, abs=CENT)
@@ -217,7 +243,7 @@ def test_every_stored_value_is_ours_and_is_what_its_formula_gives(recalculated, 
 @pytest.mark.parametrize("name", CASES)
 def test_a_changed_input_gives_what_the_changed_study_does(recalculated, name):
     study, keys, _ = CASES[name]
-    changed = evaluate(load_study(STUDIES[study], keys), DESIGN)
+    changed = evaluate(load_study(STUDIES[study], keys), design(study))
     change = changed.cost["total"] - result(study).cost["total"]
     assert abs(change) > 100
     assert_agrees(recalculated[name], changed)

@@ -18,6 +18,7 @@ from optdesign.inputs.studies.design_file import CONTROL_BAND, SET_PRESSURE
 from optdesign.inputs.studies.keys import KEYS, LOGGED_UNITS, RATES, flattened, key_spec
 from optdesign.inputs.studies.loading import load_study
 from optdesign.inputs.studies.settings import Settings, read_settings
+from optdesign.inputs.studies.zone_designs import ZoneHeading
 from optdesign.inputs.tables.forms import TABLE_FORMS
 from optdesign.inputs.tables.profile import is_log
 from optdesign.inputs.templates.sheets import Column, Line, Sheets
@@ -58,6 +59,11 @@ _DESIGN_KEYS = {
     **{f"{table}.ID": _text(table, "How many of the catalog's ID", Kind.COUNT) for table in EQUIPMENT_TABLES},
     "local_receivers.CONSUMER": _text("local_receivers", "The catalog id of an intermittent consumer's own receiver"),
     "pipes.ID": _text("pipes", "The size of a pipe, or of a group"),
+    **{f"zones.NAME.{spec.key}": spec for spec in (*(spec for _, spec in specs(ZoneHeading)), SET_PRESSURE)},
+    **{
+        f"zones.NAME.{table}.ID": _text(table, "How many of the catalog's ID the zone has", Kind.COUNT)
+        for table in (*EQUIPMENT_TABLES, "regulators")
+    },
     **{f"controls.{spec.key}": spec for _, spec in specs(Controls)},
 }
 

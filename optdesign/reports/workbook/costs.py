@@ -120,7 +120,8 @@ class Costs:
         # Where the gains have several rates of return, a spreadsheet would give one of them without a word.
         if savings.irr is not None:
             rate = Formula(f'IFERROR(IRR({column["gain"]},{savings.irr:.4f}),"none")', savings.irr)
-            found.append(_Outcome("rate_of_return", "Rate of return", rate, "IRR", "0.0%"))
+            note = "IRR. Savings that change sign more than once may have several"
+            found.append(_Outcome("rate_of_return", "Rate of return", rate, note, "0.0%"))
         return found
 
     def _write_outcomes(self, sheet: Sheet, outcomes: list[_Outcome]) -> None:

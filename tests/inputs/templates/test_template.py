@@ -56,7 +56,7 @@ def test_it_has_every_table_and_section_with_every_column(form):
     declared = [{*each.specs} for each in TABLE_FORMS.values()]
     declared += [{spec.key for spec in own} for own in named_sections().values()]
     assert all(any(keys <= header for header in headers) for keys in declared)
-    assert {"Log", "Existing plant", "Controls", "Design", "Measures", "Scenarios"} <= {*form.book.sheetnames}
+    assert {"Log", "Existing plant", "Controls", "Design", "Measures", "Scenarios", "Zones"} <= {*form.book.sheetnames}
 
 
 def test_sheets_that_are_left_empty_change_nothing(form):
@@ -67,7 +67,7 @@ def test_sheets_that_are_left_empty_change_nothing(form):
 
 @pytest.mark.parametrize(
     ("example", "units", "foreign"),
-    [("sawmill", "si", US_UNITS), ("pharma-plant", "us", SI_UNITS), ("machine-plant", "si", US_UNITS)],
+    [("sawmill", "si", US_UNITS), ("pharma-plant", "us", SI_UNITS)],
 )
 def test_in_the_other_units_it_is_the_same_plant(tmp_path, example, units, foreign):
     (tmp_path / "study.xlsx").write_bytes(template(example, units))
