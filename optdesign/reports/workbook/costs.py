@@ -120,7 +120,8 @@ class Costs:
         # Where the gains have several rates of return, a spreadsheet would give one of them without a word.
         if savings.irr is not None:
             rate = Formula(f'IFERROR(IRR({column["gain"]},{savings.irr:.4f}),"none")', savings.irr)
-            found.append(_Outcome("rate_of_return", "Rate of return", rate, "IRR", "0.0%"))
+            note = "IRR. Savings that change sign more than once may have several"
+            found.append(_Outcome("rate_of_return", "Rate of return", rate, note, "0.0%"))
         return found
 
     def _write_outcomes(self, sheet: Sheet, outcomes: list[_Outcome]) -> None:
@@ -135,7 +136,7 @@ class Costs:
             sheet.put(1, formula, bold=True, **style)
             sheet.put(2, formula.value, font_color=MUTED, **style)
             change = Formula(f'IF(COUNT({now}:{before})=2,ROUND({now}-{before},3),IF({now}={before},0,"changed"))', 0)
-            signed = f"+{style['num_format']};-{style['num_format']};–"
+            signed = '+{0};-{0};"–"'.format(style["num_format"])
             sheet.put(3, change, num_format=signed, align="right")
             sheet.put(4, note, font_color=MUTED, **aligned(4, False))
             sheet.row += 1
