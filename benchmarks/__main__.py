@@ -3,7 +3,19 @@
 import argparse
 from importlib import import_module
 
-NAMES = ("field", "limits", "zones", "stations", "meshes", "network", "trees", "start_up", "sweep", "simulation", "audit")
+NAMES = (
+    "field",
+    "limits",
+    "zones",
+    "stations",
+    "meshes",
+    "network",
+    "trees",
+    "start_up",
+    "sweep",
+    "simulation",
+    "audit",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("names", nargs="*", metavar="NAME", default=NAMES, help=", ".join(NAMES))

@@ -43,8 +43,7 @@ class Plant:
         """Each consumer's name, with its node where that says more."""
         demand, places = self.study.demand, []
         for user, node in zip(demand.consumers, self.layout.consumer_nodes, strict=True):
-            name = f"inlet of {offtake.feed.zone}" if (offtake := demand.offtake_of(user)) else user.name
-            node_id = self.layout.node_ids[node]
+            name, node_id = demand.name_of(user), self.layout.node_ids[node]
             places.append(f"{name} ({node_id})" if self.study.network and node_id != name else name)
         return places
 

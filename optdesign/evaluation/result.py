@@ -78,6 +78,8 @@ class Result(Advised):
     stopped_by: str | None = None
     """What cut the search short, if anything did: "time limit" or "interrupt"."""
     priced_pressure: PressureReason | None = None
+    undivided_cost: float | None = None
+    """Of the best design found without pressure zones, where the search allowed them."""
     zone_advisory: Advisory | None = None
     """What a further pressure zone would save, where the study allows none."""
     doubts: tuple[str, ...] = ()

@@ -151,3 +151,7 @@ class Demand:
 
     def offtake_of(self, user: Consumer) -> Offtake | None:
         return next((offtake for offtake in self.offtakes if user.name in offtake.consumers), None)
+
+    def name_of(self, user: Consumer) -> str:
+        """To the main, a consumer of a zone that it feeds is that zone's inlet."""
+        return f"inlet of {offtake.feed.zone}" if (offtake := self.offtake_of(user)) else user.name

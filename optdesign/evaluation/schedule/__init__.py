@@ -13,8 +13,14 @@ from optdesign.evaluation.schedule.pressure import PressureBudget
 from optdesign.evaluation.schedule.relief import ReliefValve
 from optdesign.evaluation.schedule.sizes import IntakePipes, Receivers
 from optdesign.evaluation.schedule.water import Aftercooler, DewPoint, Drains, Oil
+from optdesign.study.zones import BOOSTER, REGULATOR
 
 __all__ = ["Line", "Schedule", "schedule"]
+_OF_INTAKE_AIR = "intake_pipes", "aftercooler", "drains", "oil"
+_LEFT_OUT = {
+    BOOSTER: _OF_INTAKE_AIR,
+    REGULATOR: (*_OF_INTAKE_AIR, "pressure_budget", "dew_point", "desiccant_beds", "receivers", "relief_valve"),
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,8 @@ class Schedule:
     receivers: Receivers
     relief_valve: ReliefValve
     units: str
+    left_out: tuple[str, ...] = ()
+    """The fields that do not bear on a zone which takes in the main's air."""
 
     @property
     def lines(self) -> list[Line]:
@@ -42,11 +50,11 @@ class Schedule:
         return [warning for part in self._parts.values() for warning in part.warnings(self.units)]
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: part.to_json() for name, part in self._parts.items()}
+        return {name: part.to_json() for name, part in self._parts.items()} | dict.fromkeys(self.left_out)
 
     @property
     def _parts(self) -> dict[str, Part]:
-        return {name: part for name, part in vars(self).items() if isinstance(part, Part)}
+        return {name: part for name, part in vars(self).items() if isinstance(part, Part) and name not in self.left_out}
 
 
 def schedule(evaluation: Evaluation) -> Schedule:
@@ -61,4 +69,5 @@ def schedule(evaluation: Evaluation) -> Schedule:
         Receivers.of(evaluation),
         ReliefValve.of(evaluation),
         evaluation.study.units,
+        _LEFT_OUT.get(evaluation.study.feed.supply, ()) if evaluation.study.feed else (),
     )

@@ -31,6 +31,8 @@ class PressureBudget(Part):
     has_pipes: bool
     has_filters: bool
     is_cascade: bool = False
+    has_network: bool = True
+    """False if no pipes are known between the header and that consumer, so that their drop is unallowed for."""
 
     @classmethod
     def of(cls, evaluation: Evaluation) -> "PressureBudget":
@@ -40,7 +42,7 @@ class PressureBudget(Part):
         worst = int(np.argmin(margins_pa))
         user = evaluation.study.demand.consumers[worst]
         return cls(
-            user.name,
+            evaluation.study.demand.name_of(user),
             user.pressure_pag,
             float(pipework.needed_pag[worst]) - user.pressure_pag,
             float(margins_pa[worst]),
@@ -52,6 +54,7 @@ class PressureBudget(Part):
             bool(pipework.sizes),
             bool(treatment.filters),
             evaluation.design.is_cascade,
+            bool(pipework.sizes or evaluation.study.demand.offtake_of(user)),
         )
 
     @property
@@ -93,7 +96,7 @@ class PressureBudget(Part):
         yield line(cut_out, self.cut_in_pag + self.band_pa, level)
 
     def warnings(self, units: str) -> Iterator[str]:
-        if not self.has_pipes and -1 <= self.margin_pa < _USUAL_PIPES_PA:
+        if not self.has_network and -1 <= self.margin_pa < _USUAL_PIPES_PA:
             margin, usual = (
                 quantity_text(pa, Kind.PRESSURE_DIFFERENCE, units, 2)
                 for pa in (max(round(self.margin_pa), 0), _USUAL_PIPES_PA)

@@ -1,5 +1,6 @@
 """What a reader should know about a design's pressure zones."""
 
+import math
 from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
@@ -28,10 +29,14 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
             if passing := routes.passing(branch := routes.branch(part.zone, names), names):
                 yield (
                     f'Pipe "{passing[0]}" would join two zones, "{part.zone}" and the main. It is taken as the '
-                    f'main\'s, with the zone\'s {supply} at "{branch.source}", beside its consumers.'
+                    f"main's, with the zone's {supply} at \"{branch.source}\", beside its consumers."
                 )
         if supply == BOOSTER:
             yield from _booster_warnings(whole, part)
+        if supply == REGULATOR:
+            limits_pag = (size.max_pressure_pag for size in part.pipework.sizes)
+            if min(limits_pag, default=math.inf) < whole.main.cut_out_pag:
+                yield f'The pipes of zone "{part.zone}" could not stand the main\'s pressure. Fit a relief valve.'
         if supply == REGULATOR and not (study.existing or study.demand.reference_pressure_pag):
             yield (
                 f'Nothing says at what pressure the flows of zone "{part.zone}" were stated, so its regulator is '

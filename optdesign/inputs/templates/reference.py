@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 from optdesign.inputs.bids.lines import BIDS
 from optdesign.inputs.studies.design_file import CONTROL_BAND, SET_PRESSURE
-from optdesign.inputs.studies.keys import EXCHANGE_RATE, ZONE_KEYS, LOGGED_UNIT, SECTIONS
+from optdesign.inputs.studies.keys import EXCHANGE_RATE, LOGGED_UNIT, SECTIONS, ZONE_KEYS
+from optdesign.inputs.studies.zone_designs import ZoneHeading
 from optdesign.inputs.tables.forms import TABLE_FORMS
 from optdesign.inputs.text.headers import Form
 from optdesign.inputs.text.unit_names import BARE_KINDS, meanings
@@ -23,7 +24,11 @@ _INTRODUCTION = """\
 Every key and column, as the program declares it. The [study format](study-format.md) shows how they fit together.
 This page is generated: `python -m optdesign.inputs.templates.reference docs/reference.md`."""
 
-_SUBSECTIONS = {"`[controls]`": Controls, "`[controls.units.NAME]`": UnitControl}
+_SUBSECTIONS = {
+    "`[controls]`": Controls,
+    "`[controls.units.NAME]`": UnitControl,
+    "`[zones.NAME]` of a design": ZoneHeading,
+}
 
 
 def default_text(spec: Spec, units: str = "si") -> str:

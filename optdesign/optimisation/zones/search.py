@@ -147,6 +147,7 @@ class ZoneSearch:
         )
         _log.info("Search of zones ended (%s): best %.2f, bound %.2f", stopped_by or "complete", incumbent.cost, bound)
         result = incumbent.result(self._study, bound, stopped_by)
+        result = replace(result, undivided_cost=self._undivided.cost.get("total") if self._undivided else None)
         if self._undivided and result.evaluation and result.evaluation is self._undivided.evaluation:
             return replace(result, model=self._undivided.model, pipework_gap=self._undivided.pipework_gap)
         return result

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.treatment import dryer_derating
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Cell, Column, Fact, Facts, Marked, Paragraph, Section, Table, Value
@@ -27,9 +27,11 @@ _MOST_PAGE_ROWS = 300
 _STATED_DIGITS = 4
 
 
-def demand(study: Study, evaluation: Evaluation | None) -> Section:
+def demand(study: Study, whole: Evaluated | None) -> Section:
     users, blocks = study.demand.consumers, list[Block]()
-    if evaluation:
+    zone_of = {user: name for name, zone in whole.design.zones.items() for user in zone.consumers} if whole else {}
+    for evaluation in whole.parts if whole else ():
+        blocks += [Paragraph(f"Zone: {evaluation.zone or 'main'}", tone="strong")] * bool(zone_of)
         flows = evaluation.plant.flows
         facts = [
             Fact("Connected", Value(flows.connected_m3_s, Kind.FLOW), "every consumer at once"),
@@ -54,14 +56,36 @@ def demand(study: Study, evaluation: Evaluation | None) -> Section:
         [
             Column("Consumer"),
             Column("Node"),
+            *[Column("Zone")] * bool(zone_of),
             Column("Count", Kind.COUNT),
             Column("Pressure", Kind.GAUGE_PRESSURE),
             Column("Flow, each", Kind.FLOW, decimals=decimals),
             Column("Load factor", Kind.RATIO),
             Column("Mean flow", Kind.FLOW, decimals=decimals),
         ],
-        [(u.name, u.node, u.count, u.pressure_pag, u.flow_m3_s, u.load_factor, u.mean_m3_s) for u in users],
-        total=("Total", "", sum(user.count for user in users), "", "", "", sum(user.mean_m3_s for user in users)),
+        [
+            (
+                u.name,
+                u.node,
+                *[zone_of.get(u.name, "main")] * bool(zone_of),
+                u.count,
+                u.pressure_pag,
+                u.flow_m3_s,
+                u.load_factor,
+                u.mean_m3_s,
+            )
+            for u in users
+        ],
+        total=(
+            "Total",
+            "",
+            *[""] * bool(zone_of),
+            sum(user.count for user in users),
+            "",
+            "",
+            "",
+            sum(user.mean_m3_s for user in users),
+        ),
         note=Display.of(study).flow_basis,
         page=len(users) <= _MOST_PAGE_ROWS,
     )

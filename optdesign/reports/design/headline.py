@@ -1,9 +1,10 @@
 """The answer in a sentence, and the figures that a client asks for first."""
 
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.savings import Savings
 from optdesign.reports.design.basis import controls_text, cut_out_name, net, qualified
-from optdesign.reports.design.wording import compressors_of, criteria_of, gap_text, listed
+from optdesign.reports.design.wording import criteria_of, gap_text, listed, units_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Fact, Value
 from optdesign.study.study import Study
@@ -11,12 +12,12 @@ from optdesign.study.units import Kind
 
 
 def verdict(result: Result, display: Display) -> str:
-    evaluation = result.evaluation.main if result.evaluation else None
+    evaluation = result.evaluation
     if evaluation is None:
         if result.status == "timeout":
             return "The search stopped before it found any design. One may still exist."
         return "No design from the catalogs meets all design criteria."
-    station = f"{compressors_of(evaluation)}, {controls_text(evaluation, display)}"
+    station = _stations(evaluation, display)
     if result.status == "fail":
         failed = criteria_of(evaluation.failures)
         count = "1 design criterion" if len(failed) == 1 else f"{len(failed)} design criteria"
@@ -31,7 +32,7 @@ def verdict(result: Result, display: Display) -> str:
 def outcome(result: Result, display: Display) -> str:
     """What a search found, without recommending it."""
     assert result.evaluation
-    station = f"{compressors_of(result.evaluation.main)}, {controls_text(result.evaluation.main, display)}"
+    station = _stations(result.evaluation, display)
     return f"{_subject(result)} has {station}. It meets all design criteria, {_proof(result)}."
 
 
@@ -53,14 +54,23 @@ def facts(result: Result, display: Display) -> list[Fact]:
     running = qualified(net("in year 1" + ", calibrated" * bool(study.calibration), study), study, is_existing)
     upper = f"{cut_out_name(evaluation)} at {cut_out}"
     receivers = display.about(evaluation.receivers_m3, Kind.VOLUME)
+    main = "Main: " * bool(result.evaluation.design.zones)
     return [
         total,
         Fact("Investment", Value(cost.investment, Kind.MONEY), "installed"),
         Fact("Running cost", Value(float(cost.running_by_year[0]), Kind.MONEY), running),
-        Fact("Set pressure", Value(evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE), upper),
-        Fact("Design flow", Value(evaluation.design_m3_s, Kind.FLOW), beside_flow),
-        Fact("Storage", Value(evaluation.storage_m3, Kind.VOLUME), f"{receivers} in receivers"),
+        Fact(f"{main}set pressure".capitalize(), Value(evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE), upper),
+        Fact(f"{main}design flow".capitalize(), Value(evaluation.design_m3_s, Kind.FLOW), beside_flow),
+        Fact(f"{main}storage".capitalize(), Value(evaluation.storage_m3, Kind.VOLUME), f"{receivers} in receivers"),
     ]
+
+
+def _stations(whole: Evaluated, display: Display) -> str:
+    def zone(part: Evaluation) -> str:
+        setting = display.text(part.design.set_pressure_pag, Kind.GAUGE_PRESSURE)
+        return f'; and for zone "{part.zone}", {units_of(part)} at {setting}'
+
+    return f"{units_of(whole.main)}, {controls_text(whole.main, display)}{''.join(map(zone, whole.parts[1:]))}"
 
 
 def _subject(result: Result) -> str:

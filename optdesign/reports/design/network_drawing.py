@@ -7,9 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from optdesign.evaluation.checks import RULE_TOLERANCE
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.physics.air import Array
 from optdesign.reports.design.labels import Sheet, around
+from optdesign.reports.design.network_graph import Graph
 from optdesign.reports.design.network_layout import positions
 from optdesign.reports.display import Display, fixed
 from optdesign.reports.svg import BAD, INK, MUTED, PALETTE, PAPER, Canvas, clipped, text_width, wrapped
@@ -25,6 +26,7 @@ _SPEEDS = (
 )
 _TEXT_PX, _LINE_PX = 10.5, 12.5
 _NARROW = 500
+_ZONE, _ZONE_SHADE = PALETTE[3], "#e6def0"
 _FEW, _ROOM_PER_PIPE_PX2 = 12, 6000
 _LONGEST_PIPE_PX, _TALLEST_PX = 230, 860
 
@@ -32,21 +34,12 @@ _LONGEST_PIPE_PX, _TALLEST_PX = 230, 860
 class NetworkDrawing:
     """Labels that would collide are shortened or left out, those that matter least first."""
 
-    def __init__(self, evaluation: Evaluation, display: Display) -> None:
-        assert evaluation.study.network
-        self._display, self._layout, self._pipework = display, evaluation.plant.layout, evaluation.pipework
-        self._links = list(zip(self._layout.starts, self._layout.ends, strict=True))
-        self._pressures_pag = self._pipework.lowest_pressure_paa - evaluation.study.site.pressure_paa
-        self._speeds = self._pipework.highest_velocity_m_s / self._layout.max_velocity_m_s
-        self._spare_pa = np.full(len(self._pressures_pag), np.inf)
-        spare_pa = self._pressures_pag[self._layout.consumer_nodes] - self._pipework.needed_pag * (1 - RULE_TOLERANCE)
-        np.minimum.at(self._spare_pa, self._layout.consumer_nodes, spare_pa)
-        nodes = evaluation.study.network.nodes
-        surveyed = np.array(
-            [np.nan if n.x_m is None or n.y_m is None else complex(n.x_m, n.y_m) for n in nodes], complex
-        )
-        known = surveyed[~np.isnan(surveyed)]
-        self._surveyed = surveyed if 2 * len(known) >= len(nodes) and len(set(known)) > 1 else None
+    def __init__(self, evaluation: Evaluated, display: Display) -> None:
+        self._display, self._graph = display, Graph(evaluation)
+        self._links, self._surveyed = self._graph.links, self._graph.surveyed
+        self._pressures_pag, self._spare_pa = self._graph.pressures_pag, self._graph.spare_pa
+        self._speeds = self._graph.velocity_m_s / self._graph.max_velocity_m_s
+        self._sources = [self._graph.source, *(supply.node for supply in self._graph.supplies)]
 
     @property
     def note(self) -> str:
@@ -54,6 +47,8 @@ class NetworkDrawing:
         return (
             f"Each pipe shows its nominal size and its peak velocity in {velocity}, and each node its "
             f"lowest pressure in {pressure}. The square is the station, and solid dots are consumers. "
+            + "A zone starts at a purple square, and its pipes are shaded. " * bool(self._graph.supplies)
+            + "A dashed line shows where the main feeds it. " * bool(self._graph.feeds)
             + ("Laid out automatically, and not to scale." if self._surveyed is None else "Drawn from the coordinates.")
             + " Labels that do not fit are in the tables."
         )
@@ -63,13 +58,13 @@ class NetworkDrawing:
         canvas, sheet = Canvas(width, height), Sheet(width, height)
         routes = self._draw_pipes(canvas, sheet, points)
         self._draw_nodes(canvas, sheet, points)
-        nodes = sorted(range(len(points)), key=lambda node: (node != self._layout.source, self._spare_pa[node]))
+        nodes = sorted(range(len(points)), key=lambda node: (node not in self._sources, self._spare_pa[node]))
         pipes = np.argsort(-self._speeds, kind="stable").tolist()
         outwards = np.zeros(len(points), dtype=complex)
         for start, end in self._links:
             outwards[[end, start]] += np.exp(1j * np.angle(points[end] - points[start])) * np.array([1, -1])
         is_crowded = len(pipes) > _FEW and len(pipes) * _ROOM_PER_PIPE_PX2 > width * height
-        for node in nodes[:2]:
+        for node in nodes[: len(self._sources) + 1]:
             self._label_node(canvas, sheet, node, points[node], outwards[node], briefly=False)
         # In a crowd, the commonest size is given once, in the legend.
         usual = Counter(map(self._size, pipes)).most_common(1)[0][0] if is_crowded else None
@@ -81,7 +76,7 @@ class NetworkDrawing:
                 start, end = routes[pipe]
                 are_all_marked &= self._label_pipe(canvas, sheet, pipe, start, end, briefly) or is_usual
         has_few_consumers = np.isfinite(self._spare_pa).sum() <= _FEW
-        for node in nodes[2:_MOST_NODE_LABELS]:
+        for node in nodes[len(self._sources) + 1 : _MOST_NODE_LABELS]:
             briefly = is_crowded and not (has_few_consumers and np.isfinite(self._spare_pa[node]))
             self._label_node(canvas, sheet, node, points[node], 1 - 1j if briefly else outwards[node], briefly)
         self._draw_legend(canvas)
@@ -93,7 +88,8 @@ class NetworkDrawing:
 
     @cached_property
     def _places(self) -> Array:
-        return positions(len(self._pressures_pag), self._links, self._layout.source, self._surveyed)
+        links = [*self._links, *((supply.inlet, supply.node) for supply in self._graph.supplies)]
+        return positions(len(self._pressures_pag), links, self._graph.source, self._surveyed)
 
     def _fitted(self, width: int) -> tuple[Array, float]:
         """The nodes in pixels, and the drawing's height."""
@@ -115,9 +111,13 @@ class NetworkDrawing:
 
     def _draw_pipes(self, canvas: Canvas, sheet: Sheet, points: Array) -> list[tuple[complex, complex]]:
         """Returns the stretch of each pipe that may bear its label."""
-        bores_m = np.array([size.inner_diameter_m for size in self._pipework.sizes])
+        bores_m = np.array([size.inner_diameter_m for size in self._graph.sizes])
         weights = 1.2 + (4.5 if len(bores_m) < 80 else 2.5) * bores_m / bores_m.max()
         parallel, drawn, routes = Counter(map(frozenset, self._links)), Counter[frozenset[int]](), []
+        for supply in self._graph.feeds:
+            one, other = points[supply.inlet], points[supply.node]
+            canvas.line(one.real, one.imag, other.real, other.imag, _ZONE, stroke_width=2, stroke_dasharray="5 4")
+            sheet.add_line(one, other, -1)
         for pipe, link in enumerate(self._links):
             start, end, pair = points[min(link)], points[max(link)], frozenset(link)
             aside = (
@@ -127,8 +127,10 @@ class NetworkDrawing:
             bends = [start + share * (end - start) + aside for share in (0.15, 0.85)] if aside else []
             route = [start, *bends, end]
             stroke = next(stroke for below, stroke, _ in _SPEEDS if not self._speeds[pipe] > below)
-            speed = self._display.text(self._pipework.highest_velocity_m_s[pipe], Kind.VELOCITY)
-            tip = f"{self._layout.pipes[pipe].id}: {self._size(pipe)}, {speed}"
+            speed = self._display.text(self._graph.velocity_m_s[pipe], Kind.VELOCITY)
+            tip = f"{self._graph.pipe_ids[pipe]}: {self._size(pipe)}, {speed}"
+            if self._graph.is_in_zone[pipe]:
+                canvas.path([(p.real, p.imag) for p in route], _ZONE_SHADE, stroke_width=weights[pipe] + 10)
             canvas.path([(p.real, p.imag) for p in route], stroke, stroke_width=weights[pipe], tip=tip)
             for one, other in pairwise(route):
                 sheet.add_line(one, other, pipe)
@@ -136,25 +138,33 @@ class NetworkDrawing:
         return routes
 
     def _size(self, pipe: int) -> str:
-        return self._display.size(self._pipework.sizes[pipe])
+        return self._display.size(self._graph.sizes[pipe])
 
     def _draw_nodes(self, canvas: Canvas, sheet: Sheet, points: Array) -> None:
         radius = 4.5 if len(points) < 80 else 3.0
         for node, point in enumerate(points):
             pressure = self._display.text(self._pressures_pag[node], Kind.GAUGE_PRESSURE)
-            tip = f"{self._layout.node_ids[node]}: {pressure}"
-            if node == self._layout.source:
-                canvas.rect(point.real - 7, point.imag - 7, 14, 14, INK, stroke=PAPER, tip=tip)
+            tip = f"{self._graph.names[node]}: {pressure}"
+            if node in self._sources:
+                canvas.rect(
+                    point.real - 7,
+                    point.imag - 7,
+                    14,
+                    14,
+                    INK if node == self._graph.source else _ZONE,
+                    stroke=PAPER,
+                    tip=tip,
+                )
             elif np.isfinite(self._spare_pa[node]):
                 canvas.circle(point.real, point.imag, radius, self._ink(node), stroke=PAPER, tip=tip)
             else:
                 canvas.circle(point.real, point.imag, radius - 1.2, PAPER, stroke=MUTED, stroke_width=1.2, tip=tip)
-            sheet.take(point, (1 + 1j) * (12 if node == self._layout.source else 2 * radius - 2))
+            sheet.take(point, (1 + 1j) * (12 if node in self._sources else 2 * radius - 2))
 
     def _label_pipe(self, canvas: Canvas, sheet: Sheet, pipe: int, start: complex, end: complex, briefly: bool) -> bool:
         """Whether there was room."""
         size = self._size(pipe)
-        speed = fixed(self._display.number(self._pipework.highest_velocity_m_s[pipe], Kind.VELOCITY), 1)
+        speed = fixed(self._display.number(self._graph.velocity_m_s[pipe], Kind.VELOCITY), 1)
         fails = self._speeds[pipe] > 1 + RULE_TOLERANCE
         in_full = [[size, f"{speed} {self._display.unit(Kind.VELOCITY)}"], [f"{size} · {speed}"], [size, speed]]
         for lines in [[size]] if briefly else [*in_full, [size]]:
@@ -179,11 +189,11 @@ class NetworkDrawing:
     ) -> None:
         number = self._display.number(self._pressures_pag[node], Kind.GAUGE_PRESSURE)
         pressure = fixed(number, 1 if self._display.units == "us" else 2), BAD if self._spare_pa[node] < 0 else MUTED
-        names = [] if briefly else [wrapped(self._layout.node_ids[node], room, 3, _TEXT_PX) for room in (110, 72)]
+        names = [] if briefly else [wrapped(self._graph.names[node], room, 3, _TEXT_PX) for room in (110, 72)]
         for name in [*names, []]:
             lines = [*((line, self._ink(node)) for line in name), pressure]
             box = complex(max(text_width(text, _TEXT_PX) for text, _ in lines) + 2, _LINE_PX * len(lines))
-            gap = 12 if node == self._layout.source else 8
+            gap = 12 if node in self._sources else 8
             choices = around(point, box, outwards, gap) + around(point, box, outwards, gap + (8 if name else 3))
             if (centre := sheet.place(choices, box)) is not None:
                 _write(canvas, centre, lines)

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.losses import DROP_CAUSES, Supply, supplies
 from optdesign.evaluation.reasons import pipe_reasons
 from optdesign.evaluation.schedule import Schedule
@@ -12,6 +12,7 @@ from optdesign.reports.design.station import PRESSURE_BUDGET
 from optdesign.reports.design.wording import listed, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Drawing, Paragraph, Section, Table, Value
+from optdesign.study.demand import Demand
 from optdesign.study.units import Kind
 
 _MOST_PAGE_ROWS = 300
@@ -19,12 +20,13 @@ _MOST_BARS = 10
 _FEW_PIPES = 20
 
 
-def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]:
+def network(evaluation: Evaluated, display: Display) -> tuple[Section, Section]:
     """The section, and an appendix for a list of pipes that would crowd it."""
-    study, pipework = evaluation.study, evaluation.pipework
+    study, parts = evaluation.study, [part for part in evaluation.parts if part.study.pipes]
     if not study.pipes:
         return Section("Piping network", []), Section("Pipes", [])
-    state, node_ids = pipework.design_state, evaluation.plant.layout.node_ids
+    node_ids = [name for part in parts for name in part.plant.layout.node_ids]
+    zone = [Column("Zone")] * bool(evaluation.design.zones)
     blocks: list[Block] = [Paragraph(f"With {len(node_ids):,} nodes, the network is too large to draw.")]
     if len(node_ids) <= MOST_NODES:
         drawing = NetworkDrawing(evaluation, display)
@@ -33,6 +35,7 @@ def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]
     pipes = Table(
         "Pipes",
         [
+            *zone,
             *(Column(title) for title in ("Pipe", "From", "To", "Size")),
             Column("Bore", Kind.DIAMETER),
             Column("Length", Kind.LENGTH),
@@ -42,10 +45,13 @@ def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]
         ],
         [
             (
+                *[part.zone or "main"] * len(zone),
                 *(pipe.id, pipe.from_node, pipe.to_node, display.size(size), size.inner_diameter_m, pipe.length_m),
-                *(state.flow_kg_s[index] / density, state.velocity_m_s[index], pipework.highest_velocity_m_s[index]),
+                part.pipework.design_state.flow_kg_s[index] / density,
+                *(part.pipework.design_state.velocity_m_s[index], part.pipework.highest_velocity_m_s[index]),
             )
-            for index, (pipe, size) in enumerate(zip(study.pipes, pipework.sizes, strict=True))
+            for part in parts
+            for index, (pipe, size) in enumerate(zip(part.study.pipes, part.pipework.sizes, strict=True))
         ],
         note="Flow and velocity are at the design flow and cut-in; a negative flow runs against the pipe's direction. "
         "The limit applies to the peak velocity, with the largest consumer downstream at full flow.",
@@ -57,14 +63,26 @@ def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]
     nodes = Table(
         "Nodes",
         [
+            *zone,
             Column("Node"),
             Column("Demand", Kind.FLOW),
             *(Column(t, Kind.GAUGE_PRESSURE) for t in ("Pressure", "Lowest")),
         ],
         [
-            (name, draw_kg_s / density, pressure_paa - ambient_paa, lowest_paa - ambient_paa)
+            (
+                *[part.zone or "main"] * len(zone),
+                name,
+                draw_kg_s / density,
+                pressure_paa - ambient_paa,
+                lowest_paa - ambient_paa,
+            )
+            for part in parts
             for name, draw_kg_s, pressure_paa, lowest_paa in zip(
-                node_ids, pipework.draws_kg_s, state.pressure_paa, pipework.lowest_pressure_paa, strict=True
+                part.plant.layout.node_ids,
+                part.pipework.draws_kg_s,
+                part.pipework.design_state.pressure_paa,
+                part.pipework.lowest_pressure_paa,
+                strict=True,
             )
         ],
         page=False,
@@ -74,10 +92,11 @@ def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]
     return Section("Piping network", blocks), Section("Pipes", [pipes, nodes], "appendix")
 
 
-def _why_wider(evaluation: Evaluation, display: Display) -> Table:
+def _why_wider(evaluation: Evaluated, display: Display) -> Table:
     pipes: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for pipe, reason in pipe_reasons(evaluation).items():
-        pipes[display.size(evaluation.pipework.sizes[pipe]), reason].append(evaluation.study.pipes[pipe].id)
+    for part in evaluation.parts:
+        for pipe, reason in pipe_reasons(part).items():
+            pipes[display.size(part.pipework.sizes[pipe]), reason].append(part.study.pipes[pipe].id)
     return Table(
         "Pipes that are larger than their flow needs",
         [Column("Pipes"), Column("Size"), Column("Why")],
@@ -90,7 +109,7 @@ def _why_wider(evaluation: Evaluation, display: Display) -> Table:
 def pressure(evaluation: Evaluation, scheduled: Schedule, display: Display, in_terminal: bool) -> Section:
     supplied = sorted(supplies(evaluation), key=lambda supply: supply.lowest_pressure_pag - supply.needed_pag)
     causes = [cause for cause in DROP_CAUSES if any(supply.drops_pa[cause] for supply in supplied)]
-    names = _names(supplied)
+    names = _names(supplied, evaluation.study.demand)
     decimals = 2 if display.units == "us" else 3
     drops = Table(
         "Drop to each consumer",
@@ -122,7 +141,7 @@ def pressure(evaluation: Evaluation, scheduled: Schedule, display: Display, in_t
             if line.section == PRESSURE_BUDGET
         ],
     )
-    blocks: list[Block] = [_profile(scheduled), budget]
+    blocks: list[Block] = [] if evaluation.is_regulated else [_profile(scheduled), budget]
     if not drops.page and causes:
         worst = sorted(zip(names, supplied, strict=True), key=lambda pair: pair[1].pressure_pag)[:_MOST_BARS]
         bars = [Bars(title_of(cause), [supply.drops_pa[cause] for _, supply in worst]) for cause in causes]
@@ -131,11 +150,13 @@ def pressure(evaluation: Evaluation, scheduled: Schedule, display: Display, in_t
     return Section("Pressure drop", [*blocks, drops])
 
 
-def _names(supplied: list[Supply]) -> list[str]:
+def _names(supplied: list[Supply], demand: Demand) -> list[str]:
     """With the node, where the name alone would not tell two apart."""
     users = [supply.consumer for supply in supplied]
     counts = Counter(user.name for user in users)
-    return [f"{user.name} ({user.node})" if counts[user.name] > 1 and user.node else user.name for user in users]
+    return [
+        f"{user.name} ({user.node})" if counts[user.name] > 1 and user.node else demand.name_of(user) for user in users
+    ]
 
 
 def _profile(scheduled: Schedule) -> LineChart:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.reports.design.wording import description, listed
 from optdesign.reports.display import Display
@@ -19,22 +19,25 @@ _INDICATIVE = " *"
 def sections(result: Result, display: Display) -> list[Section]:
     """A recommendation has the first on page one: the changes to an existing plant, or else the bill."""
     assert result.evaluation
-    changes, bill = _changes(result, display), _bill(result.evaluation.main, display)
+    changes, bill = _changes(result, display), _bill(result.evaluation, display)
     first, *rest = [Section(table.title, [table]) for table in (changes, bill) if table.rows or table is bill]
     return [first if result.status in ("pass", "fail") else replace(first, place="summary"), *rest]
 
 
 def _changes(result: Result, display: Display) -> Table:
-    evaluation, study = result.evaluation.main if result.evaluation else None, result.study
+    evaluation, study = result.evaluation, result.study
     assert evaluation
-    sizes = zip(study.pipes, evaluation.plant.existing_sizes, evaluation.pipework.sizes, strict=True)
-    old_and_new = {pipe.id: (old, new) for pipe, old, new in sizes}
+    old_and_new = {
+        pipe.id: (old, new)
+        for part in evaluation.parts
+        for pipe, old, new in zip(part.study.pipes, part.plant.existing_sizes, part.pipework.sizes, strict=True)
+    }
     rows: list[tuple[str, int, str, str]] = []
     pipes: dict[tuple[str, str], list[str]] = defaultdict(list)
     for change in result.changes:
         if change.table != "pipes":
             equipment = getattr(study.catalogs, change.table.removeprefix("local_"))[change.id]
-            what = description(equipment, display) + _when_and_where(change.year, change.consumer)
+            what = description(equipment, display) + _when_and_where(change.year, change.consumer, change.zone)
             rows.append((change.action, change.count, change.id, what))
             continue
         old, new = old_and_new[change.id]
@@ -54,24 +57,28 @@ def _changes(result: Result, display: Display) -> Table:
     )
 
 
-def _bill(evaluation: Evaluation, display: Display) -> Table:
+def _bill(evaluation: Evaluated, display: Display) -> Table:
     rows = [*_equipment_rows(evaluation, display)]
     prices = sum(item.count * item.equipment.price for item in evaluation.items if not (item.owned or item.year))
     economics = evaluation.study.economics
     if prices and (share := economics.installation):
         rows.append(("Installation", f"{display.text(share, Kind.RATIO)} of the above", "", "", prices * share))
-    units = int((evaluation.station.is_bought & (evaluation.unit_years == 0)).sum())
+    units = sum(
+        item.count for item in evaluation.items if item.table == "compressors" and not (item.owned or item.year)
+    )
     if units and (each := economics.installation_per_compressor):
         rows.append(("Compressor site work", "Foundation, wiring and ducting", units, each, units * each))
-    if (cash := evaluation.cash_by_part.get("controller")) is not None:
-        year, price = int(cash.sum(axis=0).argmax()), economics.controller_price
-        rows.append(("Master controller", "Installed" + _when_and_where(year, None), 1, price, None if year else price))
-    rows += _pipe_rows(evaluation, display)
+    for part in evaluation.parts:
+        if (cash := part.cash_by_part.get("controller")) is not None:
+            year, price = int(cash.sum(axis=0).argmax()), economics.controller_price
+            words = "Installed" + _when_and_where(year, None, part.zone)
+            rows.append(("Master controller", words, 1, price, None if year else price))
+    rows += [row for part in evaluation.parts for row in _pipe_rows(part, display)]
     rows += [(extra.name, "", "", "", extra.once) for extra in evaluation.study.extras if extra.once]
     notes = ["* An indicative price: a generic estimate, not a quote."] * any(
         str(row[0]).endswith(_INDICATIVE) for row in rows
     )
-    if spares := [unit for unit in evaluation.units[: evaluation.study.rules.spare_compressors] if unit.price]:
+    if spares := [u for part in evaluation.parts for u in part.units[: part.study.rules.spare_compressors] if u.price]:
         worth = display.about(sum(unit.price for unit in spares), Kind.MONEY)
         notes.append(f"The spare capacity equals {listed([unit.id for unit in spares])}, priced at {worth}.")
     if any(item.year for item in evaluation.items):
@@ -93,17 +100,18 @@ def _bill(evaluation: Evaluation, display: Display) -> Table:
     )
 
 
-def _equipment_rows(evaluation: Evaluation, display: Display) -> Iterator[tuple[Cell, ...]]:
+def _equipment_rows(evaluation: Evaluated, display: Display) -> Iterator[tuple[Cell, ...]]:
     for item in evaluation.items:
         if not item.owned:
             equipment = item.equipment
-            words = description(equipment, display) + _when_and_where(item.year, item.consumer)
+            words = description(equipment, display) + _when_and_where(item.year, item.consumer, item.zone)
             price = None if item.year else item.count * equipment.price
             yield equipment.id + _INDICATIVE * equipment.indicative, words, item.count, equipment.price, price
 
 
-def _when_and_where(year: int, consumer: str | None) -> str:
-    return (f", at {consumer}" if consumer else "") + (f", bought after year {year}" if year else "")
+def _when_and_where(year: int, consumer: str | None, zone: str | None) -> str:
+    place = f", at {consumer}" if consumer else f", for {zone}" if zone else ""
+    return place + f", bought after year {year}" * bool(year)
 
 
 def _pipe_rows(evaluation: Evaluation, display: Display) -> Iterator[tuple[Cell, ...]]:
@@ -116,7 +124,7 @@ def _pipe_rows(evaluation: Evaluation, display: Display) -> Iterator[tuple[Cell,
         runs = pipes[indices[0]].id if len(indices) == 1 else f"{len(indices):,} runs"
         yield (
             f"Pipe, {display.size(size)}" + _INDICATIVE * size.indicative,
-            f"{size.material}, {runs}",
+            f"{size.material}, {runs}" + _when_and_where(0, None, evaluation.zone),
             Value(sum(pipes[index].length_m for index in indices), Kind.LENGTH),
             Value(size.price_per_m, Kind.LENGTH_PRICE),
             float(evaluation.pipe_prices[indices].sum()),

@@ -26,7 +26,10 @@ def _reasons(result: Result, display: Display) -> Iterator[str]:
             f"The existing plant fails on {listed(criteria_of(failures), 6)}. "
             "Part of the investment fixes that, and earns no saving."
         )
-    yield _capacity(evaluation.main, display)
+    if result.undivided_cost and (saving := result.undivided_cost - evaluation.cost.total) > 0:
+        share = display.text(saving / result.undivided_cost, Kind.RATIO, 2)
+        yield f"Pressure zones save {display.about(saving, Kind.MONEY)}, or {share}, against one pressure for all."
+    yield from (part.about_zone(_capacity(part, display)) for part in evaluation.parts if not part.is_regulated)
     if result.pressure:
         yield typeset(result.pressure.text)
     if (cost := evaluation.cost).total > 0:
@@ -37,7 +40,7 @@ def _reasons(result: Result, display: Display) -> Iterator[str]:
         before = " (before the credit for heat recovery)" * bool(cost.lines["heat_recovery"])
         yield f"Electricity{before} is {energy} of the life-cycle cost, and the investment is {investment}."
     if rival := min(comparison.alternatives, key=lambda each: each.extra_cost, default=None):
-        yield f"The next best choice of compressors, {compressors_of(rival.evaluation.main)}, {_costs(rival, display)}."
+        yield f"The next best choice of compressors, {compressors_of(rival.evaluation)}, {_costs(rival, display)}."
     if rival := comparison.conventional:
         fails = f", and fails on {listed(criteria_of(rival.evaluation.failures))}" * (not rival.evaluation.ok)
         yield f"A conventional design, by rules of thumb, {_costs(rival, display)}{fails}."
@@ -48,10 +51,11 @@ def _reasons(result: Result, display: Display) -> Iterator[str]:
 def _capacity(evaluation: Evaluation, display: Display) -> str:
     firm, needed = (display.text(flow, Kind.FLOW) for flow in (evaluation.firm_m3_s, evaluation.intake_m3_s))
     spares = evaluation.study.rules.spare_compressors
+    served = "the zone" if evaluation.zone else "the plant"
     if not spares:
-        return f"The station delivers {firm}, and the plant needs {needed}. No spare compressor is required."
+        return f"The station delivers {firm}, and {served} needs {needed}. No spare compressor is required."
     largest = "the largest compressor" if spares == 1 else f"the {spares} largest compressors"
-    return f"With {largest} out of service, the station delivers {firm}. The plant needs {needed}."
+    return f"With {largest} out of service, the station delivers {firm}. {served.capitalize()} needs {needed}."
 
 
 def _costs(rival: Rival, display: Display) -> str:

@@ -59,7 +59,7 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
             Column("Why"),
         ],
         [
-            (_flagged(compressors_of(r.evaluation.main), r), *_costs(r.evaluation)[::2], r.extra_cost, r.why)
+            (_flagged(compressors_of(r.evaluation), r), *_costs(r.evaluation)[::2], r.extra_cost, r.why)
             for r in comparison.alternatives
         ],
         note=_note(net_note("", result.study), comparison.alternatives),
@@ -74,7 +74,7 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
     yield Table(
         "Investment against running cost",
         [Column("Compressors"), *money],
-        [(_flagged(compressors_of(r.evaluation.main), r), *_costs(r.evaluation)) for r in comparison.capital_curve],
+        [(_flagged(compressors_of(r.evaluation), r), *_costs(r.evaluation)) for r in comparison.capital_curve],
         note=_note(net_note("", result.study), comparison.capital_curve),
         terminal=True,
         terminal_note=True,

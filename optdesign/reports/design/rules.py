@@ -3,7 +3,7 @@
 import math
 
 from optdesign.evaluation.checks import WHOLE_PLANT, Check
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Conflict, Result
 from optdesign.evaluation.rules import RULES
 from optdesign.reports.design.basis import NET_OF_HEAT, recovers_heat
@@ -15,17 +15,17 @@ from optdesign.study.units import Kind
 _WITHOUT_MARGIN = (Kind.COUNT, Kind.TEMPERATURE)
 
 
-def section(evaluation: Evaluation, display: Display) -> Section:
+def section(evaluation: Evaluated, display: Display) -> Section:
     """The failures and the margins together."""
     return Section("Design criteria", [*failures(evaluation, display).blocks, *margins(evaluation, display).blocks])
 
 
-def failures(evaluation: Evaluation, display: Display) -> Section:
+def failures(evaluation: Evaluated, display: Display) -> Section:
     found = [_failure(check, evaluation, display) for check in _worst_first(evaluation) if not check.ok]
     return Section("Criteria not met, and how to fix them", [Bullets(found, terminal=True)], "summary")
 
 
-def margins(evaluation: Evaluation, display: Display) -> Section:
+def margins(evaluation: Evaluated, display: Display) -> Section:
     checks = _worst_first(evaluation)
     tight = criteria_of(check for check in checks if check.is_tight)
     columns = [
@@ -62,7 +62,7 @@ def conflicts(result: Result) -> Section:
     )
 
 
-def _worst_first(evaluation: Evaluation) -> list[Check]:
+def _worst_first(evaluation: Evaluated) -> list[Check]:
     return sorted(evaluation.checks, key=lambda check: (check.ok, check.kind in _WITHOUT_MARGIN, check.margin))
 
 
@@ -92,14 +92,15 @@ def _value_and_limit(check: Check, display: Display) -> tuple[Value, Value]:
     return value, limit
 
 
-def _failure(check: Check, evaluation: Evaluation, display: Display) -> str:
+def _failure(check: Check, evaluation: Evaluated, display: Display) -> str:
     value, limit = (display.value(each).text for each in _value_and_limit(check, display))
     value = value if math.isfinite(check.value) else "unlimited"
     bound = f"at most {limit} is allowed" if check.is_ceiling else f"at least {limit} is needed"
-    rule, (whole, *detail) = RULES[check.rule], check.where.partition(" without")
-    place = "".join(detail) if whole in WHOLE_PLANT else f" at {check.where}"
+    rule, part, where = RULES[check.rule], evaluation.part(check.zone), check.where.removeprefix(f"{check.zone}: ")
+    whole, *detail = where.partition(" without")
+    place = "".join(detail) if whole in WHOLE_PLANT else f" at {where}"
     others = [name for name in check.failing if name != check.where]
     also = f"It also fails at {listed(others, 3)}." if others else ""
-    finding = check.where if rule.is_yes_or_no else f"{value}{place}, where {bound}"
-    sentences = f"{rule.title}: {finding}.", also, typeset(rule.remedy(evaluation, check))
-    return " ".join(filter(None, sentences))
+    finding = where if rule.is_yes_or_no else f"{value}{place}, where {bound}"
+    sentences = f"{rule.title}: {finding}.", also, typeset(rule.remedy(part, check))
+    return part.about_zone(" ".join(filter(None, sentences)))

@@ -11,6 +11,7 @@ from optdesign.reports.svg import INK, MUTED, PALETTE, PAPER, Canvas, wrapped
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import FILTER_KINDS, Dryer, Filter, Receiver
 from optdesign.study.units import Kind
+from optdesign.study.zones import Feed
 
 _RADIUS = 17
 _MOST_DRAWN_APART = 6
@@ -52,11 +53,26 @@ def _stages(evaluation: Evaluation, display: Display, apart: bool) -> list[list[
     if not any(filters) and (drop_pa := evaluation.treatment.filter_drop_pa):
         filters[-1] = [_Symbol("filters", "Filters", f"allowance of {display.text(drop_pa, Kind.PRESSURE_DIFFERENCE)}")]
     network = evaluation.study.network
-    pressure = f"{display.text(evaluation.header_pag, Kind.GAUGE_PRESSURE)} at {cut_in_name(evaluation)}"
-    header = [_Symbol("header", network.source if network else "Header", pressure)]
+    pressure = display.text(evaluation.header_pag, Kind.GAUGE_PRESSURE)
+    pressure += "" if evaluation.is_regulated else f" at {cut_in_name(evaluation)}"
+    header = [_Symbol("header", network.source if network and not evaluation.zone else "Header", pressure)]
     wet, dry = map(symbols, _wet_and_dry(evaluation))
-    stages = [stage("compressors"), wet, *filters[:2], stage("dryers"), *filters[2:], dry, header]
+    inlet = (
+        [_Symbol("header", "From the main", _kept_at(feed, display))]
+        if (feed := evaluation.study.feed) and feed.inlet_pag
+        else []
+    )
+    zones = [
+        _Symbol("zone", f"To {each.feed.zone}", f"{each.feed.supply}, {_kept_at(each.feed, display)}")
+        for each in evaluation.study.demand.offtakes
+    ]
+    supply = stage("compressors") + stage("regulators")
+    stages = [inlet, supply, wet, *filters[:2], stage("dryers"), *filters[2:], dry, header, zones]
     return list(filter(None, stages))
+
+
+def _kept_at(feed: Feed, display: Display) -> str:
+    return f"at least {display.text(feed.inlet_pag or 0.0, Kind.GAUGE_PRESSURE)}"
 
 
 def _kind(item: Item) -> str:
@@ -141,8 +157,12 @@ def _draw(canvas: Canvas, symbol: _Symbol, x: float, y: float) -> None:
         canvas.path([(x + r - 1, y), (x + 3, y - 8), (x + 3, y + 8)], stroke, PAPER, stroke_width=1.4)
     elif symbol.shape == "receivers":
         canvas.rect(x - 13, y - r - 5, 26, 2 * r + 10, fill, stroke=stroke, stroke_width=1.6, rx=13)
-    elif symbol.shape == "header":
-        canvas.rect(x - 8, y - 8, 16, 16, INK)
+    elif symbol.shape in ("header", "zone"):
+        canvas.rect(x - 8, y - 8, 16, 16, INK if symbol.shape == "header" else PALETTE[3])
+    elif symbol.shape == "regulators":
+        canvas.rect(x - 14, y - 14, 28, 28, fill, stroke=stroke, stroke_width=1.6)
+        canvas.line(x - 14, y, x + 6, y, stroke, stroke_width=1.4)
+        canvas.path([(x + 13, y), (x + 5, y - 4), (x + 5, y + 4)], stroke, stroke, stroke_width=1.2)
     else:
         canvas.path([(x - r, y), (x, y - r), (x + r, y), (x, y + r)], stroke, fill, stroke_width=1.6)
         if symbol.shape == "filters":

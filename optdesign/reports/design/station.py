@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.losses import wastes
 from optdesign.evaluation.schedule import Schedule
 from optdesign.reports.charts import Axis, Limit, LineChart, Series
@@ -34,13 +34,16 @@ def section(evaluation: Evaluation, display: Display) -> Section:
         partial(schematic, evaluation, display),
         note="The order of the equipment only. Valves, drains and bypasses are not shown.",
     )
+    if evaluation.is_regulated:
+        return Section("Regulator", [drawing])
     charts: list[Block] = [load_duration(evaluation), operation(evaluation), _part_load(evaluation)]
-    return Section("Compressor station", [drawing, _compressors(evaluation), basis.switches(evaluation), *charts])
+    title = "Booster station" if evaluation.study.inlet_pag else "Compressor station"
+    return Section(title, [drawing, _compressors(evaluation), basis.switches(evaluation), *charts])
 
 
-def waste(evaluation: Evaluation, is_check: bool) -> Section:
+def waste(evaluation: Evaluated, is_check: bool) -> Section:
     """A check has it on page one."""
-    used_j = float(evaluation.yearly(evaluation.operation.power_w)[0]) or 1.0
+    used_j = float(evaluation.energy_by_year_j[0]) or 1.0
     table = Table(
         "Energy losses",
         [
@@ -103,6 +106,8 @@ def _compressors(evaluation: Evaluation) -> Table:
             )
             for unit, count in Counter(evaluation.units).items()
         ],
+        note="Capacity and power are scaled from the rated inlet pressure to the zone's."
+        * bool(evaluation.study.inlet_pag),
     )
 
 

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from optdesign.evaluation.checks import Check
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.rules import RULES
 from optdesign.reports.display import Display
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Dryer, Equipment, Filter, Receiver
+from optdesign.study.regulator import RegulatedSource, Regulator
 from optdesign.study.units import Kind, figure
 
 _CONTROLS = {"vsd": "variable-speed"}
@@ -48,7 +49,12 @@ def span(first: str, last: str) -> str:
     return f"{number if number[-1:].isdigit() and unit == last.partition(' ')[2] else first} to {last}"
 
 
-def compressors_of(evaluation: Evaluation) -> str:
+def compressors_of(whole: Evaluated) -> str:
+    zones = (f"; for {part.zone}, {units_of(part)}" for part in whole.parts[1:])
+    return units_of(whole.main) + "".join(zones)
+
+
+def units_of(evaluation: Evaluation) -> str:
     """Largest first, and those that are bought later last."""
     counts = Counter(zip(evaluation.unit_years > 0, (unit.id for unit in evaluation.units), strict=True))
     ordered = sorted(counts, key=lambda bought: bought[0])
@@ -58,11 +64,16 @@ def compressors_of(evaluation: Evaluation) -> str:
 def description(equipment: Equipment, display: Display) -> str:
     if isinstance(equipment, Receiver):
         return f"Receiver, {display.text(equipment.volume_m3, Kind.VOLUME)}"
-    assert isinstance(equipment, Compressor | Dryer | Filter)
+    assert isinstance(equipment, Compressor | Dryer | Filter | Regulator)
     flow = display.text(equipment.capacity_m3_s, Kind.FLOW)
+    if isinstance(equipment, RegulatedSource | Regulator):
+        return f"{equipment.kind.capitalize()}, {flow}"
     if isinstance(equipment, Compressor):
         control = _CONTROLS.get(equipment.control, equipment.control)
         tank = f", on a tank of {display.text(equipment.tank_m3, Kind.VOLUME)}" * bool(equipment.tank_m3)
+        if equipment.inlet_pag:
+            inlet = display.text(equipment.inlet_pag, Kind.GAUGE_PRESSURE)
+            return f"{control.capitalize()} {equipment.kind} booster, {flow} at an inlet of {inlet}{tank}"
         return f"{control.capitalize()} {equipment.kind} compressor, {flow}{tank}"
     if isinstance(equipment, Dryer):
         return f"{equipment.kind.capitalize()} {'desiccant ' * equipment.is_desiccant}dryer, rated {flow}"

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from string import ascii_uppercase
 
 from optdesign.exploration.sweep_result import Run, SweepResult
@@ -85,14 +85,19 @@ def design_table(designs: Mapping[str, Design], study: Study, in_terminal: bool 
             name,
             station_text(design),
             design.set_pressure_pag,
-            counted({**design.dryers, **design.filters}) or None,
-            counted(Counter(design.receivers) + Counter(design.local_receivers.values())) or None,
+            _in_each_zone(design, lambda part: {**part.dryers, **part.filters}),
+            _in_each_zone(design, lambda part: Counter(part.receivers) + Counter(part.local_receivers.values())),
             ", ".join(_size(name, study) for name in dict.fromkeys(design.pipes.values())) or None,
         )
         for name, design in designs.items()
     ]
     note = "The JSON result has each design in full."
     return Table("Designs", columns, rows, note=note, terminal=in_terminal, terminal_rows=12, page=len(rows) <= 300)
+
+
+def _in_each_zone(design: Design, counts: Callable[[Design], Mapping[str, int]]) -> str | None:
+    zones = (f"{name}: {counted(counts(zone))}" for name, zone in design.zones.items() if counts(zone))
+    return "; ".join(filter(None, [counted(counts(design)), *zones])) or None
 
 
 def _size(name: str, study: Study) -> str:
