@@ -10,7 +10,7 @@ from optdesign.inputs.cells import workbooks
 from optdesign.inputs.cells.files import File
 from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.tables.reader import Table
-from optdesign.inputs.text.names import folded, tidy
+from optdesign.inputs.text.names import column_letters, folded, tidy
 from optdesign.inputs.text.values import Basis
 from optdesign.study.bid import SERVICE_CONTRACT
 from optdesign.study.errors import InputError
@@ -65,7 +65,9 @@ def read_form(file: File, basis: Basis, findings: Findings) -> tuple[str, list[L
     for sheet in (name for name in (*ITEM_SHEETS, OTHER_SHEET) if folded(name) in present):
         table = Table(f"{file.label}#{sheet}", BIDS, basis, findings)
         with findings.at(table.label):
-            grid = workbooks.read_sheet(file.path, sheet)
+            grid, notes = workbooks.open_sheet(file.path, sheet)
+            for note in notes:
+                findings.warn(table.label, note)
             found = list(_others(table, grid) if sheet == OTHER_SHEET else _items(table, grid, ITEM_SHEETS[sheet]))
             for line in found:
                 line.cells["currency"] = currency
@@ -102,10 +104,6 @@ def _is_filled(cell: object) -> bool:
     return tidy(cell).casefold() not in _NOTHING
 
 
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
-
-
 def _items(table: Table, grid: list[list[Any]], item: str) -> Iterator[Line]:
     top, (labels, units, guide) = _headed(grid, FIGURE, UNIT, GUIDE)
     rows: dict[str, int] = {}
@@ -120,10 +118,10 @@ def _items(table: Table, grid: list[list[Any]], item: str) -> Iterator[Line]:
     for column in range(units + 1, guide):
         if cells := {key: grid[row][column] for key, row in rows.items() if _is_filled(grid[row][column])}:
             places = {
-                key: f"{table.label}, cell {_letters(column)}{row + 1}, {quoted(table.headings[key].text)}"
+                key: f"{table.label}, cell {column_letters(column)}{row + 1}, {quoted(table.headings[key].text)}"
                 for key, row in rows.items()
             }
-            places[""] = f"{table.label}, column {_letters(column)}"
+            places[""] = f"{table.label}, column {column_letters(column)}"
             yield Line(table, column, cells | {"item": item}, places=places)
 
 
@@ -142,7 +140,7 @@ def _others(table: Table, grid: list[list[Any]]) -> Iterator[Line]:
         if _TOTAL.fullmatch(name):
             table.findings.warn(place, f"{quoted(name)} is skipped as a total.")
         elif cells.keys() - {"term"}:
-            places = {key: f"{table.label}, cell {_letters(column)}{number}" for key, column in columns.items()}
+            places = {key: f"{table.label}, cell {column_letters(column)}{number}" for key, column in columns.items()}
             cells = {"item": "other", "id": name, "price": 0.0} | cells | ({"remark": remark} if remark else {})
             yield Line(table, number, cells, places=places | {"": place})
         elif cells or remark:

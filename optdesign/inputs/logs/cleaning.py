@@ -21,6 +21,7 @@ _IRREGULAR_GAP_STEPS = 10
 _NEIGHBOURS = 5
 _MOST_SHARED = 0.2
 _FEW_CONFLICTS = 10
+_LONG_RISE = 30
 
 
 class SharedTimes(InputError):
@@ -46,6 +47,9 @@ def clean(times_s: Array, numbers: Array, rows: Array, is_total: bool, notes: li
     times_s, numbers = _in_order(times_s[~missing], np.maximum(numbers[~missing], 0), rows[~missing], notes)
     if len(times_s) < 2:
         raise InputError("fewer than two readings can be used. Check the column, and export a longer time.")
+    changes = np.diff(numbers)
+    if not is_total and changes.min() >= 0 and np.count_nonzero(changes) >= _LONG_RISE:
+        notes.append('the readings only ever rise. If they are a running total, give its unit, such as "m3" or "kWh".')
     return (_from_total if is_total else _held)(times_s, numbers, notes)
 
 

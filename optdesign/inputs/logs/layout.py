@@ -18,7 +18,7 @@ from optdesign.study.units import Kind
 OF_AIR = (Kind.FLOW, Kind.AIR_VOLUME)
 ELECTRICAL = (Kind.POWER, Kind.ENERGY, Kind.CURRENT)
 NO_TIMES = (
-    "no times: no two rows have a date and time such as 2025-03-03 06:00. Export the log with its times. "
+    "no two rows have a reading with a time, such as 2025-03-03 06:00. Export the log with its times. "
     'If this is a table of loads, give each its "hours" a year.'
 )
 
@@ -50,6 +50,11 @@ class Column:
     @property
     def name(self) -> str:
         return f"{self.stem}: {self.heading}" if self.stem else self.heading
+
+    @property
+    def words(self) -> str:
+        """Its heading as the file has it."""
+        return re.sub(r"(?:^|, )column [A-Z]+$", "", self.heading)
 
     @property
     def place(self) -> tuple[Source, int]:

@@ -114,7 +114,7 @@ def _match_powers(columns: list[Column], units: Sequence[str], roles: Roles) -> 
     """By the names in their headings, or else in those of their files. Power is preferred to current."""
     found: dict[str, list[Column]] = {}
     for column in columns:
-        named = (_unit_in(text, units) for text in (column.heading, column.stem))
+        named = (_unit_in(text, units) for text in (column.words, column.stem))
         whole = "" if _WHOLE_STATION.search(f"{column.heading} {column.stem}".casefold()) else None
         only = units[0] if len(units) == 1 and len(columns) == 1 else None
         if (owner := next((name for name in (*named, whole, only) if name is not None), None)) is not None:
@@ -143,7 +143,7 @@ def _unit_in(text: str, units: Sequence[str]) -> str | None:
 def _account_for(unused: list[Column], roles: Roles, logger: Logger, units: Sequence[str], notes: list[str]) -> None:
     """A power that belongs to no compressor would leave its air out of the flow."""
     powers = [column for column in unused if column.kind in ELECTRICAL]
-    strays = [column for column in powers if _unit_in(f"{column.heading} {column.stem}", [*roles.unit_power]) is None]
+    strays = [column for column in powers if _unit_in(f"{column.words} {column.stem}", [*roles.unit_power]) is None]
     is_complete = roles.flow or logger.compressor or (units and len(roles.unit_power) == len(units))
     if strays and not is_complete:
         fix = "Give logger.compressor, the catalog id of the unit logged, or describe the plant as `existing`."

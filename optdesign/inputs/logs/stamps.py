@@ -26,6 +26,7 @@ _WITHOUT_COLONS = (
     re.compile(rf"(\d{{1,3}})(?:(?:[-._]| ?h ?)(\d\d)(?:[-._m]{_SECONDS}s?)?)?{_ENDING}", re.IGNORECASE | re.ASCII),
 )
 _PLAINLY_A_CLOCK = re.compile(r"\d+(?:([-._])\d\d\1|h)\d\d.*")
+_GAP = re.compile(r",? +|[T_-]|(?<=^\d{8})(?=\d{4}$|\d{6}$)")
 _ELAPSED_DAYS = re.compile(r"(\d{1,4})(?:\.| ?d(?:ays?)?,?)")
 # Spreadsheets and databases keep a time with no date as one in their first days.
 _DAY_ZERO = re.compile(r"(?:1899|190[04])([-./])\d\d?\1\d\d?T?|\d\d?([-./])\d\d?\2(?:1899|190[04])")
@@ -105,11 +106,16 @@ def split_stamp(cell: object) -> tuple[str, Clock]:
     if len(parts := _CLOCK.split(text, 1)) > 1:
         (day, elapsed_s), (clock_s, offset_s) = _date_and_elapsed_s(parts[0] + parts[2]), _clock(parts[1])
         return day, (elapsed_s + clock_s, offset_s)
-    if days_of(text):
-        return _date_and_elapsed_s(text)[0], (0.0, 0.0)
-    for gap in re.finditer(r",? +|[T_-]|(?<=^\d{8})(?=\d{4}$|\d{6}$)", text[:60]):
+    return _split_without_colons(text)
+
+
+@lru_cache(maxsize=1 << 10)
+def _split_without_colons(text: str) -> tuple[str, Clock]:
+    for gap in _GAP.finditer(text[:60]):
         if days_of(text[: gap.start()]) and not math.isnan((clock := _clock_without_colons(text[gap.end() :]))[0]):
             return text[: gap.start()], clock
+    if days_of(text):
+        return _date_and_elapsed_s(text)[0], (0.0, 0.0)
     return ("", _clock_without_colons(text)) if _PLAINLY_A_CLOCK.fullmatch(text) else (text, (0.0, 0.0))
 
 
@@ -124,6 +130,7 @@ def parts_of(cell: object) -> tuple[bool, bool]:
     return has_date, day != _text(cell) and not math.isnan(clock_s) and (has_date or not day)
 
 
+@lru_cache(maxsize=1 << 17)
 def time_of_day(cell: object) -> Clock:
     """Of a cell in a column of times, where 08-10-12 is no date."""
     text = _text(cell)
@@ -131,6 +138,7 @@ def time_of_day(cell: object) -> Clock:
     return clock if text and not day.strip() else _clock_without_colons(text)
 
 
+@lru_cache(maxsize=1 << 17)
 def plain_number(cell: object) -> float:
     """NaN, unless it is a time such as 830 or 8.5, which only the rest of its column can explain."""
     number = re.fullmatch(r"(\d+(?:[.,]\d+)?(?:e-\d+)?) ?(?:h|uhr)?", _text(cell), re.IGNORECASE | re.ASCII)

@@ -148,3 +148,16 @@ def test_a_counter_that_is_copied_more_often_than_it_is_updated(load):
 
 def test_a_counter_that_hardly_moves_is_refused(refusal):
     assert "moves only once or twice" in refusal(demand_profile=counter([40] * 150, 15, 1000))
+
+
+def test_a_counter_headed_as_a_rate_is_doubted(load):
+    study = load(demand_profile=counter([40] * 50, 15, 1, 0).replace("(m3)", "(m3/h)"))
+    assert "only ever rise" in study.warnings[0]
+
+
+def test_a_columns_letter_is_not_taken_for_a_compressors_name(refusal):
+    units = {name: {"compressor": "screw-37-8"} for name in "BC"}
+    plant = {"set_pressure": "7 barg", "compressors": {"screw-37-8": 2}}
+    plant["controls"] = {"strategy": "sequencer", "units": units}
+    text = log("Time;kW", "%F %R;30", flows=[20] * len(TIMES)).replace("Flow (m3/h)", "kW")
+    assert '"kW, column B", "kW, column C" is electrical' in refusal({"existing": plant}, demand_profile=text)
