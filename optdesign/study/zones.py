@@ -28,6 +28,9 @@ class ZoneKeys:
         at_least=0,
         at_most=29,
     )
+    reference_pressure_pag: float | None = declare(
+        "reference_pressure", Kind.GAUGE_PRESSURE, "In place of `demand.reference_pressure`", None, above=0
+    )
     source: str | None = declare(
         "source", Kind.TEXT, "The node where its supply stands; by default where its pipes leave the main's", None
     )

@@ -74,6 +74,8 @@ class Parts:
             calibration=study.calibration and replace(study.calibration, standing_w=0.0),
             extras=(),
         )
+        if keys.reference_pressure_pag:
+            part = edited(part, "demand", reference_pressure_pag=keys.reference_pressure_pag)
         if zone.supply == BOOSTER and inlet_pag is not None:
             part = edited(part, "catalogs", compressors=_boosters(study, inlet_pag, named))
         if zone.supply == REGULATOR and inlet_pag is not None:

@@ -37,15 +37,16 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
             limits_pag = (size.max_pressure_pag for size in part.pipework.sizes)
             if min(limits_pag, default=math.inf) < whole.main.cut_out_pag:
                 yield f'The pipes of zone "{part.zone}" could not stand the main\'s pressure. Fit a relief valve.'
-        if supply == REGULATOR and not (study.existing or study.demand.reference_pressure_pag):
+        if supply == REGULATOR and not part.study.demand.reference_pressure_pag:
             yield (
                 f'Nothing says at what pressure the flows of zone "{part.zone}" were stated, so its regulator is '
                 "credited with little or no saving. Give demand.reference_pressure."
             )
-        if (factor := flows.orifice_factor(part.mean_header_pag)) > _NOTABLE_LEAKS:
+        is_open = flows.leak_m3_s or not all(user.regulated for user in part.study.demand.consumers)
+        if is_open and (factor := flows.orifice_factor(part.mean_header_pag)) > _NOTABLE_LEAKS:
             yield (
                 f'Zone "{part.zone}" works far above demand.reference_pressure, so its leaks and unregulated users are '
-                f"taken to draw {factor:.1f} times what is stated."
+                f"taken to draw {factor:.1f} times what is stated. If they do not, give the zone its own reference_pressure."
             )
 
 

@@ -61,7 +61,7 @@ class NetworkDrawing:
         nodes = sorted(range(len(points)), key=lambda node: (node not in self._sources, self._spare_pa[node]))
         pipes = np.argsort(-self._speeds, kind="stable").tolist()
         outwards = np.zeros(len(points), dtype=complex)
-        for start, end in self._links:
+        for start, end in [*self._links, *((supply.inlet, supply.node) for supply in self._graph.feeds)]:
             outwards[[end, start]] += np.exp(1j * np.angle(points[end] - points[start])) * np.array([1, -1])
         is_crowded = len(pipes) > _FEW and len(pipes) * _ROOM_PER_PIPE_PX2 > width * height
         for node in nodes[: len(self._sources) + 1]:
@@ -117,7 +117,7 @@ class NetworkDrawing:
         for supply in self._graph.feeds:
             one, other = points[supply.inlet], points[supply.node]
             canvas.line(one.real, one.imag, other.real, other.imag, _ZONE, stroke_width=2, stroke_dasharray="5 4")
-            sheet.add_line(one, other, -1)
+            sheet.add_line(one, other, len(self._links))
         for pipe, link in enumerate(self._links):
             start, end, pair = points[min(link)], points[max(link)], frozenset(link)
             aside = (
