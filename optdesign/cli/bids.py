@@ -12,8 +12,10 @@ from optdesign.cli.options import (
     DEFAULT_GAP,
     DEFAULT_TIME_LIMIT,
     AsJson,
+    FlowUnit,
     Gap,
     Out,
+    PipeSizes,
     Settings,
     StudyPath,
     TimeLimit,
@@ -35,6 +37,8 @@ def command(
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     verbose: Verbose = False,
+    flow_unit: FlowUnit = None,
+    pipe_sizes: PipeSizes = None,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -46,7 +50,7 @@ def command(
     from optdesign.inputs.bids.tender import read_tender
     from optdesign.reports.tender.bids import bids_document
 
-    study = read_study(study_path, settings)
+    study = read_study(study_path, settings, flow_unit=flow_unit, pipe_sizes=pipe_sizes)
     tender = read_tender(bid_paths, study)
     output = Output(as_json, out, [*study.origin.files, *tender.files])
     if tender.unreadable:

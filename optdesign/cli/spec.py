@@ -12,7 +12,9 @@ from optdesign.cli.options import (
     DEFAULT_GAP,
     DEFAULT_TIME_LIMIT,
     AsJson,
+    FlowUnit,
     Gap,
+    PipeSizes,
     Settings,
     StudyPath,
     TimeLimit,
@@ -37,6 +39,8 @@ def command(
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     verbose: Verbose = False,
+    flow_unit: FlowUnit = None,
+    pipe_sizes: PipeSizes = None,
     as_json: AsJson = False,
     out: Folder = None,
 ) -> None:
@@ -52,7 +56,7 @@ def command(
     from optdesign.reports.tender.spec_summary import blanks, summary
     from optdesign.study.files import write_whole
 
-    study, folder = read_study(study_path, settings), out or Path()
+    study, folder = read_study(study_path, settings, flow_unit=flow_unit, pipe_sizes=pipe_sizes), out or Path()
     output = Output(as_json, out, study.origin.files)
     claim(folder, [SPECIFICATION, FORM], study.origin.files)
     paths = [folder / SPECIFICATION, folder / FORM]

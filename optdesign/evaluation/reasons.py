@@ -71,7 +71,7 @@ def pressure_reason(evaluation: Evaluation) -> PressureReason | None:
     else:
         causes = [RULES[rule].title.lower() for rule in failures if RULES[rule].topic is not Topic.PIPEWORK]
         causes = causes or [f"{RULES[check.rule].title.lower()} ({check.where})"]
-        text = f"The pressure is {above}, since {' and '.join(causes)} would fail below it."
+        text = f"The pressure is {above}, since a lower one would fail on {' and '.join(causes)}."
     return PressureReason(check.rule, check.where, text, lift_pa, check.index)
 
 

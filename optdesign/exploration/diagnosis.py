@@ -134,11 +134,11 @@ def _remedy(study: Study, changes: list[_Change], trial: Trial) -> Iterator[Conf
     keys = {key: change.written for change in changes if (key := change.limit.relaxation.key)}
     for (rule, relaxation), _, written, design in changes:
         broken = [check for check in evaluated(study, design).failures if check.rule == rule.id]
-        text = f"In the closest design found, this is {broken[0].text(units)}. " if broken else ""
-        text += _TOGETHER if len(changes) > 1 else _ALONE
+        text = _TOGETHER if len(changes) > 1 else _ALONE
         shown = f'"{written}"' if isinstance(written, str) else str(written).lower()
         text += f"set {relaxation.key} = {shown}" if relaxation.key else f"change {relaxation.subject} to {written}"
         text += f", for a life-cycle cost of about {money_text(cost, study)}."
+        text += f" Such a design has {broken[0].text(units)}." if broken else ""
         text += f" Or {relaxation.otherwise}." * bool(relaxation.otherwise)
         yield Conflict(rule.id, broken[0].where if broken else "study", text, keys, cost)
 

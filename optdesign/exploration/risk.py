@@ -175,11 +175,10 @@ class _Analysis:
         if result.ranges_assumed:
             yield "The study has no [uncertainty] section, so the ranges are assumed. Give your own before you decide."
         elif added := [each for each in self._ranges if each.assumed]:
-            held = added[0].override(added[0].likeliest or 1)
             yield (
-                f"[uncertainty] leaves out {', '.join(each.key for each in added)}, so those indicative prices are "
-                f"assumed to vary by ±{100 * PRICE_DOUBT:.0f} %. State a range for each, or hold one fixed with "
-                f'{added[0].key} = ["{held}", "{held}"].'
+                f"No range is given for {', '.join(each.key for each in added)}, so those indicative prices are "
+                f"assumed to vary by ±{100 * PRICE_DOUBT:.0f} %. Give a range for each under [uncertainty]. "
+                "For a firm price, give the same low and high value."
             )
         yield from price_warnings(self._study, {each.key for each in self._ranges})
         if overloaded := sum(outcome.overloaded for outcome in result.outcomes):

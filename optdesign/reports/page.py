@@ -12,6 +12,7 @@ from optdesign import __version__
 from optdesign.reports.charts import Chart
 from optdesign.reports.display import Display, Shown, ShownTable, printable
 from optdesign.reports.document import Block, Document, Section, Table
+from optdesign.reports.key_titles import without_keys
 from optdesign.reports.page_one import ADVISORIES, Part, page_one
 from optdesign.reports.plots import legend, plot
 from optdesign.reports.svg import text_width
@@ -30,14 +31,15 @@ def page_html(document: Document) -> str:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=lambda value: without_keys(printable(value)) if type(value) is str else value,
     )
-    summary, continued = page_one(document, display)
+    summary, continued, zoom = page_one(document, display)
     return templates.get_template("report.html").render(
         document=document,
         advisories=[part for part in summary if part.heading == ADVISORIES],
         summary=[(title, list(parts)) for title, parts in groupby(summary, _heading) if title != ADVISORIES],
         continued=continued,
+        zoom=zoom,
         sections=_numbered(document.sections),
         display=display,
         version=__version__,

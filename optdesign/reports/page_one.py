@@ -7,9 +7,11 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Bullets, Document, Drawing, Fact, Facts, Paragraph, Section, Table
+from optdesign.reports.key_titles import without_keys
 from optdesign.reports.plots import legend, plot
 from optdesign.reports.svg import text_width
 
@@ -17,6 +19,7 @@ ADVISORIES, WARNINGS, CONTINUED = "Advisories", "What to check", "Summary, conti
 _WIDTH_PX = 790
 _HEIGHT_PX = 1070
 """US Letter, which is shorter than A4, less its margins and at the zoom of printing."""
+_LEAST_ZOOM = 0.88
 _FEWEST_ROWS = 3
 
 
@@ -33,10 +36,21 @@ class Part:
         return _length(self.block) - self.rows
 
     @property
+    def pointer(self) -> str:
+        """Where the rest is, if there is any."""
+        if self.left_out and not self.rows:
+            return f"{getattr(self.block, 'title', '') or 'More'}: see the next page."
+        in_total = " They are in the total." * bool(getattr(self.block, "total", None))
+        return f"And {self.left_out:,} more: see the next page.{in_total}" * bool(self.left_out)
+
+    @property
     def shown(self) -> Block:
+        """A shortened table leaves its note to the next page, so that the pointer stands right under it."""
         if isinstance(self.block, Bullets):
             return replace(self.block, items=self.block.items[: self.rows])
-        return replace(self.block, rows=self.block.rows[: self.rows]) if isinstance(self.block, Table) else self.block
+        if isinstance(self.block, Table) and self.left_out:
+            return replace(self.block, rows=self.block.rows[: self.rows], note="")
+        return self.block
 
     @property
     def continued(self) -> Block:
@@ -46,21 +60,44 @@ class Part:
         return self.block
 
 
-def page_one(document: Document, display: Display) -> tuple[list[Part], Section]:
-    """The parts of page one, and a section of all that found no room on it."""
+class PageOne(NamedTuple):
+    parts: list[Part]
+    continued: Section
+    """All that found no room."""
+    zoom: float
+    """Under 1 for a page that must be printed a little smaller."""
+
+
+def page_one(document: Document, display: Display) -> PageOne:
     headed: list[tuple[str, Block]] = [(ADVISORIES, Bullets(document.advisories))]
     headed += [(each.title, block) for each in document.sections if each.place == "summary" for block in each.on_page]
     headed += [(WARNINGS, Bullets(document.warnings))]
-    parts = [Part(heading, block, _length(block)) for heading, block in headed if _length(block)]
-    # No more than this can fit, and a long table is slow to measure row by row.
-    parts = [replace(part, rows=min(part.rows, _HEIGHT_PX // 20)) for part in parts]
-    room = _HEIGHT_PX - _header_px(document) - 36 * len({part.heading for part in parts})
-    heights = [_part_px(part, display) for part in parts]
-    while sum(heights) > room and any(part.rows for part in parts):
-        index = max(range(len(parts)), key=lambda each: (_readiness_to_go(parts[each]), heights[each]))
-        parts[index] = replace(parts[index], rows=parts[index].rows - 1)
+    # No more rows than this can fit, and a long table is slow to measure row by row.
+    parts = [Part(title, block, min(_length(block), _HEIGHT_PX // 20)) for title, block in headed if _length(block)]
+    fixed_px = _header_px(document) + 36 * len({part.heading for part in parts})
+    fixed_px += 10 + _text_px(display.flow_basis, 12, _WIDTH_PX)
+    parts = _shortened(parts, _HEIGHT_PX / _LEAST_ZOOM - fixed_px, display)
+    zoom = min(_HEIGHT_PX / (fixed_px + sum(_part_px(part, display) for part in parts)), 1.0)
+    return PageOne(parts, Section(CONTINUED, [part.continued for part in parts if part.left_out]), zoom)
+
+
+def _shortened(parts: list[Part], room_px: float, display: Display) -> list[Part]:
+    parts, heights = list(parts), [_part_px(part, display) for part in parts]
+
+    def resize(index: int, by: int) -> None:
+        parts[index] = replace(parts[index], rows=parts[index].rows + by)
         heights[index] = _part_px(parts[index], display)
-    return parts, Section(CONTINUED, [part.continued for part in parts if part.left_out])
+
+    cuts = []
+    while sum(heights) > room_px and any(part.rows for part in parts):
+        cuts.append(max(range(len(parts)), key=lambda each: (_readiness_to_go(parts[each]), heights[each])))
+        resize(cuts[-1], -1)
+    # A picture that goes may leave room for rows that went before it.
+    for index in reversed(cuts):
+        resize(index, 1)
+        if sum(heights) > room_px:
+            resize(index, -1)
+    return parts
 
 
 def _readiness_to_go(part: Part) -> int:
@@ -120,7 +157,8 @@ def _facts_px(facts: Sequence[Fact]) -> float:
 def _table_px(table: Table, display: Display) -> float:
     shown = display.table(table)
     rows = [[cell.text for cell in row] for row in (*shown.rows, *([shown.total] if shown.total else []))]
-    rows = [shown.titles, *rows]
+    groups = len({row[0] for row in rows}) if table.grouped else 0
+    rows = [row[table.grouped :] for row in (shown.titles, *rows)]
     # As a browser does: each column has room for its longest word, and the rest goes by what each could use.
     columns = list(zip(*rows, strict=True))
     most = [max(1.08 * text_width(text, 13) for text in column) for column in columns]
@@ -131,8 +169,7 @@ def _table_px(table: Table, display: Display) -> float:
     spare = max(_WIDTH_PX - 20 * len(columns) - sum(least), 0) / max(sum(most) - sum(least), 1)
     widths = [low + spare * (high - low) + 1 for low, high in zip(least, most, strict=True)]
     lines = sum(8 + max(_text_px(text, 13, width) for text, width in zip(row, widths, strict=True)) for row in rows)
-    groups = len({row[0] for row in rows[1:]}) if table.grouped else 0
-    return lines + 18 * any(shown.units) + 36 * groups
+    return lines + 18 * any(shown.units) + 28 * groups
 
 
 def _svg_px(svg: str) -> float:
@@ -141,7 +178,7 @@ def _svg_px(svg: str) -> float:
 
 def _text_px(text: str, size: float, width: float) -> float:
     lines, used = 0, math.inf
-    for word in text.split():
+    for word in without_keys(text).split():
         needed = text_width(word, size)
         if used + needed > width:
             lines, used = lines + max(math.ceil(needed / width), 1), 0.0

@@ -52,6 +52,8 @@ def _document(document: Document) -> Iterator[RenderableType]:
     if document.facts:
         yield ""
         yield _indented(_facts(document.facts, display))
+    if document.study.flow_unit:
+        yield _indented(_text(display.flow_basis, "muted"))
     for section in document.sections:
         if blocks := [block for block in section.filled if getattr(block, "terminal", False)]:
             yield ""

@@ -57,7 +57,7 @@ def test_a_cascade_shows_its_switches_and_no_sequencer(cli, tmp_path, name, said
     assert said in text
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "sequencer" not in page
-    assert "Control band" not in page
+    assert "Control band" not in page.partition("Appendix")[0]
 
 
 @pytest.mark.parametrize("name", ["check", "simulate", "solve", "audit"])

@@ -42,7 +42,7 @@ def test_the_report_shows_the_figures_of_the_json(cli, open_report, tmp_path):
     rows = {row["Load"]: row for row in report.table("Loads")}
     for run in result["runs"]:
         assert shows(rows[run["name"]]["Power (kW)"], run["power_kw"])
-        assert shows(rows[run["name"]]["Steady (kW)"], run["steady_power_kw"])
+        assert shows(rows[run["name"]]["Steady state (kW)"], run["steady_power_kw"])
     assert shows(rows["Year"]["Power (kW)"], result["power"]["mean_kw"])
 
 
@@ -57,14 +57,14 @@ def test_the_report_shows_each_consumer_s_dip(cli, open_report, tmp_path, trip):
     for user in result.json["consumers"]:
         row = rows[user["name"]]
         assert user["dips"] and shows(row["Lowest (barg)"], user["lowest_pressure_barg"])
-        assert row["Longest dip (s)"] == "no end" if trip else shows(row["Longest dip (s)"], user["longest_dip_s"])
+        assert row["Longest dip (s)"] == "permanent" if trip else shows(row["Longest dip (s)"], user["longest_dip_s"])
 
 
 def test_a_passed_run_does_not_hide_the_rules_that_the_design_breaks(cli):
     text = " ".join(cli("simulate", PHARMA, AS_BUILT).out.split())
     assert "passes the simulation, but fails on air velocity, firm capacity, capacity margin, storage hold" in text
-    assert "106 /h the most in the profile" in text
+    assert "106 /h at the worst load" in text
 
 
 def test_the_fall_has_as_many_figures_as_its_limit(cli):
-    assert "Fall 6.21 bar 0.552 bar allowed" in " ".join(cli("simulate", PHARMA, AS_BUILT, "--trip").out.split())
+    assert "cut-in 6.21 bar 0.552 bar allowed" in " ".join(cli("simulate", PHARMA, AS_BUILT, "--trip").out.split())

@@ -49,7 +49,7 @@ def test_solve_writes_a_design_that_check_prices_the_same(cli, study):
 def test_the_terminal_and_the_page_show_the_cost_of_the_json(cli, study, open_report):
     run = cli("solve", study, "--out", study / "out")
     total = json.loads((study / "out" / "result.json").read_text())["cost"]["total"]
-    assert all(part in run.out for part in ("optimal", "What to buy", "What binds", "Gap", f"{total:,.0f}"))
+    assert all(part in run.out for part in ("optimal", "Equipment and piping", "Design margins", f"{total:,.0f}"))
     report = open_report(study / "out" / "report.html")
     assert report.faults() == []
     assert shows(report.table("Life-cycle cost")[-1]["Present value (USD)"], total)

@@ -4,6 +4,7 @@ import json
 import pytest
 
 from optdesign import evaluate, load_study
+from optdesign.inputs.studies.keys import KEYS
 from optdesign.reports.svg import PALETTE
 from tests.browser import shows
 from tests.what_if import DESIGN, write_study
@@ -45,6 +46,15 @@ def test_a_sweeps_reports_agree_with_its_json(cli, folder, tmp_path, open_report
     assert all(shows(row["Life-cycle cost (USD)"], t) for row, t in zip(report.table("Runs"), totals, strict=True))
 
 
+def test_a_sweep_opens_with_its_largest_change(cli, folder, design):
+    prices = "economics.electricity_price=0.2,0.1 /kWh"
+    arguments = "sweep", folder, "--vary", "economics.maintenance=4,5 %", "--vary", prices, "--design", design
+    energy = cli(*arguments, "--json", "--workers", 1).json["runs"][1]["cost"]["energy"]  # doubling the price adds this
+    opening = " ".join(cli(*arguments, "--workers", 1).out.split())
+    assert f"price from 0.1 to 0.2 USD/kWh raises the life-cycle cost by {float(f'{energy:.3g}'):,.0f} USD" in opening
+    assert opening.index("Electricity price, 0.1 to") < opening.index("Maintenance cost, 4 to 5 %")
+
+
 def test_scenarios_names_stay_text(cli, folder, tmp_path, open_report):
     run = cli("sweep", folder, "--workers", 1, "--set", "units=us", "--out", tmp_path)
     assert run.status == 0 and "infeasible" in run.out
@@ -75,7 +85,7 @@ def test_a_held_designs_failures_are_red_and_in_words(cli, folder, design, tmp_p
     cli("sweep", folder, "--vary", "demand.leakage=50,5 %", "--design", design, "--out", tmp_path)
     report = open_report(tmp_path / "report.html")
     assert "Firm capacity: 6.4 m³/min" in report.table("Reasons")[0]["Reason"]
-    assert "Lowest" not in report.text() and "Cost that passes" in report.text()
+    assert "Lowest" not in report.page_one() and "Cost that passes" in report.page_one()
     points = report.page.eval_on_selector_all("svg[role=img]:visible circle", "all => all.map(c => c.outerHTML)")
     assert [PALETTE[5] in point for point in points] == [False, True]
 
@@ -88,11 +98,11 @@ def test_a_risk_report_agrees_with_its_json(cli, folder, tmp_path, open_report):
     assert safest.design.to_dict() == data["least_regret"]["design"]
     report = open_report(tmp_path / "report.html")
     assert report.faults() == [] and len(report.charts()) == 3
-    assert "has the least regret of the candidates that break no rule" in report.text()
+    assert "The most robust design is C" in report.page_one() and "all design criteria in every" in report.page_one()
     assert "31.1 °C" in report.text()
     assert shows(report.table("Spread")[0]["Median (USD)"], data["spread"]["p50"])
     for row, bar in zip(report.table("Sensitivity"), data["tornado"], strict=True):
-        assert row["Input"] == bar["key"] and shows(row["Cost at high (USD)"], bar["total_at_high"])
+        assert row["Input"] == KEYS[bar["key"]].title and shows(row["Cost at high (USD)"], bar["total_at_high"])
 
 
 def test_the_risk_of_an_infeasible_study_gives_its_reasons(cli, folder):

@@ -97,7 +97,7 @@ def test_risk_adds_indicative_prices_to_the_stated_ranges(generic):
     }
     pipes = bars["prices.pipes"]
     assert pipes["total_at_high"] - pipes["total_at_low"] == pytest.approx(0.6 * (80 * 140 + 40 * 90))
-    assert "leaves out prices.compressors, prices.pipes" in result.warnings[0]
+    assert "given for prices.compressors, prices.pipes" in result.warnings[0]
 
 
 @pytest.mark.parametrize("budget", [None, 75_000])

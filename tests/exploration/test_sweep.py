@@ -11,7 +11,7 @@ from tests.what_if import DESIGN, write_study
 
 PRICE, SPEED = "economics.electricity_price", "rules.max_velocity"
 SCENARIOS = """
-[scenarios."dear power"]
+[scenarios."expensive power"]
 economics.electricity_price = "0.3 /kWh"
 [scenarios.slow]
 rules.max_velocity = "0.5 m/s"
@@ -138,12 +138,12 @@ def test_a_change_of_nothing_saves_nothing(study):
 def test_scenarios_are_runs_and_an_infeasible_one_is_a_row_with_its_reason(study):
     result = sweep(study, workers=1)
     base, dear, slow = result.to_dict()["runs"]
-    assert [run["scenario"] for run in (base, dear, slow)] == ["base", "dear power", "slow"]
+    assert [run["scenario"] for run in (base, dear, slow)] == ["base", "expensive power", "slow"]
     assert dear["inputs"] == {PRICE: "0.3 /kWh"} and dear["cost"]["total"] > base["cost"]["total"]
     assert (slow["status"], slow["design"]) == ("infeasible", None) and "velocity" in slow["reasons"][0]
     table = result.table()
     assert list(table["status"]) == ["optimal", "optimal", "infeasible"] and table["total"].isna().sum() == 1
-    assert "dear power" in result._repr_html_()
+    assert "expensive power" in result._repr_html_()
 
 
 def test_a_held_design_shows_where_it_fails(study):
@@ -168,7 +168,7 @@ def test_a_held_design_that_a_catalog_lacks_is_a_row_with_its_reason(folder, stu
         ({"vary": {SPEED: "6,8,-1 m/s", PRICE: "0.1,0.2 /kWh"}}, "must be above 0"),
         ({"vary": {SPEED: "1..9 m/s count 500", PRICE: "0..1 /kWh count 500"}}, "500 × 500 = 250,000 runs"),
         ({"vary": {"economics.heat_recovery": "0,90 %", "economics.heat_price": "0,1 /kWh"}}, "recovery = 90 %"),
-        ({"scenarios": ["dear"]}, "dear power"),
+        ({"scenarios": ["dear"]}, "expensive power"),
         ({"vary": {"economics.currency": "USD,EUR"}}, "one currency"),
         ({"vary": {"demand.pressure_shift": "0,-5.5 bar"}}, 'leaves "Packer" no pressure'),
         ({"gap": 2}, "The gap is 2"),

@@ -65,7 +65,7 @@ def test_the_page_shows_the_figures_of_the_json(shop, opened):
         "NPV (USD)": "npv",
     }
     stacked = [*(each["stacked"] for each in keys["measures"] if each["selected"]), keys["package"]]
-    for title, savings in (("Each measure alone", keys["measures"]), ("The package, stacked", stacked)):
+    for title, savings in (("Each measure alone", keys["measures"]), ("Recommended measures", stacked)):
         for row, saving in zip(report.table(title), savings, strict=True):
             assert all(shows(row[heading], saving[key]) for heading, key in columns.items())
             assert any(heading.startswith("CO₂") for heading in row)
@@ -96,5 +96,5 @@ def test_a_profile_with_no_meter_and_nothing_worth_doing(opened):
     audit = optdesign.audit(optdesign.load_study(CASES / "leak-repair", {"economics.electricity_price": "0.0001 /kWh"}))
     text = opened(audit).text()
     assert all(each in text for each in ("No measure is recommended", "There is no log", "The cost is indicative"))
-    assert "against the meters" not in text
+    assert "Calibration to the meters" not in text
     assert "None of the usual measures" in opened(replace(audit, judged=())).text()

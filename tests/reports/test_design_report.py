@@ -103,7 +103,7 @@ def test_the_page_is_sound_on_a_desktop_a_phone_and_paper(case, opened):
     assert result.study.origin.digest in report.text()
     assert not {"nan", "inf", "None"} & set(report.text().split())
     if result.design:
-        assert {"Cost by part", "Cost by year", "Schematic of the station", "Part-load curves"} <= set(report.charts())
+        assert {"Cost by component", "Schematic of the station", "Part-load curves"} <= set(report.charts())
         assert ("The network" in report.charts()) == bool(result.study.pipes)
 
 
@@ -125,41 +125,43 @@ def test_the_page_has_the_figures_of_the_json(case, opened):
     speed, per_m_s = ("ft/s", FT_PER_M) if is_us else ("m/s", 1)
     level, per_bar = ("psig", PSI_PER_BAR) if is_us else ("barg", 1)
 
-    lines = {row["Line"].lower().replace(" ", "_"): row for row in report.table("Life-cycle cost")}
+    lines = {
+        row["Cost item"].lower().replace(" ", "_").partition(",")[0]: row for row in report.table("Life-cycle cost")
+    }
     assert set(lines) == {line for line, value in data["cost"].items() if value}
     assert all(shows(row["Present value (USD)"], data["cost"][line]) for line, row in lines.items())
-    *items, total = (row["Price (USD)"] for row in report.table("Bill of materials"))
+    *items, total = (row["Price (USD)"] for row in report.table("Equipment and piping"))
     assert shows(total, data["indicators"]["investment"])
     prices = [float(price.replace(",", "")) for price in items if price != "–"]
     assert sum(prices) == pytest.approx(data["indicators"]["investment"], abs=len(prices) / 2)
     for row, year in zip(report.table("Cash flow")[:-1], data["cash_flow"], strict=True):
         assert shows(row["Present value (USD)"], year["present_value"])
     for row, pipe in zip(report.table("Pipes"), data["pipes"], strict=True):
-        assert (row["Pipe"], row["Size"]) == (pipe["id"], pipe["size"])
+        assert (row["Pipe"], row["Size"]) == (pipe["id"], pipe["size"] + " in")
         assert shows(row[f"Velocity ({speed})"], pipe["velocity_m_s"] * per_m_s)
     loads = {load["name"]: load for load in data["operation"]}
     for row in report.table("Operation"):
         assert shows(row[f"Flow ({flow})"], loads[row["Load"]]["flow_m3_min"] * per_m3_min)
         assert shows(row["Power (kW)"], loads[row["Load"]]["power_kw"])
-    neediest = min(data["consumers"], key=lambda user: user["lowest_pressure_barg"] - user["needed_barg"])
-    assert shows(report.table("Drop to each consumer")[0][f"Gets ({level})"], neediest["pressure_barg"] * per_bar)
-    verdicts = [row["Verdict"] for row in report.table("Rule margins")]
+    critical = min(data["consumers"], key=lambda user: user["lowest_pressure_barg"] - user["needed_barg"])
+    assert shows(report.table("Drop to each consumer")[0][f"Supplied ({level})"], critical["pressure_barg"] * per_bar)
+    verdicts = [row["Result"] for row in report.table("Design margins")]
     assert sorted(verdict != "fails" for verdict in verdicts) == sorted(rule["ok"] for rule in data["rules"])
 
 
 def test_defaults_and_indicative_prices_are_marked(opened):
     report = opened(as_built({"rules.max_velocity": "9 m/s"}))
-    rows = {row["Key"]: (row["Value"], row["Source"]) for row in report.table("Assumptions")}
-    assert rows["electricity_price"] == ("0.12 USD/kWh", "stated")
-    assert rows["hold_time"] == ("30 s", "default")
-    assert rows["max_velocity"] == ("9 m/s", "override")
-    items = [row["Item"] for row in report.table("Bill of materials")]
-    assert {"installed 22 kW", "Pipe, size 2 *"} <= set(items)
+    rows = {row["Input"]: (row["Value"], row["Source"]) for row in report.table("Assumptions")}
+    assert rows["Electricity price"] == ("0.12 USD/kWh", "stated")
+    assert rows["Storage hold time"] == ("30 s", "default")
+    assert rows["Maximum air velocity"] == ("9 m/s", "override")
+    items = [row["Item"] for row in report.table("Equipment and piping")]
+    assert {"installed 22 kW", "Pipe, 2 in *"} <= set(items)
 
 
 def test_check_explains_what_fails_and_what_is_wasted():
     text = words(as_built())
-    assert "fails 5 rules: air velocity, firm capacity, capacity margin, storage hold time and run time" in text
+    assert "fails 5 design criteria: air velocity, firm capacity, capacity margin, storage hold time and" in text
     # 3 m³/min for 30 s within 55.2 kPa, at 101.325 kPa: 1.5 × 101.325 / 55.2.
     assert "That needs 2.75 m³ of storage" in text
     assert all(part in text for part in ("Part load", "Fittings", "Coating machine 1"))
@@ -175,7 +177,7 @@ def test_a_retrofit_says_what_becomes_of_each_item():
     text = words(retrofit())
     for part in ("add 1 scroll-7.5-8", "standby 1 installed 22 kW", "retire 1 installed 400 l", "keep 35 pipes"):
         assert part in text
-    assert all(part in text for part in ("1/2 becomes 1", "Yearly saving", "Net present value", "IRR", "Payback"))
+    assert all(part in text for part in ("from 1/2 in to 1", "Yearly saving", "Net present value", "IRR", "Payback"))
 
 
 def test_a_design_that_is_not_proven_is_not_called_optimal():

@@ -12,7 +12,7 @@ def test_hours_without_pressure_do_not_read_as_a_pass():
     # 30 s at 0.0999 m³/s takes 2.997 m³, or 0.375 bar, which 0.0001 m³/s puts back in 29,970 s.
     # The user is short while more than 0.8 m³ is missing: 22 s on the way down, and 21,970 s on the way up.
     document = tripped(0.0999, need_pag=6.9e5)
-    assert '"user" by 0.27 bar for 6.11 h' in document.verdict and "regained after 8.33 h" in document.verdict
+    assert '"user" by 0.27 bar for 6.11 h' in document.verdict and "at cut-in after 8.33 h" in document.verdict
     assert "passes" not in document.verdict and document.tone == "warn"
 
 

@@ -200,7 +200,9 @@ class Inference:
             assert design and metered_w is not None
             flows_m3_s = self._from_units(units, windows) if units else self._from_station(design, metered_w)
             source = "each compressor's curve" if units else "the station's curve"
-            inferred.insert(0, f"the flow, through {source}, in means of {np.median(windows.durations_s) / 60:.3g} min")
+            inferred.insert(
+                0, f"the flow, through {source}, averaged over {np.median(windows.durations_s) / 60:.3g} min"
+            )
         if metered_w is not None:
             is_on = np.nan_to_num(metered_w) > _ON_ABOVE * np.nanquantile(metered_w, 0.99)
             flows_m3_s = np.where(is_on, np.maximum(flows_m3_s, IDLING_M3_S), flows_m3_s * bool(log.flow))

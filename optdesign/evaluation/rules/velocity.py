@@ -48,7 +48,7 @@ def bore_needed(evaluation: "Evaluation", pipe: int) -> str:
     study = evaluation.study
     bore = quantity_text(evaluation.pipework.least_bore_m(pipe), Kind.DIAMETER, study.units)
     limit = quantity_text(evaluation.plant.layout.max_velocity_m_s[pipe], Kind.VELOCITY, study.units)
-    return f'"{study.pipes[pipe].id}" needs a bore of about {bore} to keep {limit}'
+    return f'"{study.pipes[pipe].id}" needs a bore of about {bore} to stay within {limit}'
 
 
 def _raised(study: Study, least_m_s: float) -> Study:

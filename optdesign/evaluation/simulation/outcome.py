@@ -202,7 +202,7 @@ class Outcome:
                 break
         if check.rule == "hold_drop":
             fall = f"The pressure falls {value} below cut-in" if self.lowest_pag else "The receiver empties"
-            return f"{fall}{where}, and rules.hold_drop allows a fall of {limit}."
+            return f"{fall}{where}, but the drop allowed is {limit} (rules.hold_drop)."
         if check.rule == "capacity":
             return f"The compressors deliver at most {value}, but {limit} is drawn{where}."
         if check.rule == "ride_through":

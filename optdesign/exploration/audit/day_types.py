@@ -14,6 +14,7 @@ from optdesign.study.units import HOUR_S
 _ALIKE = 0.12
 """Days are of one type if their hourly flows differ by less than this share of the peak, as a root mean square."""
 _MOST_TYPES = 6
+_LEVELS = {2: ("high", "low"), 3: ("high", "medium", "low")}
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,17 @@ class DayType:
     flow_m3_s: Array
     power_w: Array
     """In each hour of the day."""
+
+
+def _level(rank: int, count: int) -> str:
+    """What tells apart `count` types that fall on the same weekdays.
+
+    >>> _level(0, 1), _level(1, 2), _level(1, 4)
+    ('', ', low demand', ', demand level 3 of 4')
+    """
+    if count in _LEVELS:
+        return f", {_LEVELS[count][rank]} demand"
+    return f", demand level {count - rank} of {count}" * (count > 1)
 
 
 def day_types(year: PlantYear) -> list[DayType]:
@@ -50,7 +62,7 @@ def day_types(year: PlantYear) -> list[DayType]:
     names = [days_text(np.unique(weekday(days_s[rows])).astype(int).tolist()) for rows in groups]
     return [
         DayType(
-            name + f" ({place + 1})" * (names.count(name) > 1),
+            name + _level(names[:place].count(name), names.count(name)),
             int(rows.sum()),
             *(each[rows].mean(axis=0) for each in (flow_m3_s, power_w)),
         )

@@ -6,19 +6,28 @@ from optdesign.exploration.audit.result import Audit
 from optdesign.reports.audit import evidence, headline, logs, measures, retrofit
 from optdesign.reports.design import assumptions, rules
 from optdesign.reports.display import Display, typeset
-from optdesign.reports.document import Bullets, Document, Paragraph, Section, Table
+from optdesign.reports.document import Document, Paragraph, Section, Table
 
 
 def audit_document(audit: Audit) -> Document:
     display = Display.of(audit.study)
-    summary = [*headline.energy_uses(audit, display), *measures.blocks(audit, display), *retrofit.comparison(audit)]
+    recommended = [measures.stacked(audit), *retrofit.remark(audit, display)]
+    each_alone = measures.blocks(audit, display)
     return Document(
         study=audit.study,
         title="Compressed air: energy audit",
         verdict=headline.verdict(audit, display),
+        advisories=[typeset(advisory) for advisory in audit.advisories],
         facts=headline.facts(audit, display),
         sections=[
-            Section("Energy use and savings", summary),
+            Section(
+                "Recommended measures" if audit.selected else "Measures",
+                recommended if audit.selected else each_alone,
+                "summary",
+            ),
+            Section("Where the energy goes", headline.energy_uses(audit, display), "summary"),
+            Section("All measures", each_alone if audit.selected else []),
+            Section("Equipment retrofit", retrofit.comparison(audit)),
             logs.section(audit, display),
             logs.day_types(audit),
             evidence.compressors(audit, display),
@@ -36,10 +45,9 @@ def _findings(audit: Audit, display: Display) -> Section:
     existing = audit.baseline.evaluation
     opening = "The existing plant meets all design criteria."
     if not existing.ok:
-        opening = "The existing plant falls short of these design criteria. The measures are not chosen to fix them."
+        opening = "The existing plant fails these design criteria. The measures are not chosen to fix them."
     checks = [
         replace(block, terminal=False) if isinstance(block, Table) else block
         for block in rules.section(existing, display).blocks
     ]
-    advisories = Bullets([typeset(each) for each in audit.advisories], title="Advisories", terminal=True)
-    return Section("Design findings", [Paragraph(opening, terminal=True), *checks, advisories])
+    return Section("Design findings", [Paragraph(opening, terminal=True), *checks])

@@ -17,7 +17,7 @@ def compressors(audit: Audit, display: Display) -> Section:
     existing, rows = audit.baseline.evaluation, audit.compressors
     text = f"The station has {compressors_of(existing)}, {basis.controls_text(existing, display)}"
     if not existing.design.is_cascade:
-        text += f" and out at {display.text(existing.cut_out_pag, Kind.GAUGE_PRESSURE)}"
+        text += f" and cut-out at {display.text(existing.cut_out_pag, Kind.GAUGE_PRESSURE)}"
         if len(rows) > 1:
             is_assumed = sequencer_is_assumed(audit.study)
             text += f". The audit {basis.IDEAL_SEQUENCER}" if is_assumed else ", under a master sequencer"
@@ -25,7 +25,7 @@ def compressors(audit: Audit, display: Display) -> Section:
     hours = _STATES if logged else {}
     energies = ({"Metered": "metered_kwh"} if logged else {}) | {"Modelled": "annual_kwh"}
     table = Table(
-        "A year of each compressor",
+        "Each compressor over a year",
         [
             Column("Compressor"),
             Column("Type", terminal=False),
@@ -52,14 +52,14 @@ def compressors(audit: Audit, display: Display) -> Section:
         bars = [Bars(title, [row[key] for row in logged]) for title, key in _STATES.items()]
         names = [row["name"] for row in logged]
         blocks.append(BarChart("Time in each state", Axis("Time in a year", Kind.HOURS), names, bars))
-    return Section("The compressors", [*blocks, basis.switches(existing)])
+    return Section("Compressors", [*blocks, basis.switches(existing)])
 
 
 def fit(audit: Audit) -> Section:
-    title, calibration, found = "The model against the meters", audit.study.calibration, audit.fit
+    title, calibration, found = "Calibration to the meters", audit.study.calibration, audit.fit
     if calibration is None:
         return Section(title, [])
-    text = "Each saving is the calibrated model against itself, so the model's error is never counted as a saving."
+    text = "Each saving compares two runs of the calibrated model, so the model's error is not counted as a saving."
     if audit.flow_is_inferred:
         text = (
             "The flow was inferred from the same power that it is compared with here. So the fit tests the model of "

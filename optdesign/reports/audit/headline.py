@@ -2,7 +2,7 @@
 
 from optdesign.exploration.audit.result import Audit
 from optdesign.reports.charts import Axis, BarChart, Bars
-from optdesign.reports.design.basis import kwh, qualified
+from optdesign.reports.design.basis import kwh, net, qualified
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Fact, Table, Value
 from optdesign.study.units import FOOT_M, Kind
@@ -16,12 +16,13 @@ def verdict(audit: Audit, display: Display) -> str:
 
 def _findings(audit: Audit, display: Display) -> str:
     package, count = audit.package, len(audit.selected)
-    cost = f"Compressed air costs this plant {display.about(audit.running_cost, Kind.MONEY)} a year."
+    yearly = net(f"{display.about(audit.running_cost, Kind.MONEY)} a year", audit.study)
+    cost = f"Compressed air costs this plant {yearly}."
     if not audit.judged:
         return f"{cost} None of the usual measures would save energy here."
     if not count:
         return f"{cost} No measure is recommended, for the reasons below."
-    subject = "One measure saves" if count == 1 else f"A package of {count} measures saves"
+    subject = "The recommended measure saves" if count == 1 else f"The {count} recommended measures save"
     saves = f"{subject} {display.about(package.yearly, Kind.MONEY)} a year"
     if package.energy_j > 0:
         saves += f" and {display.text(audit.share_of(package.energy_j), Kind.RATIO, 2)} of the electricity"
@@ -36,29 +37,33 @@ def facts(audit: Audit, display: Display) -> list[Fact]:
     source = "calibrated to the meters" if study.calibration else "modelled, not metered"
     volume_m3, per_volume = (1000 * FOOT_M**3, "/1000 ft3") if display.units == "us" else (1.0, "/m3")
     found = [
-        Fact("Running cost", Value(audit.running_cost, Kind.MONEY), qualified("a year", study)),
+        Fact("Running cost", Value(audit.running_cost, Kind.MONEY), qualified(net("a year", study), study)),
         Fact("Electricity", kwh(year.energy_j), qualified(f"a year, {source}", study)),
-        Fact("Cost of air", Value(audit.cost_per_m3 * volume_m3, Kind.MONEY, unit=per_volume), "running cost only"),
+        Fact(
+            "Cost of air",
+            Value(audit.cost_per_m3 * volume_m3, Kind.MONEY, unit=per_volume),
+            net("running cost only", study),
+        ),
     ]
     if not audit.selected:
         return [*found, Fact("Peak power", Value(year.peak_w, Kind.POWER))]
     life = f"{study.economics.life_years} years at {display.text(study.economics.discount_rate, Kind.RATIO)}"
     return [
         *found,
-        Fact("Yearly saving", Value(package.yearly, Kind.MONEY), qualified("with the package", study)),
-        Fact("Payback", _payback(package.payback_years), "undiscounted" + ", after rebates" * bool(package.rebate)),
-        Fact("Net present value", Value(package.npv, Kind.MONEY), life),
+        Fact("Yearly saving", Value(package.yearly, Kind.MONEY), qualified(net("with the package", study), study)),
+        Fact("Payback", _payback(package.payback_years), "simple payback" + ", after rebates" * bool(package.rebate)),
+        Fact("Net present value", Value(package.npv, Kind.MONEY), net(life, study)),
     ]
 
 
 def _payback(years: float | None) -> str | Value:
     if not years:
-        return "none" if years is None else "at once"
+        return "none" if years is None else "immediate"
     return Value(years * 12, digits=2, unit="months") if years < 1 else Value(years, Kind.YEARS, 2)
 
 
 def energy_uses(audit: Audit, display: Display) -> list[Block]:
-    uses_j = {use.capitalize(): energy_j for use, energy_j in audit.energy_uses_j.items()}
+    uses_j = {use.replace("surplus", "excess").capitalize(): energy_j for use, energy_j in audit.energy_uses_j.items()}
     table = Table(
         "Where the energy goes",
         [Column("Use"), Column("Energy a year", Kind.ENERGY, unit="kWh"), Column("Share", Kind.RATIO, decimals=1)],
@@ -72,7 +77,7 @@ def energy_uses(audit: Audit, display: Display) -> list[Block]:
         Axis("Electricity a year", Kind.ENERGY, unit="kWh"),
         list(uses_j),
         [Bars("", list(uses_j.values()))],
-        note="Air for production and leaks is charged at the full-load efficiency of the compressors that make it. "
+        note="Air for production and leaks is counted at the full-load efficiency of the compressors that make it. "
         f"The {audit.leaks_are} leaks are {display.text(audit.baseline.leak_m3_s, Kind.FLOW)}.",
     )
     return [table, chart]

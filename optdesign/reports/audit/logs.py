@@ -51,7 +51,7 @@ def section(audit: Audit, display: Display) -> Section:
     start = f"{date.fromordinal(int(log.origin_s // DAY_S)):%a %d %b %Y}, 00:00" if series.is_dated else "the start"
     time = Axis(f"Time from {start}", Kind.TIME, unit="d" if series.durations_s.sum() > 2 * DAY_S else "h")
     length = display.text(series.durations_s.sum(), Kind.TIME, unit=time.unit).replace(" d", " days")
-    text = f"The log covers {length}, and stands for a year."
+    text = f"The log covers {length}, and is scaled to a year."
     if log.is_thinned:
         window = display.text(log.window_s, Kind.TIME, unit="min" if log.window_s < HOUR_S else "h")
         text += f" The charts show means over {window}."
@@ -92,7 +92,7 @@ def day_types(audit: Audit) -> Section:
     return Section(
         "Day types",
         [
-            Paragraph("Whole days with a like course of demand are grouped. The workbook lists each hour."),
+            Paragraph("Whole days with a similar demand profile are grouped. The workbook lists each hour."),
             LineChart("Flow through the day", hour, _FLOW, flows, height=_HEIGHT),
             LineChart("Power through the day", hour, _POWER, powers, height=_HEIGHT, note=f"From the {source}."),
             table,

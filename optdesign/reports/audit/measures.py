@@ -2,7 +2,7 @@
 
 from optdesign.exploration.audit.appraisal import Saving
 from optdesign.exploration.audit.result import Audit, Judged
-from optdesign.reports.design.basis import qualified
+from optdesign.reports.design.basis import net_note, qualified
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Bullets, Cell, Column, Marked, Table
 from optdesign.study.units import Kind
@@ -12,15 +12,14 @@ _INDICATIVE = "*The cost is indicative: an assumption, not a quote."
 
 def blocks(audit: Audit, display: Display) -> list[Block]:
     left_out = [_reason(audit, each, display) for each in audit.judged if not each.is_selected]
-    found: list[Block] = [_alone(audit), Bullets(left_out, title="Left out of the package", terminal=True)]
-    return [*found, _stacked(audit)] if len(audit.selected) > 1 else found
+    return [_alone(audit), Bullets(left_out, title="Left out of the package", terminal=True)]
 
 
 def _reason(audit: Audit, judged: Judged, display: Display) -> str:
     text = typeset(f"{judged.measure.name}. {audit.why_not(judged)}")
     if audit.selected and not judged.harm and judged.stacked.energy_j > 0:
         saved = display.about(judged.stacked.energy_j, Kind.ENERGY, unit="kWh")
-        text += f" Stacked on the package, it would save {saved} a year."
+        text += f" Added to the package, it would save {saved} a year."
     return text
 
 
@@ -28,7 +27,7 @@ def _alone(audit: Audit) -> Table:
     figures = _Figures(audit)
     return Table(
         "Each measure alone",
-        [Column("Measure"), *figures.columns, Column("Verdict")],
+        [Column("Measure"), *figures.columns, Column("Result")],
         [(_name(each), *figures.of(each.alone), _verdict(each)) for each in audit.judged],
         note=_note(audit, audit.judged, "Savings are for a year" + ", and overlap" * (len(audit.judged) > 1)),
         terminal=True,
@@ -36,14 +35,18 @@ def _alone(audit: Audit) -> Table:
     )
 
 
-def _stacked(audit: Audit) -> Table:
+def stacked(audit: Audit) -> Table:
     figures = _Figures(audit)
     return Table(
-        "The package, stacked",
+        "Recommended measures",
         [Column("Measure"), *figures.columns],
         [(_name(each), *figures.of(each.stacked)) for each in audit.selected],
         total=("Package", *figures.of(audit.package)),
-        note=_note(audit, audit.selected, "Each saving is on top of those above it, so these add up"),
+        note=_note(
+            audit,
+            audit.selected,
+            "Savings are for a year. Each is calculated after the measures above it, so they add up",
+        ),
         terminal=True,
         terminal_note=True,
     )
@@ -83,7 +86,7 @@ def _verdict(judged: Judged) -> Marked:
 
 
 def _note(audit: Audit, shown: tuple[Judged, ...], text: str) -> str:
-    sentences = [f"{text}."]
+    sentences = [net_note(f"{text}.", audit.study)]
     if caution := qualified("", audit.study):
         sentences.append(f"Every saving {caution}.")
     if any(each.alone.rebate for each in shown):

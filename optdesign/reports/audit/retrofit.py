@@ -5,7 +5,8 @@ from dataclasses import replace
 from optdesign.evaluation.warnings import indicative_share
 from optdesign.exploration.audit.result import Audit
 from optdesign.reports.design import headline, purchases
-from optdesign.reports.design.basis import qualified
+from optdesign.reports.design.basis import net_note, qualified
+from optdesign.reports.design.wording import criteria_of, listed
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Bullets, Cell, Column, Paragraph, Section, Table
 from optdesign.study.units import Kind
@@ -57,8 +58,26 @@ def comparison(audit: Audit) -> list[Block]:
         Column("Payback", Kind.YEARS, decimals=2),
         Column("NPV", Kind.MONEY, decimals=0),
     ]
-    title = "The package beside a retrofit" if audit.selected else "A retrofit"
-    return [Table(title, columns, rows, note=" ".join(notes), terminal=True, terminal_note=True)]
+    title = "The measures compared with a retrofit" if audit.selected else "A retrofit"
+    return [Table(title, columns, rows, note=net_note(" ".join(notes), audit.study), terminal=True, terminal_note=True)]
+
+
+def remark(audit: Audit, display: Display) -> list[Block]:
+    """What page one says beside the measures: the criteria that they leave failing, and the other option."""
+    savings, sentences = audit.retrofit.savings, []
+    if failed := criteria_of(audit.baseline.evaluation.failures):
+        sentences.append(
+            f"The plant fails the design criteria on {listed(failed)}. The measures are not chosen to fix that."
+        )
+    if savings and audit.retrofit.design != audit.study.existing:
+        amounts = savings.investment, abs(savings.yearly_saving), savings.npv
+        cost, yearly, npv = (display.about(amount, Kind.MONEY) for amount in amounts)
+        effect = f"saves {yearly} a year" if savings.yearly_saving >= 0 else f"costs {yearly} a year more to run"
+        sentences.append(
+            f"As an alternative, an equipment retrofit that meets all design criteria costs about {cost} and {effect} "
+            f"(net present value {npv})."
+        )
+    return [Paragraph(" ".join(sentences))] if sentences else []
 
 
 def section(audit: Audit, display: Display) -> Section:
@@ -67,11 +86,13 @@ def section(audit: Audit, display: Display) -> Section:
         return Section(_title(audit), [])
     tables = [
         replace(block, terminal=False) if isinstance(block, Table) else block
-        for block in purchases.section(retrofit, display).blocks
+        for each in purchases.sections(retrofit, display)
+        for block in each.blocks
     ]
     cautions = [typeset(each) for each in retrofit.warnings if each not in audit.warnings]
     return Section(
-        _title(audit), [Paragraph(headline.verdict(retrofit, display)), *tables, Bullets(cautions, title="Cautions")]
+        _title(audit),
+        [Paragraph(headline.outcome(retrofit, display)), *tables, Bullets(cautions, title="What to check")],
     )
 
 

@@ -2,7 +2,18 @@
 
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.schedule import schedule
-from optdesign.reports.design import assumptions, basis, costs, headline, piping, purchases, rivals, rules, station
+from optdesign.reports.design import (
+    assumptions,
+    basis,
+    costs,
+    headline,
+    piping,
+    purchases,
+    reasoning,
+    rivals,
+    rules,
+    station,
+)
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Document
 
@@ -15,17 +26,20 @@ def result_document(result: Result) -> Document:
         sections = [rules.conflicts(result), assumptions.demand(study, None)]
     else:
         scheduled = schedule(evaluation)
-        bought, ruled = purchases.section(result, display), rules.section(evaluation, display)
+        bought, waste = purchases.sections(result, display), station.waste(evaluation, is_check)
+        margins = rules.margins(evaluation, display)
+        why = reasoning.section(result, display)
         network, pipe_list = piping.network(evaluation, display)
         sections = [
-            *((ruled, bought) if is_check else (bought, ruled)),
+            rules.failures(evaluation, display),
+            *([why, waste, margins, *bought] if is_check else [bought[0], why, *bought[1:], margins]),
             costs.savings(result, display),
             costs.section(evaluation, display),
             basis.calibration(study),
             rivals.section(result, display),
             network,
             station.section(evaluation, display),
-            station.waste(evaluation, in_terminal=is_check),
+            *[waste] * (not is_check),
             piping.pressure(evaluation, scheduled, display, in_terminal=is_check),
             station.fittings(scheduled),
             pipe_list,

@@ -1,17 +1,28 @@
 """What the result rests on: the demand, and every key of the study."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.treatment import dryer_derating
+from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Cell, Column, Fact, Facts, Marked, Paragraph, Section, Table, Value
+from optdesign.reports.key_titles import key_title
 from optdesign.study.fields import Amount, Spec, specs
 from optdesign.study.site import Purity
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
 
-_SECTIONS = ("site", "economics", "demand", "air", "network", "rules", "prices")
+_SECTIONS = {
+    "site": "Site",
+    "economics": "Economics",
+    "demand": "Demand",
+    "air": "Air quality",
+    "network": "Piping",
+    "rules": "Design criteria",
+    "prices": "Indicative prices",
+}
 _MOST_PAGE_ROWS = 300
 _STATED_DIGITS = 4
 
@@ -26,10 +37,10 @@ def demand(study: Study, evaluation: Evaluation | None) -> Section:
             Fact("Design flow", Value(evaluation.design_m3_s, Kind.FLOW), "with allowances and peaks"),
         ]
         if evaluation.purge_m3_s:
-            facts.append(Fact("Dryer purge", Value(evaluation.purge_m3_s, Kind.FLOW), "on top of that"))
+            facts.append(Fact("Dryer purge", Value(evaluation.purge_m3_s, Kind.FLOW), "in addition"))
         if (hot := flows.hot_day_factor - 1) > 0:
-            note = f"on the hottest day, when the same air takes {quantity_text(hot, Kind.RATIO, digits=2)} more"
-            facts.append(Fact("Intake needed", Value(evaluation.intake_m3_s, Kind.FLOW), note))
+            note = f"on the hottest day, when the same demand needs {quantity_text(hot, Kind.RATIO, digits=2)} more"
+            facts.append(Fact("Capacity required", Value(evaluation.intake_m3_s, Kind.FLOW), note))
         if (dried := evaluation.treatment).dryers:
             derating = dryer_derating(study, evaluation.design.set_pressure_pag, dried.has_desiccant)
             facts.append(
@@ -37,7 +48,7 @@ def demand(study: Study, evaluation: Evaluation | None) -> Section:
             )
         blocks.append(Facts(facts))
     # Enough for the smallest cylinder not to read as nothing.
-    decimals = 2 if study.units == "us" else 3
+    decimals = 3 if study.shown_units.name(Kind.FLOW) == "m3/min" else 2
     table = Table(
         "Consumers",
         [
@@ -51,18 +62,18 @@ def demand(study: Study, evaluation: Evaluation | None) -> Section:
         ],
         [(u.name, u.node, u.count, u.pressure_pag, u.flow_m3_s, u.load_factor, u.mean_m3_s) for u in users],
         total=("Total", "", sum(user.count for user in users), "", "", "", sum(user.mean_m3_s for user in users)),
-        note="Flows are free air, at the site's pressure and temperature.",
+        note=Display.of(study).flow_basis,
         page=len(users) <= _MOST_PAGE_ROWS,
     )
     elsewhere = [] if table.page else [Paragraph(f"The workbook lists all {len(users):,} consumers.")]
-    return Section("Demand", [*blocks, table, *elsewhere])
+    return Section("Demand", [*blocks, table, *elsewhere], "appendix")
 
 
 def section(study: Study) -> Section:
     rows = [row for name in _SECTIONS if getattr(study, name) for row in _rows(study, name)]
-    columns = [Column("Section"), Column("Key"), Column("Value", Kind.NUMBER), Column("Source"), Column("Meaning")]
+    columns = [Column("Section"), Column("Input"), Column("Value", Kind.NUMBER), Column("Source"), Column("Meaning")]
     note = "A default is a value that the study does not state. Check each against the plant."
-    return Section("Assumptions", [Table("Assumptions", columns, rows, note=note, grouped=True)])
+    return Section("Assumptions", [Table("Assumptions", columns, rows, note=note, grouped=True)], "appendix")
 
 
 def _rows(study: Study, name: str) -> Iterator[tuple[Cell, ...]]:
@@ -73,9 +84,17 @@ def _rows(study: Study, name: str) -> Iterator[tuple[Cell, ...]]:
         if key not in origin.stated_keys:
             source = Marked("default", "warn") if value == spec.default else "derived"
         if spec.kind is not Kind.TABLE or (key == "demand.profile" and key not in origin.stated_keys):
-            yield name, spec.key, _cell(value, spec), source, spec.meaning.replace("`", "")
+            yield _SECTIONS[name], spec.title, _cell(value, spec), source, _meaning(spec, name)
     for currency, rate in getattr(part, "exchange_rates", {}).items():
-        yield name, f"exchange_rates.{currency}", Value(rate, digits=6), "stated", f"In {part.currency}"
+        title = key_title(f"{name}.exchange_rates.{currency}")
+        yield _SECTIONS[name], title, Value(rate, digits=6), "stated", f"In {part.currency}"
+
+
+def _meaning(spec: Spec, section_name: str) -> str:
+    """With the other keys that it quotes under their titles."""
+    return re.sub(
+        "`(.+?)`", lambda key: f"“{key_title(key[1] if '.' in key[1] else f'{section_name}.{key[1]}')}”", spec.meaning
+    )
 
 
 def _cell(value: Any, spec: Spec) -> Cell:

@@ -10,12 +10,27 @@ from optdesign.study.study import Calibration, Study
 from optdesign.study.units import Kind
 
 IDEAL_SEQUENCER = "assumes an ideal sequencer"
+NET_OF_HEAT = "Running and life-cycle costs, and savings, are net of heat recovery."
 
 
 def qualified(note: str, study: Study, is_of_existing: bool = True) -> str:
     """The note beside a figure, with a caution if the figure rests on the existing plant's unknown controls."""
     caution = IDEAL_SEQUENCER if is_of_existing and sequencer_is_assumed(study) else ""
     return "; ".join(filter(None, [note, caution]))
+
+
+def recovers_heat(study: Study) -> bool:
+    return bool(study.economics.heat_recovery and study.economics.heat_price_per_j)
+
+
+def net(note: str, study: Study) -> str:
+    """The note beside a cost or a saving that includes the credit for recovered heat, if the study has one."""
+    return ", ".join(filter(None, [note, "net of heat recovery" * recovers_heat(study)]))
+
+
+def net_note(note: str, study: Study) -> str:
+    """Likewise for the sentences under a table or a chart."""
+    return f"{note} {NET_OF_HEAT * recovers_heat(study)}".strip()
 
 
 def kwh(energy_j: float | None) -> Value:
@@ -26,7 +41,7 @@ def calibration_facts(calibration: Calibration) -> Facts:
     facts = [
         Fact("Metered", kwh(calibration.metered_j), "the existing plant, a year"),
         Fact("Modelled", kwh(calibration.model_j), "the same, before calibration"),
-        Fact("Scale", Value(calibration.scale, decimals=3), "on the compressors' power"),
+        Fact("Calibration factor", Value(calibration.scale, decimals=3), "on the compressors' power"),
         Fact("Standing load", Value(calibration.standing_w, Kind.POWER, decimals=1), "while the plant is on"),
     ]
     return Facts(facts, terminal=True)
@@ -36,11 +51,11 @@ def calibration(study: Study, is_applied: bool = True) -> Section:
     blocks: list[Block] = []
     if study.calibration:
         text = (
-            "All figures of power drawn, energy and running cost are calibrated to the meters, by this scale and "
+            "All figures of power drawn, energy and running cost are calibrated to the meters, by this factor and "
             "standing load. The compressors' ratings and part-load curves are shown as the catalog has them."
         )
         if not is_applied:
-            text = "The simulation is not calibrated. Only check, solve and audit apply this scale and standing load."
+            text = "The simulation is not calibrated. Only check, solve and audit apply this factor and standing load."
         blocks = [calibration_facts(study.calibration), Paragraph(text, terminal=True)]
     return Section("Calibration", blocks)
 
@@ -81,4 +96,4 @@ def controls_text(evaluation: Evaluation, display: Display) -> str:
     )
     if evaluation.design.is_cascade:
         return f"on cascaded pressure switches from {low} to {high}"
-    return f"cutting in at {low}"
+    return f"with cut-in at {low}"

@@ -7,8 +7,8 @@ from optdesign.evaluation.cost import LINES
 from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Result
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
-from optdesign.reports.design.basis import qualified
-from optdesign.reports.design.wording import listed, rule_title, title_of
+from optdesign.reports.design.basis import net, net_note, qualified
+from optdesign.reports.design.wording import criteria_of, listed, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Fact, Facts, Paragraph, Section, Table, Value
 from optdesign.study.units import FOOT_M, KWH_J, Kind
@@ -23,9 +23,9 @@ def section(evaluation: Evaluated, display: Display) -> Section:
     values = list(cost.lines.values())
     by_line = Table(
         "Life-cycle cost",
-        [Column("Line"), Column("Present value", Kind.MONEY), Column("Share", Kind.RATIO, decimals=0)],
+        [Column("Cost item"), Column("Present value", Kind.MONEY), Column("Share", Kind.RATIO, decimals=0)],
         [(title, values[line], values[line] / (cost.total or 1)) for title, line in zip(titles, used, strict=True)],
-        total=("Total", cost.total, ""),
+        total=(net("Total", evaluation.study), cost.total, ""),
         terminal=True,
     )
     parts = ["Electricity" if part == "power" else title_of(part) for part in evaluation.cash_by_part]
@@ -36,19 +36,19 @@ def section(evaluation: Evaluated, display: Display) -> Section:
     years = [str(year) for year in range(len(cost.discount))]
     money = [Column(title, Kind.MONEY) for title in titles]
     return Section(
-        "What it costs",
+        "Life-cycle cost",
         [
             by_line,
             Facts(_indicators(evaluation, display), terminal=True),
-            BarChart("Cost by part", _PRESENT_VALUE, [parts[index] for index in order], part_bars),
+            BarChart("Cost by component", _PRESENT_VALUE, [parts[index] for index in order], part_bars),
             Table(
-                "Cost by part",
-                [Column("Part"), *money, Column("Total", Kind.MONEY)],
+                "Cost by component",
+                [Column("Component"), *money, Column("Total", Kind.MONEY)],
                 [(parts[index], *by_part[index], by_part[index].sum()) for index in order],
                 total=("Present value", *by_part.sum(axis=0), cost.total),
                 page=False,
             ),
-            BarChart("Cost by year", Axis("As paid", Kind.MONEY), years, year_bars, upright=True),
+            BarChart("Cost by year", Axis("Not discounted", Kind.MONEY), years, year_bars, upright=True),
             Table(
                 "Cash flow",
                 [Column("Year", Kind.COUNT), *money, Column("Total", Kind.MONEY), Column("Present value", Kind.MONEY)],
@@ -57,7 +57,7 @@ def section(evaluation: Evaluated, display: Display) -> Section:
                     for row in record.cash_flow(evaluation)
                 ],
                 total=("Total", *cost.cash[used].sum(axis=1), cost.cash.sum(), cost.total),
-                note="Year 0 is the start. Running costs fall at the end of each year. Credits are negative.",
+                note="Year 0 is the start. Running costs are paid at the end of each year. Credits are negative.",
                 workbook=False,
             ),
         ],
@@ -65,16 +65,13 @@ def section(evaluation: Evaluated, display: Display) -> Section:
 
 
 def savings(result: Result, display: Display) -> Section:
-    title = "Against the existing plant"
+    title = "Comparison with the existing plant"
     if not (result.savings and result.evaluation) or result.design == result.study.existing:
         return Section(title, [])
     old, new = result.savings.baseline, result.evaluation
     blocks: list[Block] = []
-    if broken := list(dict.fromkeys(rule_title(check.rule).lower() for check in old.checks if not check.ok)):
-        text = f"The existing plant fails on {listed(broken, 6)}."
-        if result.ok:
-            text += " Part of the investment is the price of mending that, and earns no saving."
-        blocks.append(Paragraph(text, terminal=True))
+    if not (old.ok or result.ok):  # otherwise page one says so
+        blocks.append(Paragraph(f"The existing plant fails on {listed(criteria_of(old.failures), 6)}.", terminal=True))
     if extra := round(result.savings.baseline_unmet_share - result.savings.unmet_share, 4):
         text = (
             f"This design meets {display.text(1 - result.savings.unmet_share, Kind.RATIO, 4)} of the demand, and the "
@@ -91,16 +88,21 @@ def savings(result: Result, display: Display) -> Section:
     years = np.arange(len(gains))
     payback = [Limit("Payback", years_, "x")] if (years_ := result.savings.payback_years) else []
     balance = LineChart(
-        "What the change has earned, year by year",
+        "Cumulative savings",
         Axis("Year", Kind.COUNT),
         Axis("Savings less investment", Kind.MONEY, from_zero=True),
-        [Series("As paid", years, gains.cumsum()), Series("Discounted", years, (gains * new.cost.discount).cumsum())],
+        [
+            Series("Not discounted", years, gains.cumsum()),
+            Series("Discounted", years, (gains * new.cost.discount).cumsum()),
+        ],
         payback,
         height=220,
     )
     caution = qualified("", result.study)
     note = caution and f"Each figure of energy and cost for the existing plant, and so each change, {caution}."
-    table = Table("Before and after", columns, rows, note=note, terminal=True, terminal_note=True)
+    table = Table(
+        "Before and after", columns, rows, note=net_note(note, result.study), terminal=True, terminal_note=True
+    )
     return Section(title, [*blocks, table, balance])
 
 
@@ -126,8 +128,8 @@ def _indicators(evaluation: Evaluated, display: Display) -> list[Fact]:
         "in year 1" + ", calibrated" * bool(study.calibration), study, evaluation.design == study.existing
     )
     found = [
-        Fact("Equivalent annual cost", value("equivalent_annual_cost", 1, Kind.MONEY), "each year"),
-        Fact("Cost of air", value("cost_per_m3", volume_m3, Kind.MONEY, per_volume), "over the whole life"),
+        Fact("Equivalent annual cost", value("equivalent_annual_cost", 1, Kind.MONEY), net("each year", study)),
+        Fact("Cost of air", value("cost_per_m3", volume_m3, Kind.MONEY, per_volume), net("over the whole life", study)),
         Fact("Specific power", value("specific_power_kw_m3_min", 6e4, Kind.SPECIFIC_POWER), "mean, with dryers"),
         Fact("Electricity", value("annual_kwh", KWH_J, Kind.ENERGY), energy),
     ]

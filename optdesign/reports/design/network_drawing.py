@@ -52,10 +52,10 @@ class NetworkDrawing:
     def note(self) -> str:
         velocity, pressure = self._display.unit(Kind.VELOCITY), self._display.unit(Kind.GAUGE_PRESSURE)
         return (
-            f"Each pipe shows its nominal size (Ø) and its highest velocity in {velocity}, and each node its "
+            f"Each pipe shows its nominal size and its peak velocity in {velocity}, and each node its "
             f"lowest pressure in {pressure}. The square is the station, and solid dots are consumers. "
             + ("Laid out automatically, and not to scale." if self._surveyed is None else "Drawn from the coordinates.")
-            + " A label with no room is left to the tables."
+            + " Labels that do not fit are in the tables."
         )
 
     def svg(self, width: int) -> str:
@@ -72,11 +72,11 @@ class NetworkDrawing:
         for node in nodes[:2]:
             self._label_node(canvas, sheet, node, points[node], outwards[node], briefly=False)
         # In a crowd, the commonest size is given once, in the legend.
-        usual = Counter(size.size for size in self._pipework.sizes).most_common(1)[0][0] if is_crowded else None
+        usual = Counter(map(self._size, pipes)).most_common(1)[0][0] if is_crowded else None
         are_all_marked = True
         for rank, pipe in enumerate(pipes):
             briefly = is_crowded and rank > 0 and self._speeds[pipe] <= 1 + RULE_TOLERANCE
-            is_usual = self._pipework.sizes[pipe].size == usual
+            is_usual = self._size(pipe) == usual
             if not (briefly and is_usual):
                 start, end = routes[pipe]
                 are_all_marked &= self._label_pipe(canvas, sheet, pipe, start, end, briefly) or is_usual
@@ -86,7 +86,7 @@ class NetworkDrawing:
             self._label_node(canvas, sheet, node, points[node], 1 - 1j if briefly else outwards[node], briefly)
         self._draw_legend(canvas)
         if usual:
-            words = f"{'All' if are_all_marked else 'Most'} unmarked pipes are size {usual}."
+            words = f"{'All' if are_all_marked else 'Most'} unmarked pipes are {usual}."
             canvas.text(0, canvas.height + 9, clipped(words, width), fill=MUTED)
             canvas.height += 19
         return canvas.svg("The network")
@@ -128,12 +128,15 @@ class NetworkDrawing:
             route = [start, *bends, end]
             stroke = next(stroke for below, stroke, _ in _SPEEDS if not self._speeds[pipe] > below)
             speed = self._display.text(self._pipework.highest_velocity_m_s[pipe], Kind.VELOCITY)
-            tip = f"{self._layout.pipes[pipe].id}: size {self._pipework.sizes[pipe].size}, {speed}"
+            tip = f"{self._layout.pipes[pipe].id}: {self._size(pipe)}, {speed}"
             canvas.path([(p.real, p.imag) for p in route], stroke, stroke_width=weights[pipe], tip=tip)
             for one, other in pairwise(route):
                 sheet.add_line(one, other, pipe)
             routes.append((bends[0], bends[1]) if bends else (start, end))
         return routes
+
+    def _size(self, pipe: int) -> str:
+        return self._display.size(self._pipework.sizes[pipe])
 
     def _draw_nodes(self, canvas: Canvas, sheet: Sheet, points: Array) -> None:
         radius = 4.5 if len(points) < 80 else 3.0
@@ -150,8 +153,7 @@ class NetworkDrawing:
 
     def _label_pipe(self, canvas: Canvas, sheet: Sheet, pipe: int, start: complex, end: complex, briefly: bool) -> bool:
         """Whether there was room."""
-        size = self._pipework.sizes[pipe].size
-        size = f"Ø{size}" if size[:1].isdigit() else size
+        size = self._size(pipe)
         speed = fixed(self._display.number(self._pipework.highest_velocity_m_s[pipe], Kind.VELOCITY), 1)
         fails = self._speeds[pipe] > 1 + RULE_TOLERANCE
         in_full = [[size, f"{speed} {self._display.unit(Kind.VELOCITY)}"], [f"{size} · {speed}"], [size, speed]]

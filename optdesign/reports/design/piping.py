@@ -23,7 +23,7 @@ def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]
     """The section, and an appendix for a list of pipes that would crowd it."""
     study, pipework = evaluation.study, evaluation.pipework
     if not study.pipes:
-        return Section("The network", []), Section("Pipes", [])
+        return Section("Piping network", []), Section("Pipes", [])
     state, node_ids = pipework.design_state, evaluation.plant.layout.node_ids
     blocks: list[Block] = [Paragraph(f"With {len(node_ids):,} nodes, the network is too large to draw.")]
     if len(node_ids) <= MOST_NODES:
@@ -38,25 +38,29 @@ def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]
             Column("Length", Kind.LENGTH),
             Column("Flow", Kind.FLOW),
             Column("Velocity", Kind.VELOCITY, decimals=1),
-            Column("Highest", Kind.VELOCITY, decimals=1),
+            Column("Peak velocity", Kind.VELOCITY, decimals=1),
         ],
         [
             (
-                *(pipe.id, pipe.from_node, pipe.to_node, size.size, size.inner_diameter_m, pipe.length_m),
+                *(pipe.id, pipe.from_node, pipe.to_node, display.size(size), size.inner_diameter_m, pipe.length_m),
                 *(state.flow_kg_s[index] / density, state.velocity_m_s[index], pipework.highest_velocity_m_s[index]),
             )
             for index, (pipe, size) in enumerate(zip(study.pipes, pipework.sizes, strict=True))
         ],
         note="Flow and velocity are at the design flow and cut-in; a negative flow runs against the pipe's direction. "
-        "The highest velocity, to which the rule applies, is with the largest consumer downstream flat out.",
+        "The limit applies to the peak velocity, with the largest consumer downstream at full flow.",
         page=len(study.pipes) <= _MOST_PAGE_ROWS,
     )
-    blocks.append(_why_wider(evaluation))
+    blocks.append(_why_wider(evaluation, display))
     if not pipes.page:
         blocks.append(Paragraph(f"The workbook lists all {len(study.pipes):,} pipes."))
     nodes = Table(
         "Nodes",
-        [Column("Node"), Column("Draw", Kind.FLOW), *(Column(t, Kind.GAUGE_PRESSURE) for t in ("Pressure", "Lowest"))],
+        [
+            Column("Node"),
+            Column("Demand", Kind.FLOW),
+            *(Column(t, Kind.GAUGE_PRESSURE) for t in ("Pressure", "Lowest")),
+        ],
         [
             (name, draw_kg_s / density, pressure_paa - ambient_paa, lowest_paa - ambient_paa)
             for name, draw_kg_s, pressure_paa, lowest_paa in zip(
@@ -66,16 +70,16 @@ def network(evaluation: Evaluation, display: Display) -> tuple[Section, Section]
         page=False,
     )
     if len(study.pipes) <= _FEW_PIPES:
-        return Section("The network", [*blocks, pipes, nodes]), Section("Pipes", [])
-    return Section("The network", blocks), Section("Pipes", [pipes, nodes])
+        return Section("Piping network", [*blocks, pipes, nodes]), Section("Pipes", [])
+    return Section("Piping network", blocks), Section("Pipes", [pipes, nodes], "appendix")
 
 
-def _why_wider(evaluation: Evaluation) -> Table:
+def _why_wider(evaluation: Evaluation, display: Display) -> Table:
     pipes: dict[tuple[str, str], list[str]] = defaultdict(list)
     for pipe, reason in pipe_reasons(evaluation).items():
-        pipes[evaluation.pipework.sizes[pipe].size, reason].append(evaluation.study.pipes[pipe].id)
+        pipes[display.size(evaluation.pipework.sizes[pipe]), reason].append(evaluation.study.pipes[pipe].id)
     return Table(
-        "Pipes that are wider than their flow needs",
+        "Pipes that are larger than their flow needs",
         [Column("Pipes"), Column("Size"), Column("Why")],
         [(listed(names, 5), size, reason) for (size, reason), names in pipes.items()],
         terminal=any("storage" in reason for _, reason in pipes),
@@ -92,19 +96,19 @@ def pressure(evaluation: Evaluation, scheduled: Schedule, display: Display, in_t
         "Drop to each consumer",
         [
             Column("Consumer"),
-            Column("Needs", Kind.GAUGE_PRESSURE),
-            Column("Gets", Kind.GAUGE_PRESSURE),
+            Column("Required", Kind.GAUGE_PRESSURE),
+            Column("Supplied", Kind.GAUGE_PRESSURE),
             Column("Lowest", Kind.GAUGE_PRESSURE, terminal=False),
-            *(Column(_cause(cause), Kind.PRESSURE_DIFFERENCE, decimals=decimals) for cause in causes),
-            Column("Costs", Kind.POWER, decimals=2 if max(s.drop_power_w for s in supplied) < 1e4 else 1),
+            *(Column(title_of(cause), Kind.PRESSURE_DIFFERENCE, decimals=decimals) for cause in causes),
+            Column("Power lost", Kind.POWER, decimals=2 if max(s.drop_power_w for s in supplied) < 1e4 else 1),
         ],
         [
             (name, s.needed_pag, s.pressure_pag, s.lowest_pressure_pag, *map(s.drops_pa.get, causes), s.drop_power_w)
             for name, s in zip(names, supplied, strict=True)
         ],
-        note="At the design flow and cut-in, the least to spare first. The lowest pressure is with the largest "
-        "consumer on the branch flat out. The cost is the compressors' mean power that goes to overcome the drop, "
-        "were that consumer to set the pressure.",
+        note="At the design flow and cut-in, smallest margin first. The lowest pressure is with the largest "
+        "consumer on the branch at full flow. The power lost is the compressors' mean power to overcome the drop, "
+        "if that consumer were the critical user.",
         terminal=in_terminal,
         terminal_rows=8,
         page=len(supplied) <= _MOST_PAGE_ROWS,
@@ -121,14 +125,10 @@ def pressure(evaluation: Evaluation, scheduled: Schedule, display: Display, in_t
     blocks: list[Block] = [_profile(scheduled), budget]
     if not drops.page and causes:
         worst = sorted(zip(names, supplied, strict=True), key=lambda pair: pair[1].pressure_pag)[:_MOST_BARS]
-        bars = [Bars(_cause(cause), [supply.drops_pa[cause] for _, supply in worst]) for cause in causes]
+        bars = [Bars(title_of(cause), [supply.drops_pa[cause] for _, supply in worst]) for cause in causes]
         axis, note = Axis("Drop", Kind.PRESSURE_DIFFERENCE), f"The workbook lists all {len(supplied):,} consumers."
         blocks.append(BarChart("The largest drops", axis, [name for name, _ in worst], bars, note=note))
-    return Section("Where the pressure goes", [*blocks, drops])
-
-
-def _cause(cause: str) -> str:
-    return "Height" if cause == "elevation" else title_of(cause)
+    return Section("Pressure drop", [*blocks, drops])
 
 
 def _names(supplied: list[Supply]) -> list[str]:
@@ -151,6 +151,6 @@ def _profile(scheduled: Schedule) -> LineChart:
         Axis("", categories=list(places)),
         Axis("Pressure", Kind.GAUGE_PRESSURE),
         [Series("", range(len(places)), list(places.values()), "marked")],
-        [Limit("What it needs", budget.needed_pag + budget.local_receiver_pa)],
+        [Limit("Required pressure", budget.needed_pag + budget.local_receiver_pa)],
         height=200,
     )

@@ -14,8 +14,8 @@ from optdesign.study.units import Kind
 
 def ranges(found: Sequence[PriceRange]) -> Table:
     return Table(
-        "How far indicative prices can move",
-        [Column("Prices of"), Column("Now", Kind.RATIO), Column("Proven range"), Column("Known to fail")],
+        "Sensitivity to indicative prices",
+        [Column("Prices of"), Column("Now", Kind.RATIO), Column("Proven range"), Column("Another design is cheaper")],
         [(FACTORS[each.factor], each.value, _proven(each), _beaten(each)) for each in found],
         note=(
             f"In the proven range this design stays within {100 * NEAR_BEST:g} % of the best. Each factor is moved "

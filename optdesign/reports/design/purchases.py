@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
@@ -15,10 +16,12 @@ _ACTION_TONES: dict[str, Tone] = {"add": "good", "replace": "good", "standby": "
 _INDICATIVE = " *"
 
 
-def section(result: Result, display: Display) -> Section:
+def sections(result: Result, display: Display) -> list[Section]:
+    """A recommendation has the first on page one: the changes to an existing plant, or else the bill."""
     assert result.evaluation
-    title = "Equipment" if result.status in ("pass", "fail") else "What to do" if result.changes else "What to buy"
-    return Section(title, [_changes(result, display), _bill(result.evaluation.main, display)])
+    changes, bill = _changes(result, display), _bill(result.evaluation.main, display)
+    first, *rest = [Section(table.title, [table]) for table in (changes, bill) if table.rows or table is bill]
+    return [first if result.status in ("pass", "fail") else replace(first, place="summary"), *rest]
 
 
 def _changes(result: Result, display: Display) -> Table:
@@ -35,7 +38,7 @@ def _changes(result: Result, display: Display) -> Table:
             rows.append((change.action, change.count, change.id, what))
             continue
         old, new = old_and_new[change.id]
-        resized = f"Size {old.size} becomes {new.size}" if old else f"Size {new.size}"
+        resized = f"Pipe, from {display.size(old)} to {display.size(new)}" if old else f"Pipe, {display.size(new)}"
         pipes[change.action, "At their present sizes" if change.action == "keep" else resized].append(change.id)
     for (action, what), names in pipes.items():
         rows.append((action, len(names), "pipes" if action == "keep" else listed(names, 3), what))
@@ -44,7 +47,7 @@ def _changes(result: Result, display: Display) -> Table:
         "Changes to the existing plant",
         [Column("Action"), Column("Count", Kind.COUNT), Column("Item"), Column("Description")],
         [(Marked(action, _ACTION_TONES[action]), count, item, what) for action, count, item, what in rows],
-        note="A unit on standby is kept as a spare, and runs at no load of the profile."
+        note="A unit on standby is kept as a spare, and does not run in normal operation."
         * any(row[0] == "standby" for row in rows),
         terminal=True,
         terminal_rows=20,
@@ -59,7 +62,7 @@ def _bill(evaluation: Evaluation, display: Display) -> Table:
         rows.append(("Installation", f"{display.text(share, Kind.RATIO)} of the above", "", "", prices * share))
     units = int((evaluation.station.is_bought & (evaluation.unit_years == 0)).sum())
     if units and (each := economics.installation_per_compressor):
-        rows.append(("Compressor bases", "Foundation, wiring and ducting", units, each, units * each))
+        rows.append(("Compressor site work", "Foundation, wiring and ducting", units, each, units * each))
     if (cash := evaluation.cash_by_part.get("controller")) is not None:
         year, price = int(cash.sum(axis=0).argmax()), economics.controller_price
         rows.append(("Master controller", "Installed" + _when_and_where(year, None), 1, price, None if year else price))
@@ -70,16 +73,16 @@ def _bill(evaluation: Evaluation, display: Display) -> Table:
     )
     if spares := [unit for unit in evaluation.units[: evaluation.study.rules.spare_compressors] if unit.price]:
         worth = display.about(sum(unit.price for unit in spares), Kind.MONEY)
-        notes.append(f"The spare capacity is that of {listed([unit.id for unit in spares])}, priced at {worth}.")
+        notes.append(f"The spare capacity equals {listed([unit.id for unit in spares])}, priced at {worth}.")
     if any(item.year for item in evaluation.items):
         notes.append("Units bought later are in the cash flow, and not in the investment.")
     return Table(
-        "Bill of materials",
+        "Equipment and piping",
         [
             Column("Item"),
             Column("Description"),
             Column("Quantity", Kind.COUNT),
-            Column("Each", Kind.MONEY, terminal=False),
+            Column("Unit price", Kind.MONEY, terminal=False),
             Column("Price", Kind.MONEY),
         ],
         rows,
@@ -112,7 +115,7 @@ def _pipe_rows(evaluation: Evaluation, display: Display) -> Iterator[tuple[Cell,
         indices = bought[size]
         runs = pipes[indices[0]].id if len(indices) == 1 else f"{len(indices):,} runs"
         yield (
-            f"Pipe, size {size.size}" + _INDICATIVE * size.indicative,
+            f"Pipe, {display.size(size)}" + _INDICATIVE * size.indicative,
             f"{size.material}, {runs}",
             Value(sum(pipes[index].length_m for index in indices), Kind.LENGTH),
             Value(size.price_per_m, Kind.LENGTH_PRICE),

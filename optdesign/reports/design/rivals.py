@@ -8,7 +8,8 @@ from optdesign.evaluation.result import Result
 from optdesign.evaluation.rules import RULES
 from optdesign.reports.charts import Axis, LineChart, Series
 from optdesign.reports.design import prices
-from optdesign.reports.design.wording import compressors_of, listed, rule_title
+from optdesign.reports.design.basis import net_note
+from optdesign.reports.design.wording import compressors_of, rule_title
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Column, Paragraph, Section, Table
 from optdesign.study.units import Kind
@@ -17,7 +18,7 @@ _UNPROVEN = "† The search for this design stopped early, so a cheaper one may 
 
 
 def section(result: Result, display: Display) -> Section:
-    return Section("Why this design", list(_blocks(result, display)))
+    return Section("Comparison with other designs", list(_blocks(result, display)))
 
 
 def _blocks(result: Result, display: Display) -> Iterator[Block]:
@@ -26,8 +27,13 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
     if comparison.conventional:
         yield Paragraph(_conventional(comparison.conventional, display), terminal=True)
     yield Table(
-        "The price of each rule",
-        [Column("Rule"), Column("Adds", Kind.MONEY), Column("Share", Kind.RATIO, decimals=1), Column("Without it")],
+        "Cost of each design criterion",
+        [
+            Column("Criterion"),
+            Column("Adds", Kind.MONEY),
+            Column("Share", Kind.RATIO, decimals=1),
+            Column("Without it"),
+        ],
         [
             (
                 _flagged(RULES[r.name].priced_as or rule_title(r.name), r),
@@ -38,7 +44,7 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
             for r in sorted(comparison.rule_prices, key=lambda rival: rival.extra_cost)
         ],
         note=_note(
-            "What the life-cycle cost would fall by without that one rule. These do not add up.", comparison.rule_prices
+            "The fall in life-cycle cost without that one criterion. These must not be added.", comparison.rule_prices
         ),
         terminal=True,
         terminal_note=True,
@@ -49,14 +55,14 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
             Column("Compressors"),
             Column("Investment", Kind.MONEY, terminal=False),
             Column("Life-cycle cost", Kind.MONEY, terminal=False),
-            Column("Costs more", Kind.MONEY),
+            Column("Extra cost", Kind.MONEY),
             Column("Why"),
         ],
         [
             (_flagged(compressors_of(r.evaluation.main), r), *_costs(r.evaluation)[::2], r.extra_cost, r.why)
             for r in comparison.alternatives
         ],
-        note=_note("", comparison.alternatives),
+        note=_note(net_note("", result.study), comparison.alternatives),
         terminal=True,
         terminal_note=True,
     )
@@ -69,7 +75,7 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
         "Investment against running cost",
         [Column("Compressors"), *money],
         [(_flagged(compressors_of(r.evaluation.main), r), *_costs(r.evaluation)) for r in comparison.capital_curve],
-        note=_note("", comparison.capital_curve),
+        note=_note(net_note("", result.study), comparison.capital_curve),
         terminal=True,
         terminal_note=True,
         terminal_rows=8,
@@ -78,16 +84,15 @@ def _blocks(result: Result, display: Display) -> Iterator[Block]:
 
 def _conventional(rival: Rival, display: Display) -> str:
     amount = display.about(abs(rival.extra_cost), Kind.MONEY)
-    text = f"A conventional design by hand costs {amount} {'more' if rival.extra_cost >= 0 else 'less'}. {rival.why}"
-    broken = list(dict.fromkeys(rule_title(check.rule).lower() for check in rival.evaluation.checks if not check.ok))
-    return f"{text} It fails on {listed(broken)}." if broken else text
+    text = f"A conventional design costs {amount} {'more' if rival.extra_cost >= 0 else 'less'}. {rival.why}"
+    return typeset(text)
 
 
 def _curve(result: Result) -> LineChart:
     comparison = result.comparison
     assert result.evaluation
     groups = {
-        "Least running cost for the investment": [rival.evaluation for rival in comparison.capital_curve],
+        "Lowest running cost for the investment": [rival.evaluation for rival in comparison.capital_curve],
         "Alternatives": [rival.evaluation for rival in comparison.alternatives],
         "Conventional design": [comparison.conventional.evaluation] if comparison.conventional else [],
         "This design": [result.evaluation],
@@ -100,7 +105,7 @@ def _curve(result: Result) -> LineChart:
         if group
     ]
     axes = Axis("Investment", Kind.MONEY), Axis("Running cost in year 1", Kind.MONEY)
-    return LineChart("What more investment buys", *axes, series)
+    return LineChart("Investment against running cost", *axes, series)
 
 
 def _costs(evaluation: Evaluated) -> tuple[float, float, float]:

@@ -1,53 +1,69 @@
-"""What fails, what binds, and the margin on every rule."""
+"""The criteria that a design fails, and its margin on each."""
 
 import math
 
-from optdesign.evaluation.checks import Check
+from optdesign.evaluation.checks import WHOLE_PLANT, Check
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Conflict, Result
 from optdesign.evaluation.rules import RULES
-from optdesign.reports.design.wording import listed, rule_title
+from optdesign.reports.design.basis import NET_OF_HEAT, recovers_heat
+from optdesign.reports.design.wording import criteria_of, listed, rule_title
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Bullets, Cell, Column, Marked, Paragraph, Section, Table, Value
 from optdesign.study.units import Kind
 
 _WITHOUT_MARGIN = (Kind.COUNT, Kind.TEMPERATURE)
-_WHOLE_PLANT = ("station", "storage", "investment")
 
 
 def section(evaluation: Evaluation, display: Display) -> Section:
-    checks = sorted(evaluation.checks, key=lambda check: (check.ok, check.kind in _WITHOUT_MARGIN, check.margin))
-    failures = [_failure(check, evaluation, display) for check in checks if not check.ok]
-    tight = list(dict.fromkeys(rule_title(check.rule).lower() for check in checks if check.is_tight))
+    """The failures and the margins together."""
+    return Section("Design criteria", [*failures(evaluation, display).blocks, *margins(evaluation, display).blocks])
+
+
+def failures(evaluation: Evaluation, display: Display) -> Section:
+    found = [_failure(check, evaluation, display) for check in _worst_first(evaluation) if not check.ok]
+    return Section("Criteria not met, and how to fix them", [Bullets(found, terminal=True)], "summary")
+
+
+def margins(evaluation: Evaluation, display: Display) -> Section:
+    checks = _worst_first(evaluation)
+    tight = criteria_of(check for check in checks if check.is_tight)
     columns = [
-        Column("Rule"),
-        Column("Worst place"),
+        Column("Criterion"),
+        Column("Location"),
         Column("Value", Kind.NUMBER),
         Column("Limit", Kind.NUMBER),
         Column("Margin", Kind.RATIO, decimals=1),
-        Column("Verdict"),
+        Column("Result"),
     ]
     # Counts and dew points that hold have no margin to show, so the terminal leaves them to the files.
     worth_a_line = sum(not check.ok or check.kind not in _WITHOUT_MARGIN for check in checks)
-    margins = Table(
-        "Rule margins",
+    table = Table(
+        "Design margins",
         columns,
         [_row(check, display) for check in checks],
-        note="The margin is the room to spare, as a share of the limit. Firm capacity is what the compressors "
-        "deliver with the spares out, against the intake that the design flow and the dryers' purge take on the "
-        "hottest day. Dryer capacity counts any spare. Hold time and capacity time are how long the storage lasts.",
+        note="The margin is a share of the limit, at the worst location. Firm capacity is the delivery with the spare "
+        "compressors out of service. Its limit is the design flow plus dryer purge, on the hottest day. Dryer capacity "
+        "includes any spare. Storage per capacity is the storage volume over the duty compressors' delivery.",
         terminal=True,
         terminal_rows=worth_a_line,
     )
-    binding = [Paragraph(f"With less than 5 % to spare: {listed(tight, 9)}.")] if tight and not failures else []
-    return Section("What fails" if failures else "What binds", [Bullets(failures, terminal=True), *binding, margins])
+    remark = [Paragraph(f"The margin is under 5 % on {listed(tight, 9)}.")] if tight and evaluation.ok else []
+    return Section(table.title, [*remark, table])
 
 
 def conflicts(result: Result) -> Section:
+    is_priced = any(each.cost for each in result.conflicts)
+    net = [Paragraph(NET_OF_HEAT, tone="muted", terminal=True)] * (is_priced and recovers_heat(result.study))
     return Section(
-        "Remedies, cheapest first" if any(each.cost for each in result.conflicts) else "Why",
-        [Bullets([_conflict(conflict) for conflict in result.conflicts], terminal=True)],
+        "Changes that give a design, cheapest first" if is_priced else "Why",
+        [Bullets([_conflict(conflict) for conflict in result.conflicts], terminal=True), *net],
+        "summary",
     )
+
+
+def _worst_first(evaluation: Evaluation) -> list[Check]:
+    return sorted(evaluation.checks, key=lambda check: (check.ok, check.kind in _WITHOUT_MARGIN, check.margin))
 
 
 def _conflict(conflict: Conflict) -> str:
@@ -63,7 +79,7 @@ def _as_typed(value: object) -> str:
 def _row(check: Check, display: Display) -> tuple[Cell, ...]:
     value, limit = _value_and_limit(check, display)
     has_margin = check.kind not in _WITHOUT_MARGIN and check.limit
-    verdict = Marked("fails", "bad") if not check.ok else Marked("tight", "warn") if check.is_tight else "holds"
+    verdict = Marked("fails", "bad") if not check.ok else Marked("tight", "warn") if check.is_tight else "OK"
     return rule_title(check.rule), check.where, value, limit, check.margin if has_margin else None, verdict
 
 
@@ -78,10 +94,10 @@ def _value_and_limit(check: Check, display: Display) -> tuple[Value, Value]:
 
 def _failure(check: Check, evaluation: Evaluation, display: Display) -> str:
     value, limit = (display.value(each).text for each in _value_and_limit(check, display))
-    value = value if math.isfinite(check.value) else "without end"
+    value = value if math.isfinite(check.value) else "unlimited"
     bound = f"at most {limit} is allowed" if check.is_ceiling else f"at least {limit} is needed"
     rule, (whole, *detail) = RULES[check.rule], check.where.partition(" without")
-    place = "".join(detail) if whole in _WHOLE_PLANT else f" at {check.where}"
+    place = "".join(detail) if whole in WHOLE_PLANT else f" at {check.where}"
     others = [name for name in check.failing if name != check.where]
     also = f"It also fails at {listed(others, 3)}." if others else ""
     finding = check.where if rule.is_yes_or_no else f"{value}{place}, where {bound}"

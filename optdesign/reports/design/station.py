@@ -1,4 +1,4 @@
-"""The station: what it is, how it runs, what it wastes, and what else it needs."""
+"""The station: what it is, how it runs, its losses, and what else it needs."""
 
 from collections import Counter
 from functools import partial
@@ -18,12 +18,13 @@ from optdesign.study.units import Kind
 
 PRESSURE_BUDGET = "Pressure budget"
 _NEGLIGIBLE = 0.001
+_CAUSES = {"surplus pressure": "Excess pressure"}
 _WASTES = {
     "part load": "Unloaded, throttled or slowed running, and cycling above cut-in",
-    "leaks": "Air that does no work",
+    "leaks": "Air lost from pipes, hoses and fittings",
     "dryer purge": "Air that regenerates the desiccant",
     "pressure drop": "In the dryer, filters and pipes",
-    "surplus pressure": "Above what the neediest consumer asks",
+    "surplus pressure": "Above what the critical user needs",
 }
 
 
@@ -34,38 +35,45 @@ def section(evaluation: Evaluation, display: Display) -> Section:
         note="The order of the equipment only. Valves, drains and bypasses are not shown.",
     )
     charts: list[Block] = [load_duration(evaluation), operation(evaluation), _part_load(evaluation)]
-    return Section("The station", [drawing, _compressors(evaluation), basis.switches(evaluation), *charts])
+    return Section("Compressor station", [drawing, _compressors(evaluation), basis.switches(evaluation), *charts])
 
 
-def waste(evaluation: Evaluation, in_terminal: bool) -> Section:
+def waste(evaluation: Evaluation, is_check: bool) -> Section:
+    """A check has it on page one."""
     used_j = float(evaluation.yearly(evaluation.operation.power_w)[0]) or 1.0
     table = Table(
-        "Waste",
+        "Energy losses",
         [
             Column("Cause"),
-            Column("What it is", terminal=False),
+            Column("Description", terminal=False),
             Column("Energy a year", Kind.ENERGY),
-            Column("Share of all", Kind.RATIO, decimals=1),
+            Column("Share of total", Kind.RATIO, decimals=1),
             Column("Cost a year", Kind.MONEY),
         ],
         [
-            (title_of(lost.cause), _WASTES.get(lost.cause, ""), lost.energy_j, lost.energy_j / used_j, lost.cost)
+            (
+                _CAUSES.get(lost.cause, title_of(lost.cause)),
+                _WASTES.get(lost.cause, ""),
+                lost.energy_j,
+                lost.energy_j / used_j,
+                lost.cost,
+            )
             for lost in wastes(evaluation)
             if lost.energy_j > _NEGLIGIBLE * used_j
         ],
-        note="The causes overlap, so they are not to be added.",
-        terminal=in_terminal,
+        note=basis.net_note("The causes overlap, so do not add them.", evaluation.study),
+        terminal=is_check,
     )
-    return Section("What it wastes", [table])
+    return Section(table.title, [table], "summary" if is_check else "detail")
 
 
 def fittings(scheduled: Schedule) -> Section:
     lines = [line for line in scheduled.lines if line.section != PRESSURE_BUDGET]
-    columns = [Column("Part"), Column("Figure"), Column("Value", Kind.NUMBER), Column("Note")]
+    columns = [Column("Part"), Column("Item"), Column("Value", Kind.NUMBER), Column("Note")]
     rows = [
         (line.section, line.label, Value(line.value, line.kind, rough=line.rough), typeset(line.note)) for line in lines
     ]
-    return Section("Air treatment and ancillaries", [Table("Schedule", columns, rows, grouped=True)])
+    return Section("Ancillaries", [Table("Ancillaries", columns, rows, grouped=True)])
 
 
 def _compressors(evaluation: Evaluation) -> Table:
@@ -78,12 +86,19 @@ def _compressors(evaluation: Evaluation) -> Table:
             Column("Capacity", Kind.FLOW),
             Column("Rated at", Kind.GAUGE_PRESSURE),
             Column("Motor", Kind.POWER),
-            Column("Package, rated", Kind.POWER),
-            Column(f"Package, at {basis.cut_in_name(evaluation)}", Kind.POWER),
+            Column("Input power, rated", Kind.POWER),
+            Column(f"Input power, at {basis.cut_in_name(evaluation)}", Kind.POWER),
         ],
         [
             (
-                *(unit.id, count, unit.control, unit.capacity_m3_s, unit.pressure_pag, unit.motor_power_w),
+                *(
+                    unit.id,
+                    count,
+                    unit.control.replace("vsd", "variable speed"),
+                    unit.capacity_m3_s,
+                    unit.pressure_pag,
+                    unit.motor_power_w,
+                ),
                 *(unit.power_w, evaluation.fleet.full_power_w[evaluation.units.index(unit)]),
             )
             for unit, count in Counter(evaluation.units).items()

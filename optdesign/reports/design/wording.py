@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from optdesign.evaluation.checks import Check
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES
 from optdesign.reports.display import Display
@@ -12,11 +13,17 @@ from optdesign.study.equipment import Dryer, Equipment, Filter, Receiver
 from optdesign.study.units import Kind, figure
 
 _CONTROLS = {"vsd": "variable-speed"}
+_FILTERS = {"general": "general-purpose", "carbon": "activated carbon"}
 
 
 def rule_title(rule: str) -> str:
     """Bids and simulations have some checks of their own."""
     return RULES[rule].title if rule in RULES else title_of(rule)
+
+
+def criteria_of(checks: Iterable[Check]) -> list[str]:
+    """Their names, for the middle of a sentence."""
+    return list(dict.fromkeys(rule_title(check.rule).lower() for check in checks))
 
 
 def title_of(key: str) -> str:
@@ -30,6 +37,15 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     """
     names = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else list(names)
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def span(first: str, last: str) -> str:
+    """
+    >>> span("6 m/s", "9 m/s"), span("none", "3 °C")
+    ('6 to 9 m/s', 'none to 3 °C')
+    """
+    number, _, unit = first.partition(" ")
+    return f"{number if number[-1:].isdigit() and unit == last.partition(' ')[2] else first} to {last}"
 
 
 def compressors_of(evaluation: Evaluation) -> str:
@@ -47,8 +63,10 @@ def description(equipment: Equipment, display: Display) -> str:
     if isinstance(equipment, Compressor):
         control = _CONTROLS.get(equipment.control, equipment.control)
         tank = f", on a tank of {display.text(equipment.tank_m3, Kind.VOLUME)}" * bool(equipment.tank_m3)
-        return f"{control.capitalize()} {equipment.kind}, {flow}{tank}"
-    return f"{equipment.kind.capitalize()} {type(equipment).__name__.lower()}, rated {flow}"
+        return f"{control.capitalize()} {equipment.kind} compressor, {flow}{tank}"
+    if isinstance(equipment, Dryer):
+        return f"{equipment.kind.capitalize()} {'desiccant ' * equipment.is_desiccant}dryer, rated {flow}"
+    return f"{_FILTERS.get(equipment.kind, equipment.kind).capitalize()} filter, rated {flow}"
 
 
 def gap_text(gap: float) -> str:

@@ -11,7 +11,8 @@ from optdesign.evaluation.simulation.outcome import Outcome
 from optdesign.evaluation.simulation.record import TRACE_POINTS
 from optdesign.evaluation.simulation.runs import Run
 from optdesign.reports.design import basis
-from optdesign.reports.display import Display
+from optdesign.reports.design.wording import criteria_of, listed
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import (
     Block,
     Bullets,
@@ -26,8 +27,8 @@ from optdesign.reports.document import (
     Table,
     Value,
 )
-from optdesign.reports.simulation.charts import power_by_load, run_charts, time_unit
-from optdesign.reports.simulation.verdict import tone, verdict
+from optdesign.reports.simulation.charts import lowest_pressure, power_by_load, run_charts, time_unit
+from optdesign.reports.simulation.verdict import design_text, remedies, tone, verdict
 from optdesign.study.units import HOUR_S, Kind
 
 _TERMINAL_ROWS = 12
@@ -39,22 +40,31 @@ def simulation_document(simulation: Simulation) -> Document:
     if outcome.runs:
         facts = _facts(outcome, display, is_metered=simulation.study.calibration is not None)
         sections = [
+            Section("What to do", [Bullets(remedies(outcome), terminal=True)], "summary"),
+            Section("The design", [Paragraph(design_text(outcome, display)), lowest_pressure(outcome)], "summary"),
             Section("Loads", [] if outcome.trip else [_runs(outcome)]),
             Section("Pressure and power", [*_charts(outcome), _traces(outcome)]),
             Section("Compressors", [_compressors(outcome), basis.switches(outcome.evaluation)]),
             Section("Consumers", [_consumers(outcome)]),
             basis.calibration(simulation.study, is_applied=False),
         ]
+    answer = verdict(outcome, display)
     return Document(
         study=simulation.study,
-        title="Trip of the largest running compressor" if outcome.trip else "Pressure and power over time",
-        verdict=verdict(outcome, display),
+        title="Compressed air: " + ("simulation of a compressor trip" if outcome.trip else "simulation of operation"),
+        verdict=typeset(answer),
         tone=tone(outcome),
-        advisories=simulation.advisories,
+        advisories=[typeset(advisory) for advisory in simulation.advisories],
         facts=facts,
-        sections=[*sections, Section("Assumptions", [_settings(outcome), _method(outcome)])],
-        warnings=simulation.warnings,
+        sections=[*sections, Section("Assumptions", [_settings(outcome), _method(outcome)], "appendix")],
+        warnings=[typeset(warning) for warning in simulation.warnings if not _repeats(warning, answer, outcome)],
     )
+
+
+def _repeats(warning: str, answer: str, outcome: Outcome) -> bool:
+    """Whether the verdict has said it: word for word, or by naming the same failed criteria."""
+    failed = criteria_of(outcome.evaluation.failures)
+    return warning in answer or (listed(failed) in answer and warning.endswith(f": {', '.join(failed)}."))
 
 
 def _facts(outcome: Outcome, display: Display, is_metered: bool) -> list[Fact]:
@@ -67,19 +77,18 @@ def _facts(outcome: Outcome, display: Display, is_metered: bool) -> list[Fact]:
             Value(outcome.lowest_pag, Kind.GAUGE_PRESSURE),
             f"{basis.cut_in_name(evaluation)} is {cut_in}",
         ),
-        Fact("Fall", Value(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE), f"{allowed} allowed"),
+        Fact("Drop below cut-in", Value(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE), f"{allowed} allowed"),
     ]
     if trip := outcome.trip:
         flow = display.text(evaluation.design_m3_s + evaluation.purge_m3_s, Kind.FLOW)
         tripped = "none runs" if trip.unit is None else room.machines[trip.unit].name
-        recovery = Fact(f"Back at {basis.cut_in_name(evaluation)}", "never")
+        recovery = Fact(f"Recovery to {basis.cut_in_name(evaluation)}", "never")
         if trip.recovery_s is not None:
             delay = f"a spare delivers after {display.text(room.start_delay_s, Kind.TIME)}"
             recovery = Fact(recovery.label, Value(trip.recovery_s, Kind.TIME, 2, time_unit(trip.recovery_s)), delay)
         return [Fact("Tripped", tripped, f"at {flow}"), *facts, recovery]
     steady = (
-        f"{display.text(outcome.steady_power_w, Kind.POWER)} by the steady model"
-        + "; neither is calibrated" * is_metered
+        f"{display.text(outcome.steady_power_w, Kind.POWER)} in steady state" + "; neither is calibrated" * is_metered
     )
     steady = basis.qualified(steady, evaluation.study, evaluation.design == evaluation.study.existing)
     cycle_rate_hz = round(outcome.unit_cycle_rate_hz.max() * HOUR_S) / HOUR_S
@@ -87,7 +96,7 @@ def _facts(outcome: Outcome, display: Display, is_metered: bool) -> list[Fact]:
     return [
         Fact("Mean power", Value(outcome.mean_power_w, Kind.POWER), steady),
         *facts,
-        Fact("Cycles", Value(cycle_rate_hz, Kind.RATE, 4), "over the log" if is_log else "the most in the profile"),
+        Fact("Load cycles", Value(cycle_rate_hz, Kind.RATE, 4), "over the log" if is_log else "at the worst load"),
     ]
 
 
@@ -96,7 +105,7 @@ def _charts(outcome: Outcome) -> Iterator[Block]:
     if len(runs) > 1:
         yield power_by_load(outcome, runs)
     if len(runs) < len(outcome.runs):
-        yield Paragraph(f"Of {len(outcome.runs):,} loads, the worst and those of the most hours are charted.")
+        yield Paragraph(f"Of {len(outcome.runs):,} loads, the charts show the worst, and those with the most hours.")
     if level := [f'"{run.name}"' for run in runs if len(run.history.span_s) == 1]:
         where = "" if outcome.evaluation.design.is_cascade else ", at cut-in,"
         yield Paragraph(f"Pressure and power stay level{where} in {', '.join(level)}.")
@@ -114,7 +123,7 @@ def _runs(outcome: Outcome) -> Table:
         Column("Hours", Kind.HOURS),
         Column("Flow", Kind.FLOW),
         Column("Power", Kind.POWER),
-        Column("Steady", Kind.POWER),
+        Column("Steady state", Kind.POWER),
         Column("Difference", Kind.RATIO, decimals=1, terminal=False),
         Column("Cycles", Kind.RATE, decimals=0),
         Column("Lowest", Kind.GAUGE_PRESSURE),
@@ -134,7 +143,7 @@ def _runs(outcome: Outcome) -> Table:
         columns,
         rows,
         total=total if len(rows) > 1 else None,
-        note="Power is the simulated mean, with the dryers. Steady is from the model that prices the design.",
+        note="Power is the simulated mean, with the dryers. The steady-state power is the one used for the costs.",
         terminal=True,
         terminal_rows=_TERMINAL_ROWS,
     )
@@ -144,7 +153,7 @@ def _compressors(outcome: Outcome) -> Table:
     groups = {
         "Loaded": [State.LOADED],
         "Part load": [State.MODULATING, State.BLOWING_OFF],
-        "Idling": [State.UNLOADED, State.STARTING],
+        "Unloaded": [State.UNLOADED, State.STARTING],
         "Stopped": [State.STOPPED, State.TRIPPED],
     }
     columns = [Column("Compressor"), *(Column(title, Kind.RATIO, decimals=0) for title in groups)]
@@ -172,7 +181,7 @@ def _consumers(outcome: Outcome) -> Table:
     columns = [
         Column("Consumer"),
         Column("Node", terminal=len({user.name for user in users}) < len(users)),
-        Column("Needs", Kind.GAUGE_PRESSURE),
+        Column("Required", Kind.GAUGE_PRESSURE),
         Column("Lowest", Kind.GAUGE_PRESSURE),
         Column("Margin", Kind.PRESSURE_DIFFERENCE, decimals=1 if evaluation.study.units == "us" else 2),
         Column("Longest dip", Kind.TIME, decimals=0),
@@ -184,11 +193,11 @@ def _consumers(outcome: Outcome) -> Table:
             needed_pag[user],
             dips.lowest_pag[user],
             dips.lowest_pag[user] - needed_pag[user],
-            Marked("no end", "bad") if np.isinf(dips.longest_s[user]) else dips.longest_s[user] or None,
+            Marked("permanent", "bad") if np.isinf(dips.longest_s[user]) else dips.longest_s[user] or None,
         ]
         for user in np.argsort(dips.lowest_pag - needed_pag, kind="stable")
     ]
-    note = "Least margin first. The pipes' drop is that at the design flow."
+    note = "Smallest margin first. The pipes' drop is that at the design flow."
     shown = bool(outcome.trip or dips.longest_s.any())
     return Table("Consumers", columns, rows, note=note, terminal=shown, terminal_rows=_TERMINAL_ROWS)
 
@@ -217,7 +226,7 @@ def _settings(outcome: Outcome) -> Facts:
             Fact(cut_out, Value(room.cut_out_pag, Kind.GAUGE_PRESSURE)),
             Fact("Storage", Value(room.volume_m3, Kind.VOLUME), "receivers and pipes"),
             Fact("Dryer and filter drop", Value(evaluation.treatment.drop_pa, Kind.PRESSURE_DIFFERENCE)),
-            Fact("Start delay", Value(room.start_delay_s, Kind.TIME), "rules.start_delay"),
+            Fact("Start delay", Value(room.start_delay_s, Kind.TIME), "until a stopped compressor delivers"),
         ]
     )
 
@@ -225,7 +234,7 @@ def _settings(outcome: Outcome) -> Facts:
 def _method(outcome: Outcome) -> Bullets:
     items = [
         "All storage is one volume at a constant temperature.",
-        "A sequencer runs the units that look cheapest for the demand: some flat out, and one to trim. It changes "
+        "A sequencer runs the cheapest units for the demand: some at full load, and one as trim. It changes "
         f"them to save more than {HYSTERESIS * 100:g} %, and stops one that it no longer needs after {RUN_ON_S:g} s.",
         "A stopped unit delivers after the start delay. The trim restarts at once between its own cycles.",
     ]
@@ -240,5 +249,5 @@ def _method(outcome: Outcome) -> Bullets:
     elif outcome.evaluation.study.demand.series is None:
         items.append("The profile has no order, so each load is run on its own, settled, and weighted by its hours.")
     else:
-        items.append("The log is run in order, without its gaps, and stands for a year.")
+        items.append("The log is run in order, without its gaps, and is scaled to a year.")
     return Bullets(items, title="Method")

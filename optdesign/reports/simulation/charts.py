@@ -25,6 +25,12 @@ def power_by_load(outcome: Outcome, runs: list[Run]) -> BarChart:
     return BarChart("Mean power at each load", Axis("Power", Kind.POWER), [run.name for run in runs], bars)
 
 
+def lowest_pressure(outcome: Outcome) -> LineChart:
+    """The pressure in the run where it is lowest; of several, the one that cycles fastest."""
+    run = min(outcome.runs, key=lambda run: (round(run.history.pressure_pag.min()), -run.history.cycle_rate_hz))
+    return next(run_charts(outcome, run))
+
+
 def run_charts(outcome: Outcome, run: Run) -> Iterator[LineChart]:
     """The whole of a run in real time, and closer up wherever its single cycles could not be told apart."""
     history = run.history
@@ -54,9 +60,9 @@ def _pressure(outcome: Outcome, name: str, trace: Trace, note: str = "") -> Line
     cut_in, cut_out = cut_in_name(outcome.evaluation).capitalize(), cut_out_name(outcome.evaluation).capitalize()
     limits = [Limit(cut_in, room.cut_in_pag), Limit(cut_out, room.cut_out_pag)]
     if outcome.trip or trace.pressure_pag.min() < room.cut_in_pag:
-        limits.insert(0, Limit("Allowed fall", max(room.cut_in_pag - outcome.evaluation.hold_fall_pa, 0.0)))
+        limits.insert(0, Limit("Lowest allowed", max(room.cut_in_pag - outcome.evaluation.hold_fall_pa, 0.0)))
     if trace.pressure_pag.min() < outcome.dips.first_dip_pag < math.inf:
-        limits.append(Limit("First consumer dips", outcome.dips.first_dip_pag))
+        limits.append(Limit("Required by the critical user", outcome.dips.first_dip_pag))
     series = [Series("Receiver", trace.time_s - trace.time_s[0], trace.pressure_pag)]
     axis = Axis("Pressure", Kind.GAUGE_PRESSURE)
     return LineChart(f"{name}: pressure", _time(trace), axis, series, limits, _HEIGHT, note=note)

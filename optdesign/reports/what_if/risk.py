@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
-from optdesign.exploration.risk_result import RiskResult
+from optdesign.exploration.risk_result import Candidate, RiskResult
 from optdesign.exploration.wording import design_changes, station_text
 from optdesign.reports.charts import Axis, BarChart, Bars, Histogram, Limit, Tornado
 from optdesign.reports.design import assumptions, rules
-from optdesign.reports.design.wording import rule_title, title_of
+from optdesign.reports.design.basis import net, net_note
+from optdesign.reports.design.wording import listed, rule_title, span
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Cell, Column, Document, Fact, Marked, Paragraph, Section, Table, Value
+from optdesign.reports.key_titles import key_phrase, key_title
 from optdesign.reports.what_if.sweep_labels import design_table, letter
 from optdesign.study.units import Kind
 
@@ -21,7 +23,7 @@ def risk_document(result: RiskResult) -> Document:
     study, display = result.study, Display.of(result.study)
     warnings = [typeset(warning) for warning in result.warnings]
     if not result.candidates:
-        verdict = "No design was found for the study's own values, so there is no risk to weigh."
+        verdict = "No design was found for the study's own values, so no risk can be calculated."
         sections = [rules.conflicts(result.base), assumptions.section(study)]
         return Document(study=study, title=_TITLE, verdict=verdict, tone="bad", sections=sections, warnings=warnings)
     return Document(
@@ -32,11 +34,13 @@ def risk_document(result: RiskResult) -> Document:
         advisories=[typeset(advisory) for advisory in result.advisories],
         facts=_facts(result),
         sections=[
-            Section("What moves the cost", list(_influences(result))),
+            Section("Why", list(_why(result, display)), "summary"),
+            Section("Effect of each input on the cost of design A", [_tornado(result)], "summary"),
+            Section("Share of the uncertainty", list(_influences(result))),
             Section("Spread of cost", list(_spread(result))),
-            Section("Chance of breaking a rule", list(_rules(result))),
-            Section("Design of least regret", list(_regret(result, display))),
-            Section("Uncertain inputs", [_ranges(result), _samples(result)]),
+            Section("Chance of failing a criterion", list(_rules(result))),
+            Section("Most robust design", list(_candidates(result))),
+            Section("Uncertain inputs", [_ranges(result), _samples(result)], "appendix"),
             assumptions.section(study),
         ],
         warnings=warnings,
@@ -50,57 +54,71 @@ def _percent(share: float) -> str:
 
 def _verdict(result: RiskResult, display: Display) -> str:
     own, best = result.candidates[0], result.ranked[0]
-    low, high = (display.about(result.spread[mark], Kind.MONEY) for mark in ("p5", "p95"))
-    text = f"Design A, {station_text(own.design)}, costs {low} to {high} in nine samples out of ten, and "
-    text += f"breaks a rule in {_percent(own.break_chance)} of them." if own.break_chance else "breaks no rule in any."
     if best is own:
-        rivals = "No candidate does better, and it is" if own.break_chance else "It is also"
-        return f"{text} {rivals} the design of least regret."
-    other = f"Design {letter(result.candidates.index(best))}, {station_text(best.design)},"
-    if not best.break_chance:
-        return f"{text} {other} has the least regret of the candidates that break no rule."
-    chance = _percent(best.break_chance)
-    return f"{text} {other} has the least regret of the candidates that break one least often, in {chance}."
+        return f"Design A, {station_text(own.design)}, is the most robust design found. It {_record(own)}."
+    name, extra = letter(result.candidates.index(best)), _more(best.investment - own.investment, display)
+    return (
+        f"The most robust design is {name}, {station_text(best.design)}: it {_record(best)}, and costs {extra} to "
+        f"buy than design A. Design A, {station_text(own.design)}, {_record(own)}."
+    )
+
+
+def _record(candidate: Candidate) -> str:
+    if candidate.break_chance:
+        return f"fails a design criterion in {_percent(candidate.break_chance)} of the samples"
+    return "meets all design criteria in every sample"
 
 
 def _facts(result: RiskResult) -> list[Fact]:
     chances, leading = result.rule_chances, max(result.influences, key=lambda each: each.total_order)
     facts = [
-        Fact("Life-cycle cost", Value(result.base.cost["total"], Kind.MONEY), "at the study's own values"),
-        Fact("Mean cost", Value(result.spread["mean"], Kind.MONEY), f"of {len(result.outcomes):,} samples"),
         Fact(
-            "Chance of breaking a rule",
+            "Life-cycle cost",
+            Value(result.base.cost["total"], Kind.MONEY),
+            net("design A, at the study's values", result.study),
+        ),
+        Fact(
+            "Mean cost",
+            Value(result.spread["mean"], Kind.MONEY),
+            net(f"design A, in {len(result.outcomes):,} samples", result.study),
+        ),
+        Fact(
+            "Chance of failure",
             _percent(result.break_chance or 0),
-            f"most often {rule_title(next(iter(chances))).lower()}" if chances else "",
+            f"design A, most often on {rule_title(next(iter(chances))).lower()}" if chances else "design A",
         ),
     ]
     if leading.total_order:
-        facts.append(Fact("Largest share of variance", _percent(leading.total_order), leading.range.key))
+        facts.append(Fact("Main uncertainty", _percent(leading.total_order), f"from {key_phrase(leading.range.key)}"))
     return facts
 
 
-def _influences(result: RiskResult) -> Iterator[Block]:
-    found, units = result.influences, result.study.units
+def _tornado(result: RiskResult) -> Tornado:
+    found, display = result.influences, Display.of(result.study)
     names = [
-        f"{title_of(each.key.rpartition('.')[2])}, {each.text(each.low, units)} to {each.text(each.high, units)}"
+        f"{key_title(each.key)}, {span(*(display.text(end, each.kind, 4) for end in (each.low, each.high)))}"
         for each in (influence.range for influence in found)
     ]
     low, high = [each.at_low.total for each in found], [each.at_high.total for each in found]
-    yield Tornado(
-        "One input at a time",
+    return Tornado(
+        "Effect of each input on the cost of design A",
         _COST,
         names,
         result.base.cost["total"],
-        Bars("At its low", low),
-        Bars("At its high", high),
-        note="The design is held, and the other inputs are as the study has them.",
+        Bars("Low value", low),
+        Bars("High value", high),
+        note=net_note("One input changes at a time. The design and the other inputs stay the same.", result.study),
     )
+
+
+def _influences(result: RiskResult) -> Iterator[Block]:
+    found = result.influences
     alone = [round(min(each.first_order, each.total_order), 2) for each in found]
     together = [round(each.total_order, 2) - first for each, first in zip(found, alone, strict=True)]
     yield BarChart(
-        "Sobol indices",
+        "Share of the uncertainty",
         Axis("Share of the variance of cost", Kind.RATIO, from_zero=True),
-        [each.range.key for each in found],
+        [key_title(each.range.key) for each in found],
         [Bars("Alone", alone), Bars("With others", together)],
     )
     yield Table(
@@ -109,13 +127,16 @@ def _influences(result: RiskResult) -> Iterator[Block]:
             Column("Input"),
             Column("Cost at low", Kind.MONEY),
             Column("Cost at high", Kind.MONEY),
-            Column("First-order index", Kind.RATIO, decimals=0, terminal=False),
-            Column("Total index", Kind.RATIO, decimals=0),
+            Column("Share alone", Kind.RATIO, decimals=0, terminal=False),
+            Column("Total share", Kind.RATIO, decimals=0),
             Column("Margin, ±", Kind.RATIO, decimals=0, terminal=False),
         ],
-        [(i.range.key, i.at_low.total, i.at_high.total, i.first_order, i.total_order, i.margin) for i in found],
-        note="An input's first-order index is the share of the variance that knowing it would remove. Its total "
-        "index adds what it does together with others. The margin is that of the total index, at 95 %.",
+        [
+            (key_title(i.range.key), i.at_low.total, i.at_high.total, i.first_order, i.total_order, i.margin)
+            for i in found
+        ],
+        note="The share alone is the variance of cost that knowing this input would remove. The total share "
+        "adds its effect with other inputs. The margin is on the total, at 95 %. (Method: Sobol indices.)",
         terminal=True,
     )
 
@@ -133,7 +154,7 @@ def _rules(result: RiskResult) -> Iterator[Block]:
     rows = []
     for rule, chance in result.rule_chances.items():
         causes = [
-            f"{side} {each.range.key}"
+            f"{side} {key_phrase(each.range.key)}"
             for each in result.influences
             for side, priced in (("low", each.at_low), ("high", each.at_high))
             if rule in priced.broken
@@ -142,24 +163,33 @@ def _rules(result: RiskResult) -> Iterator[Block]:
         cause = "the study's own values" if is_always else " or ".join(causes) or "only inputs together"
         rows.append((rule_title(rule), chance, cause))
     if not rows:
-        yield Paragraph(f"Design A keeps every rule in all {len(result.outcomes):,} samples.")
-    columns = [Column("Rule"), Column("Chance", Kind.RATIO, decimals=1), Column("Broken by")]
-    note = "The design is held with its set pressure, and each sample must meet the rules with all their allowances."
-    yield Table("Broken rules", columns, rows, note=note, terminal=True)
+        yield Paragraph(f"Design A meets all design criteria in all {len(result.outcomes):,} samples.")
+    columns = [Column("Criterion"), Column("Chance", Kind.RATIO, decimals=1), Column("Cause")]
+    note = "The design and its set pressure stay the same. Each sample must meet the criteria with all allowances."
+    yield Table("Chance of failing a criterion", columns, rows, note=note, terminal=True)
 
 
-def _regret(result: RiskResult, display: Display) -> Iterator[Block]:
+def _why(result: RiskResult, display: Display) -> Iterator[Block]:
+    own, best = result.candidates[0], result.ranked[0]
+    low, high = (display.about(result.spread[mark], Kind.MONEY) for mark in ("p5", "p95"))
+    text = f"In 90 % of the samples, the life-cycle cost of design A is between {low} and {high}."
+    if failing := [f"{rule_title(rule).lower()} ({_percent(chance)})" for rule, chance in result.rule_chances.items()]:
+        text += f" It fails on {listed(failing)}."
+    yield Paragraph(text, terminal=True)
+    if best is not own:
+        changes = "; ".join(design_changes(own.design, best.design, (result.study, result.study)))
+        extra = _more(float(best.totals.mean() - own.totals.mean()), display)
+        name = letter(result.candidates.index(best))
+        yield Paragraph(f"From A to {name}: {changes}. On average, {name} costs {extra} over its life.", terminal=True)
+
+
+def _more(amount: float, display: Display) -> str:
+    return f"{display.about(abs(amount), Kind.MONEY)} {'more' if amount >= 0 else 'less'}"
+
+
+def _candidates(result: RiskResult) -> Iterator[Block]:
     own, best = result.candidates[0], result.ranked[0]
     names = {each: letter(index) for index, each in enumerate(result.candidates)}
-    if best is not own:
-        extra, studies = best.investment - own.investment, (result.study, result.study)
-        dearer = float(best.totals.mean() - own.totals.mean())
-        yield Paragraph(
-            f"From A to {names[best]}: {'; '.join(design_changes(own.design, best.design, studies))}. "
-            f"That takes {display.about(abs(extra), Kind.MONEY)} {'more' if extra >= 0 else 'less'} to buy, and on "
-            f"average {display.about(abs(dearer), Kind.MONEY)} {'more' if dearer >= 0 else 'less'} over its life.",
-            terminal=True,
-        )
     yield Table(
         "Candidates",
         [
@@ -167,14 +197,14 @@ def _regret(result: RiskResult, display: Display) -> Iterator[Block]:
             Column("Best for", terminal=False),
             Column("Investment", Kind.MONEY),
             Column("Mean cost", Kind.MONEY),
-            Column("Breaks a rule", Kind.RATIO, decimals=1),
-            Column("Mean regret", Kind.MONEY, terminal=False),
-            Column("Worst regret", Kind.MONEY),
+            Column("Chance of failure", Kind.RATIO, decimals=1),
+            Column("Mean extra cost", Kind.MONEY, terminal=False),
+            Column("Worst extra cost", Kind.MONEY),
         ],
         [
             (
                 Marked(names[each], "strong" if each in (own, best) else ""),
-                each.best_for,
+                _plain(each.best_for),
                 each.investment,
                 float(each.totals.mean()),
                 each.break_chance,
@@ -183,34 +213,43 @@ def _regret(result: RiskResult, display: Display) -> Iterator[Block]:
             )
             for each in result.ranked
         ],
-        note="Regret is what a design costs above the cheapest of these that keeps the rules in the same sample. It "
-        "counts only where the design itself keeps them. Designs rank by their chance of breaking a rule, and then by "
-        "their worst regret.",
+        note=net_note(
+            "The extra cost is over the cheapest of these designs that meets all design criteria in the same sample. "
+            "It counts only where the design itself meets them. Designs are ranked by chance of failure, and then "
+            "by their worst extra cost. (Method: minimax regret.)",
+            result.study,
+        ),
         terminal=True,
         terminal_rows=_TERMINAL_CANDIDATES,
     )
-    yield design_table({name: each.design for each, name in names.items()}, in_terminal=False)
+    yield design_table({name: each.design for each, name in names.items()}, result.study, in_terminal=False)
+
+
+def _plain(best_for: str) -> str:
+    """Such as "high electricity price", for "high economics.electricity_price"."""
+    side, _, key = best_for.partition(" ")
+    return f"{side} {key_phrase(key)}" if side in ("low", "high") else best_for
 
 
 def _ranges(result: RiskResult) -> Table:
     rows: list[tuple[Cell, ...]] = [
         (
-            each.key,
+            key_title(each.key),
             *(Value(value, each.kind, 4) for value in (each.low, each.likeliest, each.high)),
             "uniform" if each.likeliest is None else "triangular",
             Marked("assumed", "warn") if each.assumed else "stated",
         )
         for each in result.ranges
     ]
-    columns = [Column("Input"), *(Column(title, Kind.NUMBER) for title in ("Low", "Likeliest", "High"))]
+    columns = [Column("Input"), *(Column(title, Kind.NUMBER) for title in ("Low", "Most likely", "High"))]
     columns += [Column("Distribution", terminal=False), Column("Source", terminal=False)]
-    note = f"The inputs are taken as independent, and drawn from a scrambled Sobol sequence with seed {result.seed}."
+    note = f"The inputs are taken as independent, and drawn from a quasi-random sequence with seed {result.seed}."
     return Table("Ranges", columns, rows, note=note, terminal=any(each.assumed for each in result.ranges))
 
 
 def _samples(result: RiskResult) -> Table:
     columns = [Column(each.key, each.kind) for each in result.ranges]
-    columns += [Column("Life-cycle cost", Kind.MONEY), Column("Broken rules")]
+    columns += [Column("Life-cycle cost", Kind.MONEY), Column("Criteria not met")]
     rows: list[tuple[Cell, ...]] = [
         (*row, each.total, ", ".join(each.broken)) for row, each in zip(result.inputs, result.outcomes, strict=True)
     ]

@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 
 from optdesign.evaluation.cost import LINES
-from optdesign.exploration.sweep_result import SweepResult
+from optdesign.exploration.sweep_result import Run, SweepResult
 from optdesign.exploration.wording import station_text
 from optdesign.reports.design import assumptions
-from optdesign.reports.design.wording import listed, title_of
+from optdesign.reports.design.basis import NET_OF_HEAT
+from optdesign.reports.design.wording import listed, span, title_of
 from optdesign.reports.display import Display, typeset
-from optdesign.reports.document import Cell, Column, Document, Fact, Marked, Section, Table, Tone, Value
+from optdesign.reports.document import Cell, Column, Document, Fact, Marked, Paragraph, Section, Table, Tone, Value
+from optdesign.reports.key_titles import key_phrase, key_title
+from optdesign.reports.what_if import sweep_effects
 from optdesign.reports.what_if.sweep_charts import charts
-from optdesign.reports.what_if.sweep_labels import Labels, design_table, readable
+from optdesign.reports.what_if.sweep_labels import Labels, criteria_in, design_table, readable
 from optdesign.study.units import Kind
 
 _TONES: dict[str, Tone] = {"optimal": "good", "pass": "good", "feasible": "warn", "interrupted": "muted"}
@@ -21,20 +24,30 @@ _MOST_PAGE_ROWS = 300
 def sweep_document(result: SweepResult) -> Document:
     labels = Labels(result)
     good = [run for run in result.runs if run.ok]
+    effects, drawn = sweep_effects.effects(result), list(charts(result, labels))
+    opening = [sweep_effects.sentence(effect, labels, Display.of(result.study)) for effect in effects[:1]]
+    net = NET_OF_HEAT * any(map(_is_net, result.runs))
     return Document(
         study=result.study,
         title="Compressed air: what-if runs" + (" of one design" if result.held else ""),
-        verdict=_verdict(result, labels),
+        verdict=" ".join([*opening, _verdict(result, labels)]),
         tone="bad" if not good else "good" if len(good) == len(result.runs) else "warn",
         advisories=[typeset(advisory) for advisory in result.advisories],
         facts=list(_facts(result, labels)),
         sections=[
-            Section("Where the answer changes", [_switches(result, labels)]),
-            Section("Cost", list(charts(result, labels))),
-            Section("Designs", [design_table(labels.designs)]),
-            Section("Runs", [_runs(result, labels), _reasons(result, labels), _every_figure(result, labels)]),
-            Section("Scenarios", [_scenarios(result)]),
-            Section("Assumptions, where a run does not change them", assumptions.section(result.study).blocks),
+            Section(
+                "Change in life-cycle cost",
+                [sweep_effects.table(effects, result, labels), *drawn[:1], *[Paragraph(net, tone="muted")] * bool(net)],
+                "summary",
+            ),
+            Section("Where the result changes", [_switches(result, labels)], "summary"),
+            Section("Cost", drawn[1:]),
+            Section("Designs", [design_table(labels.designs, result.study)]),
+            Section("Runs", [_runs(result, labels, net), _reasons(result, labels), _every_figure(result, labels)]),
+            Section("Scenarios", [_scenarios(result)], "appendix"),
+            Section(
+                "Assumptions, where a run does not change them", assumptions.section(result.study).blocks, "appendix"
+            ),
         ],
         warnings=[typeset(warning) for warning in result.warnings],
     )
@@ -51,14 +64,16 @@ def _verdict(result: SweepResult, labels: Labels) -> str:
     every = {1: "the one run", 2: "both runs"}.get(count, f"all {count:,} runs")
     runs = every if good == count else f"{good:,} of {count:,} runs"
     if result.held:
-        return f"The design keeps every rule in {runs}."
+        return f"The design meets all design criteria in {runs}."
     if not good:
         return f"No run has a design: {result.status_counts}."
     if len(labels.designs) == 1:
         return f"One design is the best found in {runs}: {station_text(*labels.designs.values())}."
     stations = len({station_text(design) for design in labels.designs.values()})
     sets = "all with the same compressors" if stations == 1 else f"with {stations:,} different sets of compressors"
-    causes = listed(list(dict.fromkeys(switch.key for switch in result.switches))) or "the scenario"
+    causes = (
+        listed(list(dict.fromkeys(f"the {key_phrase(switch.key)}" for switch in result.switches))) or "the scenario"
+    )
     text = f"The best design changes with {causes}. There are {len(labels.designs):,} designs, {sets}."
     return text if good == count else f"{text} None was found in {count - good:,} of the {count:,} runs."
 
@@ -69,10 +84,17 @@ def _facts(result: SweepResult, labels: Labels) -> Iterator[Fact]:
         which = "life-cycle cost" if len(good) == sum(bool(run.cost) for run in result.runs) else "cost that passes"
         ends = {f"Lowest {which}": good[0], f"Highest {which}": good[-1]}
         for title, run in ends.items() if len(good) > 1 else [(which.capitalize(), good[0])]:
-            yield Fact(title, Value(run.cost["total"], Kind.MONEY), labels.run(run))
-    if not result.held:
-        resumed = f"and {result.resumed:,} read back from an earlier start" if result.resumed else ""
-        yield Fact("Searches", Value(result.solved, Kind.COUNT), resumed)
+            yield Fact(
+                title, Value(run.cost["total"], Kind.MONEY), labels.run(run) + ", net of heat recovery" * _is_net(run)
+            )
+    if result.resumed:
+        yield Fact(
+            "Searches", Value(result.solved, Kind.COUNT), f"and {result.resumed:,} read back from an earlier start"
+        )
+
+
+def _is_net(run: Run) -> bool:
+    return bool(run.cost.get("heat_recovery"))
 
 
 def _switches(result: SweepResult, labels: Labels) -> Table:
@@ -80,18 +102,33 @@ def _switches(result: SweepResult, labels: Labels) -> Table:
     for switch in result.switches:
         first, second = (result.runs[index] for index in switch.runs)
         others = labels.run(first, without=switch.key)
-        where = "{} to {}".format(*switch.between)
-        why = f"They cost the same at {switch.break_even}." if switch.break_even else readable(switch.why)
+        where = span(*map(labels.value, switch.between))
+        why = f"They cost the same at {labels.value(switch.break_even)}." if switch.break_even else readable(switch.why)
+        if first.ok != second.ok and (failed := criteria_in(switch.why)):  # the table of reasons has them in full
+            why = f"{'It fails on' if result.held else 'No design meets the criteria on'} {listed(failed, 6)}."
         names = [labels.design(run) for run in (first, second)]
         change = f"{names[0]} to {names[1]}: {switch.change}" if all(names) and not result.held else switch.change
-        rows.append((switch.key + (f", with {others}" if others else ""), where, change, why))
-    note = "Each row compares two neighbouring runs." + " A third design may be the best between them." * (
-        not result.held
-    )
+        rows.append((key_title(switch.key) + (f", with {others}" if others else ""), where, change, why))
+    note = "Each row compares two neighbouring runs."
+    note += f" A third design may be the best between them. {labels.first_design}" * (not result.held)
     is_grid = len(result.factors) > 1 or len(labels.scenarios) > 1
-    columns = [Column("Key", terminal=is_grid), Column("Where"), Column("Change"), Column("Why", terminal=not is_grid)]
+    columns = [
+        Column("Input", terminal=is_grid),
+        Column("Between"),
+        Column("Change"),
+        Column("Why", terminal=not is_grid),
+    ]
     is_short = len(rows) <= _MOST_PAGE_ROWS
-    return Table("Switches", columns, rows, note=note, grouped=True, terminal=True, terminal_rows=10, page=is_short)
+    return Table(
+        "Where the result changes",
+        columns,
+        rows,
+        note=note,
+        grouped=True,
+        terminal=True,
+        terminal_rows=10,
+        page=is_short,
+    )
 
 
 def _inputs(result: SweepResult, short: bool) -> tuple[list[Column], list[list[Cell]]]:
@@ -99,7 +136,7 @@ def _inputs(result: SweepResult, short: bool) -> tuple[list[Column], list[list[C
     has_scenarios = result.runs[0].scenario is not None
     columns = [Column("Run", Kind.COUNT, terminal=False), *[Column("Scenario")] * has_scenarios]
     for factor in result.factors:
-        title = title_of(factor.key.rpartition(".")[2]) if short else factor.key
+        title = key_title(factor.key) if short else factor.key
         if factor.numbers:
             decimals = next((n for n in range(8) if all(round(x, n) == x for x in factor.numbers)), 8)
             columns.append(Column(title, Kind.NUMBER, unit=factor.unit, decimals=decimals))
@@ -113,25 +150,22 @@ def _inputs(result: SweepResult, short: bool) -> tuple[list[Column], list[list[C
     return columns, rows
 
 
-def _runs(result: SweepResult, labels: Labels) -> Table:
+def _runs(result: SweepResult, labels: Labels, note: str) -> Table:
     columns, rows = _inputs(result, short=True)
     columns += [
         Column("Status"),
         *[Column("Design")] * (not result.held),
         Column("Investment", Kind.MONEY),
-        Column("Running, year 1", Kind.MONEY, terminal=False),
+        Column("Running cost, year 1", Kind.MONEY, terminal=False),
         Column("Life-cycle cost", Kind.MONEY),
     ]
     for row, run in zip(rows, result.runs, strict=True):
         row += [Marked(run.status, _TONES.get(run.status, "bad")), *[labels.design(run) or None] * (not result.held)]
         row += [run.indicators.get("investment"), run.indicators.get("running_cost"), run.cost.get("total")]
-    first = result.runs[0]
-    if not result.factors and first.cost and len(rows) > 1:
-        columns.append(Column("Against the first", Kind.MONEY))
-        for row, run in zip(rows, result.runs, strict=True):
-            row.append(run.cost["total"] - first.cost["total"] if run.cost else None)
     is_short = len(rows) <= _MOST_PAGE_ROWS
-    return Table("Runs", columns, rows, terminal=True, terminal_rows=_TERMINAL_ROWS, page=is_short)
+    return Table(
+        "Runs", columns, rows, note=note, terminal=True, terminal_note=True, terminal_rows=_TERMINAL_ROWS, page=is_short
+    )
 
 
 def _reasons(result: SweepResult, labels: Labels) -> Table:
@@ -157,8 +191,8 @@ def _every_figure(result: SweepResult, labels: Labels) -> Table:
 
 def _scenarios(result: SweepResult) -> Table:
     rows = [
-        (name, key, "none" if value is None else str(value))
+        (name, key_title(key), "none" if value is None else str(value))
         for name in dict.fromkeys(run.scenario for run in result.runs)
         for key, value in result.study.scenarios.get(name or "", {}).items()
     ]
-    return Table("Scenarios", [Column("Scenario"), Column("Key"), Column("Value")], rows, grouped=True)
+    return Table("Scenarios", [Column("Scenario"), Column("Input"), Column("Value")], rows, grouped=True)

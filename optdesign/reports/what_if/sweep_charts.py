@@ -7,6 +7,7 @@ from optdesign.exploration.factors import Factor
 from optdesign.exploration.sweep_result import Run, SweepResult
 from optdesign.exploration.switches import lines_along
 from optdesign.reports.charts import Axis, BarChart, Bars, Chart, LineChart, Series
+from optdesign.reports.key_titles import key_phrase, key_title
 from optdesign.reports.svg import PALETTE
 from optdesign.reports.what_if.sweep_labels import Labels
 from optdesign.study.units import Kind
@@ -42,7 +43,7 @@ def _one_line(factor: Factor, axis: int, runs: list[Run], result: SweepResult, l
     places, totals = _places(factor, axis, runs), [run.cost.get("total") for run in runs]
     points = _by_answer(result, runs, places, totals, labels)
     line = Series("", places, totals, colour=_GREY)
-    return LineChart(f"Life-cycle cost against {factor.key}", _across(factor), _COST, [line, *points])
+    return LineChart(f"Life-cycle cost against {key_phrase(factor.key)}", _across(factor), _COST, [line, *points])
 
 
 def _many_lines(factor: Factor, axis: int, lines: list[list[Run]], labels: Labels) -> Chart:
@@ -60,8 +61,10 @@ def _many_lines(factor: Factor, axis: int, lines: list[list[Run]], labels: Label
         for runs in shown
     ]
     notes = [f"{len(shown)} of {len(lines):,} lines are drawn."] * (shown is not lines)
-    notes += ["Runs with no design that keeps the rules are left out."] * has_gaps
-    return LineChart(f"Life-cycle cost against {factor.key}", _across(factor), _COST, series, note=" ".join(notes))
+    notes += ["Runs with no design that meets all design criteria are left out."] * has_gaps
+    return LineChart(
+        f"Life-cycle cost against {key_phrase(factor.key)}", _across(factor), _COST, series, note=" ".join(notes)
+    )
 
 
 def _map(result: SweepResult, axes: list[tuple[int, Factor]], labels: Labels) -> Iterator[Chart]:
@@ -70,7 +73,7 @@ def _map(result: SweepResult, axes: list[tuple[int, Factor]], labels: Labels) ->
     if up.numbers:
         runs = result.runs
         if points := _by_answer(result, runs, _places(across, x_axis, runs), _places(up, y_axis, runs), labels):
-            title = "Where the design keeps the rules" if result.held else "The best design in each run"
+            title = "Where the design meets all design criteria" if result.held else "The best design in each run"
             yield LineChart(title, _across(across), _across(up), points)
 
 
@@ -105,8 +108,8 @@ def _bars(result: SweepResult, labels: Labels) -> Chart:
 def _across(factor: Factor) -> Axis:
     if factor.numbers:
         is_whole = all(isinstance(value, int) for value in factor.values)
-        return Axis(factor.key, Kind.COUNT if is_whole else Kind.NUMBER, unit=factor.unit)
-    return Axis(factor.key, categories=[str(value) for value in factor.values])
+        return Axis(key_title(factor.key), Kind.COUNT if is_whole else Kind.NUMBER, unit=factor.unit)
+    return Axis(key_title(factor.key), categories=[str(value) for value in factor.values])
 
 
 def _places(factor: Factor, axis: int, runs: Sequence[Run]) -> list[float]:

@@ -7,12 +7,16 @@ from string import ascii_uppercase
 
 from optdesign.exploration.sweep_result import Run, SweepResult
 from optdesign.exploration.wording import counted, station_text
+from optdesign.inputs.studies.mappings import described
 from optdesign.reports.design.wording import rule_title
-from optdesign.reports.display import typeset
+from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Column, Table
+from optdesign.reports.key_titles import key_phrase
 from optdesign.study.design import Design
+from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
+_BARE_PRICE = re.compile(r"^([\d.,]+) ?(?=/[kM]W|/t$|/kg$)")
 _RULE_BEFORE_ITS_REASON = re.compile(r"(?:^|(?<=\. ))([a-z_]+)(?=: )")
 
 
@@ -20,19 +24,28 @@ class Labels:
     """Designs are lettered in the order in which the runs first have them."""
 
     def __init__(self, result: SweepResult) -> None:
-        self._factors = result.factors
+        self._factors, self._currency = result.factors, result.study.economics.currency
         self.scenarios = list(dict.fromkeys(run.scenario for run in result.runs))
         distinct = {_identity(run.design): run.design for run in result.runs if run.design}
         self._letters = {identity: letter(index) for index, identity in enumerate(distinct)}
         self.designs = dict(zip(self._letters.values(), distinct.values(), strict=True))
 
+    @property
+    def first_design(self) -> str:
+        """What the changes of design start from, as a sentence."""
+        return f"Design A has {station_text(self.designs['A'])}." if len(self.designs) > 1 else ""
+
     def design(self, run: Run) -> str:
         return self._letters[_identity(run.design)] if run.design else ""
+
+    def value(self, typed: object) -> str:
+        """As it was typed, and with the currency that a bare price is in."""
+        return typeset(_BARE_PRICE.sub(rf"\1 {self._currency}", str(described(typed))))
 
     def run(self, run: Run, without: str = "") -> str:
         """Such as "dry year, leakage 10 %"."""
         keys = [factor.key for factor in self._factors if factor.key != without]
-        values = [f"{key.rpartition('.')[2].replace('_', ' ')} {run.inputs[key]}" for key in keys]
+        values = [f"{key_phrase(key)} {self.value(run.inputs[key])}" for key in keys]
         return ", ".join(filter(None, [run.scenario, *values]))
 
 
@@ -45,6 +58,11 @@ def readable(reasons: str) -> str:
     return typeset(_RULE_BEFORE_ITS_REASON.sub(lambda rule: rule_title(rule[0]), reasons))
 
 
+def criteria_in(reasons: str) -> list[str]:
+    """The names of those that the reasons are about."""
+    return list(dict.fromkeys(rule_title(rule).lower() for rule in _RULE_BEFORE_ITS_REASON.findall(reasons)))
+
+
 def letter(index: int) -> str:
     """
     >>> letter(0), letter(25), letter(26)
@@ -53,7 +71,7 @@ def letter(index: int) -> str:
     return (letter(index // 26 - 1) if index >= 26 else "") + ascii_uppercase[index % 26]
 
 
-def design_table(designs: Mapping[str, Design], in_terminal: bool = True) -> Table:
+def design_table(designs: Mapping[str, Design], study: Study, in_terminal: bool = True) -> Table:
     columns = [
         Column("Design"),
         Column("Compressors"),
@@ -69,12 +87,19 @@ def design_table(designs: Mapping[str, Design], in_terminal: bool = True) -> Tab
             design.set_pressure_pag,
             counted({**design.dryers, **design.filters}) or None,
             counted(Counter(design.receivers) + Counter(design.local_receivers.values())) or None,
-            ", ".join(dict.fromkeys(design.pipes.values())) or None,
+            ", ".join(_size(name, study) for name in dict.fromkeys(design.pipes.values())) or None,
         )
         for name, design in designs.items()
     ]
     note = "The JSON result has each design in full."
     return Table("Designs", columns, rows, note=note, terminal=in_terminal, terminal_rows=12, page=len(rows) <= 300)
+
+
+def _size(name: str, study: Study) -> str:
+    """A run may have changed the material, so the study's own are only tried first."""
+    materials = [*dict.fromkeys(pipe.material for pipe in study.pipes), *study.catalogs.pipes]
+    sizes = (size for material in materials if (size := study.catalogs.pipes[material].get(name)))
+    return next(map(Display.of(study).size, sizes), name)
 
 
 def _identity(design: Design) -> str:

@@ -25,7 +25,7 @@ def test_next_to_no_storage_fails_at_once(demand):
 def test_too_little_capacity_empties_the_receiver():
     simulation = simulate(*station([unit()], 0.1, profile=loads(0.5, 1.2)))
     assert simulation.reasons == [
-        'The receiver empties in "120%", and rules.hold_drop allows a fall of 0.5 bar.',
+        'The receiver empties in "120%", but the drop allowed is 0.5 bar (rules.hold_drop).',
         'The compressors deliver at most 6 m3/min, but 7.2 m3/min is drawn in "120%".',
     ]
     assert list(simulation.runs.lowest_barg) == [7, 0]
