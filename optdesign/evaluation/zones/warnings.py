@@ -46,7 +46,7 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
         if is_open and (factor := flows.orifice_factor(part.mean_header_pag)) > _NOTABLE_LEAKS:
             yield (
                 f'Zone "{part.zone}" works far above demand.reference_pressure, so its leaks and unregulated users are '
-                f"taken to draw {factor:.1f} times what is stated. If they do not, give the zone its own reference_pressure."
+                f"taken to draw {factor:.1f} times what is stated. Give the zone its own reference_pressure."
             )
 
 
