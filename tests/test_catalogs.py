@@ -14,6 +14,7 @@ from fluids.piping import nearest_pipe, schedule_lookup
 from optdesign.study.compressor import CONTROLS, KINDS, Compressor
 from optdesign.study.equipment import FILTER_KINDS, Dryer, Filter, PipeSize, Receiver
 from optdesign.study.fields import specs
+from optdesign.study.regulator import Regulator
 
 FOLDER = Path(__file__).parents[1] / "catalogs"
 TYPES = {
@@ -21,6 +22,7 @@ TYPES = {
     "dryers": Dryer,
     "filters": Filter,
     "receivers": Receiver,
+    "regulators": Regulator,
     "pipes": PipeSize,
 }
 
@@ -52,6 +54,18 @@ def kw_per_100_cfm(row, psig):
         return isentropic_work_compression(T1=293.15, k=1.4, P1=1e5, P2=1e5 + pag, eta=1)
 
     return row["power"] / (row["capacity"] * 0.353147) * work(psig * 6894.76) / work(row["pressure"] * 1e5)
+
+
+def efficiency(row):
+    """Against loss-free stages of equal ratio, with cooling between them."""
+    stages, inlet_paa = row["stages"], 1e5 * (1 + row.get("inlet pressure", 0))
+    ratio = (1e5 * (1 + row["pressure"]) / inlet_paa) ** (1 / stages)
+    j_mol = stages * isentropic_work_compression(T1=293.15, k=1.4, P1=inlet_paa, P2=ratio * inlet_paa, eta=1)
+    return j_mol * 1e5 * row["capacity"] / 60 / (8.31446 * 293.15) / (1e3 * row["power"])
+
+
+def high_pressure_compressors():
+    return [row for row in rows("compressors") if row["pressure"] > 13]
 
 
 @pytest.mark.parametrize("name", TYPES)
@@ -86,15 +100,68 @@ def test_compressors_are_physically_plausible():
     for row in rows("compressors"):
         assert row["min pressure"] < row["pressure"] < row["max pressure"]
         assert 0 <= row["unloaded power"] < 0.3 * row["power"]
+        assert 0.35 < efficiency(row) < 0.82, row["id"]
+        if row["pressure"] > 13:
+            continue
         # Loss-free compression to 100 psig takes 13.3 kW per 100 cfm.
         # Cooling between stages lets a machine come closer to that.
         most = {1: 0.83, 2: 0.87, 3: 0.92}[row["stages"]]
         assert 0.42 < 13.3 / kw_per_100_cfm(row, 100) < most, row["id"]
 
 
+def test_high_pressure_pistons_have_enough_stages_and_gain_efficiency_with_size():
+    for row in high_pressure_compressors():
+        if row["kind"] == "reciprocating":
+            ratio = ((1 + row["pressure"]) / (1 + row.get("inlet pressure", 0))) ** (1 / row["stages"])
+            assert ratio < (3.5 if "inlet pressure" in row else 4.2), row["id"]
+    for (_, pressure, *_), family in families("compressors", "kind", "pressure", "inlet pressure", "oil free").items():
+        if pressure > 13 and family[0]["kind"] == "reciprocating":
+            assert all(efficiency(small) < efficiency(large) for small, large in pairwise(family))
+
+
+@pytest.mark.parametrize(("cfm", "rated_kw"), [(1135, 400), (519, 205)])  # Belliss & Morcom WH40 H3N and VH18 H3N
+def test_blowing_compressors_take_a_little_less_than_published_ratings(cfm, rated_kw):
+    family = families("compressors", "pressure", "inlet pressure", "oil free")[40, None, "yes"]
+    power_kw = np.interp(cfm * 0.0283168, [row["capacity"] for row in family], [row["power"] for row in family])
+    assert 0.88 < power_kw / rated_kw < 1
+
+
+@pytest.mark.parametrize("oil_free", [False, True])
+@pytest.mark.parametrize("inlet", [None, 7])
+def test_every_pressure_from_13_to_38_barg_is_served_small_and_large(inlet, oil_free):
+    units = [
+        row
+        for row in high_pressure_compressors()
+        if row.get("inlet pressure") == inlet and (row.get("oil free") == "yes") == oil_free
+    ]
+    # The cut-in is above the user's pressure by the drops in treatment and pipes, and the cut-out by the band too.
+    for cut_in in np.arange(13, 40.5, 0.1):
+        flows = [row["capacity"] for row in units if row["min pressure"] <= cut_in <= row["max pressure"] - 0.7]
+        assert min(flows) < 1.2 and max(flows) > 18, cut_in
+
+
+def test_high_pressure_rows_cannot_run_at_plant_pressure():
+    for row in high_pressure_compressors():
+        assert row["min pressure"] >= (8.5 if "inlet pressure" in row else 13)
+
+
+def test_every_kind_of_treatment_storage_and_pipe_stands_the_highest_cut_out():
+    highest = max(row["max pressure"] for row in rows("compressors"))
+
+    def kinds(name):
+        return {row.get("kind", row.get("material")) for row in rows(name) if row["max pressure"] >= highest}
+
+    assert kinds("dryers") == {"refrigerated", "heatless"}
+    assert kinds("filters") == set(FILTER_KINDS)
+    assert kinds("regulators") == {"regulator", "flow controller"}
+    assert kinds("pipes") == {"steel-50bar", "stainless-50bar"}
+    assert kinds("receivers")
+
+
 def test_pistons_alone_have_a_duty_limit_or_a_tank():
     for row in rows("compressors"):
-        assert row.get("max duty") == (70 if row["kind"] == "reciprocating" else None)
+        duty = 70 if row["motor power"] <= 22 else 100
+        assert row.get("max duty") == (duty if row["kind"] == "reciprocating" else None)
         assert ("tank" in row) == row["id"].startswith("tank-piston")
 
 
@@ -112,6 +179,7 @@ def test_the_catalogs_reach_from_a_garage_to_a_steelworks():
     need_m3_min = 1000 * 1.1 * 1.05
     assert 4 * largest("compressors", "capacity") > need_m3_min
     assert 2 * largest("dryers", "capacity") * 0.0283 * 0.4 > need_m3_min  # derated for a hot room
+    assert largest("regulators", "capacity") > need_m3_min
     assert 4 * largest("receivers", "volume") / 1e3 * 0.7 > largest("compressors", "capacity") / 2
 
 
@@ -144,9 +212,14 @@ def test_specific_power_is_within_acceptance_tolerance_of_a_data_sheet(model, ps
 @pytest.mark.parametrize(
     ("name", "size", "keys"),
     [
-        ("compressors", "capacity", ("kind", "control", "pressure", "stages", "tank-mounted")),
-        ("dryers", "capacity", ("kind",)),
-        ("filters", "capacity", ("kind", "particle class")),
+        (
+            "compressors",
+            "capacity",
+            ("kind", "control", "pressure", "inlet pressure", "oil free", "stages", "tank-mounted"),
+        ),
+        ("dryers", "capacity", ("kind", "max pressure")),
+        ("regulators", "capacity", ("kind", "max pressure")),
+        ("filters", "capacity", ("kind", "particle class", "max pressure")),
         ("receivers", "volume", ("max pressure",)),
     ],
 )
@@ -167,11 +240,21 @@ def test_desiccant_beds_keep_the_handbook_limits_at_rated_flow():
 
 @pytest.mark.parametrize(
     ("material", "schedule"),
-    [("steel-sch40", "40"), ("steel-sch80", "80"), ("stainless-sch10", "10S"), ("stainless-sch80", "80S")],
+    [
+        ("steel-sch40", "40"),
+        ("steel-sch80", "80"),
+        ("stainless-sch10", "10S"),
+        ("stainless-sch80", "80S"),
+        ("steel-25bar", "40"),
+        ("stainless-25bar", "10S"),
+        ("steel-50bar", "80"),
+        ("stainless-50bar", "40S"),
+    ],
 )
 def test_scheduled_bores_agree_with_fluids(material, schedule):
     sizes = families("pipes", "material")[material,]
-    assert (sizes[0]["size"], sizes[-1]["size"]) == ("1/2", "36" if schedule == "40" else "12")
+    largest = "6" if material.endswith("bar") else "36" if schedule == "40" else "12"
+    assert (sizes[0]["size"], sizes[-1]["size"]) == ("1/2", largest)
     for row in sizes:
         inches = float(sum(map(Fraction, row["size"].split("-"))))
         # fluids has the standard's metric table, which rounds the inch one.

@@ -17,9 +17,12 @@ _SHOWN = {
     "dryers": ("id", "capacity", "dew point", "pressure drop", "purge", "power", "price"),
     "filters": ("id", "capacity", "pressure drop", "price", "maintenance"),
     "receivers": ("id", "volume", "max pressure", "price"),
+    "regulators": ("id", "capacity", "pressure drop", "max pressure", "price"),
     "pipes": ("material", "size", "inner diameter", "max pressure", "price"),
     "tools": ("tool", "flow"),
 }
+_OF_BOOSTERS = ("id", "capacity", "inlet pressure", "pressure", "power", "price")
+_LISTED_UNDER = {"boosters": "compressors"}
 _WORDS = ("id", "kind", "control", "material", "size", "tool")
 _CAVEAT = (
     f"Prices are indicative, in {bundled.BUILTIN_CURRENCY}, and performance is generic: neither is a maker's data. "
@@ -54,6 +57,7 @@ def command(
 
 def _known(kind: str) -> str:
     name = kind.strip().casefold().removesuffix("s") + "s"
+    name = _LISTED_UNDER.get(name, name)
     if name not in _SHOWN:
         raise InputError(f'no catalog "{kind}".{suggestion(kind, _SHOWN)}')
     return name
@@ -87,12 +91,20 @@ def _show(catalogs: dict[str, tuple[list[str], list[list[str]]]]) -> None:
 
     if len(catalogs) > 1:
         columns = [Column("Catalog"), Column("Rows", Kind.COUNT), Column("To see it")]
-        table = Table("", columns, [(k, len(rows), f"optdesign catalog {k}") for k, (_, rows) in catalogs.items()])
+        tables = [Table("", columns, [(k, len(rows), f"optdesign catalog {k}") for k, (_, rows) in catalogs.items()])]
     else:
         ((kind, (header, rows)),) = catalogs.items()
         parts = [heading.removesuffix(")").partition(" (") for heading in header]
-        shown = [(index, name, unit) for index, (name, _, unit) in enumerate(parts) if name in _SHOWN[kind]]
-        columns = [Column(name, Kind.TEXT if name in _WORDS else Kind.NUMBER, unit=unit) for _, name, unit in shown]
-        table = Table("", columns, [[row[index] for index, _, _ in shown] for row in rows])
+        inlets = [index for index, (name, _, _) in enumerate(parts) if name == "inlet pressure"]
+        boosters = [row for row in rows if any(row[index] for index in inlets)]
+
+        def table(title: str, names: tuple[str, ...], rows: list[list[str]]) -> Table:
+            shown = [(index, name, unit) for index, (name, _, unit) in enumerate(parts) if name in names]
+            columns = [Column(name, Kind.TEXT if name in _WORDS else Kind.NUMBER, unit=unit) for _, name, unit in shown]
+            return Table(title, columns, [[row[index] for index, _, _ in shown] for row in rows])
+
+        tables = [table("", _SHOWN[kind], [row for row in rows if row not in boosters])]
+        if boosters:
+            tables.append(table("Boosters", _OF_BOOSTERS, boosters))
     caveat = [] if list(catalogs) == ["tools"] else [Paragraph(_CAVEAT, tone="muted")]
-    streams.say(blocks_text([table, *caveat], Display(), streams.width(), streams.has_colour()))
+    streams.say(blocks_text([*tables, *caveat], Display(), streams.width(), streams.has_colour()))

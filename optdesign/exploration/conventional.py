@@ -8,6 +8,7 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.rules import RULES, may_run
 from optdesign.evaluation.rules.redundancy import with_margin
 from optdesign.evaluation.rules.rule import Topic
+from optdesign.optimisation.offer import compressors_on_offer
 from optdesign.study.design import Design
 from optdesign.study.study import Study
 
@@ -80,7 +81,7 @@ def _sizings(chosen: Evaluation) -> Iterator[dict[str, str]]:
 def _with_station(draft: Evaluation) -> Design | None:
     """The draft with the cheapest pair that meets its design flow; more units only if no pair does."""
     study, design = draft.study, draft.design
-    models = [unit for unit in study.catalogs.compressors.values() if unit.control in _FIXED_SPEED and unit.for_sale]
+    models = [unit for unit in compressors_on_offer(study, None) if unit.control in _FIXED_SPEED and unit.for_sale]
     models = [unit for unit in models if may_run(study, unit, design.set_pressure_pag)]
     for duty in range(2, _MOST_DUTY_UNITS + 1):
         if enough := [unit for unit in models if duty * unit.sustained_m3_s >= with_margin(study, draft.intake_m3_s)]:

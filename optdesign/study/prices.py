@@ -83,7 +83,7 @@ def rating_pag(row: Row) -> float:
     """The pressure that sets a row's price class."""
     if isinstance(row, Compressor):
         return row.pressure_pag
-    return row.max_pressure_pag if isinstance(row, Receiver) else 0.0
+    return row.max_pressure_pag if isinstance(row, Receiver | Dryer | Filter) else 0.0
 
 
 def scaled(table: Mapping[str, Any], factor_of: Callable[[Family], float]) -> dict[str, Any]:

@@ -78,9 +78,9 @@ def _unlikeness(quote: Row, row: Row) -> tuple[float, ...]:
     wanted_pag = rating_pag(quote) if math.isfinite(rating_pag(quote)) else 0.0
     pressure = abs(rating_pag(row) - wanted_pag), rating_pag(row)
     if isinstance(quote, Compressor) and isinstance(row, Compressor):
-        return *pressure, abs((quote.stages or 1) - (row.stages or 1))
+        return quote.is_oil_free != row.is_oil_free, *pressure, abs((quote.stages or 1) - (row.stages or 1))
     if isinstance(quote, Filter) and isinstance(row, Filter):
-        return (abs((quote.particle_class or 7) - (row.particle_class or 7)),)
+        return *pressure, abs((quote.particle_class or 7) - (row.particle_class or 7))
     return pressure
 
 

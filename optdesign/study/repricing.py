@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from optdesign.study.pressure_class import of_useful_class
 from optdesign.study.prices import FACTORS, Family, Row, price_of, scaled
 from optdesign.study.study import Study
 
@@ -11,12 +12,13 @@ from optdesign.study.study import Study
 def rows_in_use(study: Study) -> Iterator[Row]:
     """The rows of the catalogs that this study has a use for."""
     catalogs, existing = study.catalogs, study.existing
-    yield from catalogs.compressors.values()
-    yield from catalogs.receivers.values()
+    may_boost = study.rules.max_pressure_zones > 1 or bool(study.named_zones)
+    yield from of_useful_class(study, (u for u in catalogs.compressors.values() if may_boost or not u.inlet_pag))
+    yield from of_useful_class(study, catalogs.receivers.values())
     if study.air.required_dew_point_k is not None or study.air.quality or (existing and existing.dryers):
-        yield from catalogs.dryers.values()
+        yield from of_useful_class(study, catalogs.dryers.values())
     if study.air.required_dew_point_k is not None or study.air.quality or (existing and existing.filters):
-        yield from catalogs.filters.values()
+        yield from of_useful_class(study, catalogs.filters.values())
     for material in sorted({pipe.material for pipe in study.pipes}):
         yield from catalogs.pipes.get(material, {}).values()
 

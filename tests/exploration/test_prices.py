@@ -123,3 +123,35 @@ def test_the_terminal_shows_the_ranges_and_the_matches(generic, capsys):
     main(["solve", str(generic), "--explain", "--set", "prices.match_quotes=true"])
     text = capsys.readouterr().out
     assert "Proven range" in text and "From the quotes" in text
+
+
+def test_a_plant_air_study_matches_no_quote_to_high_pressure_rows(quoted):
+    # Only the pistons for 25 barg and above are as large as this.
+    study = quoted([quote("big", 20, 130, 90_000, kind="reciprocating")], match_quotes=True)
+    assert not any(match.quotes or "booster" in match.family.name for match in study.quote_matches)
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "family"),
+    [
+        # Each at twice the price of the built-in row that is built like it.
+        ("dryers", "kind,capacity,max pressure,price\nq,refrigerated,200 scfm,50 barg,17500", "refrigerated dryers"),
+        ("dryers", "kind,capacity,price\nq,refrigerated,200 scfm,9720", "refrigerated dryers"),
+        ("filters", "kind,capacity,max pressure,price\nq,general,200 scfm,50 barg,3100", "general filters"),
+        (
+            "compressors",
+            "kind,control,oil free,capacity,pressure,power,price\n"
+            "q,reciprocating,load/unload,yes,18.5 m3/min,40 barg,230 kW,618000",
+            "reciprocating compressors",
+        ),
+    ],
+)
+def test_a_quote_is_matched_within_its_pressure_class(tmp_path, table, text, family):
+    (tmp_path / "quotes.csv").write_text(f"id,{text}\n")
+    keys = {
+        "demand": {"consumers": [{"name": "Blower", "flow (m3/min)": 5, "pressure (barg)": 38}]},
+        "air": {"dew_point": "3 degC"},
+        "catalogs": {table: ["builtin", str(tmp_path / "quotes.csv")]},
+    }
+    factors = {match.family.name: match.factor for match in load_study(BUILT_IN | keys).quote_matches}
+    assert factors[family] == pytest.approx(2, rel=1e-3)

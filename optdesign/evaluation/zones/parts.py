@@ -17,6 +17,7 @@ from optdesign.study.demand import Demand
 from optdesign.study.design import Design, Zone
 from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
+from optdesign.study.pressure_class import of_useful_class
 from optdesign.study.regulator import BAND_PA, FLOW_CONTROLLER, Regulator
 from optdesign.study.site import Air
 from optdesign.study.study import Study
@@ -119,7 +120,7 @@ class Parts:
         is_whole = all(user.name in self.zones[zone].consumers for user in users)
         return [
             each
-            for each in study.catalogs.regulators.values()
+            for each in of_useful_class(study, study.catalogs.regulators.values())
             if each.max_pressure_pag >= cut_out_pag and (each.kind == FLOW_CONTROLLER or not is_whole)
         ]
 
