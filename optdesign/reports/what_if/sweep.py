@@ -21,6 +21,14 @@ _TERMINAL_ROWS = 25
 _MOST_PAGE_ROWS = 300
 
 
+def _unfinished(result: SweepResult) -> str:
+    """Runs that were never made say nothing about the best design."""
+    if not result.interrupted:
+        return ""
+    cause = "its Dask cluster was lost" if result.cluster_lost else "it was interrupted"
+    return f"The sweep is incomplete, as {cause}. Its runs: {result.status_counts}."
+
+
 def sweep_document(result: SweepResult) -> Document:
     labels = Labels(result)
     good = [run for run in result.runs if run.ok]
@@ -30,7 +38,7 @@ def sweep_document(result: SweepResult) -> Document:
     return Document(
         study=result.study,
         title="Compressed air: what-if runs" + (" of one design" if result.held else ""),
-        verdict=" ".join([*opening, _verdict(result, labels)]),
+        verdict=_unfinished(result) or " ".join([*opening, _verdict(result, labels)]),
         tone="bad" if not good else "good" if len(good) == len(result.runs) else "warn",
         advisories=[typeset(advisory) for advisory in result.advisories],
         facts=list(_facts(result, labels)),

@@ -96,6 +96,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result_and_one_that_loses
     finished = [each for each in run.json["runs"] if each["status"] != "interrupted"]
     assert run.status == 1 and 2 <= len(finished) < RUNS and all(each in local["runs"] for each in finished)
     assert run.json["warnings"][0].startswith(f'All the Dask workers at "{dask.address}" were lost.')
+    assert "incomplete, as its Dask cluster was lost" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert len(list((tmp_path / "saved-runs").glob("*.json"))) == len(finished)
 
     dask.scheduler.kill()
