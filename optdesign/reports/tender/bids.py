@@ -43,7 +43,7 @@ def bids_document(ranking: Ranking) -> Document:
             Section("Costs", [*tables.cost_chart(ranking), tables.costs(ranking)]),
             Section("The bids on one basis", [*tables.one_basis(ranking, display), tables.criteria(ranking)]),
             Section("Method", [Paragraph(text) for text in _method(ranking)], "appendix"),
-            replace(assumptions.section(study), place="appendix"),
+            assumptions.section(study),
         ],
         warnings=[*summary.checks(ranking, display), *map(typeset, ranking.warnings)],
     )

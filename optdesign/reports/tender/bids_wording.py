@@ -3,6 +3,7 @@
 from optdesign.evaluation.checks import Check
 from optdesign.exploration.bids.pricing import Priced
 from optdesign.exploration.bids.result import Ranked
+from optdesign.reports.design.basis import recovers_heat
 from optdesign.reports.design.wording import listed, rule_title
 from optdesign.reports.display import Display
 from optdesign.study.study import Study
@@ -10,8 +11,7 @@ from optdesign.study.units import Kind
 
 
 def cost_title(study: Study) -> str:
-    is_net = study.economics.heat_recovery and study.economics.heat_price_per_j
-    return "Life-cycle cost" + " net of heat recovery" * bool(is_net)
+    return "Life-cycle cost" + " net of heat recovery" * recovers_heat(study)
 
 
 def more_or_less(amount: float, display: Display) -> str:
