@@ -23,9 +23,10 @@ from optdesign.optimisation.zones.layouts import Layout, inlets_pag
 from optdesign.physics.compressor import pressure_factor
 from optdesign.runtime.clock import Clock
 from optdesign.runtime.progress import OnProgress
-from optdesign.study.edits import edited
+from optdesign.study.edits import edited, with_items
+from optdesign.study.regulator import BAND_PA
 from optdesign.study.study import Study
-from optdesign.study.zones import BOOSTER, FED_BY_MAIN, Offtake
+from optdesign.study.zones import BOOSTER, FED_BY_MAIN, REGULATOR, Feed, Offtake
 
 _log = logging.getLogger(__name__)
 _TIME_SHARE = 0.5
@@ -103,11 +104,14 @@ class Division:
         self._budget = math.inf if study.economics.budget is None else study.economics.budget
         self._inlets_pag = {name: inlets_pag(self._parts, name) for name in layout}
         self._mains: dict[_Duty, _Solved] = {}
-        self._zone_study = cache(lambda name, inlet_pag: self._parts.zone_study(name, inlet_pag))
+        self._zone_study = cache(self._study_of)
+        self._least_offtake = cache(self._offtake_at)
         self.is_fed = any(zone.supply in FED_BY_MAIN for zone in layout.values())
 
     def all_terms(self) -> Iterator[tuple[Terms, ...]]:
-        return product(*([Terms(each, budget=self._budget) for each in inlets] for inlets in self._inlets_pag.values()))
+        """At the same cost to the main, a booster does best on a high inlet, and a regulator on a low setting."""
+        ways = (each[:: -1 if self.layout[name].supply == BOOSTER else 1] for name, each in self._inlets_pag.items())
+        return product(*([Terms(inlet_pag, budget=self._budget) for inlet_pag in inlets] for inlets in ways))
 
     def bound(self, terms: Sequence[Terms] | None) -> float:
         if not all(self._inlets_pag.values()):
@@ -161,13 +165,22 @@ class Division:
 
     def tightened(self, terms: Sequence[Terms], zones: list[Evaluation]) -> Iterator[tuple[Terms, ...]]:
         """Terms that between them cover every design in which some zone draws less air, or spends less."""
-        least = {offtake.feed.zone: offtake for offtake in self._least_duty(terms).offtakes}
         for place, (own, zone) in enumerate(zip(terms, zones, strict=True)):
-            if _is_fed(zone) and offtake_of(zone.study, zone.design) != least[zone.zone]:
+            if _is_fed(zone) and offtake_of(zone.study, zone.design) != self._least_offtake(zone.zone, own.inlet_pag):
                 air_m3 = zone.yearly(zone.operation.flow_m3_s + zone.operation.purge_m3_s).sum()
                 yield *terms[:place], own._replace(most_air_m3=air_m3 * _JUST_BELOW), *terms[place + 1 :]
             if math.isfinite(self._budget) and zone.cost.investment:
                 yield *terms[:place], own._replace(budget=zone.cost.investment * _JUST_BELOW), *terms[place + 1 :]
+
+    def _study_of(self, name: str, inlet_pag: float | None) -> Study:
+        """A regulator is set as high as its inlet allows, since a lower setting belongs to a lower inlet."""
+        study = self._parts.zone_study(name, inlet_pag)
+        if self.layout[name].supply != REGULATOR:
+            return study
+        units = study.catalogs.compressors
+        return with_items(
+            study, "compressors", units, lambda u: replace(u, min_pressure_pag=u.pressure_pag - 2 * BAND_PA)
+        )
 
     def _key(self, name: str, terms: Terms) -> Hashable:
         """The rest of the layout bears only on which regulators may be used."""
@@ -189,24 +202,21 @@ class Division:
             for name, inlets in self._inlets_pag.items()
         }
 
-    @cached_property
-    def _least_offtakes(self) -> dict[str, Offtake]:
+    def _offtake_at(self, name: str, inlet_pag: float) -> Offtake:
         """With no purge, and at the lowest pressure that could serve."""
-        found = {}
-        for name, zone in self.layout.items():
-            if zone.supply in FED_BY_MAIN:
-                study = self._zone_study(name, self._inlets_pag[name][0])
-                plant = plant_of(study)
-                factor = plant.flows.orifice_factor(plant.least_headers_pag.max() + study.rules.control_band_pa / 2)
-                assert study.feed
-                found[name] = Offtake(study.feed, zone.consumers, float(factor))
-        return found
+        zone = self.layout[name]
+        study = self._zone_study(name, self._inlets_pag[name][0])
+        header_pag = plant_of(study).least_headers_pag.max()
+        if zone.supply == REGULATOR:
+            header_pag = max(header_pag, inlet_pag - max(each.drop_pa for each in self._parts.regulators(name)))
+        factor = plant_of(study).flows.orifice_factor(header_pag + study.rules.control_band_pa / 2)
+        return Offtake(Feed(name, zone.supply, inlet_pag), zone.consumers, float(factor))
 
     def _least_duty(self, terms: Sequence[Terms] | None) -> _Duty:
-        inlets_pag = dict(zip(self.layout, (each.inlet_pag for each in terms or ()), strict=False))
         offtakes = (
-            replace(each, feed=replace(each.feed, inlet_pag=inlets_pag[name])) if terms else each
-            for name, each in self._least_offtakes.items()
+            self._least_offtake(name, terms[place].inlet_pag if terms else self._inlets_pag[name][0])
+            for place, (name, zone) in enumerate(self.layout.items())
+            if zone.supply in FED_BY_MAIN
         )
         return _Duty(tuple(offtakes), self._budget)
 

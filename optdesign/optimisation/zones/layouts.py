@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
 
+from optdesign.evaluation.demand import flow_share
 from optdesign.evaluation.plant import reference_pressure_pag
 from optdesign.evaluation.zones.parts import Membership, Parts
 from optdesign.evaluation.zones.pipes import routes_of
@@ -13,11 +14,15 @@ from optdesign.optimisation.arrays import LEEWAY
 from optdesign.optimisation.scope import ZoneScope
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
-from optdesign.study.units import Kind
+from optdesign.study.units import BAR_PA, Kind
 from optdesign.study.zones import BOOSTER, MAIN, REGULATOR, STATION, ZoneKeys
 
 Layout = Mapping[str, ZoneScope]
 """The zones that are served apart, by name."""
+_APART_PA = BAR_PA * LEEWAY
+"""A second station is not tried for less."""
+_PLANT_AIR_PAG = 13 * BAR_PA
+"""Nor are boosters for all the air, at a pressure that ordinary compressors reach."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,7 @@ def _on_main(study: Study, zones: Iterable[Membership]) -> set[str]:
 
 
 def _by_pressure(study: Study, room: int) -> list[_Candidate]:
-    """The consumers within each range of pressures, in groups that can be fed at one node.
+    """The consumers within each range of pressures, in the largest groups that can each be fed at one node.
 
     A regulator saves nothing unless some flow follows the pressure.
     """
@@ -96,7 +101,8 @@ def _by_pressure(study: Study, room: int) -> list[_Candidate]:
     for low_pag, high_pag in combinations_with_replacement(levels_pag, 2):
         if room > 1 or low_pag == levels_pag[0] or high_pag == levels_pag[-1]:
             names = frozenset(name for name, each in needs_pag.items() if low_pag <= each <= high_pag)
-            found |= dict.fromkeys(routes_of(study).groups(names) if study.network else [names])
+            groups = routes_of(study).groups(names) if study.network else [names]
+            found |= dict.fromkeys(sorted(groups, key=lambda group: -flow_share(study.demand.consumers, group))[:room])
     return [_Candidate(names, supplies) for names in found if names not in study.named_zones.values()]
 
 
@@ -120,9 +126,9 @@ def _layout(study: Study, chosen: list[tuple[_Candidate, str]]) -> Layout | None
     for name, zone in zones:
         own_pag = need_pag(study, zone.consumers)
         has_purpose = {
-            BOOSTER: own_pag > main_pag,
+            BOOSTER: own_pag > (main_pag or _PLANT_AIR_PAG * (not name)),
             REGULATOR: bool(name) or own_pag < main_pag or on_main == zone.consumers,
-            STATION: bool(name) or own_pag > main_pag or (own_pag < main_pag and not is_symmetric),
+            STATION: bool(name) or (abs(own_pag - main_pag) >= _APART_PA and (own_pag > main_pag or not is_symmetric)),
         }
         if not has_purpose[zone.supply]:
             return None

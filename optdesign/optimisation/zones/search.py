@@ -94,16 +94,16 @@ class ZoneSearch:
         if terms is None:
             self._branch_on_inlets(division)
             return
-        if node.bound + division.likely_rise(terms) >= self._incumbent.cutoff:
-            division.bound_main(terms)
         zones = []
         for name, own in zip(division.layout, terms, strict=True):
-            if self._closes(node.bound):
+            if self._closes_by_the_main(node):
                 return
             if (zone := division.search_zone(name, own, others=node.bound - division.zone_bound(name, own))) is None:
                 self._incumbent.close(node.bound)
                 return
             zones.append(zone)
+        if self._closes_by_the_main(node):
+            return
         self._incumbent.close(division.complete(terms, zones))
 
         # What is left are the zones' designs that cost more, but leave the main less to do or more to spend.
@@ -120,10 +120,16 @@ class ZoneSearch:
             if self._closes(division.bound(None)):
                 return
         nodes = [_Node(division, terms) for terms in division.all_terms()]
-        estimates = {node: division.bound(None) + division.likely_rise(node.terms) for node in reversed(nodes)}
+        estimates = {node: division.bound(None) + division.likely_rise(node.terms) for node in nodes}
         first = min(estimates, key=estimates.__getitem__)
         for node, estimate in estimates.items():
             self._push(node, 0.0 if node is first else estimate)
+
+    def _closes_by_the_main(self, node: _Node) -> bool:
+        """Where a higher inlet is likely to cost the main too much, that is proven first, for all higher ones too."""
+        if node.bound < self._incumbent.cutoff <= node.bound + node.division.likely_rise(node.terms):
+            node.division.bound_main(node.terms)
+        return self._closes(node.bound)
 
     def _closes(self, bound: float) -> bool:
         if is_beaten := bound >= self._incumbent.cutoff:

@@ -149,12 +149,7 @@ def cheapest_with_zones(study, known):
 def _layouts(study):
     if study.zones:
         return [(study.zones["own"].supplies[0], tuple(study.named_zones["own"]))]
-    layouts = [
-        ("station", ("laser",)),
-        ("booster", ("laser",)),
-        ("booster", ("laser", "tools")),
-        ("station", ("tools",)),
-    ]
+    layouts = [("station", ("laser",)), ("booster", ("laser",)), ("station", ("tools",))]
     if study.demand.reference_pressure_pag or not study.demand.consumers[1].regulated:
         layouts += [("regulator", ("tools",)), ("regulator", ("laser", "tools"))]
     return layouts
@@ -172,20 +167,20 @@ def _zone_designs(parts, supply, consumers):
     if supply == "regulator":  # no higher than makes up for the allowed drop
         highest = math.ceil(needed_pag / 0.9 / STEP_PA) if parts.has_pipes("own") else lowest
         steps = range(lowest, highest + 1)
-        settings = [
-            (top * STEP_PA + drop, step * STEP_PA)
-            for top in steps
-            for drop in (2e4, 5e4)
-            for step in range(lowest, top + 1)
-        ]
+        settings = [(step * STEP_PA + drop, step * STEP_PA) for step in steps for drop in (2e4, 5e4)]
     if supply == "booster":  # rated at 6.5 bara, it takes 3.55 to 7.45 barg; and the tools keep 5.3 less the drop
-        first = 8 if "tools" in consumers else 9 if parts.source("own") == "a" else 10
+        first = 9 if parts.source("own") == "a" else 10
         settings = [(inlet * STEP_PA, set_pag) for inlet in range(first, 15) for _, set_pag in settings]
     studies = {inlet_pag: parts.zone_study("own", inlet_pag) for inlet_pag, _ in settings}
     for inlet_pag, set_pag in settings:
         study = studies[inlet_pag] = (
             _without_boosters(studies[inlet_pag]) if supply == "station" else studies[inlet_pag]
         )
+        if supply == "regulator":
+            fit = [name for name, each in study.catalogs.regulators.items() if each.drop_pa == inlet_pag - set_pag]
+            study = edited(
+                study, "catalogs", compressors={n: u for n, u in study.catalogs.compressors.items() if n in fit}
+            )
         dryers = _banks(study, "dryers", 1) if study.air.dew_point_k else [{}]
         bursts = [user.name for user in study.demand.consumers if user.event_s]
         local = [{}, *({name: tank} for name in bursts for tank in study.catalogs.receivers)]

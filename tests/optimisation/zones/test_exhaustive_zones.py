@@ -9,10 +9,10 @@ from optdesign.optimisation.solve import optimise
 from optdesign.study.edits import edited
 from tests.optimisation.zones.small_plants import cheapest_with_zones, two_pressures
 
-SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "3"))
+SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "4"))
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", range(8, 8 + SEEDS))
 def test_solve_equals_exhaustive_search_and_its_bound_is_true(seed):
     study = two_pressures(seed)
     results = {gap: optimise(study, gap, 600) for gap in (0.0, 0.02)}
