@@ -20,6 +20,7 @@ from optdesign.evaluation.zones import evaluated
 from optdesign.optimisation.incumbent import Incumbent
 from optdesign.optimisation.leaf import Leaf
 from optdesign.optimisation.nodes import Branching, Node
+from optdesign.optimisation.points import Points
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.space import Space
 from optdesign.runtime.clock import Clock, Stopped
@@ -43,10 +44,11 @@ class Search:
         clock: Clock,
         progress: OnProgress | None = None,
         ceiling: float = math.inf,
+        points: Points | None = None,
     ) -> None:
         """For a plant of one pressure. It looks only for designs that cost less than `ceiling`."""
         self._study, self._clock, self._progress, self._incumbent = study, clock, progress, Incumbent(gap, ceiling)
-        self._space = Space(study, scope, self._incumbent, clock)
+        self._space = Space(study, scope, self._incumbent, clock, points)
         self._queue: list[tuple[tuple[int, float], int, Node | Leaf]] = []
         self._numbers = count()
         self._current_bound, self._plunge_gap = 0.0, _PLUNGE_GAP

@@ -38,7 +38,11 @@ class PressureClass:
 
 
 class Space:
-    def __init__(self, study: Study, scope: Scope, incumbent: Incumbent, clock: Clock) -> None:
+    def __init__(
+        self, study: Study, scope: Scope, incumbent: Incumbent, clock: Clock, points: Points | None = None
+    ) -> None:
+        """`points` may be given by a caller that has them from a like study."""
+        self._points = points
         self.study, self.scope, self.incumbent, self.clock = study, scope, incumbent, clock
         self.plant = plant_of(study)
         self.excluded_stations = set(scope.excluded_stations)
@@ -80,7 +84,8 @@ class Space:
 
     def classes(self) -> Iterator[tuple[PressureClass, Points]]:
         """Every operating point, by its class."""
-        study, given, points = self.study, self.scope.compressors, operating_points(self.plant, self.scope, self.clock)
+        study, given = self.study, self.scope.compressors
+        points = operating_points(self.plant, self.scope, self.clock) if self._points is None else self._points
         set_pag, step = np.unique(points.set_pag, return_inverse=True)
         cut_out_pag = set_pag + study.rules.control_band_pa
         units = compressors_on_offer(study, given)

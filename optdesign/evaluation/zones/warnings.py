@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.zones.pipes import routes_of
-from optdesign.study.units import Kind, quantity_text
+from optdesign.evaluation.zones.zoned import inlet_pag_of
+from optdesign.study.units import BAR_PA, Kind, quantity_text
 from optdesign.study.zones import BOOSTER, MAIN, REGULATOR
 
+_NOTABLE_EXCESS_PA = 0.25 * BAR_PA
 _NOTABLE_SURGE, _NOTABLE_LEAKS = 1.25, 1.5
 
 
@@ -59,6 +61,12 @@ def _booster_warnings(whole: Evaluated, part: Evaluation) -> Iterator[str]:
                 quantity_text(each, Kind.GAUGE_PRESSURE, study.shown_units) for each in (unit.inlet_pag, inlet_pag)
             )
             yield f'"{unit.id}" is rated at an inlet of {rated}, but is fed at {used}. Ask the maker about that.'
+    if (there_pag := inlet_pag_of(whole.main, part.zone)) > inlet_pag + _NOTABLE_EXCESS_PA:
+        there, used = (quantity_text(each, Kind.GAUGE_PRESSURE, study.shown_units) for each in (there_pag, inlet_pag))
+        yield (
+            f'The boosters of zone "{part.zone}" are sized for an inlet of {used}, but the main gives {there}. Fit a '
+            "regulator before them, or have the maker confirm the motor and the receiver for the higher flow."
+        )
     loaded_m3_s, sized_m3_s = float(part.fleet.loaded_m3_s.max()), float(part.station.load_m3_s)
     if loaded_m3_s > _NOTABLE_SURGE * sized_m3_s and loaded_m3_s - sized_m3_s > 0.1 * whole.main.design_m3_s:
         loaded, sized = (quantity_text(each, Kind.FLOW, study.shown_units) for each in (loaded_m3_s, sized_m3_s))

@@ -16,6 +16,7 @@ from optdesign.evaluation.zones import evaluated
 from optdesign.evaluation.zones.parts import Parts, as_zone, offtake_of
 from optdesign.evaluation.zones.zoned import inlet_pag_of
 from optdesign.optimisation.incumbent import Incumbent
+from optdesign.optimisation.points import Points, operating_points
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import Search
 from optdesign.optimisation.zones.bounds import quick_bound
@@ -68,16 +69,16 @@ class Subproblems:
     """Runs searches of one pressure against one clock, and passes their doubts on."""
 
     def __init__(self, incumbent: Incumbent, clock: Clock, progress: OnProgress) -> None:
-        self.incumbent, self._clock, self._progress = incumbent, clock, progress
+        self.incumbent, self.clock, self._progress = incumbent, clock, progress
         self.stopped_by: str | None = None
         self.zones: dict[Hashable, _Solved] = {}
         """Many layouts share a zone."""
 
-    def search(self, study: Study, scope: Scope, ceiling: float) -> tuple[Result, float]:
+    def search(self, study: Study, scope: Scope, ceiling: float, points: Points | None = None) -> tuple[Result, float]:
         """With its bound."""
-        self._clock.check()
-        clock = self._clock.share(_TIME_SHARE)
-        result = Search(study, scope, self.incumbent.gap, clock, self._progress, ceiling).run()
+        self.clock.check()
+        clock = self.clock.share(_TIME_SHARE)
+        result = Search(study, scope, self.incumbent.gap, clock, self._progress, ceiling, points).run()
         self.stopped_by = result.stopped_by or self.stopped_by
         is_bounded = result.status == "infeasible" or result.lower_bound is not None
         for doubt in result.doubts:
@@ -86,11 +87,11 @@ class Subproblems:
         _log.info("%s, below %.2f: bound %.2f", study.feed or study.demand.offtakes or "Main", ceiling, bound)
         return result, bound
 
-    def solve(self, study: Study, scope: Scope, budget: float, ceiling: float) -> _Solved:
+    def solve(self, study: Study, scope: Scope, budget: float, ceiling: float, points: Points | None = None) -> _Solved:
         if budget < 0 or ceiling <= 0:
             return _Solved(math.inf if budget < 0 else 0.0, None, ceiling)
         result, bound = self.search(
-            study if math.isinf(budget) else edited(study, "economics", budget=budget), scope, ceiling
+            study if math.isinf(budget) else edited(study, "economics", budget=budget), scope, ceiling, points
         )
         return _Solved(bound, result.evaluation.main if result.evaluation else None, ceiling)
 
@@ -105,6 +106,7 @@ class Division:
         self._inlets_pag = {name: inlets_pag(self._parts, name) for name in layout}
         self._mains: dict[_Duty, _Solved] = {}
         self._zone_study = cache(self._study_of)
+        self._booster_points = cache(self._points_of)
         self._least_offtake = cache(self._offtake_at)
         self.is_fed = any(zone.supply in FED_BY_MAIN for zone in layout.values())
 
@@ -146,7 +148,9 @@ class Division:
         known, key, ceiling = self._subproblems.zones, self._key(name, terms), self._incumbent.cost - others
         if key not in known or (known[key].best is None and known[key].ceiling < ceiling):
             scope = replace(self.layout[name], most_air_m3=terms.most_air_m3)
-            known[key] = self._subproblems.solve(self._zone_study(name, terms.inlet_pag), scope, terms.budget, ceiling)
+            points = self._booster_points(name, terms.most_air_m3) if scope.supply == BOOSTER else None
+            study = self._zone_study(name, terms.inlet_pag)
+            known[key] = self._subproblems.solve(study, scope, terms.budget, ceiling, points)
         return known[key].best
 
     def complete(self, terms: Sequence[Terms], zones: list[Evaluation]) -> float:
@@ -191,16 +195,22 @@ class Division:
         return sum(self.zone_bound(name, terms[place] if terms else None) for place, name in enumerate(self.layout))
 
     @cached_property
-    def _quick_bounds(self) -> dict[str, float]:
-        """At the highest inlet, at which every booster and regulator is at its best."""
+    def _at_best(self) -> dict[str, Study]:
+        """Each zone's study at its highest inlet, with every booster that any inlet allows."""
         every = self._study.catalogs.compressors
         return {
-            name: quick_bound(
-                self._parts.zone_study(name, inlets[-1], every if self.layout[name].supply == BOOSTER else ()),
-                self.layout[name],
-            )
+            name: self._parts.zone_study(name, inlets[-1], every if self.layout[name].supply == BOOSTER else ())
             for name, inlets in self._inlets_pag.items()
         }
+
+    @cached_property
+    def _quick_bounds(self) -> dict[str, float]:
+        return {name: quick_bound(study, self.layout[name]) for name, study in self._at_best.items()}
+
+    def _points_of(self, name: str, most_air_m3: float) -> Points:
+        """A booster zone's set pressures and treatments are the same at every inlet, and slow to list."""
+        scope = replace(self.layout[name], most_air_m3=most_air_m3)
+        return operating_points(plant_of(self._at_best[name]), scope, self._subproblems.clock)
 
     def _offtake_at(self, name: str, inlet_pag: float) -> Offtake:
         """With no purge, and at the lowest pressure that could serve."""

@@ -22,7 +22,7 @@ Layout = Mapping[str, ZoneScope]
 _APART_PA = BAR_PA * LEEWAY
 """A second station is not tried for less."""
 _PLANT_AIR_PAG = 13 * BAR_PA
-"""Nor are boosters for all the air, at a pressure that ordinary compressors reach."""
+"""Nor are boosters for all the air, if ordinary compressors could serve anyone."""
 
 
 @dataclass(frozen=True)
@@ -123,10 +123,11 @@ def _layout(study: Study, chosen: list[tuple[_Candidate, str]]) -> Layout | None
     main_pag, counts = need_pag(study, on_main), Counter(study.named_zones.keys())
     # With nothing to tell them apart, a second station at the lower pressure is the same plant as one at the higher.
     is_symmetric = len(zones) == 1 and not (study.network or study.existing)
+    least_pag = min(user.pressure_pag for user in study.demand.consumers)
     for name, zone in zones:
         own_pag = need_pag(study, zone.consumers)
         has_purpose = {
-            BOOSTER: own_pag > (main_pag or _PLANT_AIR_PAG * (not name)),
+            BOOSTER: own_pag > main_pag and (bool(name or main_pag) or least_pag > _PLANT_AIR_PAG),
             REGULATOR: bool(name) or own_pag < main_pag or on_main == zone.consumers,
             STATION: bool(name) or (abs(own_pag - main_pag) >= _APART_PA and (own_pag > main_pag or not is_symmetric)),
         }

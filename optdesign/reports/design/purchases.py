@@ -110,7 +110,7 @@ def _equipment_rows(evaluation: Evaluated, display: Display) -> Iterator[tuple[C
 
 
 def _when_and_where(year: int, consumer: str | None, zone: str | None) -> str:
-    place = f", at {consumer}" if consumer else f", for {zone}" if zone else ""
+    place = f", at {consumer}" if consumer else f', in zone "{zone}"' if zone else ""
     return place + f", bought after year {year}" * bool(year)
 
 

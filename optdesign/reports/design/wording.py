@@ -50,7 +50,7 @@ def span(first: str, last: str) -> str:
 
 
 def compressors_of(whole: Evaluated) -> str:
-    zones = (f"; for {part.zone}, {units_of(part)}" for part in whole.parts[1:])
+    zones = (f'; for zone "{part.zone}", {units_of(part)}' for part in whole.parts[1:])
     return units_of(whole.main) + "".join(zones)
 
 
