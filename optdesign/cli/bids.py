@@ -1,5 +1,6 @@
 """`optdesign bids`."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -24,6 +25,7 @@ from optdesign.cli.options import (
 )
 from optdesign.cli.output import BAD_INPUT, DONE, FAILED, TIMED_OUT, Output
 from optdesign.cli.progress import showing_progress
+from optdesign.study.bid import Unreadable
 
 BidPaths = Annotated[
     list[Path], typer.Argument(metavar="BIDS...", help="A table of bids, or the forms that bidders have returned.")
@@ -53,10 +55,15 @@ def command(
     study = read_study(study_path, settings, flow_unit=flow_unit, pipe_sizes=pipe_sizes)
     tender = read_tender(bid_paths, study)
     output = Output(as_json, out, [*study.origin.files, *tender.files])
-    if tender.unreadable:
-        streams.complain(list(dict.fromkeys(problem for each in tender.unreadable for problem in each.problems)))
+    _complain(tender.unreadable)
     with showing_progress("Pricing the bids", verbose) as progress:
         ranking = optdesign.rank_bids(study, tender, gap=gap, time_limit=time_limit, progress=progress)
+    _complain([each for each in ranking.unreadable if each not in tender.unreadable])
     is_undecided = any(each.out_of_time and not each.priced.evaluation for each in ranking.ranked)
-    status = BAD_INPUT if tender.unreadable else DONE if ranking.winner else TIMED_OUT if is_undecided else FAILED
+    status = BAD_INPUT if ranking.unreadable else DONE if ranking.winner else TIMED_OUT if is_undecided else FAILED
     output.emit(ranking.to_dict(), partial(bids_document, ranking), status=status)
+
+
+def _complain(unreadable: Sequence[Unreadable]) -> None:
+    if unreadable:
+        streams.complain(list(dict.fromkeys(problem for each in unreadable for problem in each.problems)))

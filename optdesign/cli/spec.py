@@ -69,8 +69,8 @@ def command(
     if result.evaluation is None:
         streams.note("There is no design to specify, so no specification or form is written.\n")
         output.emit(result.to_dict(), partial(result_document, result), status=exit_status(result.status))
-    document = specification(result.evaluation.main)
-    for path, content in zip(paths, (docx_bytes(document), form_bytes(result.evaluation.main)), strict=True):
+    document = specification(result.evaluation)
+    for path, content in zip(paths, (docx_bytes(document), form_bytes(result.evaluation)), strict=True):
         write_whole(path, content, study.origin.files)
     data = result.to_dict() | {"files": [path.name for path in paths], "to_fill_in": blanks(document)}
     output.emit(data, lambda: summary(result_document(result), document, paths))

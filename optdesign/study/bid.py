@@ -1,13 +1,15 @@
 """What vendors offer."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from optdesign.study.compressor import Compressor
 from optdesign.study.economics import Extra
 from optdesign.study.equipment import Equipment
 
-TABLES = ("compressors", "dryers", "filters", "receivers")
+TABLES = ("compressors", "dryers", "filters", "receivers", "regulators")
 """The tables of a design that a bid may fill."""
+KINDS = (*TABLES, "boosters")
 SERVICE_CONTRACT = "Service contract"
 
 
@@ -24,6 +26,16 @@ class Offer:
     """What the bid says that flow is: "free air", "mass" (scfm, Nm³/h), or nothing."""
     site_capacity_m3_s: float | None = None
     """What the bidder says that a dryer treats at the real inlet conditions."""
+    zone: str | None = field(default=None, repr=False)
+    """As the bid writes it, if it does. Once the bid is placed on the tender's zones: its zone, or "" for the main."""
+    is_zone_inferred: bool = field(default=False, repr=False)
+    place: str = field(default="", repr=False, compare=False)
+    """Its row or column, for messages."""
+
+    @property
+    def kind(self) -> str:
+        """One of `KINDS`."""
+        return "boosters" if isinstance(self.equipment, Compressor) and self.equipment.inlet_pag else self.table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +49,7 @@ class ServiceContract:
     years: range | None = None
     """Its term, in years from start-up, if it has one."""
     covers: tuple[str, ...] = ()
-    """The tables of equipment that it is limited to."""
+    """The `KINDS` of equipment that it is limited to."""
     total: float = 0.0
     """The sum of its yearly prices, if the bidder gives that too. It is not paid again."""
     wording: str = ""
@@ -69,6 +81,7 @@ class Bid:
     """What each remark is about, and its words. They are quoted, and not priced."""
     currencies: tuple[str, ...] = ()
     """Those other than the study's, from which its prices were converted."""
+    file: str = field(default="", repr=False, compare=False)
 
     @property
     def price(self) -> float:
@@ -78,6 +91,9 @@ class Bid:
 
     def of(self, table: str) -> list[Offer]:
         return [offer for offer in self.offers if offer.table == table]
+
+    def in_zone(self, zone: str) -> list[Offer]:
+        return [offer for offer in self.offers if (offer.zone or "") == zone]
 
     def repriced(self, factor: float) -> "Bid":
         """With every price scaled. Yearly sums stay as quoted."""

@@ -13,7 +13,7 @@ from optdesign.evaluation.plant import plant_of, reference_pressure_pag
 from optdesign.evaluation.treatment import Treatment, dryer_derating
 from optdesign.evaluation.zones.pipes import Branch, only, routes_of
 from optdesign.study.compressor import Compressor
-from optdesign.study.demand import Demand
+from optdesign.study.demand import Consumer, Demand
 from optdesign.study.design import Design, Zone
 from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
@@ -114,17 +114,20 @@ class Parts:
 
     def regulators(self, zone: str) -> list[Regulator]:
         """Those that may feed it."""
-        study, users = (
-            self.study,
-            [u for u in self.study.demand.consumers if u.name not in self._served_by(BOOSTER, STATION)],
-        )
-        cut_out_pag = max((user.pressure_pag for user in users), default=0.0) + study.rules.control_band_pa
-        is_whole = all(user.name in self.zones[zone].consumers for user in users)
+        highest_pag = max((user.pressure_pag for user in self._at_main_pressure()), default=0.0)
+        cut_out_pag, is_whole = highest_pag + self.study.rules.control_band_pa, self.needs_flow_controller(zone)
         return [
             each
-            for each in of_useful_class(study, study.catalogs.regulators.values())
+            for each in of_useful_class(self.study, self.study.catalogs.regulators.values())
             if each.max_pressure_pag >= cut_out_pag and (each.kind == FLOW_CONTROLLER or not is_whole)
         ]
+
+    def needs_flow_controller(self, zone: str) -> bool:
+        """Whether its regulators would carry all the air that is used at the main's pressure."""
+        return all(user.name in self.zones[zone].consumers for user in self._at_main_pressure())
+
+    def _at_main_pressure(self) -> list[Consumer]:
+        return [user for user in self.study.demand.consumers if user.name not in self._served_by(BOOSTER, STATION)]
 
     def _served_by(self, *supplies: str) -> set[str]:
         return {name for zone in self.zones.values() if zone.supply in supplies for name in zone.consumers}

@@ -1,6 +1,8 @@
 """The physics, rules and cost of a design with pressure zones."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,7 +10,7 @@ from optdesign.evaluation.checks import Check, is_within, worst_of
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.rule import Topic
-from optdesign.evaluation.zones.parts import Parts, offtake_of, own_design
+from optdesign.evaluation.zones.parts import Parts, as_zone, offtake_of, own_design
 from optdesign.study.design import Design, Zone
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
@@ -106,6 +108,27 @@ class ZonedEvaluation(Evaluated):
                 f'the regulator of zone "{name}" is set to {text(outlet_pag)}, but it is fed at {text(highest_pag)}, '
                 "and a regulator cannot raise the pressure. Lower its setting, or give the zone a booster or a station."
             )
+
+
+def whole_design(parts: Sequence[Evaluation]) -> Design:
+    """From the main and then each zone."""
+    zones = {zone.zone: as_zone(zone.study, zone.design) for zone in parts[1:]}
+    return replace(parts[0].design, pipes=_pipes(parts), zones=zones)
+
+
+def _pipes(parts: Sequence[Evaluation]) -> dict[str, str]:
+    """One table for all. A group that is in several parts has a size in each, so its pipes are named one by one."""
+    spread = Counter(group for part in parts for group in {pipe.group for pipe in part.study.pipes})
+    sizes = {}
+    for part in parts:
+        for pipe, size in zip(part.study.pipes, part.pipework.sizes, strict=True):
+            is_grouped = (
+                pipe.group in part.design.pipes
+                and spread[pipe.group] == 1
+                and part.design.pipes[pipe.group or ""] == size.size
+            )
+            sizes[pipe.group if is_grouped and pipe.group else pipe.id] = size.size
+    return sizes
 
 
 def inlet_pag_of(main: Evaluation, zone: str) -> float:

@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.rules import RULES
+from optdesign.exploration.bids.layout import whole_plant
+from optdesign.exploration.bids.parts import Part
+from optdesign.exploration.bids.placing import zone_text
 from optdesign.exploration.bids.pricing import Priced
 from optdesign.exploration.bids.searches import Bank, Banks, Searches
 from optdesign.study.bid import TABLES
@@ -19,35 +22,53 @@ _MOST_ADDED = 3
 @dataclass(frozen=True)
 class Cure:
     text: str
-    evaluation: Evaluation
+    evaluation: Evaluated
     """It passes every rule."""
     keeps_compressors: bool
     """If not, most of its cost is the catalog's and says little about the bidder."""
 
 
 def cheapest_cure(searches: Searches, priced: Priced) -> Cure | None:
-    """Of least life-cycle cost. The bidder's compressors go only if nothing less will do: it would be another bid."""
+    """Each zone is made to comply, and then the main, which a zone's new dryer may draw more from."""
     if priced.evaluation is None or {check.rule for check in priced.broken} & _BEYOND_CURE:
         return None
-    for tier in _tiers(priced, priced.evaluation):
-        designs = [design for banks in tier if (design := searches.best(priced.study, banks, searches.gap / 10))]
-        if cured := [each for design in designs if (each := Evaluation(priced.study, design)).ok]:
+    zones = [cure for part in priced.parts[1:] if (cure := _of_part(searches, part))]
+    if len(zones) < len(priced.layout):
+        return None
+    is_changed, designs = any(cure.text for cure in zones), [cure.evaluation.main for cure in zones]
+    part = priced.best_main(searches, designs) if is_changed else priced.parts[0]
+    if part is None or (main := _of_part(searches, part)) is None:
+        return None
+    cures = {cure.evaluation.main.zone: cure for cure in (main, *zones)}
+    if not (whole := whole_plant(priced.study, [main.evaluation.main, *designs])).ok:
+        return None
+    texts = [f"in {zone_text(zone)}, {cure.text}" for zone, cure in cures.items() if cure.text]
+    return Cure("; ".join(texts) if zones else main.text, whole, all(c.keeps_compressors for c in cures.values()))
+
+
+def _of_part(searches: Searches, part: Part) -> Cure | None:
+    """Of least life-cycle cost. The bidder's compressors go only if nothing less will do: it would be another bid."""
+    if part.evaluation.ok:
+        return Cure("", part.evaluation, keeps_compressors=True)
+    for tier in _tiers(part):
+        designs = [design for banks in tier if (design := searches.best(part.study, banks, searches.gap / 10))]
+        if cured := [each for design in designs if (each := Evaluation(part.study, design)).ok]:
             best = min(cured, key=lambda each: each.cost.total)
-            is_kept = not Counter(priced.offered.get("compressors")) - Counter(best.design.compressors)
-            return Cure(_described(priced, best), best, is_kept)
+            is_kept = not Counter(part.offered.get("compressors")) - Counter(best.design.compressors)
+            return Cure(_described(part, best), best, is_kept)
     return None
 
 
-def _tiers(priced: Priced, evaluation: Evaluation) -> Iterator[list[Banks]]:
+def _tiers(part: Part) -> Iterator[list[Banks]]:
     """Ever larger changes. A table that is left out is chosen afresh from the catalog."""
-    banks = priced.banks
-    faulty = [table for table in TABLES if table in banks and table in _tables_at_fault(evaluation)]
+    banks = part.banks
+    faulty = [table for table in TABLES if table in banks and table in _tables_at_fault(part.evaluation)]
     choices: dict[str, list[Bank | None]] = {table: [bank] for table, bank in banks.items()}
     for table in (table for table in faulty if table != "compressors"):
-        choices[table] = [*_shortlist(priced, table, _additions(priced, table)), None]
+        choices[table] = [*_shortlist(part, table, _additions(part, table)), None]
     for change in (_additions, _swaps) if "compressors" in faulty else (None,):
         if change:
-            choices["compressors"] = [*_shortlist(priced, "compressors", change(priced, "compressors"))]
+            choices["compressors"] = [*_shortlist(part, "compressors", change(part, "compressors"))]
         yield [
             {table: bank for table, bank in zip(choices, choice, strict=True) if bank is not None}
             for choice in product(*choices.values())
@@ -55,7 +76,7 @@ def _tiers(priced: Priced, evaluation: Evaluation) -> Iterator[list[Banks]]:
         # A cure may break another rule: a larger dryer purges more, and a larger compressor needs more storage.
         yield [{"compressors": bank} for bank in choices.get("compressors", ()) if bank]
     if "compressors" not in faulty and "compressors" in banks:
-        yield [{"compressors": bank} for bank in _shortlist(priced, "compressors", _additions(priced, "compressors"))]
+        yield [{"compressors": bank} for bank in _shortlist(part, "compressors", _additions(part, "compressors"))]
     if "compressors" in faulty:
         yield [{table: bank for table, bank in banks.items() if table not in faulty}]
 
@@ -70,25 +91,30 @@ def _tables_at_fault(evaluation: Evaluation) -> set[str]:
     return tables
 
 
-def _additions(priced: Priced, table: str) -> Iterator[Bank]:
-    bank = Counter(priced.banks[table])
-    for name in getattr(priced.study.catalogs, table):
-        for count in range(1, 1 + (_MOST_ADDED if name in priced.offered[table] else 1)):
+def _models(part: Part, table: str) -> list[str]:
+    """A booster cannot stand in for a compressor."""
+    catalog, inlet_pag = getattr(part.study.catalogs, table), part.study.inlet_pag
+    return [name for name, item in catalog.items() if table != "compressors" or item.inlet_pag == inlet_pag]
+
+
+def _additions(part: Part, table: str) -> Iterator[Bank]:
+    bank = Counter(part.banks[table])
+    for name in _models(part, table):
+        for count in range(1, 1 + (_MOST_ADDED if name in part.offered[table] else 1)):
             yield dict(bank + Counter({name: count}))
     yield from (dict(fewer) for name in bank if (fewer := bank - Counter([name])))
 
 
-def _swaps(priced: Priced, table: str) -> Iterator[Bank]:
+def _swaps(part: Part, table: str) -> Iterator[Bank]:
     """All of one model replaced by as many of another, or by one or two more."""
-    bank = Counter(priced.banks[table])
-    for old, new, more in product(bank, getattr(priced.study.catalogs, table), range(_MOST_ADDED)):
+    bank = Counter(part.banks[table])
+    for old, new, more in product(bank, _models(part, table), range(_MOST_ADDED)):
         yield dict(bank - Counter({old: bank[old]}) + Counter({new: bank[old] + more}))
 
 
-def _shortlist(priced: Priced, table: str, banks: Iterator[Bank]) -> list[Bank]:
+def _shortlist(part: Part, table: str, banks: Iterator[Bank]) -> list[Bank]:
     """Those that fix a table's faults most cheaply in the design as it stands, and the best of the bidder's own."""
-    assert priced.evaluation
-    study, design, fixed = priced.study, priced.evaluation.design, []
+    study, design, fixed = part.study, part.evaluation.design, []
     most = getattr(study.rules, f"max_{table}", None)
     for bank in (bank for bank in banks if most is None or sum(bank.values()) <= most):
         changes: dict = {table: bank}
@@ -96,18 +122,18 @@ def _shortlist(priced: Priced, table: str, banks: Iterator[Bank]) -> list[Bank]:
         if table not in (faults := _tables_at_fault(trial)):
             fixed.append((len(faults), trial.cost.total, sorted(bank.items())))
     ordered = [dict(items) for *_, items in sorted(fixed)]
-    own = [bank for bank in ordered if set(bank) <= set(priced.banks[table])]
+    own = [bank for bank in ordered if set(bank) <= set(part.banks[table])]
     return [*ordered[:_SHORTLIST], *(bank for bank in own[:1] if bank not in ordered[:_SHORTLIST])]
 
 
-def _described(priced: Priced, cured: Evaluation) -> str:
+def _described(part: Part, cured: Evaluation) -> str:
     steps = []
-    for table, bank in priced.banks.items():
+    for table, bank in part.banks.items():
         before, after = Counter(bank), Counter(getattr(cured.design, table))
-        if table == "filters" and priced.evaluation:  # kinds that were priced in already are no part of the cure
-            after -= Counter({name: n for name, n in priced.evaluation.design.filters.items() if name not in bank})
+        if table == "filters":  # kinds that were priced in already are no part of the cure
+            after -= Counter({name: n for name, n in part.evaluation.design.filters.items() if name not in bank})
         gone = " and ".join(f"{count} × {name}" for name, count in (before - after).items())
-        added, own = (after - before).items(), priced.offered[table]
+        added, own = (after - before).items(), part.offered[table]
         more = [f"{count} more {name}" for name, count in added if name in own]
         others = " + ".join(f"{count} × {name}" for name, count in added if name not in own)
         new = " and ".join(more + [f"{others} from the catalog"] * bool(others))

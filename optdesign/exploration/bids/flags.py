@@ -7,18 +7,22 @@ from functools import partial
 
 import numpy as np
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.rules import RULES, rules_of
 from optdesign.evaluation.rules.rule import StorageRule
 from optdesign.evaluation.treatment import dryer_derating
+from optdesign.evaluation.zones.parts import Parts
 from optdesign.exploration.bids.commercial import commercial_flags
 from optdesign.exploration.bids.flag import Flag, money
+from optdesign.exploration.bids.parts import Part
+from optdesign.exploration.bids.placing import zone_text
 from optdesign.exploration.bids.pricing import Priced, physics_check, price_bid
 from optdesign.exploration.bids.searches import Searches
 from optdesign.physics.air import SEA_LEVEL_PA, STANDARD_STATE, restated_volume
 from optdesign.study.bid import Offer
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Dryer, Equipment
+from optdesign.study.regulator import FLOW_CONTROLLER, Regulator
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
 
@@ -42,9 +46,10 @@ _DRYER_OPTIMISM = 1.1
 _COSTLIER_PIPES = 1.25
 
 
-def flags_of(searches: Searches, study: Study, priced: Priced, optimum: Evaluation | None) -> list[Flag]:
+def flags_of(searches: Searches, study: Study, priced: Priced, optimum: Evaluated | None) -> list[Flag]:
     flags: list[Flag] = []
     for offer in priced.bid.offers:
+        flags += _zone_flags(priced, offer)
         if isinstance(offer.equipment, Compressor):
             flags += power_flags(study, offer.equipment)
             flags += _flow_flags(study, offer)
@@ -55,10 +60,36 @@ def flags_of(searches: Searches, study: Study, priced: Priced, optimum: Evaluati
             text = f"Data are missing, so these are assumed: {'; '.join(assumed)}. Ask for the data sheet."
             flags.append(Flag(kind, offer.equipment.id, text))
     flags += commercial_flags(study, priced.bid)
-    if priced.evaluation:
-        flags += _assumed_max_pressure(searches, study, priced, priced.evaluation)
-        flags += _scope_flags(priced, priced.evaluation, optimum)
-    return flags
+    for part in priced.parts:
+        flags += _assumed_max_pressure(searches, study, priced, part.evaluation)
+        flags += _scope_flags(part, optimum.part(part.evaluation.zone) if optimum else None)
+    return list(dict.fromkeys(flags)) if priced.layout else flags  # one model may stand in several zones
+
+
+def _zone_flags(priced: Priced, offer: Offer) -> Iterator[Flag]:
+    item, study = offer.equipment, priced.study
+    text = partial(quantity_text, kind=Kind.GAUGE_PRESSURE, units=study.shown_units)
+    if offer.is_zone_inferred:
+        yield Flag(
+            "zone",
+            item.id,
+            f"No zone is given. It is taken to be for {zone_text(offer.zone or '')}, as no other could use it.",
+        )
+    if not (offer.zone and (inlet_pag := priced.layout[offer.zone].inlet_pag)):
+        return
+    if isinstance(item, Compressor):
+        gain = item.at_inlet(inlet_pag, study.site.pressure_paa).capacity_m3_s / item.capacity_m3_s - 1
+        if abs(gain) > _NOTABLE:
+            yield Flag(
+                "inlet_pressure",
+                item.id,
+                f"It is rated at an inlet of {text(item.inlet_pag)}, but is fed at {text(inlet_pag)}. Its figures are "
+                f"scaled to that, which gives {100 * abs(gain):.0f} % {'more' if gain > 0 else 'less'} air. Ask for "
+                "guaranteed figures at that inlet.",
+            )
+    is_plain = isinstance(item, Regulator) and item.kind != FLOW_CONTROLLER
+    if is_plain and Parts(study, priced.layout).needs_flow_controller(offer.zone):
+        yield Flag("zone", item.id, "It would carry all the plant's air. Ask whether it is a flow controller.")
 
 
 def power_flags(study: Study, unit: Compressor) -> Iterator[Flag]:
@@ -114,9 +145,8 @@ def _flow_flags(study: Study, offer: Offer) -> Iterator[Flag]:
 def _dryer_flags(priced: Priced, offer: Offer, dryer: Dryer) -> Iterator[Flag]:
     text = partial(quantity_text, units=priced.study.shown_units)
     if priced.evaluation and offer.site_capacity_m3_s:
-        derated_m3_s = dryer.capacity_m3_s * dryer_derating(
-            priced.study, priced.evaluation.design.set_pressure_pag, dryer.is_desiccant
-        )
+        cut_in_pag = priced.evaluation.part(offer.zone or "").design.set_pressure_pag
+        derated_m3_s = dryer.capacity_m3_s * dryer_derating(priced.study, cut_in_pag, dryer.is_desiccant)
         if offer.site_capacity_m3_s > _DRYER_OPTIMISM * derated_m3_s:
             yield Flag(
                 "dryer_rating",
@@ -143,7 +173,7 @@ def _dryer_flags(priced: Priced, offer: Offer, dryer: Dryer) -> Iterator[Flag]:
 def _assumed_max_pressure(searches: Searches, study: Study, priced: Priced, found: Evaluation) -> Iterator[Flag]:
     """With no max pressure the rated one is the highest cut-out. Find out whether that matters."""
     bid, band_pa = priced.bid, study.rules.control_band_pa
-    units = [offer.equipment for offer in bid.offers if isinstance(offer.equipment, Compressor)]
+    units = [offer.equipment for offer in bid.in_zone(found.zone) if isinstance(offer.equipment, Compressor)]
     silent = [unit for unit in units if unit.max_pressure_pag is None]
     if not silent or (priced.broken and {check.rule for check in priced.broken} <= _BROKEN_AT_ANY_PRESSURE):
         return
@@ -151,8 +181,9 @@ def _assumed_max_pressure(searches: Searches, study: Study, priced: Priced, foun
         unit: replace(unit, max_pressure_pag=max(unit.pressure_pag + band_pa, found.cut_out_pag)) for unit in silent
     }
     offers = tuple(replace(o, equipment=raised.get(o.equipment, o.equipment)) for o in bid.offers)
-    other = price_bid(searches, study, replace(bid, offers=offers), priced.needs_compressors)
-    if other.evaluation is None or other.evaluation.cut_out_pag <= min(unit.pressure_pag for unit in silent):
+    other = price_bid(searches, study, priced.layout, replace(bid, offers=offers), priced.needs_compressors)
+    cut_out_pag = other.evaluation.part(found.zone).cut_out_pag if other.evaluation else 0.0
+    if cut_out_pag <= min(unit.pressure_pag for unit in silent):
         return
     if other.compliant and not priced.compliant:
         outcome = f"the bid would comply, at {money(study, other.total)}"
@@ -162,7 +193,7 @@ def _assumed_max_pressure(searches: Searches, study: Study, priced: Priced, foun
         outcome = f"the bid would cost {money(study, priced.total - other.total)} less"
     else:
         return
-    cut_out = quantity_text(other.evaluation.cut_out_pag, Kind.GAUGE_PRESSURE, study.shown_units)
+    cut_out = quantity_text(cut_out_pag, Kind.GAUGE_PRESSURE, study.shown_units)
     yield Flag(
         "max_pressure",
         ", ".join(unit.id for unit in silent),
@@ -171,26 +202,26 @@ def _assumed_max_pressure(searches: Searches, study: Study, priced: Priced, foun
     )
 
 
-def _scope_flags(priced: Priced, found: Evaluation, optimum: Evaluation | None) -> Iterator[Flag]:
-    study, ledger = priced.study, found.plant.ledger
+def _scope_flags(part: Part, optimum: Evaluation | None) -> Iterator[Flag]:
+    study, found, ledger = part.study, part.evaluation, part.evaluation.plant.ledger
     unasked = {"filters": study.air.quality is None, "dryers": study.air.required_dew_point_k is None}
-    for table in (table for table in priced.offered if unasked.get(table)):
+    for table in (table for table in part.offered if unasked.get(table)):
         need = "an air quality class" if table == "filters" else "a dew point"
         yield Flag(
             "scope",
-            ", ".join(priced.offered[table]),
+            ", ".join(part.offered[table]),
             f"The study calls for no {table}, so no other bid is adjusted for them, while these add "
             f"{money(study, ledger.price(found.cash_by_part[table]).present_value)} to this one over its life. "
             f"If the plant needs them, give the study {need}, and every bid will carry them.",
         )
-    if optimum and "receivers" in priced.offered and study.pipes:
+    if optimum and "receivers" in part.offered and study.pipes:
         needs_m3 = [rule.least_storage_m3(found.station) for rule in rules_of(StorageRule)]
         is_short = found.receivers_m3 + optimum.pipework.volume_m3 < max(map(float, needs_m3))
         more = float(found.pipe_prices.sum() - optimum.pipe_prices.sum())
         if is_short and found.pipe_prices.sum() > _COSTLIER_PIPES * optimum.pipe_prices.sum():
             yield Flag(
                 "storage",
-                ", ".join(priced.offered["receivers"]),
+                ", ".join(part.offered["receivers"]),
                 f"The receivers are too small by themselves, so the pipes are enlarged to hold air, for "
                 f"{money(study, more)} more than the catalog optimum's. Ask for a larger receiver.",
             )

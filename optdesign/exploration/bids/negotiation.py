@@ -1,16 +1,13 @@
-"""What would change the award: a price, the price of electricity, the acceptance tolerances, or a split order."""
+"""What would change the award: a price, the price of electricity, or the acceptance tolerances."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
-from optdesign.evaluation.evaluator import Evaluation
-from optdesign.exploration.bids.flags import DOUBTS_OF_POWER, power_flags
 from optdesign.exploration.bids.pricing import Priced, price_bid
 from optdesign.exploration.bids.searches import Searches
-from optdesign.exploration.bids.service import serviced, share_of
 from optdesign.exploration.variants import with_electricity_times
-from optdesign.study.bid import TABLES, Bid, acceptance_tolerances
+from optdesign.study.bid import acceptance_tolerances
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Equipment
 from optdesign.study.study import Study
@@ -64,7 +61,7 @@ def electricity_switches(searches: Searches, study: Study, compliant: Sequence[P
         has_one = False
         for factor, ahead, behind in side:
             is_for_first = ahead is compliant[0]
-            if (is_for_first or not has_one) and (settled := _settled(searches, study, ahead.bid, behind.bid, factor)):
+            if (is_for_first or not has_one) and (settled := _settled(searches, study, ahead, behind, factor)):
                 switches.append(
                     Switch(settled * study.economics.electricity_price_per_j, behind.bid.name, ahead.bid.name)
                 )
@@ -82,11 +79,12 @@ def _crossing(a: Priced, b: Priced, factor: float) -> float | None:
     return crossing if 1 / WIDEST_PRICE_FACTOR <= crossing <= WIDEST_PRICE_FACTOR else None
 
 
-def _settled(searches: Searches, study: Study, ahead: Bid, behind: Bid, factor: float) -> float | None:
+def _settled(searches: Searches, study: Study, ahead: Priced, behind: Priced, factor: float) -> float | None:
     """Price both bids afresh at the crossing, where other pressures and receivers may be best, until it stays put."""
     for _ in range(_MOST_ROUNDS):
         repriced = with_electricity_times(study, factor)
-        crossing = _crossing(price_bid(searches, repriced, ahead), price_bid(searches, repriced, behind), factor)
+        first, second = (price_bid(searches, repriced, each.layout, each.bid) for each in (ahead, behind))
+        crossing = _crossing(first, second, factor)
         if crossing is None or abs(crossing - factor) <= _SETTLED * factor:
             return crossing
         factor = crossing
@@ -117,45 +115,3 @@ def at_tolerance(study: Study, compliant: Sequence[Priced]) -> Tolerance:
     # The design flow's allowance for this very shortfall is now used, and must not count twice.
     worst = winner.with_design_in(replace(study, demand=replace(study.demand, test_tolerance=0.0)), bid)
     return Tolerance(worst, tuple(rival.bid.name for rival in rivals if rival.total < worst.total))
-
-
-@dataclass(frozen=True)
-class Mix:
-    evaluation: Evaluation
-    sources: dict[tuple[str, str], tuple[str, str]]
-    """The bid and its own id of each item that is a vendor's, by the design's table and id."""
-
-
-def best_mix(searches: Searches, study: Study, bids: Sequence[Bid]) -> Mix | None:
-    """Any number of any vendor's items at their unit prices, without the compressors whose power is in doubt.
-
-    The catalog stands in for a kind that some bid leaves out, as it does for that bid. The items chosen then bear
-    their bids' other lines, in proportion to price.
-    """
-    pooled: dict[str, dict[str, Equipment]] = {table: {} for table in TABLES}
-    sources, burdens = {}, {}
-    for bid in bids:
-        for offer, item in zip(bid.offers, serviced(bid, study.economics), strict=True):
-            if isinstance(item, Compressor) and any(f.flag in DOUBTS_OF_POWER for f in power_flags(study, item)):
-                continue
-            name, share = f"{item.id} ({bid.name})", share_of(offer, list(bid.offers))
-            pooled[offer.table][name] = replace(item, id=name)
-            sources[offer.table, name] = bid.name, item.id
-            burdens[offer.table, name] = [replace(e, once=e.once * share, yearly=e.yearly * share) for e in bid.extras]
-    if len({bid for bid, _ in sources.values()}) < 2:
-        return None
-    catalogs: dict = {}
-    for table, items_by_id in pooled.items():
-        offering = [bid for bid in bids if bid.of(table)]
-        is_open = not offering or (table != "compressors" and len(offering) < len(bids)) or table == "filters"
-        owned = {*getattr(study.existing, table, ()), *getattr(study.existing, f"local_{table}", {}).values()}
-        catalog = getattr(study.catalogs, table)
-        catalogs[table] = {name: item for name, item in catalog.items() if is_open or name in owned} | items_by_id
-    study = replace(study, catalogs=replace(study.catalogs, **catalogs))
-    if not catalogs["compressors"] or (design := searches.run(study, searches.gap).design) is None:
-        return None
-    bought = [(table, name) for table in TABLES for name, n in getattr(design, table).items() for _ in range(n)]
-    bought += [("compressors", name) for name in design.later_compressors]
-    extras = (*study.extras, *(extra for key in bought for extra in burdens.get(key, ())))
-    evaluation = Evaluation(replace(study, extras=extras), design)
-    return Mix(evaluation, sources) if evaluation.ok else None

@@ -1,32 +1,28 @@
 """One bid, as offered, at its best set pressure and with scope adjustments for what it leaves out."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
-
-import numpy as np
 
 from optdesign.evaluation.checks import Check, at_least
 from optdesign.evaluation.cost import Cost
-from optdesign.evaluation.delivery import made_m3_s, missing_m3_s
-from optdesign.evaluation.evaluator import Evaluation, Item
-from optdesign.exploration.bids.searches import Bank, Banks, Searches, broken_rules
+from optdesign.evaluation.evaluator import Evaluated, Evaluation, Item
+from optdesign.evaluation.zones import evaluated
+from optdesign.exploration.bids.layout import Layout, main_study, whole_plant, zone_study
+from optdesign.exploration.bids.parts import Part, best_part, missing_air, total_with_missing_air
+from optdesign.exploration.bids.placing import zone_text
+from optdesign.exploration.bids.searches import Banks, Searches, broken_rules
 from optdesign.exploration.bids.service import serviced
-from optdesign.exploration.bids.waivers import waived_design
-from optdesign.physics.air import Array
 from optdesign.physics.compressor import isothermal_power_w
 from optdesign.study.bid import TABLES, Bid
 from optdesign.study.compressor import Compressor
+from optdesign.study.edits import edited
 from optdesign.study.equipment import Filter
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
 MISSING_AIR = "air that the compressors cannot deliver"
-_MOST_KEPT_CHOICES = 8
-_WORST_BREACH = 10.0
 
 
 @dataclass(frozen=True)
@@ -38,6 +34,7 @@ class Adjustment:
     count: int
     price: float
     cost: float
+    zone: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,19 +43,21 @@ class Priced:
 
     bid: Bid
     study: Study
-    offered: Banks
-    banks: Banks
-    """What is offered, and with it any existing equipment of the same kinds that is kept."""
-    evaluation: Evaluation | None
-    needs_compressors: bool = False
-    """Whether its rivals offer compressors, so that a bid without any is only a part."""
+    layout: Layout
+    offered: Mapping[str, Banks]
+    """By zone, where the main is ""."""
+    needs_compressors: bool
+    """Whether its rivals offer compressors for the main, so that a bid without any is only a part."""
+    parts: tuple[Part, ...] = ()
+    """How the design was found: the main, and then each zone."""
+    evaluation: Evaluated | None = None
 
     @cached_property
     def cost(self) -> Cost | None:
         if self.evaluation is None:
             return None
         cost = self.evaluation.cost
-        return replace(cost, cash=cost.cash + _missing_air(self.evaluation))
+        return replace(cost, cash=sum(map(missing_air, self.evaluation.parts), cost.cash))
 
     @property
     def total(self) -> float:
@@ -68,10 +67,13 @@ class Priced:
     def checks(self) -> list[Check]:
         """The study's rules, and after them any that the bid itself breaks."""
         checks = [*(self.evaluation.checks if self.evaluation else ())]
-        units = [self.study.catalogs.compressors[name] for name in self.offered.get("compressors", ())]
-        checks += [check for unit in units if not (check := physics_check(self.study, unit)).ok]
-        if self.needs_compressors and any(each.item == "compressor" for each in self.adjustments):
-            checks.append(at_least("scope", "compressors offered", 0, 1, Kind.COUNT))
+        for zone, banks in self.offered.items():
+            units = [self.study.catalogs.compressors[name] for name in banks.get("compressors", ())]
+            checks += [check.in_zone(zone) for unit in units if not (check := physics_check(self.study, unit)).ok]
+        if self.needs_compressors and any(each.item == "compressor" and not each.zone for each in self.adjustments):
+            checks.append(
+                at_least("scope", "compressors offered" + " for the main" * bool(self.layout), 0, 1, Kind.COUNT)
+            )
         return checks
 
     @property
@@ -84,82 +86,96 @@ class Priced:
 
     @cached_property
     def adjustments(self) -> list[Adjustment]:
-        if (evaluation := self.evaluation) is None:
-            return []
-        found = [
-            Adjustment(
-                item.table[:-1].replace("_", " "),
-                item.equipment.id,
-                item.count,
-                item.count * item.equipment.price,
-                item.count * float(evaluation.plant.unit_price(item.equipment, year=item.year)[0]),
-            )
-            for item in self._added
-        ]
-        if evaluation.operation.overloaded.any():
-            found.append(Adjustment("energy", MISSING_AIR, 1, 0.0, self.total - evaluation.cost.total))
-        return found
+        return [each for part in self._evaluations for each in self._adjustments_in(part)]
 
     @cached_property
-    def missing_scope(self) -> list[str]:
+    def missing_by_zone(self) -> dict[str, list[str]]:
         """What the vendor should supply and does not. Local receivers are the owner's to buy."""
+        missing = {}
+        for part in self._evaluations:
+            names = [
+                _scope_name(item)
+                for item in self._added(part)
+                if item.table in TABLES and (item.table != "receivers" or _needs_receivers(part))
+            ]
+            if names:
+                is_left_out = self.layout and not self.offered[part.zone]
+                missing[part.zone] = ["equipment"] if is_left_out else list(dict.fromkeys(names))
+        return missing
+
+    @property
+    def missing_scope(self) -> list[str]:
+        """That, and what it excludes."""
         lacking = [
-            f"{item.equipment.kind} filter" if isinstance(item.equipment, Filter) else item.table[:-1]
-            for item in self._added
-            if item.table in TABLES and (item.table != "receivers" or self._needs_receivers)
+            f"{name} for {zone_text(zone)}" if self.layout else name
+            for zone, names in self.missing_by_zone.items()
+            for name in names
         ]
         return list(dict.fromkeys([*lacking, *(each.name.lower() for each in self.bid.exclusions)]))
-
-    @property
-    def _needs_receivers(self) -> bool:
-        """One may be added only because it saves energy, and that is no fault of the bid."""
-        assert self.evaluation
-        kept = {
-            item.equipment.id: item.count for item in self.evaluation.items if item.owned and item.table == "receivers"
-        }
-        without = Evaluation(self.study, replace(self.evaluation.design, receivers=kept))
-        return bool(broken_rules(without) - broken_rules(self.evaluation))
-
-    @property
-    def _added(self) -> list[Item]:
-        items = self.evaluation.items if self.evaluation else []
-        return [item for item in items if not item.owned and item.equipment.id not in self.offered.get(item.table, ())]
 
     def with_design_in(self, study: Study, bid: Bid) -> "Priced":
         """The same design, with other prices or other performance."""
         assert self.evaluation
-        study, _ = bid_study(study, bid)
-        return replace(self, bid=bid, study=study, evaluation=Evaluation(study, self.evaluation.design))
+        study, _ = bid_study(study, bid, self.layout)
+        return replace(self, bid=bid, study=study, parts=(), evaluation=evaluated(study, self.evaluation.design))
+
+    def best_zone(self, searches: Searches, zone: str) -> Part | None:
+        banks = {"compressors" if table == "regulators" else table: bank for table, bank in self.offered[zone].items()}
+        study = zone_study(self._study_for(zone), self.layout, zone, banks.get("compressors", ()))
+        return best_part(searches, study, banks)
+
+    def best_main(self, searches: Searches, zones: Sequence[Evaluation]) -> Part | None:
+        return best_part(searches, main_study(self._study_for(""), self.layout, zones), self.offered[""])
+
+    def _study_for(self, zone: str) -> Study:
+        """What is offered for one zone is no part of another's catalog."""
+        catalogs = {}
+        for table in TABLES:
+            others = {name for banks in self.offered.values() for name in banks.get(table, ())}
+            others -= {*self.offered[zone].get(table, ())}
+            catalogs[table] = {n: item for n, item in getattr(self.study.catalogs, table).items() if n not in others}
+        return edited(self.study, "catalogs", **catalogs) if self.layout else self.study
+
+    @property
+    def _evaluations(self) -> list[Evaluation]:
+        return self.evaluation.parts if self.evaluation else []
+
+    def _added(self, part: Evaluation) -> list[Item]:
+        offered = self.offered[part.zone]
+        return [item for item in part.items if not item.owned and item.equipment.id not in offered.get(item.table, ())]
+
+    def _adjustments_in(self, part: Evaluation) -> Iterator[Adjustment]:
+        for item in self._added(part):
+            price, cost = item.equipment.price, float(part.plant.unit_price(item.equipment, year=item.year)[0])
+            yield Adjustment(
+                _kind(item), item.equipment.id, item.count, item.count * price, item.count * cost, part.zone
+            )
+        if part.operation.overloaded.any() and not part.is_regulated:
+            yield Adjustment("energy", MISSING_AIR, 1, 0.0, total_with_missing_air(part) - part.cost.total, part.zone)
 
 
-def price_bid(searches: Searches, study: Study, bid: Bid, needs_compressors: bool = False) -> Priced:
-    study, offered = bid_study(study, bid)
-    choices, cut_short = list(_with_existing(study, offered)), searches.cut_short
-    found = [(banks, design) for banks in choices if (design := searches.best(study, banks))]
-    if not found and searches.cut_short == cut_short:  # a search that ran out of time has proved no rule broken
-        ends = choices[:1] + choices[1:][-1:]
-        found = [(banks, design) for banks in ends if (design := waived_design(searches, study, banks))]
-    priced = [Priced(bid, study, offered, banks, Evaluation(study, d), needs_compressors) for banks, d in found]
-    return min(priced, key=_merit, default=Priced(bid, study, offered, offered, None))
+def price_bid(searches: Searches, study: Study, layout: Layout, bid: Bid, needs_compressors: bool = False) -> Priced:
+    study, offered = bid_study(study, bid, layout)
+    priced = Priced(bid, study, layout, offered, needs_compressors)
+    zones = [part for zone in layout if (part := priced.best_zone(searches, zone))]
+    if len(zones) < len(layout) or not (main := priced.best_main(searches, [zone.evaluation for zone in zones])):
+        return priced
+    parts = main, *zones
+    return replace(priced, parts=parts, evaluation=whole_plant(study, [part.evaluation for part in parts]))
 
 
-def _merit(priced: Priced) -> tuple[int, float, float]:
-    """Existing equipment that lessens a breach is kept, even at a cost: else the breach and its cure are overstated."""
-    assert priced.evaluation
-    breach = sum(min(-check.margin, _WORST_BREACH) for check in priced.evaluation.checks if not check.ok)
-    return len(broken_rules(priced.evaluation)), round(breach, 2), priced.total
-
-
-def bid_study(study: Study, bid: Bid) -> tuple[Study, Banks]:
-    """The study with a bid's items and other costs in it, and those items as parts of a design."""
+def bid_study(study: Study, bid: Bid, layout: Layout) -> tuple[Study, Mapping[str, Banks]]:
+    """The study with a bid's items and other costs in it, and those items as parts of each zone's design."""
     catalogs = {table: dict(getattr(study.catalogs, table)) for table in TABLES}
-    banks: dict[str, dict[str, int]] = {}
+    offered: dict[str, dict[str, dict[str, int]]] = {zone: {} for zone in ("", *layout)}
+    ids: dict[tuple[str, str], str] = {}
     for offer, item in zip(bid.offers, serviced(bid, study.economics), strict=True):
-        while item.id in catalogs[offer.table]:
-            item = replace(item, id=f"{item.id} ({bid.name})")
-        catalogs[offer.table][item.id] = item
-        banks.setdefault(offer.table, {})[item.id] = offer.count
-    return replace(study, catalogs=replace(study.catalogs, **catalogs), extras=(*study.extras, *bid.extras)), banks
+        if (key := (offer.table, item.id)) not in ids:
+            while item.id in catalogs[offer.table]:
+                item = replace(item, id=f"{item.id} ({bid.name})")
+            catalogs[offer.table][item.id], ids[key] = item, item.id
+        offered[offer.zone or ""].setdefault(offer.table, {})[ids[key]] = offer.count
+    return replace(edited(study, "catalogs", **catalogs), extras=(*study.extras, *bid.extras)), offered
 
 
 def physics_check(study: Study, unit: Compressor) -> Check:
@@ -179,22 +195,17 @@ def physics_check(study: Study, unit: Compressor) -> Check:
     return min(reversed(checks), key=lambda check: round(check.margin, 9))
 
 
-def _missing_air(evaluation: Evaluation) -> Array:
-    """The cash flow of making the air that a station is too small for, as efficiently as it makes the rest."""
-    operation = evaluation.operation
-    made = made_m3_s(operation)
-    missing_w = operation.compressors_w * missing_m3_s(operation) / np.where(made > 0, made, 1.0)
-    return evaluation.plant.ledger.power(missing_w, np.zeros_like(missing_w))
+def _kind(item: Item) -> str:
+    is_booster = item.table == "compressors" and isinstance(item.equipment, Compressor) and item.equipment.inlet_pag
+    return "booster" if is_booster else item.table[:-1].replace("_", " ")
 
 
-def _with_existing(study: Study, offered: Banks) -> Iterator[Banks]:
-    """A bid's items beside none, some or all of those that the plant has. None comes first, and all last."""
+def _scope_name(item: Item) -> str:
+    return f"{item.equipment.kind} filter" if isinstance(item.equipment, Filter) else _kind(item)
 
-    def kept(table: str) -> list[Bank]:
-        owned: Bank = getattr(study.existing, table, {})
-        if table == "compressors" and math.prod(count + 1 for count in owned.values()) <= _MOST_KEPT_CHOICES:
-            return [dict(zip(owned, n, strict=True)) for n in product(*(range(n + 1) for n in owned.values()))]
-        return [{}, owned] if owned else [{}]
 
-    for choice in product(*map(kept, offered)):
-        yield {table: dict(Counter(offered[table]) + Counter(old)) for table, old in zip(offered, choice, strict=True)}
+def _needs_receivers(part: Evaluation) -> bool:
+    """One may be added only because it saves energy, and that is no fault of the bid."""
+    kept = {item.equipment.id: item.count for item in part.items if item.owned and item.table == "receivers"}
+    without = Evaluation(part.study, replace(part.design, receivers=kept))
+    return bool(broken_rules(without) - broken_rules(part))

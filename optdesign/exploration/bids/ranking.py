@@ -3,6 +3,9 @@
 from optdesign.exploration.bids import negotiation
 from optdesign.exploration.bids.cures import cheapest_cure
 from optdesign.exploration.bids.flags import flags_of
+from optdesign.exploration.bids.layout import layout_of
+from optdesign.exploration.bids.mix import best_mix
+from optdesign.exploration.bids.placing import placed
 from optdesign.exploration.bids.pricing import Priced, price_bid
 from optdesign.exploration.bids.result import Ranked, Ranking
 from optdesign.exploration.bids.searches import Searches
@@ -21,12 +24,14 @@ def rank_bids(study: Study, bids: Bids | Tender, gap: float, time_limit: float, 
     searches = Searches(gap, time_limit, monitor)
     monitor.begin("Searching for the catalog optimum")
     optimum = searches.run(study, gap)
-    needs_compressors = any(bid.of("compressors") for bid in tender.bids)
+    layout = layout_of(searches, study, optimum.evaluation, tender.bids)
+    tender = placed(tender, study, layout)
+    needs_compressors = any(offer.table == "compressors" for bid in tender.bids for offer in bid.in_zone(""))
     priced, out_of_time = [], set()
     monitor.begin(_PRICING, len(tender.bids))
     for bid in tender.bids:
         cut_short = searches.cut_short
-        priced.append(price_bid(searches, study, bid, needs_compressors))
+        priced.append(price_bid(searches, study, layout, bid, needs_compressors))
         out_of_time |= {bid.name} if searches.cut_short > cut_short else set()
         monitor.count(_PRICING, len(priced), len(tender.bids))
     priced.sort(key=_place)
@@ -37,7 +42,7 @@ def rank_bids(study: Study, bids: Bids | Tender, gap: float, time_limit: float, 
         Ranked(
             rank=rank,
             priced=each,
-            flags=tuple(flags_of(searches, study, each, optimum.evaluation.main if optimum.evaluation else None)),
+            flags=tuple(flags_of(searches, study, each, optimum.evaluation)),
             cure=None if each.compliant else cheapest_cure(searches, each),
             winning_price=negotiation.winning_price(study, each, priced),
             out_of_time=each.bid.name in out_of_time,
@@ -47,10 +52,11 @@ def rank_bids(study: Study, bids: Bids | Tender, gap: float, time_limit: float, 
     monitor.begin("Trying other electricity prices")
     switches = negotiation.electricity_switches(searches, study, compliant)
     monitor.begin("Searching for the best mix")
-    mix = negotiation.best_mix(searches, study, tender.bids)
+    mix = best_mix(searches, study, layout, tender.bids)
     return Ranking(
         study=study,
         tender=tender,
+        layout=layout,
         ranked=ranked,
         optimum=optimum,
         close_calls=tuple(negotiation.close_calls(compliant)),

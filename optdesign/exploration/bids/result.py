@@ -5,15 +5,17 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation.advisories import Advised
-from optdesign.evaluation.evaluator import Evaluated, Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Result
 from optdesign.exploration.bids.cures import Cure
 from optdesign.exploration.bids.flag import Flag
-from optdesign.exploration.bids.negotiation import Mix, Switch, Tolerance
-from optdesign.exploration.bids.pricing import Priced
+from optdesign.exploration.bids.layout import Layout
+from optdesign.exploration.bids.mix import Mix
+from optdesign.exploration.bids.negotiation import Switch, Tolerance
+from optdesign.exploration.bids.pricing import Adjustment, Priced
 from optdesign.exploration.wording import joined
 from optdesign.study.bid import ServiceContract, Tender, Unreadable
-from optdesign.study.design import FORMAT
+from optdesign.study.design import FORMAT, Zone
 from optdesign.study.study import Study
 from optdesign.study.units import KWH_J
 
@@ -64,6 +66,7 @@ class Ranking(Advised):
 
     study: Study
     tender: Tender
+    layout: Layout
     ranked: tuple[Ranked, ...]
     optimum: Result
     close_calls: tuple[tuple[str, str], ...]
@@ -78,7 +81,7 @@ class Ranking(Advised):
         return self.ranked[0].name if self.ranked[0].priced.compliant else None
 
     @property
-    def advised_on(self) -> Evaluation | None:
+    def advised_on(self) -> Evaluated | None:
         return self.ranked[0].priced.evaluation if self.winner else None
 
     @property
@@ -105,6 +108,8 @@ class Ranking(Advised):
             found.append(
                 "No design from the catalogs meets all design criteria, so there is no optimum to compare with."
             )
+        if self.layout and not self.optimum.evaluation:
+            found.append("The pressure zones are those of the best design from the catalogs and the bids together.")
         if generic := [each.name for each in self.ranked if _buys_generic(each.priced.evaluation)]:
             found.append(
                 f"The scope adjustments of {joined(generic)} are at indicative prices. Get quotes before the award."
@@ -147,7 +152,7 @@ class Ranking(Advised):
             "best_mix": mix and {"design": mix.evaluation.design.to_dict(), "cost": mix.evaluation.cost.to_dict()},
             "advisories": [advisory.to_dict() for advisory in self.advised],
             "warnings": self.warnings,
-        }
+        } | ({"zones": {name: _zone(zone) for name, zone in self.layout.items()}} if self.layout else {})
 
     def _bid(self, each: Ranked) -> dict[str, Any]:
         priced, cure = each.priced, each.cure
@@ -162,7 +167,7 @@ class Ranking(Advised):
             "winning_price": each.winning_price,
             "design": priced.evaluation and priced.evaluation.design.to_dict(),
             "rules": [check.to_dict() for check in priced.checks],
-            "adjustments": [asdict(adjustment) for adjustment in priced.adjustments],
+            "adjustments": [_adjustment(adjustment) for adjustment in priced.adjustments],
             "service": [_contract(contract) for contract in priced.bid.contracts],
             "flags": [asdict(flag) for flag in each.flags],
             "cure": cure
@@ -213,6 +218,14 @@ class Ranking(Advised):
         outcome = f"{self.winner} wins" if self.winner else "none complies"
         unread = f", and {len(self.unreadable)} unreadable" if self.unreadable else ""
         return f"{self.study.name}: {outcome} of {len(self.ranked)} ranked{unread}"
+
+
+def _adjustment(adjustment: Adjustment) -> dict[str, Any]:
+    return {key: value for key, value in asdict(adjustment).items() if key != "zone" or value}
+
+
+def _zone(zone: Zone) -> dict[str, Any]:
+    return {key: value for key, value in zone.to_dict().items() if key in ("supply", "consumers", "inlet_pressure")}
 
 
 def _contract(contract: ServiceContract) -> dict[str, Any]:

@@ -36,9 +36,9 @@ def serviced(bid: Bid, economics: Economics) -> list[Equipment]:
 
 def covered(bid: Bid, contract: ServiceContract) -> list[Offer]:
     """The items that price no maintenance of their own. If no machine is among them, it is a second price for all."""
-    offers = [offer for offer in bid.offers if offer.table in (contract.covers or TABLES)]
+    offers = [offer for offer in bid.offers if {offer.table, offer.kind} & {*(contract.covers or TABLES)}]
     unpriced = [offer for offer in offers if not offer.equipment.maintenance]
-    has_machine = any(offer.table != "receivers" for offer in unpriced)
+    has_machine = any(offer.table not in ("receivers", "regulators") for offer in unpriced)
     return unpriced if has_machine else offers
 
 

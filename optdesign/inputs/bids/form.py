@@ -12,11 +12,11 @@ from optdesign.inputs.findings import Findings, quoted
 from optdesign.inputs.tables.reader import Table
 from optdesign.inputs.text.names import column_letters, folded, tidy
 from optdesign.inputs.text.values import Basis
-from optdesign.study.bid import SERVICE_CONTRACT
+from optdesign.study.bid import SERVICE_CONTRACT, TABLES
 from optdesign.study.errors import InputError
 
 COVER, BIDDER, CURRENCY = "Bid", "Bidder", "Currency"
-ITEM_SHEETS = {"Compressors": "compressor", "Dryers": "dryer", "Filters": "filter", "Receivers": "receiver"}
+ITEM_SHEETS = {table.capitalize(): table[:-1] for table in TABLES}
 OTHER_SHEET, QUESTIONS_SHEET = "Other", "Questions"
 EXCEPTIONS = "Exceptions to the specification, by clause"
 FIGURE, UNIT, GUIDE = "Figure", "Unit", "What to give"

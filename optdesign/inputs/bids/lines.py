@@ -1,6 +1,7 @@
 """The lines of one bid, from a table or a form, as a `Bid`."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field, replace
 from typing import Any
@@ -24,16 +25,18 @@ from optdesign.inputs.text.headers import Form, Heading
 from optdesign.inputs.text.names import folded, natural, tidy
 from optdesign.inputs.text.numerals import plain
 from optdesign.inputs.text.unit_names import split_currency
-from optdesign.study.bid import TABLES, Bid, Exclusion, Offer, ServiceContract
+from optdesign.study.bid import KINDS, TABLES, Bid, Exclusion, Offer, ServiceContract
 from optdesign.study.economics import Extra
 from optdesign.study.fields import Spec, specs
 from optdesign.study.units import Kind
+from optdesign.study.zones import MAIN
 
 BID = Spec("bid", Kind.TEXT, "The bid's name", MISSING)
 ITEM = Spec(
-    "item", Kind.TEXT, "What the line is", MISSING, choices=(*(table[:-1] for table in TABLES), "other", "service")
+    "item", Kind.TEXT, "What the line is", MISSING, choices=(*(kind[:-1] for kind in KINDS), "other", "service")
 )
 COUNT = Spec("count", Kind.COUNT, "How many; a line with 0 is an option, and is not priced", 1, at_least=0, at_most=1e6)
+ZONE = Spec("zone", Kind.TEXT, 'The pressure zone that the item is for, or "main"', None)
 CURRENCY = Spec("currency", Kind.TEXT, "Of the line's prices; by default the study's", "")
 SITE_CAPACITY = Spec("site capacity", Kind.FLOW, "What a dryer treats at the real inlet conditions", None, above=0)
 _OF_EVERY_LINE = {"bid", "item", "id", "count", "currency", "price", "remark"}
@@ -44,10 +47,12 @@ _OF_SOME_ITEMS = [
     for _, spec in specs(ITEMS[table])
     if spec.key != "indicative"
 ]
-BIDS = Form("bids", [BID, ITEM, ID, COUNT, *_OF_SOME_ITEMS, *PART_LOAD, SITE_CAPACITY, TERM, PREPAID, CURRENCY, REMARK])
+BIDS = Form(
+    "bids", [BID, ITEM, ID, COUNT, ZONE, *_OF_SOME_ITEMS, *PART_LOAD, SITE_CAPACITY, TERM, PREPAID, CURRENCY, REMARK]
+)
 
 _SAYS_FREE_AIR = re.compile(r"(?<![a-z])(?:fad|[ai]cfm|free air)", re.IGNORECASE)
-_MOST_OF_A_KIND = {"compressors": 12, "dryers": 12, "filters": 100, "receivers": 100}
+_MOST_OF_A_KIND = {"compressors": 12, "dryers": 12, "filters": 100, "receivers": 100, "regulators": 12}
 
 
 @dataclass
@@ -65,7 +70,7 @@ class Line(Row):
 
 def read_bid(name: str, rows: Sequence[Row], findings: Findings, remarks: Sequence[tuple[str, str]] = ()) -> Bid | None:
     """The bid that these rows make up; or `None`, with every fault in `findings`."""
-    offers: dict[tuple[str, str], tuple[Offer, Line]] = {}
+    offers: dict[tuple[str, str], dict[str, Offer]] = {}
     charges: list[Charge | None] = []
     quotes = list(remarks)
     currencies: set[str] = set()
@@ -76,23 +81,26 @@ def read_bid(name: str, rows: Sequence[Row], findings: Findings, remarks: Sequen
             findings.warn(line.place(), "the count is 0, so the line is not priced.")
         elif item in ("service", "other"):
             charges.append(charge := read_charge(line, item, count or 0))
-        elif item and (offer := _offer(line, item + "s", count)):
-            first, where = offers.setdefault((offer.table, folded(offer.equipment.id)), (replace(offer, count=0), line))
-            if replace(first, count=count) != offer:
-                line.error("id", f"{where.place()} has this id with other figures. Give each its own id.")
-            offers[offer.table, folded(offer.equipment.id)] = replace(first, count=first.count + count), where
+        elif item and (offer := _offer(line, item, count)):
+            by_zone = offers.setdefault((offer.table, folded(offer.equipment.id)), {})
+            first = next(iter(by_zone.values()), offer)
+            if replace(first, count=count, zone=offer.zone) != offer:
+                line.error("id", f"{first.place} has this id with other figures. Give each its own id.")
+            before = by_zone.get(zone := folded(offer.zone or ""), replace(offer, count=0))
+            by_zone[zone] = replace(before, count=before.count + count)
         if count and (remark := line.value(REMARK)) and not isinstance(charge, ServiceContract):
             quotes.append((tidy(line.cells.get("id", "")), remark))
         currencies |= _currencies(line)
         findings.errors |= line.table.findings.errors
         if item and (unused := _unused(line, item)):
             findings.warn(line.place(), f"not used for this item: {listed(unused)}.")
-    ordered = sorted((o for o, _ in offers.values()), key=lambda o: (TABLES.index(o.table), natural(o.equipment.id)))
+    ordered = [by_zone[zone] for by_zone in offers.values() for zone in sorted(by_zone)]
+    ordered.sort(key=lambda offer: (TABLES.index(offer.table), natural(offer.equipment.id)))
     if not findings.errors:
         _check_size(ordered, f"{rows[0].table.label}, {quoted(name)}" if rows else quoted(name), findings)
     if findings.errors:
         return None
-    priced = [against_offers(each, {offer.table for offer in ordered}) for each in charges if each]
+    priced = [against_offers(each, {kind for o in ordered for kind in (o.table, o.kind)}) for each in charges if each]
     priced.sort(key=lambda each: (natural(each.name), repr(each)))
     return Bid(
         name=name,
@@ -126,22 +134,30 @@ def _on_its_own(row: Row) -> Line:
     return line
 
 
-def _offer(line: Line, table: str, count: int) -> Offer | None:
-    needed = [spec.key for _, spec in specs(ITEMS[table]) if spec.required]
+def _table(item: str) -> str:
+    return "compressors" if item == "booster" else item + "s"
+
+
+def _offer(line: Line, item: str, count: int) -> Offer | None:
+    table = _table(item)
+    needed = [spec.key for _, spec in specs(ITEMS[table]) if spec.required] + ["inlet pressure"] * (item == "booster")
     # A missing column is the fault only of the lines that need it, so each is named.
     line.table.headings |= {key: Heading(key, "", 0, key) for key in needed if key not in line.table.headings}
     without_remark(line, "price", payments=())
     without_remark(line, "maintenance", payments=("yearly",))
     equipment = read_item(line, ITEMS[table], indicative=False)
     at_site_m3_s = line.value(SITE_CAPACITY) if table == "dryers" else None
+    if item == "booster" and line.ok and not equipment.inlet_pag:
+        line.error("inlet pressure", "a booster needs one. Give the inlet at which its capacity and power are rated.")
+    offer = Offer(table, equipment, count, zone=line.value(ZONE), place=line.place())
     if not line.ok:
         return None
     if (flow := line.quantities.get("capacity")) is None:
-        return Offer(table, equipment, count)
+        return offer
     heading = line.table.headings["capacity"]
     says_free_air = _SAYS_FREE_AIR.search(f"{heading.text} {heading.unit} {line.cells['capacity']}")
     basis = "mass" if flow.is_mass else "free air" if says_free_air else ""
-    return Offer(table, equipment, count, flow.unit, basis, at_site_m3_s)
+    return replace(offer, flow_unit=flow.unit, flow_basis=basis, site_capacity_m3_s=at_site_m3_s)
 
 
 def _currencies(line: Line) -> set[str]:
@@ -163,7 +179,7 @@ def _currencies(line: Line) -> set[str]:
 def _unused(line: Line, item: str) -> list[str]:
     known: Any = {"other": {"maintenance", TERM.key}, "service": {TERM.key, PREPAID.key}}.get(item)
     if known is None:
-        known = {*FORMS[item + "s"].specs, *([SITE_CAPACITY.key] if item == "dryer" else [])}
+        known = {*FORMS[_table(item)].specs, ZONE.key, *([SITE_CAPACITY.key] if item == "dryer" else [])}
     return [key for key in line.cells if key not in _OF_EVERY_LINE and re.sub(r"\d+$", "1", key) not in known]
 
 
@@ -172,5 +188,7 @@ def _check_size(offers: Sequence[Offer], place: str, findings: Findings) -> None
         findings.error(place, "it offers no equipment. Give at least one compressor, dryer, filter or receiver.")
     with findings.at(place):
         for table, most in _MOST_OF_A_KIND.items():
-            count = sum(offer.count for offer in offers if offer.table == table)
-            limits.refuse_above(count, most, table, "Check the counts.")
+            zones = Counter[str]()
+            for offer in offers:
+                zones[folded(offer.zone or MAIN)] += offer.count * (offer.table == table)
+            limits.refuse_above(max(zones.values(), default=0), most, table, "Check the counts.")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from optdesign.inputs.text.numerals import NUMBER, plain
 from optdesign.inputs.text.unit_names import split_currency
-from optdesign.study.bid import TABLES
+from optdesign.study.bid import KINDS
 
 _NUMERALS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _YEAR = r"(?:years?|yrs?|jahren?|ans|años|anni)"
@@ -106,4 +106,4 @@ def equipment_in(name: str) -> tuple[str, ...]:
     >>> equipment_in("Dryer service plan")
     ('dryers',)
     """
-    return tuple(table for table in TABLES if table[:-1] in name.casefold())
+    return tuple(kind for kind in KINDS if kind[:-1] in name.casefold())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from os import PathLike, fspath
 from typing import Any
@@ -100,7 +101,7 @@ def _read_file(file: Source, basis: Basis, warnings: list[str]) -> Iterator[Bid 
     for name, rows, findings in groups:
         bid = read_bid(name, rows, findings, exceptions)
         warnings += findings.warnings if bid else ()
-        yield bid or _unreadable(name, file, findings)
+        yield replace(bid, file=file.label) if bid else _unreadable(name, file, findings)
 
 
 def _split_table(file: Source, basis: Basis, shared: Findings) -> list[tuple[str, list[Row], Findings]]:

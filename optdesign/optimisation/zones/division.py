@@ -2,7 +2,6 @@
 
 import logging
 import math
-from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
@@ -13,8 +12,8 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.plant import plant_of
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.zones import evaluated
-from optdesign.evaluation.zones.parts import Parts, as_zone, offtake_of
-from optdesign.evaluation.zones.zoned import inlet_pag_of
+from optdesign.evaluation.zones.parts import Parts, offtake_of
+from optdesign.evaluation.zones.zoned import inlet_pag_of, whole_design
 from optdesign.optimisation.incumbent import Incumbent
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import Search
@@ -227,26 +226,10 @@ class Division:
         return self._mains[duty].best
 
     def _offer(self, main: Evaluation, zones: list[Evaluation]) -> None:
-        served = {zone.zone: as_zone(zone.study, zone.design) for zone in zones}
-        design = replace(main.design, pipes=_pipes([main, *zones]), zones=served)
-        if all(zone.set_pressure_pag <= design.set_pressure_pag for zone in served.values() if zone.regulators):
+        design = whole_design([main, *zones])
+        if all(zone.set_pressure_pag <= design.set_pressure_pag for zone in design.zones.values() if zone.regulators):
             self._incumbent.offer(evaluated(self._study, design))
 
 
 def _is_fed(zone: Evaluation) -> bool:
     return zone.study.feed is not None and zone.study.feed.supply in FED_BY_MAIN
-
-
-def _pipes(parts: list[Evaluation]) -> dict[str, str]:
-    """One table for all. A group that is in several parts has a size in each, so its pipes are named one by one."""
-    spread = Counter(group for part in parts for group in {pipe.group for pipe in part.study.pipes})
-    sizes = {}
-    for part in parts:
-        for pipe, size in zip(part.study.pipes, part.pipework.sizes, strict=True):
-            is_grouped = (
-                pipe.group in part.design.pipes
-                and spread[pipe.group] == 1
-                and part.design.pipes[pipe.group or ""] == size.size
-            )
-            sizes[pipe.group if is_grouped and pipe.group else pipe.id] = size.size
-    return sizes

@@ -6,23 +6,24 @@ from typing import Any
 
 import xlsxwriter
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated
 from optdesign.inputs.bids import form as layout
 from optdesign.reports.display import printable
-from optdesign.reports.tender.bid_form_fields import MOTOR_COLUMNS, QUESTIONS, Figure, figures
+from optdesign.reports.tender.bid_form_fields import MOTOR_COLUMNS, QUESTIONS, Figure, figures, sheets
 from optdesign.reports.tender.spec_docx import AUTHOR
 from optdesign.study.study import Study
 
-_MODELS = 5
+_MODELS, _MODELS_OF_A_ZONE = 5, 2
 _SPARE_LINES = 6
 _MOTORS = 16
 _HEADING_ROW = 3
 _LINE_POINTS = 14
+_LONGEST_LIST = 255
 _CURRENCIES = ("USD", "EUR", "GBP", "CAD", "AUD", "CHF", "JPY", "CNY", "INR")
 _PAPER = {"us": 1, "si": 9}
 
 
-def form_bytes(reference: Evaluation) -> bytes:
+def form_bytes(reference: Evaluated) -> bytes:
     buffer = BytesIO()
     with xlsxwriter.Workbook(
         buffer, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -30,8 +31,8 @@ def form_bytes(reference: Evaluation) -> bytes:
         book.set_properties({"title": "Bid form", "author": AUTHOR})
         form = _Form(book, reference.study)
         form.cover()
-        for name in layout.ITEM_SHEETS:
-            form.items(name, *figures(name, reference))
+        for name in sheets(reference):
+            form.items(name, *figures(name, reference), _MODELS + _MODELS_OF_A_ZONE * len(reference.design.zones))
         form.others()
         form.motors()
         form.questions()
@@ -81,10 +82,10 @@ class _Form:
             sheet.merge_range(row, 0, row, 2, step, self._note)
             sheet.set_row(row, 1.3 * _LINE_POINTS)
 
-    def items(self, name: str, note: str, rows: Sequence[Figure]) -> None:
-        widths = (24, 13, *[14] * _MODELS, 62)
+    def items(self, name: str, note: str, rows: Sequence[Figure], count: int) -> None:
+        widths = (24, 13, *[14] * count, 62)
         sheet = self._sheet(name, name, note, widths)
-        models = [f"Item {number}" for number in range(1, _MODELS + 1)]
+        models = [f"Item {number}" for number in range(1, count + 1)]
         sheet.write_row(_HEADING_ROW, 0, [layout.FIGURE, layout.UNIT, *models, layout.GUIDE], self._heading)
         sheet.freeze_panes(_HEADING_ROW + 1, 2)
         for row, figure in enumerate(rows, _HEADING_ROW + 1):
@@ -95,10 +96,10 @@ class _Form:
             )
             if figure.units[1:]:
                 sheet.data_validation(row, 1, row, 1, _list(figure.units))
-            sheet.write_row(row, 2, [""] * _MODELS, self._text_entry if figure.is_text else self._entry)
-            if figure.choices:
-                sheet.data_validation(row, 2, row, 1 + _MODELS, _list(figure.choices))
-            sheet.write_string(row, 2 + _MODELS, figure.guide, self._guide)
+            sheet.write_row(row, 2, [""] * count, self._text_entry if figure.is_text else self._entry)
+            if figure.choices and _fits_a_list(figure.choices):
+                sheet.data_validation(row, 2, row, 1 + count, _list(figure.choices))
+            sheet.write_string(row, 2 + count, figure.guide, self._guide)
 
     def others(self) -> None:
         note = (
@@ -148,6 +149,11 @@ class _Form:
         sheet.write_string(1, 0, printable(note), self._note)
         sheet.set_row(1, _LINE_POINTS * (len(note) // sum(widths) + 1) + 2)
         return sheet
+
+
+def _fits_a_list(choices: Sequence[str]) -> bool:
+    """Excel keeps a drop-down as one short text with commas, which a zone's name may not suit."""
+    return len(",".join(choices)) <= _LONGEST_LIST and not any({*choice} & {*',"'} for choice in choices)
 
 
 def _list(choices: Sequence[str]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.treatment import dryer_inlet_k, needed_filters
 from optdesign.inputs.bids.form import AS_CAPACITY, EXCEPTIONS, ITEM_SHEETS
 from optdesign.inputs.bids.lines import BIDS
@@ -11,6 +11,7 @@ from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display
 from optdesign.reports.tender.spec_wording import least
 from optdesign.study.units import Kind, shown_unit
+from optdesign.study.zones import MAIN
 
 _FLOWS = ("cfm FAD", "m3/min FAD", "m3/h FAD", "l/s FAD", "scfm", "Nm3/h", "Nm3/min")
 _UNITS = {
@@ -26,6 +27,7 @@ _UNITS = {
     Kind.TIME: ("s",),
 }
 _PART_LOAD_POINTS = 4
+_UNASKED = "The specification calls for no "
 
 _FIRST = {"Model": "Your name for it. Use a column for each model", "Quantity": "How many, standby units included"}
 _PRICES = {
@@ -79,7 +81,14 @@ _ASKED = {
         **_RATING,
     },
     "Receivers": {"Volume": "Water volume", **_RATING},
+    "Regulators": {
+        "Type": "Only a flow controller may carry all the air of a plant",
+        "Capacity": "Rated at an inlet of 100 psig (7 barg)",
+        "Pressure drop": "The least that it needs at that flow",
+        "Max pressure": "The highest at its inlet",
+    },
 }
+_OF_A_BOOSTER = {"Inlet pressure": "For a booster only: the inlet at which its flows and powers here hold"}
 
 MOTOR_COLUMNS = (
     "Equipment",
@@ -117,10 +126,22 @@ class Figure:
     is_text: bool
 
 
-def figures(sheet: str, reference: Evaluation) -> tuple[str, list[Figure]]:
+def sheets(reference: Evaluated) -> list[str]:
+    return [sheet for sheet in ITEM_SHEETS if _parts(sheet, reference)]
+
+
+def figures(sheet: str, reference: Evaluated) -> tuple[str, list[Figure]]:
     """A sheet's opening note, and its rows."""
     own, units, rows = FORMS[ITEM_SHEETS[sheet] + "s"], reference.study.units, []
-    for label, guide in (_FIRST | _ASKED[sheet] | _PRICES).items():
+    parts = _parts(sheet, reference)
+    zones, asked = tuple(part.zone or MAIN for part in parts), dict(_FIRST)
+    if reference.design.zones:
+        asked["Zone"] = f"Which it is for: {' or '.join(zones)}. A model that serves two zones takes two columns"
+    for label, guide in _ASKED[sheet].items():
+        asked[label] = guide
+        if label == "Rated pressure" and any(part.study.inlet_pag for part in parts):
+            asked |= _OF_A_BOOSTER
+    for label, guide in (asked | _PRICES).items():
         heading = BIDS.heading(label)
         assert heading, label
         spec = own.specs.get(heading.key) or BIDS.spec(heading.key)
@@ -132,16 +153,32 @@ def figures(sheet: str, reference: Evaluation) -> tuple[str, list[Figure]]:
         elif heading.key == "motor power" and units == "us":
             usual = "hp"
         listed_units = tuple(dict.fromkeys([usual, *_UNITS[spec.kind]])) if spec.kind in _UNITS else ()
-        is_needed = spec.required or heading.key in ("count", "kind")
-        rows.append(Figure(label + " *" * is_needed, guide, listed_units, spec.choices, spec.kind is Kind.TEXT))
-    return _note(sheet, reference), rows
+        is_needed = spec.required or heading.key in ("count", "kind", "zone")
+        choices = zones if heading.key == "zone" else spec.choices
+        rows.append(Figure(label + " *" * is_needed, guide, listed_units, choices, spec.kind is Kind.TEXT))
+    notes = {zone: _note(sheet, part) for zone, part in zip(zones, parts, strict=True)}
+    if len({*notes.values()}) > 1 or parts[0].zone:
+        note = " ".join(f'Zone "{zone}": {note}' for zone, note in notes.items())
+    else:
+        note = notes[MAIN]
+    is_unasked = all(note.startswith(_UNASKED) for note in notes.values())
+    opening = "Copy the figures from the data sheet. " * (sheet == "Compressors")
+    return opening + note + " This sheet may stay empty." * is_unasked, rows
+
+
+def _parts(sheet: str, reference: Evaluated) -> list[Evaluation]:
+    """Those that may have a sheet's items."""
+    return [part for part in reference.parts if part.is_regulated == (sheet == "Regulators")]
 
 
 def _note(sheet: str, reference: Evaluation) -> str:
     study, display = reference.study, Display.of(reference.study)
     flow = least(display, reference.design_m3_s, Kind.FLOW) + (" at the site" if display.shown.flow_state else " FAD")
     if sheet == "Compressors":
-        return f"Copy the figures from the data sheet. The design flow is {flow}, with any dryer purge on top."
+        inlet = f" Rate its boosters at an inlet of {display.text(study.inlet_pag, Kind.GAUGE_PRESSURE)}."
+        return f"The design flow is {flow}, with any dryer purge on top.{inlet * bool(study.inlet_pag)}"
+    if sheet == "Regulators":
+        return f"The design flow is {flow}, at {display.text(reference.design.set_pressure_pag, Kind.GAUGE_PRESSURE)}."
     if sheet == "Dryers" and reference.treatment.dryers:
         inlet = display.text(dryer_inlet_k(study), Kind.TEMPERATURE)
         pressure = display.text(reference.design.set_pressure_pag, Kind.GAUGE_PRESSURE)
@@ -151,4 +188,4 @@ def _note(sheet: str, reference: Evaluation) -> str:
     if sheet == "Receivers":
         return "The specification gives the criteria that size the storage."
     unasked = "line filters, beyond those that come with a dryer" if sheet == "Filters" else "dryer"
-    return f"The specification calls for no {unasked}. This sheet may stay empty."
+    return f"{_UNASKED}{unasked}."

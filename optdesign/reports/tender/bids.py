@@ -19,7 +19,8 @@ from optdesign.study.units import Kind
 
 def bids_document(ranking: Ranking) -> Document:
     study, display = ranking.study, Display.of(ranking.study)
-    digest = hashlib.sha256(f"{study.origin.digest}{ranking.tender.bids!r}".encode()).hexdigest()
+    zones = [offer.zone for bid in ranking.tender.bids for offer in bid.offers] if ranking.layout else ""
+    digest = hashlib.sha256(f"{study.origin.digest}{ranking.tender.bids!r}{zones}".encode()).hexdigest()
     unread = [f"{e.bid}: {problem}" if e.bid else problem for e in ranking.unreadable for problem in e.problems]
     failures = [failure(each, display) for each in ranking.ranked if not each.priced.compliant]
     order = Bullets(list(_order_behind_the_winner(ranking, display)), terminal=True)
@@ -37,6 +38,7 @@ def bids_document(ranking: Ranking) -> Document:
             Section(
                 "Bids that do not comply", [Bullets(failures, terminal=True)], "detail" if ranking.winner else "summary"
             ),
+            Section("Pressure zones", list(tables.zones(ranking))),
             Section("Scope adjustments", [tables.adjustments(ranking, display)]),
             Section("Questions for the bidders", [_questions(ranking)]),
             Section("For negotiating", [tables.negotiation(ranking), order, *tables.mix(ranking, display)]),
@@ -76,6 +78,11 @@ def _method(ranking: Ranking) -> Iterator[str]:
         "the hottest day. A bid that fails a design criterion is priced at its best design with only that "
         "criterion relaxed, and ranks behind those that comply."
     )
+    if ranking.layout:
+        yield (
+            "Every figure is for the whole plant, on one layout of pressure zones. Each zone is designed first, for "
+            "its own least cost, and then the main for what the zones take from it."
+        )
     share = Display.of(ranking.study).text
     yield (
         f"Installation is {share(economics.installation, Kind.RATIO)} of the equipment's price, and the maintenance "

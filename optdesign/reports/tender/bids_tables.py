@@ -1,21 +1,22 @@
 """The tables and the chart of the bid tabulation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from optdesign.evaluation.cost import LINES
-from optdesign.evaluation.evaluator import Evaluation, Item
+from optdesign.evaluation.evaluator import Evaluated, Evaluation, Item
 from optdesign.evaluation.treatment import dryer_derating
 from optdesign.exploration.bids.commercial import years_text
 from optdesign.exploration.bids.result import Ranked, Ranking
-from optdesign.physics.compressor import pressure_factor
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit
 from optdesign.reports.design.wording import description, listed, rule_title, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Cell, Column, Marked, Paragraph, Table, Value
 from optdesign.reports.tender.bids_wording import cost_title, failed, lacking
+from optdesign.reports.tender.spec_wording import SUPPLY_WORDS
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Dryer
 from optdesign.study.units import BAR_PA, PSI_PA, Kind
+from optdesign.study.zones import MAIN
 
 
 def ranks(ranking: Ranking) -> Table:
@@ -46,6 +47,22 @@ def _compliance(each: Ranked) -> Marked:
     if any(check.rule == "scope" for check in priced.broken):
         return Marked(scope[0], "bad")
     return Marked("; ".join([f"fails: {failed(priced)}" if priced.broken else "not priced", *scope]), "bad")
+
+
+def zones(ranking: Ranking) -> Iterator[Table]:
+    if not ranking.layout:
+        return
+    yield Table(
+        "Pressure zones",
+        [Column("Zone"), Column("Consumers"), Column("Fed by"), Column("Inlet", Kind.GAUGE_PRESSURE)],
+        [
+            (name, listed(zone.consumers), SUPPLY_WORDS[zone.supply].capitalize(), zone.inlet_pag)
+            for name, zone in ranking.layout.items()
+        ],
+        note="All other consumers are on the main. Every bid is priced as the whole plant on this layout. Check that "
+        "it is the specification's.",
+        terminal=True,
+    )
 
 
 def cost_chart(ranking: Ranking) -> Iterator[Block]:
@@ -111,11 +128,12 @@ def mix(ranking: Ranking, display: Display) -> Iterator[Block]:
         source = "Existing" if item.owned else "Catalog", item.equipment.id
         bid, name = best.sources.get((item.table, item.equipment.id), source)
         price = None if item.owned else item.count * item.equipment.price
-        rows.append((bid, name, description(item.equipment, display), item.count, price))
+        rows.append((bid, *_zone(ranking, item.zone), name, description(item.equipment, display), item.count, price))
     yield Table(
         "Best mix",
         [
             Column("From"),
+            *_zone_column(ranking),
             Column("Item"),
             Column("Description"),
             Column("Quantity", Kind.COUNT),
@@ -135,10 +153,14 @@ def adjustments(ranking: Ranking, display: Display) -> Table:
         for added in each.priced.adjustments:
             what = description(items[added.id], display) if added.id in items else added.id.capitalize()
             name, count = (added.id, added.count) if added.id in items else ("Energy", None)
-            rows.append((each.name, name, what, count, added.price or None, added.cost))
-        rows += [(each.name, e.name, "Excluded, and not priced", None, None, None) for e in each.priced.bid.exclusions]
+            rows.append((each.name, *_zone(ranking, added.zone), name, what, count, added.price or None, added.cost))
+        rows += [
+            (each.name, *_zone(ranking, None), e.name, "Excluded, and not priced", None, None, None)
+            for e in each.priced.bid.exclusions
+        ]
     columns = [
         Column("Bid"),
+        *_zone_column(ranking),
         Column("Item"),
         Column("Description", terminal=False),
         Column("Quantity", Kind.COUNT),
@@ -154,32 +176,42 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
     offers = [(each, offer) for each in ranked for offer in each.priced.bid.offers]
     lines: list[tuple[Cell, ...]] = []
     for each in ranked:
-        bid = each.priced.bid
+        bid, whole = each.priced.bid, (each.name, *_zone(ranking, None))
         for offer in bid.offers:
             item = offer.equipment
             what = description(item, display) + (
                 f", {item.warranty_years}-year warranty" if item.warranty_years else ""
             )
-            lines.append((each.name, item.id, what, offer.count, offer.count * item.price, item.maintenance))
+            lines.append(
+                (
+                    each.name,
+                    *_zone(ranking, offer.zone),
+                    item.id,
+                    what,
+                    offer.count,
+                    offer.count * item.price,
+                    item.maintenance,
+                )
+            )
         lines += [
-            (each.name, e.name, _term(e.years) if e.years else "", None, e.once, e.yearly or None) for e in bid.extras
+            (*whole, e.name, _term(e.years) if e.years else "", None, e.once, e.yearly or None) for e in bid.extras
         ]
-        lines += [(each.name, c.name, _term(c.years), None, c.prepaid or None, c.yearly or None) for c in bid.contracts]
-        lines += [(each.name, exclusion.name, "Excluded", None, None, None) for exclusion in bid.exclusions]
+        lines += [(*whole, c.name, _term(c.years), None, c.prepaid or None, c.yearly or None) for c in bid.contracts]
+        lines += [(*whole, exclusion.name, "Excluded", None, None, None) for exclusion in bid.exclusions]
         lines += [
-            (each.name, item.equipment.id, "Existing, and kept", item.count, None, None)
+            (each.name, *_zone(ranking, item.zone), item.equipment.id, "Existing, and kept", item.count, None, None)
             for item in _items(each.priced.evaluation)
             if item.owned
         ]
-    named = [Column("Bid"), Column("Item")]
+    named = [Column("Bid"), *_zone_column(ranking), Column("Item")]
     money = [Column("Price", Kind.MONEY), Column("Each year", Kind.MONEY)]
     yield Table(
         "What is offered", [*named, Column("Description"), Column("Quantity", Kind.COUNT), *money], lines, grouped=True
     )
 
-    units = [(each.name, offer.equipment) for each, offer in offers if isinstance(offer.equipment, Compressor)]
     common_pag = 100 * PSI_PA if study.units == "us" else 7 * BAR_PA
     common = display.text(common_pag, Kind.GAUGE_PRESSURE)
+    in_zones = " In a zone it is scaled to the reference cut-in, and a booster's figures to the zone's inlet pressure."
     yield Table(
         "Compressors",
         [
@@ -191,19 +223,12 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
             Column("Specific power", Kind.SPECIFIC_POWER),
         ],
         [
-            (
-                name,
-                u.id,
-                u.capacity_m3_s,
-                u.pressure_pag,
-                u.max_pressure_pag,
-                u.power_w,
-                u.power_w * k / u.capacity_m3_s,
-            )
-            for name, u in units
-            for k in [float(pressure_factor(common_pag, u.pressure_pag, study.site.pressure_paa))]
+            (each.name, *_zone(ranking, offer.zone), *_rating(ranking, offer.equipment, offer.zone, common_pag))
+            for each, offer in offers
+            if isinstance(offer.equipment, Compressor)
         ],
-        note=f"{display.flow_basis} Specific power is at full load, scaled to {common}.",
+        note=f"{display.flow_basis} Specific power is at full load, scaled to {common}."
+        + in_zones * bool(ranking.layout),
     )
     yield Table(
         "Dryers",
@@ -218,6 +243,7 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
         [
             (
                 each.name,
+                *_zone(ranking, offer.zone),
                 d.id,
                 d.capacity_m3_s,
                 d.capacity_m3_s * share,
@@ -227,7 +253,8 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
             )
             for each, offer in offers
             if isinstance(d := offer.equipment, Dryer) and each.priced.evaluation
-            for share in [dryer_derating(study, each.priced.evaluation.design.set_pressure_pag, d.is_desiccant)]
+            for part in [each.priced.evaluation.part(offer.zone or "")]
+            for share in [dryer_derating(study, part.design.set_pressure_pag, d.is_desiccant)]
         ],
         note="Each figure is for one dryer. The derated flow is for the hottest day, at the bid's own cut-in.",
     )
@@ -235,13 +262,20 @@ def one_basis(ranking: Ranking, display: Display) -> Iterator[Table]:
         "How each bid runs",
         [
             Column("Bid"),
+            *_zone_column(ranking),
             Column("Cut-in", Kind.GAUGE_PRESSURE),
             Column("Cut-out", Kind.GAUGE_PRESSURE),
             Column("Receivers", Kind.VOLUME),
             Column("Piping", Kind.MONEY),
             Column("Energy in year 1", Kind.ENERGY),
         ],
-        [(each.name, *_running(each.priced.evaluation)) for each in ranked if each.priced.evaluation],
+        [
+            (each.name, *_zone(ranking, part.zone), *_running(part))
+            for each in ranked
+            if each.priced.evaluation
+            for part in each.priced.evaluation.parts
+        ],
+        grouped=bool(ranking.layout),
     )
 
 
@@ -279,17 +313,37 @@ def criteria(ranking: Ranking) -> Table:
     return Table("Design criteria", columns, rows, page=False)
 
 
+def _zone_column(ranking: Ranking) -> list[Column]:
+    return [Column("Zone")] if ranking.layout else []
+
+
+def _zone(ranking: Ranking, zone: str | None) -> Sequence[Cell]:
+    """The cell of that column. `None` is for a line of the whole bid."""
+    return [None if zone is None else zone or MAIN] if ranking.layout else []
+
+
+def _rating(ranking: Ranking, unit: Compressor, zone: str | None, common_pag: float) -> tuple[Cell, ...]:
+    ambient_paa = ranking.study.site.pressure_paa
+    if zone:
+        common_pag, inlet_pag = ranking.layout[zone].set_pressure_pag, ranking.layout[zone].inlet_pag
+        unit = unit.at_inlet(inlet_pag, ambient_paa) if inlet_pag else unit
+    specific = unit.power_w * float(unit.curve.power_factor(common_pag, ambient_paa)) / unit.capacity_m3_s
+    return unit.id, unit.capacity_m3_s, unit.pressure_pag, unit.max_pressure_pag, unit.power_w, specific
+
+
 def _term(years: range | None) -> str:
     return years_text(years).capitalize() if years else "No term is given"
 
 
-def _items(evaluation: Evaluation | None) -> list[Item]:
+def _items(evaluation: Evaluated | None) -> list[Item]:
     return evaluation.items if evaluation else []
 
 
 def _running(evaluation: Evaluation) -> tuple[Cell, ...]:
     pipes = float(evaluation.cash_by_part["pipes"][:, 0].sum()) if evaluation.study.pipes else None
     energy_j = float(evaluation.yearly(evaluation.operation.power_w)[0])
+    if evaluation.is_regulated:
+        return evaluation.design.set_pressure_pag, None, None, pipes, None
     return evaluation.design.set_pressure_pag, evaluation.cut_out_pag, evaluation.receivers_m3, pipes, energy_j
 
 

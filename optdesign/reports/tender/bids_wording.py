@@ -1,6 +1,7 @@
 """Sentences about one bid, which several parts of the tabulation share."""
 
-from optdesign.evaluation.checks import Check
+from optdesign.evaluation.checks import WHOLE_PLANT, Check
+from optdesign.exploration.bids.placing import zone_text
 from optdesign.exploration.bids.pricing import Priced
 from optdesign.exploration.bids.result import Ranked
 from optdesign.reports.design.basis import recovers_heat
@@ -20,7 +21,14 @@ def more_or_less(amount: float, display: Display) -> str:
 
 def lacking(priced: Priced) -> str:
     """Such as "no dryer or receiver"."""
-    *others, last = priced.missing_scope
+    if not priced.layout:
+        return _none_of(priced.missing_scope)
+    missing = [f"{_none_of(names)} for {zone_text(zone)}" for zone, names in priced.missing_by_zone.items()]
+    return ", ".join([*missing, *(f"no {each.name.lower()}" for each in priced.bid.exclusions)])
+
+
+def _none_of(names: list[str]) -> str:
+    *others, last = names
     return "no " + " or ".join(filter(None, [", ".join(others), last]))
 
 
@@ -49,7 +57,7 @@ def failure(each: Ranked, display: Display) -> str:
 
 def breach(check: Check, display: Display) -> str:
     if check.rule == "scope":
-        return "It offers no compressors, so it counts only toward the best mix."
+        return f"It offers no {check.where.replace(' offered', '')}, so it counts only toward the best mix."
     for digits in range(3, 9):
         value, limit = (display.text(number, check.kind, digits) for number in (check.value, check.limit))
         if value != limit:
@@ -58,7 +66,7 @@ def breach(check: Check, display: Display) -> str:
         return f"Physically impossible: {check.where} claims {value}, and no machine could take less than {limit}."
     if check.rule == "oil_free":
         return f"The study needs oil-free compressors, which {listed(check.failing)} is not."
-    place = "" if check.where in ("station", "storage", "investment") else f" ({check.where})"
+    place = "" if check.where in WHOLE_PLANT else f" ({check.where})"
     by = ""
     if check.kind not in (Kind.COUNT, Kind.TEMPERATURE) and check.margin > -10:
         by = f", {display.text(-check.margin, Kind.RATIO, 2)} {'over' if check.is_ceiling else 'short'}"

@@ -5,34 +5,37 @@ It names no catalog model and no price. Each paragraph becomes a numbered clause
 
 from collections.abc import Iterator
 
-from optdesign.evaluation.evaluator import Evaluation
-from optdesign.evaluation.schedule import Schedule, schedule
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
+from optdesign.evaluation.schedule import schedule
 from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Bullets, Column, Document, Paragraph, Section, Table
 from optdesign.reports.tender import spec_equipment as equipment
+from optdesign.reports.tender import spec_zones as zones
 from optdesign.reports.tender.spec_wording import MAINTENANCE_TERMS, confirm, fill_in, least, schedule_of
 from optdesign.study.bid import ACCEPTANCE_TOLERANCES
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
 
-def specification(reference: Evaluation) -> Document:
-    """`reference` is the study's optimum, from which sizes and pressures come."""
-    study, display, scheduled = reference.study, Display.of(reference.study), schedule(reference)
+def specification(whole: Evaluated) -> Document:
+    """`whole` is the study's optimum, from which zones, sizes and pressures come."""
+    study, display, reference, scheduled = whole.study, Display.of(whole.study), whole.main, schedule(whole.main)
     sections = {
         "General": _general(study),
-        "Scope": _scope(reference, scheduled, display),
+        "Scope": _scope(whole, display),
         "Site conditions": _site(study, display),
+        **({"Pressure zones": zones.overview(whole, display)} if whole.design.zones else {}),
         "Duty": _duty(reference, display),
         "Compressors and aftercoolers": equipment.compressors(reference, scheduled, display),
         "Receivers": equipment.receivers(reference, scheduled, display),
         "Air treatment": equipment.treatment(reference, display),
         "Drains and condensate": equipment.condensate(scheduled, display),
         "Controls": equipment.controls(reference, display),
+        **{f'Zone "{part.zone}"': _zone(whole, part, display) for part in whole.parts[1:]},
         "Testing, start-up and warranty": _testing(display),
-        "What to send with the bid": _submittals(reference),
-        "How bids will be evaluated": _evaluation(study, display),
+        "What to send with the bid": _submittals(whole),
+        "How bids will be evaluated": _evaluation(whole, display),
     }
     return Document(
         study=study,
@@ -65,14 +68,16 @@ def _general(study: Study) -> Iterator[Block]:
     yield Paragraph("The award will go by cost over the equipment's life, energy included, and not by price alone.")
 
 
-def _scope(reference: Evaluation, scheduled: Schedule, display: Display) -> Iterator[Block]:
-    study, treatment = reference.study, reference.treatment
+def _scope(whole: Evaluated, display: Display) -> Iterator[Block]:
+    study, treatment = whole.study, whole.main.treatment
+    is_oily = any(schedule(part).oil.needs_separator for part in whole.parts if not part.is_regulated)
     supplied = ["Compressors, complete with motors, starters or drives, intake filters and first fills"]
     supplied += ["Aftercoolers with moisture separators", "Receivers with their fittings"]
     supplied += ["Dryers with their bypass"] * bool(treatment.dryers)
     supplied += ["Line filters"] * bool(treatment.filters)
-    supplied += ["Automatic drains" + ", and an oil-water separator" * scheduled.oil.needs_separator]
-    supplied += ["Controls", "Freight to the site", "Supervision of installation, start-up and training"]
+    supplied += ["Automatic drains" + ", and an oil-water separator" * is_oily]
+    supplied += ["Controls", *zones.supplied(whole)]
+    supplied += ["Freight to the site", "Supervision of installation, start-up and training"]
     yield Paragraph("The Vendor shall supply:")
     yield Bullets(supplied)
     yield Paragraph("The Owner will provide:")
@@ -85,7 +90,11 @@ def _scope(reference: Evaluation, scheduled: Schedule, display: Display) -> Iter
         ]
     )
     if study.existing:
-        kept = [equipment.neutral(item.equipment, item.count, display) for item in reference.items if item.owned]
+        kept = [
+            equipment.neutral(item.equipment, item.count, display) + f' in the zone "{item.zone}"' * bool(item.zone)
+            for item in whole.items
+            if item.owned
+        ]
         yield Paragraph(
             f"The reference design keeps this existing equipment: {listed(kept, 20)}. It counts toward the "
             "requirements below, and bidders need offer only the rest."
@@ -131,18 +140,21 @@ def _duty(reference: Evaluation, display: Display) -> Iterator[Block]:
     basis = "Flows are free air delivered (FAD): the volume at the site's air pressure and design intake temperature."
     if display.shown.flow_state:
         basis = f"{display.flow_basis} Flows are those delivered at the site."
-    yield Paragraph(f"{basis} The header is the station's outlet, after any dryers and filters.")
+    if not reference.zone:
+        yield Paragraph(f"{basis} The header is the station's outlet, after any dryers and filters.")
     purge = ", with dryer purge on top" * bool(reference.treatment.dryers)
-    rows = [
-        ("Design flow at the header", least(display, reference.design_m3_s, Kind.FLOW) + purge),
-        ("Highest point-of-use pressure", _pressure(display, max(u.pressure_pag for u in study.demand.consumers))),
-        ("Reference pressure at the header", f"{_pressure(display, reference.header_pag)} at cut-in"),
-        (
-            "Reference cut-in and cut-out",
-            f"{_pressure(display, reference.design.set_pressure_pag)} and {_pressure(display, reference.cut_out_pag)}, "
-            "at the compressors' discharge",
-        ),
-    ]
+    rows = [("Design flow at the header", least(display, reference.design_m3_s, Kind.FLOW) + purge)]
+    if needs_pag := [user.pressure_pag for user in study.demand.consumers if not study.demand.offtake_of(user)]:
+        rows.append(("Highest point-of-use pressure", _pressure(display, max(needs_pag))))
+    rows += zones.inlets(reference, display)
+    if not reference.is_regulated:
+        switches = (
+            f"{_pressure(display, reference.design.set_pressure_pag)} and {_pressure(display, reference.cut_out_pag)}"
+        )
+        rows += [
+            ("Reference pressure at the header", f"{_pressure(display, reference.header_pag)} at cut-in"),
+            ("Reference cut-in and cut-out", f"{switches}, at the {equipment.machine(reference)}s' discharge"),
+        ]
     if (dew_point_k := air.required_dew_point_k) is not None:
         rows.append(("Pressure dew point", f"{display.text(dew_point_k, Kind.TEMPERATURE)} or lower"))
     if air.quality:
@@ -170,6 +182,21 @@ def _duty(reference: Evaluation, display: Display) -> Iterator[Block]:
     yield Table("", columns, sorted(loads, key=lambda load: -load[2]))
 
 
+def _zone(whole: Evaluated, part: Evaluation, display: Display) -> Iterator[Block]:
+    yield from zones.introduction(whole, part, display)
+    yield from _duty(part, display)
+    if part.is_regulated:
+        yield from zones.regulators(whole, part, display)
+    else:
+        scheduled = schedule(part)
+        yield from equipment.compressors(part, scheduled, display)
+        yield from equipment.receivers(part, scheduled, display)
+        yield from equipment.treatment(part, display)
+        yield from equipment.condensate(scheduled, display)
+        yield from equipment.controls(part, display)
+    yield from zones.pipes(whole, part, display)
+
+
 def _pressure(display: Display, pressure_pag: float) -> str:
     return display.text(pressure_pag, Kind.GAUGE_PRESSURE)
 
@@ -192,7 +219,7 @@ def _testing(display: Display) -> Iterator[Block]:
     yield Paragraph(f"The warranty shall run for at least {fill_in('the minimum warranty')} from start-up.")
 
 
-def _submittals(reference: Evaluation) -> Iterator[Block]:
+def _submittals(whole: Evaluated) -> Iterator[Block]:
     yield Paragraph("Fill in the bid form, and return it as a spreadsheet. It asks for:")
     dryer = ["Each dryer's rating, both at standard and at the real inlet conditions, with its purge and power"]
     yield Bullets(
@@ -200,7 +227,10 @@ def _submittals(reference: Evaluation) -> Iterator[Block]:
             "The price of each item, with freight, supervision, start-up and training apart",
             "Each compressor's flow and its basis, rated and highest pressure, package power, unloaded power and "
             "part-load points",
-            *dryer * bool(reference.treatment.dryers),
+            *dryer * any(part.treatment.dryers for part in whole.parts),
+            *["The zone that each item is for"] * bool(whole.design.zones),
+            *["The inlet pressure at which each booster is rated"] * any(p.study.inlet_pag for p in whole.parts),
+            *["Each regulator's rated flow and pressure drop"] * any(p.is_regulated for p in whole.parts),
             "The warranty, the price and the term of any service contract, and what that price assumes",
             "A description of the controls, a list of all motors, and every exception to this specification",
         ]
@@ -212,8 +242,8 @@ def _submittals(reference: Evaluation) -> Iterator[Block]:
     yield Paragraph(f"Prices shall hold for {fill_in('how long prices must hold, and the commercial terms')}.")
 
 
-def _evaluation(study: Study, display: Display) -> Iterator[Block]:
-    economics = study.economics
+def _evaluation(whole: Evaluated, display: Display) -> Iterator[Block]:
+    economics = whole.study.economics
 
     def percent(share: float) -> str:
         return display.text(share, Kind.RATIO)
@@ -249,4 +279,9 @@ def _evaluation(study: Study, display: Display) -> Iterator[Block]:
         "still be ranked, with a scope adjustment at the Owner's estimate. Where "
         "part-load data are missing, typical values will be assumed. Equipment beyond the scope counts at its price."
     )
+    if whole.design.zones:
+        yield Paragraph(
+            "Each bid will be priced as the whole plant. One that leaves out a pressure zone is incomplete in scope, "
+            "and bears the Owner's estimate for that zone. An item that could serve several zones must name its own."
+        )
     yield Paragraph("The Owner may split the order, and need not accept the lowest bid or any bid.")

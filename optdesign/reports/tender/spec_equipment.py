@@ -39,9 +39,13 @@ def neutral(item: Equipment, count: int, display: Display) -> str:
     return f"{count} × {what[0].lower()}{what[1:]}"
 
 
+def machine(reference: Evaluation) -> str:
+    return "booster" if reference.study.inlet_pag else "compressor"
+
+
 def compressors(reference: Evaluation, scheduled: Schedule, display: Display) -> Iterator[Block]:
     study, rules = reference.study, reference.study.rules
-    spares = rules.spare_compressors
+    spares, noun = rules.spare_compressors, machine(reference)
     out = {0: "With all units running", 1: "With the largest unit out of service"}
     purge = " plus the peak purge of the dryers offered" if reference.treatment.dryers else ""
     intake_m3_s = intake_by_year_m3_s(reference.plant, reference.design.local_receivers, reference.mean_header_pag, 0.0)
@@ -54,9 +58,9 @@ def compressors(reference: Evaluation, scheduled: Schedule, display: Display) ->
     allowed += " A unit that is not rated for continuous duty counts only at its duty."
     models = f", of at most {rules.max_compressor_models} new models" * bool(rules.max_compressor_models)
     yield Paragraph(
-        f"{out.get(spares, f'With the {spares} largest units out of service')}, the compressors shall deliver at least "
+        f"{out.get(spares, f'With the {spares} largest units out of service')}, the {noun}s shall deliver at least "
         f"{least(display, needed_m3_s, Kind.FLOW)}{purge}.{allowed} The station shall have at most "
-        f"{rules.max_compressors} compressor{'s' * (rules.max_compressors > 1)}{models}."
+        f"{rules.max_compressors} {noun}{'s' * (rules.max_compressors > 1)}{models}."
         + _ALL_AT_ONCE
         * bool(reference.design.later_compressors)
     )
@@ -80,13 +84,14 @@ def compressors(reference: Evaluation, scheduled: Schedule, display: Display) ->
     motor = (
         "" if rules.max_motor_power_w is None else f"No motor shall be rated above {_motor(rules.max_motor_power_w)}. "
     )
-    yield Paragraph(
-        f"{motor}Motors shall suit the power supply and have the enclosure given in the site conditions. Each "
-        f"package's noise shall not exceed {fill_in('the limit on noise')}."
-    )
+    if not reference.zone:
+        yield Paragraph(
+            f"{motor}Motors shall suit the power supply and have the enclosure given in the site conditions. Each "
+            f"package's noise shall not exceed {fill_in('the limit on noise')}."
+        )
     approach = display.text(study.air.aftercooler_approach_k, Kind.TEMPERATURE_DIFFERENCE)
     yield Paragraph(
-        f"Each compressor shall have an air-cooled aftercooler {confirm('air or water cooling')} and a moisture "
+        f"Each {noun} shall have an air-cooled aftercooler {confirm('air or water cooling')} and a moisture "
         f"separator. At full load the air shall leave within {approach} of the intake temperature, and so at "
         f"no more than {display.text(scheduled.aftercooler.outlet_k, Kind.TEMPERATURE)} on the hottest day."
     )
@@ -101,8 +106,8 @@ def _motor(power_w: float) -> str:
 
 
 def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> Iterator[Block]:
-    rules, stored = reference.study.rules, scheduled.receivers
-    held = "the largest compressor's delivery"
+    rules, stored, noun = reference.study.rules, scheduled.receivers, machine(reference)
+    held = f"the largest {noun}'s delivery"
     if not isinstance(rules.hold_flow, str):
         held = display.text(rules.hold_flow.of(reference.design_m3_s), Kind.FLOW)
     fall = display.text(reference.hold_fall_pa, Kind.PRESSURE_DIFFERENCE)
@@ -111,9 +116,9 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
     )
     needs = {
         f"Supply {held} for {display.text(rules.hold_time_s, Kind.TIME)} within a fall of {fall}": rules.hold_time_s,
-        f"Have a volume of at least {display.text(rules.capacity_time_s, Kind.TIME)} of the duty compressors' "
+        f"Have a volume of at least {display.text(rules.capacity_time_s, Kind.TIME)} of the duty {noun}s' "
         "free-air delivery": rules.capacity_time_s,
-        f"Limit each compressor to {rules.max_cycles_per_hour:g} load cycles an hour at its worst load": True,
+        f"Limit each {noun} to {rules.max_cycles_per_hour:g} load cycles an hour at its worst load": True,
         f"Maintain every user's pressure for the {display.text(rules.trip_delay_s, Kind.TIME)} that a standby unit "
         "takes to start": rules.ride_through,
     }
@@ -135,7 +140,7 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
     if stored.mounted_m3:
         has += f", of which {least(display, stored.mounted_m3, Kind.VOLUME)} is in the compressors' own tanks"
     yield Paragraph(
-        f"The reference design {has}. Larger compressors need more. The station shall have at most "
+        f"The reference design {has}. Larger {noun}s need more. The station shall have at most "
         f"{rules.max_receivers} vessel{'s' * (rules.max_receivers != 1)}."
         + (
             " Of two or more, about a third of the volume shall stand before the dryer to shed water, and the rest "
@@ -147,17 +152,22 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
     if local := [item for item in reference.items if item.table == "local_receivers" and not item.owned]:
         places = [f"{neutral(item.equipment, 1, display)} at {item.consumer}" for item in local]
         yield Paragraph(f"The Owner will buy these apart from this order: {listed(places, 20)}.")
-    rating = least(display, RELIEF_HEADROOM * reference.cut_out_pag, Kind.GAUGE_PRESSURE, 2)
+    rating = pressure_rating(reference, display)
     yield Paragraph(
         f"Each receiver shall be built and certified to {fill_in('the pressure-vessel code')} for at least {rating}. "
         "It shall have a pressure gauge, an inspection opening, an automatic drain and a relief valve. The relief "
         f"valve shall open at or below the vessel's rating, and pass {display.text(RELIEF_MARGIN, Kind.RATIO)} of all "
-        "the compressors' delivery."
+        f"the {noun}s' delivery."
     )
     if reference.treatment.dryers or reference.treatment.filters:
         yield Paragraph(f"Each dryer and filter housing shall also be rated for at least {rating}.")
     if limit := _owners_limit(scheduled.relief_valve, display):
         yield Paragraph(limit)
+
+
+def pressure_rating(reference: Evaluation, display: Display) -> str:
+    """Of whatever a station's relief valves guard."""
+    return least(display, RELIEF_HEADROOM * reference.cut_out_pag, Kind.GAUGE_PRESSURE, 2)
 
 
 def _owners_limit(relief: ReliefValve, display: Display) -> str:
@@ -260,20 +270,21 @@ def condensate(scheduled: Schedule, display: Display) -> Iterator[Block]:
 
 
 def controls(reference: Evaluation, display: Display) -> Iterator[Block]:
-    rules = reference.study.rules
+    rules, noun = reference.study.rules, machine(reference)
     band = display.text(reference.band_pa, Kind.PRESSURE_DIFFERENCE)
     if len(reference.units) > 1:
         yield Paragraph(
-            f"A sequencer shall run the compressors from one pressure signal, within a single band of {band}. It shall "
+            f"A sequencer shall run the {noun}s from one pressure signal, within a single band of {band}. It shall "
             "keep base units at full load, trim with the most efficient choice, stop idle units and even out running "
             "hours. If it fails, each unit shall carry on under its own control."
         )
     else:
-        yield Paragraph(f"The compressor shall hold the pressure within a band of {band}, and stop when it is idle.")
+        yield Paragraph(f"The {noun} shall hold the pressure within a band of {band}, and stop when it is idle.")
     if rules.spare_compressors and rules.trip_delay_s:
         delay = display.text(rules.trip_delay_s, Kind.TIME)
         yield Paragraph(f"When a unit trips, a standby unit shall start by itself and deliver within {delay}.")
-    yield Paragraph(
-        "Each compressor shall show its pressure, temperature, running and loaded hours, and alarms, and shall shut "
-        f"down safely on a fault. Signals to the plant: {fill_in('the protocol and the signals wanted')}."
-    )
+    if not reference.zone:
+        yield Paragraph(
+            "Each compressor shall show its pressure, temperature, running and loaded hours, and alarms, and shall "
+            f"shut down safely on a fault. Signals to the plant: {fill_in('the protocol and the signals wanted')}."
+        )

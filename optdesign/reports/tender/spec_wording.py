@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from optdesign.reports.display import Display
 from optdesign.reports.document import Cell, Column, Table
 from optdesign.study.units import Kind
+from optdesign.study.zones import BOOSTER, REGULATOR, STATION
 
 BLANK = re.compile(r"\[Engineer to (?:fill in|confirm): ([^\]]+)\]")
 MAINTENANCE_TERMS = (
@@ -15,6 +16,7 @@ MAINTENANCE_TERMS = (
     "the allowance."
 )
 """The bidders are told this, and the tabulation repeats it."""
+SUPPLY_WORDS = {STATION: "its own compressors", BOOSTER: "boosters on the main", REGULATOR: "regulators on the main"}
 
 
 def fill_in(what: str) -> str:
