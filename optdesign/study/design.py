@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 from optdesign.study.controls import Controls, UnitControl, unit_names
 from optdesign.study.units import BAR_PA
@@ -48,12 +48,17 @@ class Design:
         rest = [*(Counter(self.compressors) - Counter(unit.compressor for unit in stated)).elements()]
         return (*stated, *(UnitControl(name=n, compressor=i) for n, i in zip(unit_names(rest), rest, strict=True)))
 
+    def shared_consumers(self) -> list[str]:
+        """Those that more than one zone claims."""
+        claims = Counter(name for zone in self.zones.values() for name in zone.consumers)
+        return [name for name, count in claims.items() if count > 1]
+
     def lowered(self, by_pa: float) -> "Design":
-        """With every pressure setting lower."""
+        """With every pressure setting lower, but for those of its zones."""
         controls = self.controls and replace(self.controls, units=tuple(u.lowered(by_pa) for u in self.controls.units))
         return replace(self, set_pressure_pag=self.set_pressure_pag - by_pa, controls=controls)
 
-    def on_switches(self, units: Iterable[UnitControl]) -> "Design":
+    def on_switches(self, units: Iterable[UnitControl]) -> Self:
         """As a cascade, whose set pressure is its lowest cut-in."""
         controls = Controls(strategy="cascade", units=tuple(units))
         return replace(self, set_pressure_pag=min(controls.switches_pag)[0], controls=controls)

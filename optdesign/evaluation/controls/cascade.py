@@ -87,7 +87,7 @@ class Cascade:
 
     def check_chatter(self) -> None:
         if self._calls > _CALLS_OF_GRACE + self.time_s / SHORTEST_CYCLE_S:
-            raise ChatterError
+            raise ChatterError(self.room)
 
     def settle(self) -> None:
         """Run until the switching repeats itself, and stop the units whose timers would by then have run out."""

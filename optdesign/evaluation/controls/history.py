@@ -47,6 +47,11 @@ class History:
         return np.column_stack([self._flow_m3_s(unit) * self.span_s for unit in self._units])
 
     @property
+    def delivered_m3_s(self) -> Array:
+        """By all the units, in each step."""
+        return np.sum([self._flow_m3_s(unit) for unit in self._units], axis=0)
+
+    @property
     def step_energy_j(self) -> Array:
         return np.column_stack([self._energy_j(unit) for unit in self._units])
 
@@ -100,10 +105,11 @@ class History:
         needed[[0, -1]] = True
         step = np.concatenate([inner - 1, inner, on_grid[needed]])
         time_s = np.concatenate([self.time_s[inner], self.time_s[inner], grid_s[needed]])
+        on_grid_pag = np.interp(grid_s[needed], self.time_s, self.pressure_pag)
+        pressure_pag = np.concatenate([self.pressure_pag[inner], self.pressure_pag[inner], on_grid_pag])
         order = np.lexsort((time_s, step))
-        step, time_s = step[order], time_s[order]
+        step, time_s, pressure_pag = step[order], time_s[order], pressure_pag[order]
 
-        pressure_pag = np.interp(time_s, self.time_s, self.pressure_pag)
         unit_w = np.column_stack([self._power_w(unit, step, time_s, pressure_pag) for unit in self._units])
         power_w = unit_w.sum(axis=1) + self.dryers_w[step]
         kept = _extremes(time_s, (pressure_pag, power_w), most_points)

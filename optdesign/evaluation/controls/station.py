@@ -26,6 +26,10 @@ _IN_TIME_S = 1e-3
 class ChatterError(Exception):
     """The storage is so small that the trim switches faster than any compressor can."""
 
+    def __init__(self, room: Room) -> None:
+        super().__init__(room)
+        self.room = room
+
 
 class Draw(NamedTuple):
     """What is taken from the storage. It holds until the next one."""
@@ -210,7 +214,7 @@ class Station:
             self._trim_is_on = False
             self._cycles += 1
             if self._cycles > _CYCLES_OF_GRACE + self.time_s / SHORTEST_CYCLE_S:
-                raise ChatterError
+                raise ChatterError(room)
         share_m3_s = (load_m3_s - line_up.base_m3_s) / len(line_up.trim)
         cycles = share_m3_s < trim.min_flow_m3_s * (1 - FLOW_TOLERANCE)
         if cycles and trim.curve.throttles and self._trim_is_on and pressure_pag >= room.cut_in_pag:

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.delivery import passed_on_m3_s, run_at_stated
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.metering.calibration import Fit
 from optdesign.evaluation.metering.switches import timer_s, with_switch
 from optdesign.evaluation.metering.units import UNLOADED_POWER_FACTOR, LoggedUnit, real_power_w
-from optdesign.evaluation.plant import plant_of
+from optdesign.evaluation.zones import evaluated
 from optdesign.physics.air import Array
 from optdesign.physics.storage import usable_air_m3
 from optdesign.study.controls import Controls, UnitControl
@@ -19,6 +20,7 @@ from optdesign.study.errors import InputError
 from optdesign.study.log import IDLING_M3_S, Channel, Log, Series, UnitSeries, Windows
 from optdesign.study.study import Study
 from optdesign.study.units import HOUR_S, Kind, quantity_text
+from optdesign.study.zones import ZoneKeys
 
 _WINDOW_S, _WINDOW_WITH_PRESSURE_S = 600.0, 300.0
 """Long enough to hold a few load cycles. With the pressure known, so is the air that storage takes in a part of one."""
@@ -28,10 +30,10 @@ _ON_ABOVE = 0.05
 """Of the power that a station often reaches."""
 
 
-def as_logged(study: Study, design: Design) -> Evaluation:
+def as_logged(study: Study, design: Design) -> Evaluated:
     """Pipes that are yet to be built were not there."""
-    is_built = study.existing is not None and all(plant_of(study).existing_sizes)
-    return Evaluation(study if is_built else replace(study, network=None), design)
+    is_built = study.existing is not None and all(study.size_in(study.existing, pipe) for pipe in study.pipes)
+    return evaluated(study if is_built else replace(study, network=None), design)
 
 
 class Inference:
@@ -87,7 +89,7 @@ class Inference:
     def _bare(self) -> Evaluation:
         """For what does not depend on the controls."""
         assert self._design
-        return as_logged(self._study, replace(self._design, controls=None))
+        return as_logged(self._study, replace(self._design, controls=None)).main
 
     @cached_property
     def _units(self) -> list[LoggedUnit]:
@@ -159,7 +161,7 @@ class Inference:
     def _misfit(self, design: Design) -> float:
         """How far the model's units are from the logged ones, hour by hour."""
         series = self._series(design)
-        model = as_logged(replace(edited(self._study, "demand", series=series), existing=design), design)
+        model = as_logged(replace(edited(self._study, "demand", series=series), existing=design), design).main
         hourly, power_w = Windows(series.starts_s, series.durations_s, HOUR_S), model.run_through(series).unit_power_w
         errors_w = np.zeros(len(hourly.durations_s))
         # Like units may take each other's turns, so they are compared by rank.
@@ -242,7 +244,7 @@ class Inference:
         return np.interp(made_m3_s, flows_m3_s + self._bare.treated(flows_m3_s)[0], flows_m3_s, left=0)
 
     def _from_station(self, design: Design, power_w: Array) -> Array:
-        model = as_logged(replace(self._study, existing=design), design)
+        model = as_logged(replace(self._study, existing=design), design).main
         flows_m3_s = np.linspace(IDLING_M3_S, model.fleet.loaded_m3_s.sum() - model.purge_m3_s, 128)
         curve_w = np.maximum.accumulate(model.run_at(flows_m3_s).power_w)
         if (overload := float(np.quantile(power_w, 0.99) / curve_w[-1])) > _IMPOSSIBLE_OVERLOAD:
@@ -265,18 +267,30 @@ def at_reference_pressure(study: Study) -> Study:
     is_known = (series.flows_m3_s > 0) & (series.header_pag is not None and series.header_pag > 0)
     if series.header_pag is not None and is_known.any() and not study.demand.reference_pressure_pag:
         mean_pag = float(np.average(series.header_pag[is_known], weights=series.durations_s[is_known]))
-        study = edited(study, "demand", reference_pressure_pag=mean_pag)
+        study = with_main_reference(study, mean_pag, as_logged(study, study.existing))
     assert study.existing
     model, stated_m3_s = as_logged(study, study.existing), np.linspace(IDLING_M3_S, series.flows_m3_s.max(), 128)
-    drawn_m3_s = model.run_at(model.plant.flows.at_pressure(stated_m3_s, model.mean_header_pag)).flow_m3_s
+    operations = run_at_stated(model, stated_m3_s)
+    drawn_m3_s = np.sum([each.flow_m3_s for each in operations], axis=0) - passed_on_m3_s(model, operations)
     factor = np.interp(
         series.flows_m3_s, np.maximum.accumulate(drawn_m3_s), stated_m3_s / np.maximum(drawn_m3_s, 1e-12)
     )
     return edited(study, "demand", series=replace(series, flows_m3_s=series.flows_m3_s * factor))
 
 
+def with_main_reference(study: Study, reference_pag: float | None, existing: Evaluated) -> Study:
+    """With the main's reference pressure set. The existing plant's zones keep the ones that they have."""
+    zones = {
+        part.zone: replace(
+            study.zones.get(part.zone, ZoneKeys()), reference_pressure_pag=part.plant.flows.reference_pag
+        )
+        for part in existing.parts[1:]
+    }
+    return replace(edited(study, "demand", reference_pressure_pag=reference_pag), zones={**study.zones, **zones})
+
+
 def calibrated(study: Study) -> Study:
-    fit = Fit.of(as_logged(study, study.existing)) if study.existing else None
+    fit = Fit.of(as_logged(study, study.existing).main) if study.existing else None
     return replace(study, calibration=fit.calibration if fit else None)
 
 

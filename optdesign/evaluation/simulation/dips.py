@@ -1,11 +1,13 @@
 """The pressure at each consumer during a run, and the time that it spends below its need.
 
-The pipes always carry the design flow, and a timed event's flow on top, so at part load this errs on the safe side.
+The pipes always carry the design flow, so at part load this errs on the safe side. On top of it they carry a timed
+event's flow, and what a zone takes beyond its share.
 """
 
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -51,6 +53,29 @@ def dips_of(evaluation: Evaluation, runs: Sequence[Run]) -> Dips:
     return Dips(lowest_pag, longest_s, float(usual.floor_pag.max()))
 
 
+def inlet_trace(main: Evaluation, run: Run, zone: str) -> tuple[Array, Array]:
+    """Times, and the pressure at a zone's inlet. Where the flow in the pipes changes, one time stands twice."""
+    history, users = run.history, inlet_users(main, zone)
+    pattern, extras_kg_s = _patterns(main, run)
+    time_s, station_pag = (np.c_[each[:-1], each[1:]] for each in (history.time_s, history.pressure_pag))
+    inlet_pag = np.empty_like(station_pag)
+    for index, extra_kg_s in enumerate(extras_kg_s):
+        supply = _Supply(main, extra_kg_s, history.pressure_pag.min())
+        inlet_pag[pattern == index] = supply.at_consumers_pag(station_pag[pattern == index], users[:1])[0]
+    # The swing of a receiver before the inlet comes off.
+    inlet_pag -= (main.pipework.needed_pag[users] - main.study.demand.consumers[users[0]].pressure_pag).max()
+    is_new = np.append(True, np.diff([time_s.ravel(), inlet_pag.ravel()]).any(axis=0))
+    return time_s.ravel()[is_new], inlet_pag.ravel()[is_new]
+
+
+def inlet_users(main: Evaluation, zone: str) -> list[int]:
+    """The places of a zone's consumers among the main's, where they stand for its inlet."""
+    demand = main.study.demand
+    return [
+        at for at, user in enumerate(demand.consumers) if (fed := demand.offtake_of(user)) and fed.feed.zone == zone
+    ]
+
+
 class _Supply:
     """The consumers' pressures against the station's. Their squares are linear in each other, unless a pipe chokes."""
 
@@ -70,9 +95,9 @@ class _Supply:
         """The station's pressure below which each consumer lacks its own."""
         self.floor_pag[np.equal(floors_pa2, 0)] = -np.inf
 
-    def at_consumers_pag(self, station_pag: float) -> Array:
+    def at_consumers_pag(self, station_pag: Array | float, users: list[int] | slice = slice(None)) -> Array:
         header_pa2 = self._squared(station_pag - self._drop_pa)
-        users_pa2 = [np.interp(header_pa2, self._headers_pa2, user_pa2) for user_pa2 in self._users_pa2]
+        users_pa2 = [np.interp(header_pa2, self._headers_pa2, user_pa2) for user_pa2 in self._users_pa2[users]]
         return np.sqrt(users_pa2) - self._ambient_paa
 
     def _squared(self, pressure_pag: Array | float) -> Array:
@@ -80,13 +105,24 @@ class _Supply:
 
 
 def _patterns(evaluation: Evaluation, run: Run) -> tuple[Array, Array]:
-    """Which pattern of events each step has, and what each pattern draws at every node."""
+    """Which pattern of events and intakes each step has, and what each pattern draws at every node."""
     layout, time_s = evaluation.plant.layout, run.history.time_s
-    places = sorted({event.node for event in run.events} & set(layout.node_ids) - {layout.node_ids[layout.source]})
+    by_node: dict[str, Any] = {
+        node: pulses.flows_m3_s([event for event in run.events if event.node == node], time_s)
+        for node in {event.node for event in run.events}
+    }
+    for intake in run.intakes:
+        users, buffered = inlet_users(evaluation, intake.zone), evaluation.design.local_receivers
+        share_m3_s = evaluation.plant.flows.pipe_draws_m3_s(buffered, buffered)[users].sum()
+        node = layout.node_ids[layout.consumer_nodes[users[0]]]
+        beyond_m3_s = np.maximum(intake.flows_m3_s[intake.spans_at(time_s)] - share_m3_s, 0.0) * (
+            time_s[:-1] < intake.times_s[-1]
+        )
+        by_node[node] = by_node.get(node, 0.0) + beyond_m3_s
+    places = sorted(by_node.keys() & set(layout.node_ids) - {layout.node_ids[layout.source]})
     if not places:
         return np.zeros(len(time_s) - 1, dtype=int), np.zeros((1, 1))
-    by_place = [pulses.flows_m3_s([event for event in run.events if event.node == place], time_s) for place in places]
-    flows_m3_s, pattern = np.unique(np.column_stack(by_place), axis=0, return_inverse=True)
+    flows_m3_s, pattern = np.unique(np.column_stack([by_node[each] for each in places]), axis=0, return_inverse=True)
     if len(flows_m3_s) > _MOST_PATTERNS:
         # Too many to solve: while any event draws, every node is taken to draw its most.
         coarse_m3_s = np.outer(flows_m3_s.any(axis=1), flows_m3_s.max(axis=0))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -30,15 +31,30 @@ def mean_m3_s(events: Iterable[Event]) -> float:
     return sum(event.flow_m3_s * event.duration_s / event.period_s for event in events if event.period_s)
 
 
-def headroom_m3_s(bursts: Sequence[Event], stored_m3: float) -> float:
-    """The capacity above their mean with which bursts, however they coincide, take at most `stored_m3` from storage.
+def excess(bursts: Sequence[Event]) -> tuple[float, float]:
+    """The flow above their mean that bursts draw when they coincide, and the air that this comes to.
 
-    >>> headroom_m3_s([Event(start_s=0, duration_s=10, flow_m3_s=0.5, period_s=50)], stored_m3=2.0)
-    0.2
+    >>> excess([Event(start_s=0, duration_s=10, flow_m3_s=0.5, period_s=50)])
+    (0.4, 4.0)
     """
-    excess_m3_s = [burst.flow_m3_s - mean_m3_s([burst]) for burst in bursts]
-    excess_m3 = sum(flow_m3_s * burst.duration_s for flow_m3_s, burst in zip(excess_m3_s, bursts, strict=True))
-    return sum(excess_m3_s) * max(1 - stored_m3 / excess_m3, 0.0)
+    each_m3_s = [burst.flow_m3_s - mean_m3_s([burst]) for burst in bursts]
+    return sum(each_m3_s), sum(flow_m3_s * burst.duration_s for flow_m3_s, burst in zip(each_m3_s, bursts, strict=True))
+
+
+def headroom_m3_s(excesses: Iterable[tuple[Any, float]], stored_m3: float) -> Any:
+    """The capacity above the mean with which some flows, each of so much air, take at most `stored_m3` from storage.
+
+    Storage rides the briefest first, since that spares the most capacity.
+
+    >>> headroom_m3_s([(0.4, 4.0)], stored_m3=2.0), headroom_m3_s([(0.1, 4.0), (0.4, 1.0)], stored_m3=3.0)
+    (0.2, 0.05)
+    """
+    needed_m3_s = 0.0
+    drawing = [(flow_m3_s, air_m3) for flow_m3_s, air_m3 in excesses if air_m3 and np.any(flow_m3_s)]
+    for flow_m3_s, air_m3 in sorted(drawing, key=lambda each: each[1] / np.max(each[0])):
+        needed_m3_s = needed_m3_s + flow_m3_s * max(1 - stored_m3 / air_m3, 0.0)
+        stored_m3 = max(stored_m3 - air_m3, 0.0)
+    return needed_m3_s
 
 
 def change_rate_hz(events: Iterable[Event]) -> float:

@@ -19,11 +19,7 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
         if (supply := zones[name].supply if name in zones else MAIN) not in keys.supplies:
             allowed = " or ".join(f'"{way}"' for way in keys.supplies)
             yield f'The study allows zone "{name}" only the supply {allowed}, but this design gives it "{supply}".'
-    if zones and any(load.share is None for load in study.demand.profile):
-        yield (
-            "The profile gives only the whole plant's flow, so each zone is taken to have the same share of it at all "
-            "times: that of its consumers' mean flows."
-        )
+    yield from shared_profile_warnings(whole)
     for part in whole.parts[1:]:
         supply, flows = zones[part.zone].supply, part.plant.flows
         if study.network and not (part.zone in study.zones and study.zones[part.zone].source):
@@ -50,6 +46,14 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
                 f'Zone "{part.zone}" works far above demand.reference_pressure, so its leaks and unregulated users are '
                 f"taken to draw {factor:.1f} times what is stated. Give the zone its own reference_pressure."
             )
+
+
+def shared_profile_warnings(whole: Evaluated) -> Iterator[str]:
+    if whole.design.zones and any(load.share is None for load in whole.study.demand.profile):
+        yield (
+            "The profile gives only the whole plant's flow, so each zone is taken to have the same share of it at all "
+            "times: that of its consumers' mean flows."
+        )
 
 
 def _booster_warnings(whole: Evaluated, part: Evaluation) -> Iterator[str]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from optdesign.evaluation.checks import Check
 from optdesign.evaluation.cost import Cost
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.savings import payback_years
@@ -15,10 +16,12 @@ from optdesign.exploration.audit.idle_hours import often_reached, work_m3_s
 from optdesign.exploration.audit.plant_year import PlantYear, counts_after
 from optdesign.physics.air import Array
 from optdesign.study.design import EQUIPMENT_TABLES
-from optdesign.study.measures import Measure
+from optdesign.study.errors import InputError
+from optdesign.study.measures import Measure, with_pressures
 from optdesign.study.units import HOUR_S, KWH_J, Kind, quantity_text
 
 MOST_TRIED_IN_FULL = 8
+_GUARDED = "consumer_pressure", "min_pressure", "max_pressure", "dew_point"
 _WORKING_SHARE = 0.15
 """Hours that draw more of the plant's usual work than this are working hours."""
 
@@ -146,8 +149,14 @@ class Appraisal:
             self._on_step()
             year, harm = self.baseline, _impossibility(self.baseline, measures)
             if measures and not harm:
-                year = self.baseline.after(measures)
-                harm = next(_harms(self.baseline, year, measures), "")
+                try:
+                    year = self.baseline.after(measures)
+                except InputError as error:
+                    if not (year.evaluation.design.zones or any(each.zones for each in measures)):
+                        raise
+                    harm = str(error)[:1].upper() + str(error)[1:]
+                else:
+                    harm = next(_harms(self.baseline, year, measures), "")
             self._outcomes[key] = _Outcome(year.energy_j, year.peak_w, year.cost, harm)
         return self._outcomes[key]
 
@@ -168,32 +177,47 @@ def _impossibility(baseline: PlantYear, measures: Sequence[Measure]) -> str:
     keys = [key for each in measures for key in each.overrides]
     if len(keys) > len(set(keys)):
         return "It changes the same input as another measure."
-    if sum(each.pressure_reduction_pa for each in measures) >= baseline.evaluation.header_pag > 0:
+    if sum(each.pressure_reduction_pa for each in measures) >= baseline.main.header_pag > 0:
         return "It would leave no pressure."
+    zones = [name for each in measures for name in each.zones]
+    if len(zones) > len(set(zones)) or with_pressures(design, measures).shared_consumers():
+        return "It serves the same zone or consumer as another measure."
     return ""
 
 
 def _harms(before: PlantYear, after: PlantYear, measures: Sequence[Measure]) -> Iterator[str]:
     """Only what is worse than it was counts."""
     units = before.study.shown_units
-    for rule in (RULES[name] for name in ("consumer_pressure", "min_pressure", "max_pressure", "dew_point")):
-        old, new = rule.check(before.evaluation), rule.check(after.evaluation)
+    olds, cascades = _checks(before), {part.zone for part in before.stations if part.design.is_cascade}
+    for (name, zone), new in _checks(after).items():
+        rule, old = RULES[name], olds.get((name, zone))
         # A cascade is at its lowest cut-in only at its peak, but a sequencer is there all the time.
         is_lowered = (
-            rule.id == "consumer_pressure" and before.evaluation.design.is_cascade > after.evaluation.design.is_cascade
+            name == "consumer_pressure" and zone in cascades and not after.evaluation.part(zone).design.is_cascade
         )
-        if new and not new.ok and (not old or is_lowered or new.margin < old.margin - 1e-9):
-            yield f"{'The cut-out' if rule.id == 'max_pressure' else rule.title} would be {new.text(units)}."
+        if not new.ok and (not old or is_lowered or new.margin < old.margin - 1e-9):
+            yield f"{'The cut-out' if name == 'max_pressure' else rule.title} would be {new.text(units)}."
     low_pag = (series := before.study.demand.series) and series.working_header_pag
-    by_pa = sum(each.pressure_reduction_pa for each in measures)
-    if low_pag and by_pa and low_pag - by_pa < before.evaluation.plant.least_headers_pag.max():
+    by_pa, is_rezoned = sum(each.pressure_reduction_pa for each in measures), any(each.zones for each in measures)
+    served = after if is_rezoned else before
+    needed_pag = served.main.plant.least_headers_pag.max(where=~served.is_boosted, initial=0.0)
+    if low_pag and (by_pa or is_rezoned) and low_pag - by_pa < needed_pag:
         lowered = quantity_text(low_pag - by_pa, Kind.GAUGE_PRESSURE, units)
         yield f"By the logged pressure, the header would often be at {lowered}, below what consumers need."
-    if (short_h := after.hours @ after.operation.overloaded - before.hours @ before.operation.overloaded) > 1e-6:
-        yield f"The compressors could not meet the demand for {quantity_text(short_h, Kind.HOURS)} more a year."
+    for zone, hours in after.overloaded_h.items():
+        if (short_h := hours - before.overloaded_h.get(zone, 0.0)) > 1e-6:
+            supply = f'The supply of zone "{zone}"' if zone else "The compressors"
+            yield f"{supply} could not meet the demand for {quantity_text(short_h, Kind.HOURS)} more a year."
     for measure in (each for each in measures if each.shut_off):
         work, is_off = work_m3_s(before), before.is_shut_off(measure)
         drawn_m3_s = before.highest(work * is_off, HOUR_S)
         if drawn_m3_s > _WORKING_SHARE * often_reached(work, before.hours * (before.flows_m3_s > 0)):
             drawn = quantity_text(drawn_m3_s, Kind.FLOW, units)
             yield f"Consumers draw up to {drawn} in those hours, in addition to the leaks."
+
+
+def _checks(year: PlantYear) -> dict[tuple[str, str], Check]:
+    """Those that a measure may not make worse, by rule and zone. A plant of one pressure is spared the rest."""
+    whole = year.evaluation
+    checks = whole.checks if whole.design.zones else (RULES[name].check(whole.main) for name in _GUARDED)
+    return {(check.rule, check.zone): check for check in checks if check and check.rule in _GUARDED}

@@ -50,7 +50,7 @@ def day_types(year: PlantYear) -> list[DayType]:
         Channel(series.starts_s, series.durations_s, each)
         .over(starts_s, np.full(len(starts_s), HOUR_S))
         .reshape(-1, 24)
-        for each in (year.flows_m3_s, year.operation.power_w)
+        for each in (year.flows_m3_s, year.power_w)
     )
     is_whole = np.isfinite(flow_m3_s).all(axis=1)
     days_s, flow_m3_s, power_w = days_s[is_whole], flow_m3_s[is_whole], power_w[is_whole]

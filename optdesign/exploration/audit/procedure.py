@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from optdesign.evaluation.metering.calibration import Fit
 from optdesign.evaluation.metering.inference import as_logged, calibrated
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.rules import RULES
+from optdesign.evaluation.zones.warnings import zone_warnings
 from optdesign.exploration.audit.appraisal import MOST_TRIED_IN_FULL, Appraisal
 from optdesign.exploration.audit.idle_hours import idle_flow_m3_s
 from optdesign.exploration.audit.plant_year import PlantYear
@@ -21,6 +20,7 @@ from optdesign.study.errors import InputError
 from optdesign.study.measures import Measure
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
+from optdesign.study.zones import STATION
 
 _LEAKS_OVER_THE_FLOW = 1.15
 _SMALL_SAVING, _POOR_FIT = 0.02, 0.03
@@ -63,6 +63,7 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
         notes=(
             *_baseline_notes(baseline, leaks_are),
             *_measure_notes(judged, baseline),
+            *_zone_notes(judged, baseline),
             *_package_notes(baseline, after),
         ),
     )
@@ -74,7 +75,7 @@ def _retrofit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> 
 
     existing, air = study.existing, study.air
     assert existing
-    if existing.is_cascade:
+    if any(station.is_cascade for station in (existing, *existing.zones.values())):
         study = edited(study, "economics", controller_price=sequencer_price(study))
     dryers = existing.dryers if existing.dryers and air.required_dew_point_k is None else None
     filters = existing.filters if existing.filters and air.quality is None else None
@@ -122,21 +123,21 @@ def _baseline_notes(baseline: PlantYear, leaks_are: str) -> Iterator[str]:
         yield f"The stated leaks, {leaks}, are more than the {idle} drawn in idle hours. Check demand.leakage."
     if study.calibration is None:
         yield "No power was logged, so the baseline is calculated. It is not calibrated to any meter."
-    cut_ins_pag = [low for low, _ in baseline.evaluation.room().switches_pag]
-    if len(set(cut_ins_pag)) < len(cut_ins_pag):
+    cut_ins = [(part.zone, low) for part in baseline.stations for low, _ in part.room().switches_pag]
+    if len(set(cut_ins)) < len(cut_ins):
         yield "Units with the same cut-in are assumed to load together, which is rare. Give their real settings."
-    errors = fit.held_out_errors if (fit := Fit.of(baseline.evaluation)) else None
+    errors = fit.held_out_errors if (fit := Fit.of(baseline.main)) else None
     if errors and errors[0] > max(_POOR_FIT, 2 * errors[1]):
         yield (
             f"The model misses the hourly power by {errors[0] * 100:.1f} %, and a straight line by only "
             f"{errors[1] * 100:.1f} %. So the plant is not controlled as it is described: do not rely on the saving "
             "of a sequencer, timers, storage or a retrofit until its settings are corrected."
         )
-    if study.calibration and series and not series.meters_dryers and baseline.operation.dryers_w.any():
+    if study.calibration and series and not series.meters_dryers and baseline.operations[0].dryers_w.any():
         yield "The meters measure only the compressors. The baseline adds the dryers' power from the catalog."
     if study.demand.growth:
         yield "The measures are judged on the demand of year 1, without demand.growth. The retrofit allows for it."
-    if np.any(baseline.operation.overloaded & (baseline.hours > 0)):
+    if any(baseline.overloaded_h.values()):
         yield "The compressors cannot meet every load. Those hours are priced with all of them at full load."
 
 
@@ -152,7 +153,7 @@ def _measure_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
     if found := names(each.measure for each in sound if not (each.alone.energy_j or each.alone.yearly)):
         yield f"The plant's energy does not change with {found}."
     small = (each.measure for each in sound if 0 < abs(each.alone.energy_j) < _SMALL_SAVING * baseline.energy_j)
-    if baseline.evaluation.design.is_cascade and (found := names(small)):
+    if any(part.design.is_cascade for part in baseline.stations) and (found := names(small)):
         yield f"The model of a cascade is accurate to about 1 % of the baseline. So these savings are rough: {found}."
     if any(each.measure.strategy for each in sound):
         yield "The sequencer is assumed to be ideal, and set at the lowest cut-in. A real one saves somewhat less."
@@ -163,8 +164,27 @@ def _measure_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
         )
 
 
+def _zone_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
+    existing, sound = baseline.evaluation, [each.measure for each in judged if not each.harm]
+    rezoned = [baseline.after([each]).evaluation for each in sound if each.zones]
+    yield from dict.fromkeys(note for whole in (existing, *rezoned) for note in zone_warnings(whole))
+    for measure in sound:
+        if measure.pressure_reduction_pa and existing.design.zones.keys() - measure.zones.keys():
+            yield f'"{measure.name}" lowers the pressure of the main. The existing zones keep theirs.'
+        for name, zone in measure.zones.items():
+            today = existing.design.zones.get(name, existing.design)
+            tables = [table for table in ("dryers", "filters") if getattr(today, table) and not getattr(zone, table)]
+            if zone.supply == STATION and tables:
+                yield (
+                    f'"{measure.name}" gives zone "{name}" no {" or ".join(tables)}, though its air is treated today. '
+                    "If it needs them, its saving is overstated."
+                )
+
+
 def _package_notes(before: PlantYear, after: PlantYear) -> Iterator[str]:
-    failing = {check.rule for check in before.evaluation.failures}
-    for check in (each for each in after.evaluation.failures if each.rule not in {*failing, "for_sale"}):
+    failing = {(check.rule, check.zone) for check in before.evaluation.failures}
+    for check in (
+        each for each in after.evaluation.failures if (each.rule, each.zone) not in failing and each.rule != "for_sale"
+    ):
         title = RULES[check.rule].title.lower()
         yield f"With the package, the plant fails the criterion on {title}: {check.text(before.study.shown_units)}."

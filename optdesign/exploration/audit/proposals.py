@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from optdesign.evaluation.checks import worst_of
 from optdesign.evaluation.rules import RULES, may_run
 from optdesign.exploration.audit.appraisal import Appraisal
 from optdesign.exploration.audit.idle_hours import often_reached, work_m3_s
 from optdesign.exploration.audit.plant_year import PlantYear
 from optdesign.exploration.wording import days_text
+from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.fields import Amount
 from optdesign.study.log import DAY_S
 from optdesign.study.measures import Measure, Period, weekday
@@ -45,10 +47,13 @@ def priced(measure: Measure, study: Study) -> Measure:
     """A sequencer is never free, and equipment may have generic prices."""
     if measure.cost is not None:
         return measure
-    if measure.strategy and not measure.equipment and study.existing and study.existing.is_cascade:
-        return replace(measure, cost=sequencer_price(study), is_indicative=not study.economics.controller_price)
-    added = (getattr(study.catalogs, table)[name] for (table, name), count in measure.equipment.items() if count > 0)
-    return replace(measure, is_indicative=any(item.indicative for item in added))
+    added = [(table, name) for (table, name), count in measure.equipment.items() if count > 0]
+    plant = (study.existing, *study.existing.zones.values()) if study.existing else ()
+    if measure.strategy and not (measure.equipment or measure.zones) and (count := sum(d.is_cascade for d in plant)):
+        return replace(measure, cost=count * sequencer_price(study), is_indicative=not study.economics.controller_price)
+    for zone in measure.zones.values():
+        added += [(table, name) for table in (*EQUIPMENT_TABLES, "regulators") for name in getattr(zone, table)]
+    return replace(measure, is_indicative=any(getattr(study.catalogs, table)[name].indicative for table, name in added))
 
 
 def sequencer_price(study: Study) -> float:
@@ -68,11 +73,18 @@ def _leaks(year: PlantYear) -> Iterator[Measure]:
 
 
 def _pressure(year: PlantYear) -> Iterator[Measure]:
-    study, checks = year.study, (RULES[name].check(year.evaluation) for name in ("consumer_pressure", "min_pressure"))
+    """A booster makes up for a lower inlet, so it sets no limit."""
+    study, pipework, own = year.study, year.main.pipework, np.flatnonzero(~year.is_boosted)
+    if not len(own):
+        return
+    at_pag, needed_pag = pipework.at_consumers_pag(pipework.lowest_pressure_paa)[own], pipework.needed_pag[own]
+    critical = worst_of("consumer_pressure", [""] * len(own), at_pag, needed_pag, Kind.GAUGE_PRESSURE, is_ceiling=False)
+    checks = critical, RULES["min_pressure"].check(year.main)
     spare_pa = min(check.value - check.limit for check in checks if check)
     spare_pa -= _RESERVE_PA if study.network else _RESERVE_WITHOUT_PIPES_PA
     if (by_pa := math.floor(spare_pa / study.rules.pressure_step_pa) * study.rules.pressure_step_pa) > 0:
-        name = f"Lower the pressure by {quantity_text(by_pa, Kind.PRESSURE_DIFFERENCE, study.units, 2)}"
+        whose = "main's " * bool(year.evaluation.design.zones)
+        name = f"Lower the {whose}pressure by {quantity_text(by_pa, Kind.PRESSURE_DIFFERENCE, study.units, 2)}"
         yield Measure(name=name, pressure_reduction_pa=by_pa, cost=_money(study, _USD_TO_RESET), is_indicative=True)
 
 
@@ -110,7 +122,7 @@ def _idle_periods(is_logged: np.ndarray, is_worked: np.ndarray) -> Iterator[tupl
 
 
 def _timers(year: PlantYear) -> Iterator[Measure]:
-    curves = (machine.curve for machine in year.evaluation.room().machines)
+    curves = (machine.curve for part in year.stations for machine in part.room().machines)
     if count := sum(curve.idle_w > 0 and curve.shutdown_s > _TIMER_S for curve in curves):
         name, cost = (
             f"Stop idling compressors after {_TIMER_S / 60:g} min",
@@ -120,13 +132,13 @@ def _timers(year: PlantYear) -> Iterator[Measure]:
 
 
 def _sequencer(year: PlantYear) -> Iterator[Measure]:
-    if year.evaluation.design.is_cascade and len(year.evaluation.units) > 1:
+    if any(part.design.is_cascade and len(part.units) > 1 for part in year.stations):
         yield priced(Measure(name="Fit a master sequencer", strategy="sequencer"), year.study)
 
 
 def _storage(year: PlantYear) -> Iterator[Measure]:
     """Up to about 5 gal for each cfm of the largest unit that unloads."""
-    evaluation, study = year.evaluation, year.study
+    evaluation, study = year.main, year.study
     unloading_m3_s = max((unit.capacity_m3_s for unit in evaluation.units if unit.curve.blowdown_s), default=0.0)
     lacking_m3 = _STORAGE_S * unloading_m3_s - evaluation.storage_m3
     tanks = [each for each in study.catalogs.receivers.values() if each.max_pressure_pag >= evaluation.cut_out_pag]
@@ -138,11 +150,12 @@ def _storage(year: PlantYear) -> Iterator[Measure]:
 
 def _trim(year: PlantYear) -> Iterator[Measure]:
     """Its range should span a step of the fixed-speed units."""
-    evaluation, study = year.evaluation, year.study
+    evaluation, study = year.main, year.study
     if any(unit.control == "vsd" for unit in evaluation.units):
         return
     is_oil_free = all(unit.is_oil_free for unit in evaluation.units)
     units = [unit for unit in study.catalogs.compressors.values() if unit.control == "vsd" and unit.for_sale]
+    units = [unit for unit in units if not unit.inlet_pag]
     units = [unit for unit in units if unit.highest_cut_out_pag >= evaluation.cut_out_pag]
     units = [u for u in units if u.is_oil_free >= is_oil_free and may_run(study, u, evaluation.design.set_pressure_pag)]
     size_m3_s = min(evaluation.units[0].capacity_m3_s, float(year.flows_m3_s.max()))

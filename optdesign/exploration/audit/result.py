@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optdesign.evaluation.advisories import Advised
-from optdesign.evaluation.delivery import delivered_m3_s, made_m3_s
-from optdesign.evaluation.evaluator import Evaluation
+from optdesign.evaluation.controls.operation import Operation
+from optdesign.evaluation.delivery import fed_operations, made_m3_s
+from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.metering.calibration import Fit
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.warnings import assumption_warnings, control_warnings
+from optdesign.evaluation.zones import evaluated
 from optdesign.exploration.audit.appraisal import Saving
 from optdesign.exploration.audit.day_types import DayType, day_types
 from optdesign.exploration.audit.plant_year import PlantYear
+from optdesign.physics.air import Array
 from optdesign.study.design import FORMAT
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.measures import Measure
@@ -46,6 +49,8 @@ class Judged:
             "stacked_kwh": self.stacked.energy_j / KWH_J,
         }
         keys |= {"stacked": self.stacked.to_dict(), "indicative": self.measure.is_indicative}
+        if self.measure.zones:
+            keys["zones"] = {name: zone.to_dict() for name, zone in self.measure.zones.items()}
         return keys | {"selected": self.is_selected, "rejected": self.harm or None}
 
 
@@ -66,12 +71,12 @@ class Audit(Advised):
     notes: tuple[str, ...]
 
     @property
-    def advised_on(self) -> Evaluation:
+    def advised_on(self) -> Evaluated:
         return self.baseline.evaluation
 
     @cached_property
     def fit(self) -> Fit | None:
-        return Fit.of(self.baseline.evaluation) if self.study.calibration and self.study.demand.scale == 1 else None
+        return Fit.of(self.baseline.main) if self.study.calibration and self.study.demand.scale == 1 else None
 
     @cached_property
     def day_types(self) -> list[DayType]:
@@ -80,7 +85,8 @@ class Audit(Advised):
     @cached_property
     def warnings(self) -> list[str]:
         existing = self.baseline.evaluation
-        found = [*self.notes, *control_warnings(existing), *assumption_warnings(existing), *self.study.warnings]
+        controls = dict.fromkeys(each for part in self.baseline.stations for each in control_warnings(part))
+        found = [*self.notes, *controls, *assumption_warnings(existing), *self.study.warnings]
         if self.retrofit.stopped_by:
             found.append("The search for the best retrofit ran out of time, so a better one may exist.")
         return found
@@ -112,7 +118,7 @@ class Audit(Advised):
     @property
     def cost_per_m3(self) -> float:
         """The running cost of the air delivered."""
-        return self.running_cost / (self.baseline.yearly(delivered_m3_s(self.baseline.operation)) or np.nan)
+        return self.running_cost / (self.baseline.yearly(self.baseline.delivered_m3_s) or np.nan)
 
     def share_of(self, energy_j: float) -> float:
         """Of the baseline's energy."""
@@ -186,37 +192,47 @@ class Audit(Advised):
     def retrofit_saved_j(self) -> float | None:
         if not (self.retrofit.evaluation and self.retrofit.savings):
             return None
-        old, new = (
-            each.main.yearly(each.main.operation.power_w)[0]
-            for each in (self.retrofit.savings.baseline, self.retrofit.evaluation)
-        )
-        return float(old - new)
+        return float(self.retrofit.savings.baseline.energy_by_year_j[0] - self.retrofit.evaluation.energy_by_year_j[0])
 
     @cached_property
     def energy_uses_j(self) -> dict[str, float]:
         """They add up to the baseline. Air is charged at the full-load efficiency of the units that make it."""
-        year, operation, fleet = self.baseline, self.baseline.operation, self.baseline.evaluation.fleet
+        year = self.baseline
+        by_part = [self._uses_w(*each) for each in zip(year.evaluation.parts, year.operations, strict=True)]
+        uses_j = {use: sum(year.yearly(uses_w[use]) for uses_w in by_part) for use in by_part[0]}
+        return {use: energy_j for use, energy_j in uses_j.items() if energy_j > KWH_J}
+
+    def _uses_w(self, part: Evaluation, operation: Operation) -> dict[str, Array]:
+        year, fleet = self.baseline, part.fleet
+        fed = fed_operations(year.evaluation, year.operations) if part is year.main else ()
+        purge_m3_s = operation.purge_m3_s + sum(each.purge_m3_s for each in fed)
         at_best_w = operation.unit_flow_m3_s @ (fleet.full_power_w / fleet.capacity_m3_s) * self.study.power_scale
         at_best_w = np.minimum(at_best_w, operation.compressors_w)
-        purge_w = at_best_w * np.minimum(operation.purge_m3_s / np.maximum(made_m3_s(operation), 1e-30), 1)
+        purge_w = at_best_w * np.minimum(purge_m3_s / np.maximum(made_m3_s(operation), 1e-30), 1)
         leaks_w = (at_best_w - purge_w) * np.minimum(year.leak_m3_s / np.maximum(year.flows_m3_s, 1e-30), 1)
-        uses_w = {
+        return {
             "production": at_best_w - purge_w - leaks_w,
             "leaks": leaks_w,
             "part load and surplus pressure": operation.compressors_w - at_best_w,
             "dryers and their purge": operation.dryers_w + purge_w,
             "standing load": np.broadcast_to(operation.standing_w, year.hours.shape),
         }
-        return {use: energy_j for use, power_w in uses_w.items() if (energy_j := year.yearly(power_w)) > KWH_J}
 
     @cached_property
     def compressors(self) -> Rows:
         """Of a year, from the logs where a unit has one, and otherwise from the model."""
+        year, rows = self.baseline, []
+        for part, operation in zip(year.evaluation.parts, year.operations, strict=True):
+            zone = {"zone": part.zone or None} if year.evaluation.design.zones else {}
+            rows += [] if part.is_regulated else [row | zone for row in self._compressors_of(part, operation)]
+        return rows
+
+    def _compressors_of(self, part: Evaluation, operation: Operation) -> Rows:
         year, series, rows = self.baseline, self.study.demand.series, []
         logged = {unit.name: unit for unit in series.units} if series else {}
-        for place, (unit, control) in enumerate(zip(year.evaluation.units, year.evaluation.controls, strict=True)):
-            own, model_w = logged.get(control.name), year.operation.unit_power_w[:, place]
-            flow_m3_s = own.flow_m3_s if own else year.operation.unit_flow_m3_s[:, place]
+        for place, (unit, control) in enumerate(zip(part.units, part.controls, strict=True)):
+            own, model_w = logged.get(control.name), operation.unit_power_w[:, place]
+            flow_m3_s = own.flow_m3_s if own else operation.unit_flow_m3_s[:, place]
             rows.append(
                 {
                     "name": control.name,
@@ -254,7 +270,7 @@ class Audit(Advised):
     def model_energy_j(self) -> float:
         """Before calibration."""
         existing = self.baseline.evaluation
-        return PlantYear.of(Evaluation(replace(existing.study, calibration=None), existing.design)).energy_j
+        return PlantYear.of(evaluated(replace(existing.study, calibration=None), existing.design)).energy_j
 
     def _baseline(self) -> dict[str, Any]:
         year, calibration = self.baseline, self.study.calibration
@@ -262,7 +278,7 @@ class Audit(Advised):
             "annual_kwh": year.energy_j / KWH_J,
             "metered_kwh": calibration and calibration.metered_j / KWH_J,
             "model_kwh": self.model_energy_j / KWH_J,
-            "annual_m3": year.yearly(delivered_m3_s(year.operation)),
+            "annual_m3": year.yearly(year.delivered_m3_s),
             "peak_kw": year.peak_w / 1e3,
             "annual_co2_kg": year.energy_j * self.study.economics.co2_kg_per_j,
             "running_cost": self.running_cost,

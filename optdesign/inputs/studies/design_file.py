@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import MISSING, replace
 from typing import Any
 
@@ -19,7 +19,7 @@ from optdesign.inputs.studies.zone_designs import check_inlets, read_zones, with
 from optdesign.inputs.text.names import Names, folded, natural, tidy
 from optdesign.inputs.text.sizes import find_size
 from optdesign.inputs.text.values import Basis, read_value
-from optdesign.study.design import EQUIPMENT_TABLES, FORMAT, RUNNING_COMBINATIONS, Design
+from optdesign.study.design import EQUIPMENT_TABLES, FORMAT, RUNNING_COMBINATIONS, Design, Zone
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.fields import Spec
 from optdesign.study.network import Pipe
@@ -80,6 +80,17 @@ def read_design_file(file: File | Document, study: Study, partial: bool, finding
     return None
 
 
+def read_design_zones(
+    lines: Iterable[tuple[str, Any]], study: Study, label: str, findings: Findings, may_be_main: bool = True
+) -> dict[str, Zone]:
+    """Zones as a design has them, from dotted keys without "zones."."""
+
+    def read_part(place: str, keys: Mapping[str, Any], supply: str) -> Design | None:
+        return _Reader(place, study, findings, supply).design(keys, partial=False)
+
+    return read_zones(lines, _ZONE_KEYS, read_part, study, label, findings, may_be_main)
+
+
 def design_toml(design: Design) -> str:
     """The text of a design file."""
     return tomli_w.dumps({"format": FORMAT, **design.to_dict()})
@@ -116,9 +127,7 @@ class _Reader:
                 later_compressors=self._later_compressors(),
                 local_receivers=self._local_receivers(),
                 pipes=self._pipes(partial) if self.supply == MAIN else {},
-                zones=read_zones(
-                    self.keys.get("zones", ()), _ZONE_KEYS, self._zone, self.study, self.label, self.findings
-                ),
+                zones=read_design_zones(self.keys.get("zones", ()), self.study, self.label, self.findings),
                 **counts,
             )
             if self.supply != REGULATOR:
@@ -129,9 +138,6 @@ class _Reader:
                     design = with_feeds_checked(design, self.study)
         self.outer.add(self.findings)
         return None if self.findings.errors else design
-
-    def _zone(self, label: str, keys: Mapping[str, Any], supply: str) -> Design | None:
-        return _Reader(label, self.study, self.findings, supply).design(keys, partial=False)
 
     def _sort_keys(self, written: Mapping[str, Any]) -> None:
         """Fill `keys`. A sheet has dotted keys, and TOML nests an unquoted id that has a dot in it."""

@@ -9,6 +9,7 @@ import numpy as np
 from optdesign.evaluation.metering.inference import Inference, as_logged, at_reference_pressure, calibrated
 from optdesign.inputs.cache import cached
 from optdesign.inputs.cells.files import Source
+from optdesign.inputs.findings import listed
 from optdesign.inputs.logs.cleaning import duration_text
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.levels import load_levels
@@ -22,6 +23,7 @@ from optdesign.study.errors import InputError
 from optdesign.study.log import DAY_S, IDLING_M3_S, YEAR_H, Log, Series
 from optdesign.study.study import Study
 from optdesign.study.units import HOUR_S, Kind, figure, quantity_text
+from optdesign.study.zones import REGULATOR
 
 _SPIKE, _LIKELY_MISFIT, _PRESSURE_MISFIT_PA = 2.0, 0.12, 3e4
 _CREDIBLE = 1.7
@@ -41,6 +43,7 @@ def with_log(study: Study, files: tuple[Source, ...], logger: Logger, sections: 
     if log := cached(read_log, files, logger, units, sections.basis, findings=findings, kept=4):
         with findings.at(label_of(files)):
             notes: list[str] = []
+            log = _attributable(log, design, notes)
             read = _with_series(study, design, log, logger, notes)
             is_guessed = log.flow and not (logger.power_column or logger.compressors)
             if is_guessed and read.calibration and not 1 / _CREDIBLE < read.calibration.metered_over_model < _CREDIBLE:
@@ -48,12 +51,31 @@ def with_log(study: Study, files: tuple[Source, ...], logger: Logger, sections: 
                     f"the logged power is {read.calibration.metered_over_model:.2g} times what the compressors should "
                     "draw, so it is not used. If it is theirs, name it in logger.power_column or logger.compressors."
                 ]
-                log = replace(log, station_power=None, unit_power={}, from_amps=frozenset())
+                log = _without_power(log)
                 read = _with_series(study, design, log, logger, notes)
             for note in (*notes, *_assumptions(study, design, log), *_doubts(read)):
                 findings.warn(label_of(files), note)
             study = read
     return study
+
+
+def _attributable(log: Log, design: Design | None, notes: list[str]) -> Log:
+    """Nothing says which of a plant's power is its zones', unless they take none."""
+    powered = [name for name, zone in design.zones.items() if zone.supply != REGULATOR] if design else []
+    if not powered or not (log.station_power or log.unit_power):
+        return log
+    cause = f"logged power cannot be divided between the main station and the compressors of zone {listed(powered)}"
+    if not log.flow:
+        raise InputError(
+            f"{cause}, so no flow can be inferred from it. Log the whole plant's flow or give a profile table, or "
+            "describe each station in a study of its own."
+        )
+    notes.append(f"{cause}, so it is not used, and the model is not calibrated.")
+    return _without_power(log)
+
+
+def _without_power(log: Log) -> Log:
+    return replace(log, station_power=None, unit_power={}, from_amps=frozenset())
 
 
 def _with_series(study: Study, design: Design | None, log: Log, logger: Logger, notes: list[str]) -> Study:
@@ -83,7 +105,7 @@ def _doubts(study: Study) -> Iterator[str]:
             "whenever the plant is shut off. Check that the meter feeds only the station."
         )
     if existing and series and (low_pag := series.working_header_pag) is not None:
-        expected_pag = as_logged(study, existing).header_pag
+        expected_pag = as_logged(study, existing).main.header_pag
         if abs(low_pag - np.clip(low_pag, expected_pag, study.cut_out_pag(existing))) > _PRESSURE_MISFIT_PA:
             logged, stated = (quantity_text(p, Kind.GAUGE_PRESSURE, study.units) for p in (low_pag, expected_pag))
             yield f"the header is often at {logged}, but the settings put its lowest at {stated}. Check both."

@@ -6,26 +6,28 @@ from collections.abc import Iterator
 from dataclasses import MISSING, replace
 from typing import Any
 
-from optdesign.inputs.findings import listed, quoted
+from optdesign.inputs.findings import Findings, listed, quoted
+from optdesign.inputs.studies.design_file import read_design_zones
 from optdesign.inputs.studies.keys import MEASURES, usual_key
 from optdesign.inputs.studies.sections import Sections
 from optdesign.inputs.studies.settings import Setting
+from optdesign.inputs.studies.zone_designs import with_feeds_checked
 from optdesign.inputs.text.names import TYPED_MARKS, Names, tidy
 from optdesign.inputs.text.values import read_value
 from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.fields import Amount, Spec, specs
 from optdesign.study.log import DAY_S
-from optdesign.study.measures import DAYS, Measure, Period
+from optdesign.study.measures import DAYS, Measure, Period, with_pressures
 from optdesign.study.study import Study
 from optdesign.study.units import HOUR_S, Kind
 
 _KEYS = {spec.key: (name, spec) for name, spec in specs(Measure)}
-_SECTIONS = "add", "remove", "set"
+_SECTIONS = "add", "remove", "set", "zones"
 _PRICES = "cost", "yearly_cost", "rebate"
 _COUNT = Spec("count", Kind.COUNT, "", MISSING, at_least=0, at_most=100)
 _TERMS = "economics.life_years", "economics.discount_rate", "economics.currency"
-_FIXED = "existing", "extends", "demand.profile", "demand.reference_pressure", "logger.", MEASURES, *_TERMS
+_FIXED = "existing", "extends", "demand.profile", "logger.", MEASURES, *_TERMS
 _DAY = "|".join(f"{day.casefold()}[a-z]*" for day in DAYS)
 _CLOCKS = re.compile(r"([01]?\d|2[0-4]):([0-5]\d) ?(?:-|to) ?([01]?\d|2[0-4]):([0-5]\d)$")
 
@@ -62,12 +64,12 @@ def _parts(key: str) -> tuple[str, str, str]:
 def _measure(name: str, lines: list[tuple[str, str, Setting]], study: Study, sections: Sections) -> Measure:
     values: dict[str, Any] = {}
     equipment, overrides = Counter[tuple[str, str]](), {}
-    for key, rest, setting in lines:
+    for key, rest, setting in (line for line in lines if line[0] != "zones"):
         with sections.findings.at(setting.place):
             if key == "set":
                 if (own := usual_key(rest)) == "demand.leakage":
                     raise InputError("a change in the leaks is a leak_reduction. Give that.")
-                if own.startswith(_FIXED):
+                if own.startswith(_FIXED) or own.endswith(".reference_pressure"):
                     raise InputError("a measure is judged on the same plant, log and terms, so it cannot set this.")
                 overrides[own] = setting.value
             elif key in _SECTIONS:
@@ -79,7 +81,26 @@ def _measure(name: str, lines: list[tuple[str, str, Setting]], study: Study, sec
                 values[_KEYS[key][0]] = _value(key, setting, sections)
     if all(key in _PRICES for key, _, _ in lines):
         sections.findings.error(lines[0][2].place, f"{quoted(name)} changes nothing. Say how, as with leak_reduction.")
-    return Measure(name=name, equipment=dict(equipment), overrides=overrides, **values)
+    measure = Measure(name=name, equipment=dict(equipment), overrides=overrides, **values)
+    zone_lines = [(rest, setting.value) for key, rest, setting in lines if key == "zones"]
+    return _with_zones(measure, zone_lines, study, sections) if zone_lines else measure
+
+
+def _with_zones(measure: Measure, lines: list[tuple[str, Any]], study: Study, sections: Sections) -> Measure:
+    """They are read as a design's are, and checked on the existing plant at the measure's pressure."""
+    place, findings = f"{sections.settings.source.label}, [measures.{quoted(measure.name)}]", Findings()
+    measure = replace(measure, zones=read_design_zones(lines, study, place, findings, may_be_main=False))
+    if study.existing and not findings.errors:
+        with findings.at(place):
+            design = with_pressures(study.existing, [measure])
+            if clash := design.shared_consumers():
+                raise InputError(f"{listed(clash)} would be in two zones. Restate the zone that has it now, too.")
+            if design.set_pressure_pag <= 0:
+                raise InputError("its pressure_reduction would leave no pressure. Give the change, not the new value.")
+            design = with_feeds_checked(design, study)
+            measure = replace(measure, zones={name: design.zones[name] for name in measure.zones})
+    sections.findings.add(findings)
+    return measure
 
 
 def _value(key: str, setting: Setting, sections: Sections) -> Any:
@@ -96,7 +117,10 @@ def _item(name: str, removed: int, study: Study) -> tuple[str, str]:
     tables = {each: table for table in EQUIPMENT_TABLES for each in getattr(study.catalogs, table)}
     table = tables[found := Names("catalog id", tables).find(name)]
     if study.existing and removed > (owned := getattr(study.existing, table).get(found, 0)):
-        raise InputError(f"the existing plant has {owned} of {quoted(found)}. Remove no more than that.")
+        where = "main station" if study.existing.zones else "plant"
+        raise InputError(f"the existing {where} has {owned} of {quoted(found)}. Remove no more than that.")
+    if table == "compressors" and study.catalogs.compressors[found].inlet_pag:
+        raise InputError(f"{quoted(found)} is a booster. Put it in a zone, under [measures.NAME.zones.ZONE].")
     return table, found
 
 

@@ -52,6 +52,7 @@ def read_zones(
     study: Study,
     label: str,
     findings: Findings,
+    may_be_main: bool = True,
 ) -> dict[str, Zone]:
     """`lines` are dotted keys without "zones.", and `shared` the keys that `read_part` knows."""
     written: dict[str, dict[str, Any]] = {}
@@ -68,6 +69,8 @@ def read_zones(
                     if both := [user for user in zone.consumers if user in zones[other].consumers]:
                         raise InputError(f"zone {quoted(other)} has {listed(both)} too. Keep each consumer in one.")
                 zones[name] = zone
+            elif not (may_be_main or findings.errors):
+                raise InputError("a measure cannot join a zone to the main. To judge that, check it as a design.")
     return zones
 
 

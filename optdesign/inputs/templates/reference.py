@@ -93,7 +93,8 @@ def reference_page() -> str:
     parts.append(_keys("`[zones.NAME]`", ZONE_KEYS.values()))
     parts.append(_keys("`[measures.NAME]`", (spec for _, spec in specs(Measure))))
     parts.append(
-        "A measure may also have `add` and `remove`, with a count for each catalog id, and `set`, with study keys."
+        "A measure may also have `add` and `remove`, with a count for each catalog id, `set`, with study keys, and "
+        "`zones`, with the keys of a design's zones."
     )
     parts += ["## Columns of the tables", *(_columns(key, form) for key, form in TABLE_FORMS.items())]
     own = [

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from optdesign.exploration.audit.result import Audit
 from optdesign.reports.audit import evidence, headline, logs, measures, retrofit
-from optdesign.reports.design import assumptions, rules
+from optdesign.reports.design import assumptions, rules, zones
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Document, Paragraph, Section, Table
 
@@ -30,6 +30,7 @@ def audit_document(audit: Audit) -> Document:
             Section("Equipment retrofit", retrofit.comparison(audit)),
             logs.section(audit, display),
             logs.day_types(audit),
+            replace(zones.section(audit.baseline.evaluation), place="detail"),
             evidence.compressors(audit, display),
             evidence.fit(audit),
             evidence.sources(audit, display),

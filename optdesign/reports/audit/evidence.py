@@ -1,10 +1,12 @@
 """How each compressor ran, how well the model fits the meters, and where each input came from."""
 
+from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.warnings import sequencer_is_assumed
 from optdesign.exploration.audit.result import Audit
 from optdesign.reports.charts import Axis, BarChart, Bars, LineChart, Series
 from optdesign.reports.design import basis
-from optdesign.reports.design.wording import compressors_of, description
+from optdesign.reports.design.wording import description, in_zone, units_of
+from optdesign.reports.design.zones import titled
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Bullets, Column, Fact, Facts, Paragraph, Section, Table, Value
 from optdesign.study.units import KWH_J, Kind
@@ -14,13 +16,7 @@ _MOST_DOTS = 1000
 
 
 def compressors(audit: Audit, display: Display) -> Section:
-    existing, rows = audit.baseline.evaluation, audit.compressors
-    text = f"The station has {compressors_of(existing)}, {basis.controls_text(existing, display)}"
-    if not existing.design.is_cascade:
-        text += f" and cut-out at {display.text(existing.cut_out_pag, Kind.GAUGE_PRESSURE)}"
-        if len(rows) > 1:
-            is_assumed = sequencer_is_assumed(audit.study)
-            text += f". The audit {basis.IDEAL_SEQUENCER}" if is_assumed else ", under a master sequencer"
+    stations, rows = audit.baseline.stations, audit.compressors
     logged = [row for row in rows if row["metered_kwh"] is not None]
     hours = _STATES if logged else {}
     energies = ({"Metered": "metered_kwh"} if logged else {}) | {"Modelled": "annual_kwh"}
@@ -34,12 +30,12 @@ def compressors(audit: Audit, display: Display) -> Section:
         ],
         [
             (
-                row["name"],
+                in_zone(row["name"], row.get("zone") or ""),
                 description(unit, display),
                 *(row[key] for key in hours.values()),
                 *(row[key] and row[key] * KWH_J for key in energies.values()),
             )
-            for row, unit in zip(rows, existing.units, strict=True)
+            for row, unit in zip(rows, (unit for part in stations for unit in part.units), strict=True)
         ],
         note="States are inferred from each unit's power. Loaded includes throttled or slowed running. The modelled "
         "energy is after calibration."
@@ -47,12 +43,28 @@ def compressors(audit: Audit, display: Display) -> Section:
         else "No compressor has a log of its own, so its hours loaded, unloaded and stopped are not known.",
         terminal=True,
     )
-    blocks: list[Block] = [Paragraph(f"{text}.", terminal=True), table]
+    blocks: list[Block] = [
+        Paragraph(" ".join(_station(audit, part, display) for part in stations), terminal=True),
+        table,
+    ]
     if logged:
         bars = [Bars(title, [row[key] for row in logged]) for title, key in _STATES.items()]
         names = [row["name"] for row in logged]
         blocks.append(BarChart("Time in each state", Axis("Time in a year", Kind.HOURS), names, bars))
-    return Section("Compressors", [*blocks, basis.switches(existing)])
+    return Section("Compressors", [*blocks, *(titled(basis.switches(part), part.zone) for part in stations)])
+
+
+def _station(audit: Audit, part: Evaluation, display: Display) -> str:
+    subject = (
+        f'Zone "{part.zone}"' if part.zone else f"The {'main ' * bool(audit.baseline.evaluation.design.zones)}station"
+    )
+    text = f"{subject} has {units_of(part)}, {basis.controls_text(part, display)}"
+    if not part.design.is_cascade:
+        text += f" and cut-out at {display.text(part.cut_out_pag, Kind.GAUGE_PRESSURE)}"
+        if len(part.units) > 1:
+            is_assumed = sequencer_is_assumed(part.study)
+            text += f". The audit {basis.IDEAL_SEQUENCER}" if is_assumed else ", under a master sequencer"
+    return f"{text}."
 
 
 def fit(audit: Audit) -> Section:

@@ -8,6 +8,8 @@ from optdesign.exploration.audit.result import Audit
 from optdesign.physics.air import Array
 from optdesign.reports.charts import Axis, LineChart, Series
 from optdesign.reports.design import station
+from optdesign.reports.design.wording import in_zone
+from optdesign.reports.design.zones import titled
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Paragraph, Section, Table
 from optdesign.study.log import DAY_S, Windows
@@ -45,7 +47,9 @@ def section(audit: Audit, display: Display) -> Section:
     year, series = audit.baseline, audit.study.demand.series
     if series is None:
         text = "There is no log. The year is the study's load profile, and the power at each load is modelled."
-        charts = station.load_duration(year.evaluation), station.operation(year.evaluation)
+        charts: list[Block] = []
+        for part in year.stations:
+            charts += [titled(station.load_duration(part), part.zone), titled(station.operation(part), part.zone)]
         return Section("Load profile", [Paragraph(text), *charts])
     log = _Thinned(series)
     start = f"{date.fromordinal(int(log.origin_s // DAY_S)):%a %d %b %Y}, 00:00" if series.is_dated else "the start"
@@ -63,9 +67,10 @@ def section(audit: Audit, display: Display) -> Section:
         lines[:0] = [Series("Lowest", log.time_s, log.least(series.header_pag), "step", 1)] * log.is_thinned
         blocks.append(LineChart("Header pressure", time, Axis("Pressure", Kind.GAUGE_PRESSURE), lines, height=_HEIGHT))
     logged_w, powers = {unit.name: unit.power_w for unit in series.units}, []
-    for control, model_w in zip(year.evaluation.controls, year.operation.unit_power_w.T, strict=True):
-        label = control.name + " (modelled)" * (control.name not in logged_w)
-        powers.append(Series(label, log.time_s, log.mean(logged_w.get(control.name, model_w)), "area"))
+    for part, operation in zip(year.evaluation.parts, year.operations, strict=True):
+        for control, model_w in () if part.is_regulated else zip(part.controls, operation.unit_power_w.T, strict=True):
+            label = in_zone(control.name, part.zone) + " (modelled)" * (control.name not in logged_w)
+            powers.append(Series(label, log.time_s, log.mean(logged_w.get(control.name, model_w)), "area"))
     if series.meters_dryers and series.metered_w is not None:
         powers.append(Series("Station meter", log.time_s, log.mean(series.metered_w), "step"))
     blocks.append(LineChart("Power by compressor", time, _POWER, powers, height=_HEIGHT))

@@ -3,8 +3,11 @@
 from optdesign.exploration.audit.appraisal import Saving
 from optdesign.exploration.audit.result import Audit, Judged
 from optdesign.reports.design.basis import net_note, qualified
+from optdesign.reports.design.wording import listed
+from optdesign.reports.design.zones import SUPPLY_TITLES
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Bullets, Cell, Column, Marked, Table
+from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.units import Kind
 
 _INDICATIVE = "*The cost is indicative: an assumption, not a quote."
@@ -12,7 +15,19 @@ _INDICATIVE = "*The cost is indicative: an assumption, not a quote."
 
 def blocks(audit: Audit, display: Display) -> list[Block]:
     left_out = [_reason(audit, each, display) for each in audit.judged if not each.is_selected]
-    return [_alone(audit), Bullets(left_out, title="Left out of the package", terminal=True)]
+    return [_alone(audit), Bullets(left_out, title="Left out of the package", terminal=True), _zones(audit)]
+
+
+def _zones(audit: Audit) -> Table:
+    rows: list[tuple[Cell, ...]] = []
+    for judged in audit.judged:
+        for name, zone in judged.measure.zones.items():
+            tables = zone.regulators, *(getattr(zone, table) for table in EQUIPMENT_TABLES)
+            equipment = listed([f"{count} × {item}" for table in tables for item, count in table.items()], 12)
+            supply, consumers = SUPPLY_TITLES[zone.supply], listed(zone.consumers, 3)
+            rows.append((_name(judged), name, supply, consumers, zone.set_pressure_pag, equipment))
+    columns = [*map(Column, ("Measure", "Zone", "Supply", "Consumers")), Column("Set pressure", Kind.GAUGE_PRESSURE)]
+    return Table("Zones that the measures make", [*columns, Column("Equipment")], rows)
 
 
 def _reason(audit: Audit, judged: Judged, display: Display) -> str:

@@ -49,6 +49,10 @@ def span(first: str, last: str) -> str:
     return f"{number if number[-1:].isdigit() and unit == last.partition(' ')[2] else first} to {last}"
 
 
+def in_zone(name: str, zone: str) -> str:
+    return f"{name} ({zone})" if zone else name
+
+
 def compressors_of(whole: Evaluated) -> str:
     zones = (f'; for zone "{part.zone}", {units_of(part)}' for part in whole.parts[1:])
     return units_of(whole.main) + "".join(zones)

@@ -1,15 +1,18 @@
 """A design's pressure zones, side by side."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
+from optdesign.reports.charts import LineChart
 from optdesign.reports.design.basis import net_note
 from optdesign.reports.design.wording import listed
 from optdesign.reports.document import Cell, Column, Section, Table
 from optdesign.study.units import Kind
 from optdesign.study.zones import BOOSTER, REGULATOR, STATION
 
-_SUPPLIES = {REGULATOR: "Regulator on the main", BOOSTER: "Booster on the main", STATION: "Own station"}
+SUPPLY_TITLES = {REGULATOR: "Regulator on the main", BOOSTER: "Booster on the main", STATION: "Own station"}
+_Titled = TypeVar("_Titled", Table, LineChart)
 
 
 def section(whole: Evaluated) -> Section:
@@ -37,12 +40,17 @@ def of_part(part: Evaluation, whole: Evaluated, section: Section) -> Section:
     return replace(section, title=f"{section.title}: {part.zone or 'main'}") if whole.design.zones else section
 
 
+def titled(block: _Titled, zone: str) -> _Titled:
+    """A table or a chart of one zone, where others of its kind stand beside it."""
+    return replace(block, title=f"{block.title} in {zone}") if zone else block
+
+
 def _row(part: Evaluation, with_inlet: bool) -> tuple[Cell, ...]:
     feed, demand = part.study.feed, part.study.demand
     own = [*dict.fromkeys(user.name for user in demand.consumers if not demand.offtake_of(user))]
     return (
         part.zone or "main",
-        _SUPPLIES[feed.supply] if feed else "Main station",
+        SUPPLY_TITLES[feed.supply] if feed else "Main station",
         listed(own, 3) or "None of its own",
         *[feed.inlet_pag if feed else None] * with_inlet,
         part.design.set_pressure_pag,

@@ -7,9 +7,11 @@ import numpy as np
 
 from optdesign.evaluation.controls.history import Trace
 from optdesign.evaluation.simulation.outcome import Outcome
+from optdesign.evaluation.simulation.plant import PlantOutcome
 from optdesign.evaluation.simulation.runs import SETTLED_S, Run
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
 from optdesign.reports.design.basis import cut_in_name, cut_out_name
+from optdesign.reports.design.wording import in_zone
 from optdesign.study.units import UNITS, Kind
 
 _POINTS = 1200
@@ -17,10 +19,16 @@ _MOST_DRAWN_STEPS = 160
 _HEIGHT = 200
 
 
-def power_by_load(outcome: Outcome, runs: list[Run]) -> BarChart:
-    mean_w = np.array([run.history.unit_energy_j / run.history.duration_s for run in runs])
-    bars = [Bars(machine.name, each_w) for machine, each_w in zip(outcome.room.machines, mean_w.T, strict=True)]
-    if any(dryers_w := [run.history.dryers_w @ run.history.span_s / run.history.duration_s for run in runs]):
+def power_by_load(plant: PlantOutcome, runs: list[Run]) -> BarChart:
+    """Of the whole plant, in some of the main's runs."""
+    places, bars, dryers_w = [plant.main.runs.index(run) for run in runs], [], np.zeros(len(runs))
+    for part in plant.stations:
+        histories = [part.runs[place].history for place in places]
+        mean_w = np.array([history.unit_energy_j / history.duration_s for history in histories])
+        units = zip(part.room.machines, mean_w.T, strict=True)
+        bars += [Bars(in_zone(machine.name, part.zone), each_w) for machine, each_w in units]
+        dryers_w += [history.dryers_w @ history.span_s / history.duration_s for history in histories]
+    if dryers_w.any():
         bars.append(Bars("Dryers", dryers_w))
     return BarChart("Mean power at each load", Axis("Power", Kind.POWER), [run.name for run in runs], bars)
 
@@ -33,8 +41,7 @@ def lowest_pressure(outcome: Outcome) -> LineChart:
 
 def run_charts(outcome: Outcome, run: Run) -> Iterator[LineChart]:
     """The whole of a run in real time, and closer up wherever its single cycles could not be told apart."""
-    history = run.history
-    is_row = run.load_m3_s is not None and not run.events
+    history, is_row = run.history, run.is_row
     steps, lowest = len(history.span_s), int(history.pressure_pag.argmin())
     if steps <= _MOST_DRAWN_STEPS:
         is_emptied = is_row and not history.pressure_pag[lowest]
@@ -59,11 +66,19 @@ def _pressure(outcome: Outcome, name: str, trace: Trace, note: str = "") -> Line
     room = outcome.room
     cut_in, cut_out = cut_in_name(outcome.evaluation).capitalize(), cut_out_name(outcome.evaluation).capitalize()
     limits = [Limit(cut_in, room.cut_in_pag), Limit(cut_out, room.cut_out_pag)]
-    if outcome.trip or trace.pressure_pag.min() < room.cut_in_pag:
+    if outcome.evaluation.is_regulated:
+        limits = [Limit("Set pressure", room.cut_in_pag)]
+    elif outcome.trip or trace.pressure_pag.min() < room.cut_in_pag:
         limits.insert(0, Limit("Lowest allowed", max(room.cut_in_pag - outcome.evaluation.hold_fall_pa, 0.0)))
     if trace.pressure_pag.min() < outcome.dips.first_dip_pag < math.inf:
         limits.append(Limit("Required by the critical user", outcome.dips.first_dip_pag))
-    series = [Series("Receiver", trace.time_s - trace.time_s[0], trace.pressure_pag)]
+    series = [
+        Series(
+            "Regulator outlet" if outcome.evaluation.is_regulated else "Receiver",
+            trace.time_s - trace.time_s[0],
+            trace.pressure_pag,
+        )
+    ]
     axis = Axis("Pressure", Kind.GAUGE_PRESSURE)
     return LineChart(f"{name}: pressure", _time(trace), axis, series, limits, _HEIGHT, note=note)
 

@@ -1,38 +1,36 @@
 """A simulation's answer in a few sentences, with all that qualifies a pass."""
 
 from optdesign.evaluation.simulation.outcome import Outcome, duration_text
+from optdesign.evaluation.simulation.plant import PlantOutcome
 from optdesign.reports.design.basis import controls_text, net
-from optdesign.reports.design.wording import compressors_of, criteria_of, listed
+from optdesign.reports.design.wording import criteria_of, listed, units_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Tone
 from optdesign.study.demand import Consumer
 from optdesign.study.units import Kind
 
 
-def verdict(outcome: Outcome, display: Display) -> str:
-    test = "trip test" if outcome.trip else "simulation"
-    if not outcome.runs:
-        return " ".join([f"The design fails the {test}.", *outcome.reasons])
-    dipping = [outcome.dipping()] if outcome.dips.longest_s.any() else []
-    recovery_s = outcome.trip.recovery_s if outcome.trip and outcome.fall_pa else None
-    cut_in = "the lowest cut-in" if outcome.evaluation.design.is_cascade else "cut-in"
-    recovery = [f"The pressure is back at {cut_in} after {duration_text(recovery_s)}."] if recovery_s else []
-    if outcome.reasons:
-        return " ".join(dict.fromkeys([f"The design fails the {test}.", *outcome.reasons, *dipping, *recovery]))
+def verdict(plant: PlantOutcome, display: Display) -> str:
+    test = "trip test" if plant.is_trip else "simulation"
+    if not plant.parts:
+        return " ".join([f"The design fails the {test}.", *plant.reasons])
+    dipping = [plant.dipping()] if plant.has_dips else []
+    if plant.reasons:
+        recoveries = (sentence for part in plant.stations for sentence in _recovery(_pressure_of(plant, part), part))
+        return " ".join(dict.fromkeys([f"The design fails the {test}.", *plant.reasons, *dipping, *recoveries]))
 
-    broken = criteria_of(outcome.evaluation.failures)
+    broken = criteria_of(plant.evaluation.failures)
     opening = f"The design passes the {test}" + (f", but fails on {listed(broken)}." if broken else ".")
-    if outcome.trip and (dipping or outcome.recovers_slowly):
-        how = "but consumers lose pressure until it does" if dipping else "but slowly"
-        opening = f"The station recovers from the trip, {how}."
+    loses_pressure = any(each.dips for each in plant.consumers)
+    if plant.is_trip and (loses_pressure or _is_slow(plant)):
+        how = "but consumers lose pressure until it does" if loses_pressure else "but slowly"
+        opening = f"{'Each' if len(plant.stations) > 1 else 'The'} station recovers from the trip, {how}."
         opening += f" The design also fails on {listed(broken)}." if broken else ""
-    fall = display.text(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE)
-    pressure = (
-        f"The pressure falls {fall} below {cut_in}." if outcome.fall_pa else f"The pressure never falls below {cut_in}."
-    )
-    tool = _largest_averaged(outcome)
+    tool = _largest_averaged(plant)
     kept = "At mean flows, every consumer keeps its pressure." if tool else "Every consumer keeps its pressure."
-    sentences = [opening, pressure, *recovery, *(dipping or [kept])]
+    again = "It" if len(plant.parts) > 1 else "The pressure"
+    pressures = (each for part in plant.stations for each in (_fall(plant, part, display), *_recovery(again, part)))
+    sentences = [opening, *pressures, *[kept] * (not loses_pressure), *dipping]
     if tool:
         mean, full = (display.text(tool.flow_m3_s * share, Kind.FLOW) for share in (tool.load_factor, 1))
         sentences.append(
@@ -42,38 +40,74 @@ def verdict(outcome: Outcome, display: Display) -> str:
     return " ".join(sentences)
 
 
-def design_text(outcome: Outcome, display: Display) -> str:
-    evaluation = outcome.evaluation
-    storage = display.about(outcome.room.volume_m3, Kind.VOLUME)
-    total = net(display.about(evaluation.cost.total, Kind.MONEY), evaluation.study)
-    station = f"{compressors_of(evaluation)}, {controls_text(evaluation, display)}"
-    return f"It has {station}, and {storage} of storage. Its life-cycle cost is {total}."
+def _fall(plant: PlantOutcome, part: Outcome, display: Display) -> str:
+    falls = f"falls {display.text(part.fall_pa, Kind.PRESSURE_DIFFERENCE)}" if part.fall_pa else "never falls"
+    return f"{_pressure_of(plant, part)} {falls} below {_cut_in(part)}."
 
 
-def remedies(outcome: Outcome) -> list[str]:
-    failed = {check.rule for check in outcome.checks if not check.ok}
-    if failed - {"hold_drop", "ride_through"}:
-        return [
-            "Add compressor capacity"
-            + ", such as a spare compressor" * bool(outcome.trip)
-            + ". More storage would only delay the loss of pressure."
-        ]
-    found = ["Add receiver volume, or shorten the start delay of the standby compressor."] * ("hold_drop" in failed)
-    if outcome.dips.longest_s.any():
+def _recovery(subject: str, part: Outcome) -> list[str]:
+    if not (part.trip and part.trip.recovery_s and part.fall_pa):
+        return []
+    return [f"{subject} is back at {_cut_in(part)} after {duration_text(part.trip.recovery_s)}."]
+
+
+def _pressure_of(plant: PlantOutcome, part: Outcome) -> str:
+    if part.zone:
+        return f'The pressure in zone "{part.zone}"'
+    return "The main's pressure" if len(plant.parts) > 1 else "The pressure"
+
+
+def _cut_in(part: Outcome) -> str:
+    return "the lowest cut-in" if part.evaluation.design.is_cascade else "cut-in"
+
+
+def design_text(plant: PlantOutcome, display: Display) -> str:
+    sentences, whole = [], plant.evaluation
+    for part in plant.parts:
+        subject = f'Zone "{part.zone}"' if part.zone else "The main" if whole.design.zones else "It"
+        storage = display.about(part.room.volume_m3, Kind.VOLUME)
+        rest = f"{controls_text(part.evaluation, display)}, and {storage} of storage"
+        if part.evaluation.is_regulated:
+            rest = f"set at {display.text(part.room.cut_in_pag, Kind.GAUGE_PRESSURE)}"
+        sentences.append(f"{subject} has {units_of(part.evaluation)}, {rest}.")
+    total = net(display.about(whole.cost.total, Kind.MONEY), whole.study)
+    return " ".join([*sentences, f"{'The' if whole.design.zones else 'Its'} life-cycle cost is {total}."])
+
+
+def remedies(plant: PlantOutcome) -> list[str]:
+    found, is_short = [], False
+    for part in plant.parts:
+        failed, about = {check.rule for check in part.checks if not check.ok}, part.evaluation.about_zone
+        if failed and part.evaluation.is_regulated:
+            found.append(about("Choose a larger regulator."))
+        elif failed - {"hold_drop"}:
+            spare, is_short = ", such as a spare compressor" * plant.is_trip, True
+            found.append(about(f"Add compressor capacity{spare}. More storage would only delay the loss of pressure."))
+        elif failed:
+            found.append(about("Add receiver volume, or shorten the start delay of the standby compressor."))
+    if is_short:
+        return found
+    if any(each.dips for each in plant.consumers):
         found.append("To keep every consumer at its pressure, raise the set pressure, or reduce the pressure drop.")
-    if outcome.trip and outcome.recovers_slowly:
+    if any(each.dips for each in plant.main.inlets):
+        found.append("To keep each zone's inlet pressure, raise the main's set pressure, or add storage to the main.")
+    if _is_slow(plant):
         found.append("For a faster recovery, add compressor capacity.")
     return found
 
 
-def tone(outcome: Outcome) -> Tone:
-    if outcome.reasons:
+def tone(plant: PlantOutcome) -> Tone:
+    if plant.reasons:
         return "bad"
-    is_qualified = outcome.dips.longest_s.any() or outcome.recovers_slowly or _largest_averaged(outcome)
-    return "good" if outcome.evaluation.ok and not is_qualified else "warn"
+    is_qualified = plant.has_dips or _is_slow(plant) or _largest_averaged(plant)
+    return "good" if plant.evaluation.ok and not is_qualified else "warn"
 
 
-def _largest_averaged(outcome: Outcome) -> Consumer | None:
+def _is_slow(plant: PlantOutcome) -> bool:
+    return any(part.recovers_slowly for part in plant.parts)
+
+
+def _largest_averaged(plant: PlantOutcome) -> Consumer | None:
     """Of the consumers that were run at their mean, the one that draws the most above it."""
-    users = filter(outcome.is_averaged, outcome.evaluation.study.demand.consumers)
+    users = (each.averaged for each in plant.consumers if each.averaged)
     return max(users, key=lambda user: user.flow_m3_s * (1 - user.load_factor), default=None)
