@@ -19,7 +19,7 @@ def test_each_zone_has_its_pressure_trace():
     for zone, lowest_pag in (("main", 7e5), ("laser", 12e5), ("shop", 6e5)):
         chart = next(each for each in sections[f"Pressure and power: {zone}"].blocks if isinstance(each, LineChart))
         assert min(chart.series[0].y) == lowest_pag
-    assert {row[0] for row in blocks(document, Table)["Consumers"].rows} == {
+    assert {row[0].text for row in blocks(document, Table)["Consumers"].rows} == {
         "Laser",
         "Tools",
         "inlet of laser",

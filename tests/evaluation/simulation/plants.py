@@ -105,6 +105,7 @@ def seeded_design(seed, **rules):
     sized = Evaluation(study, design)
     load_m3_s = sized.design_m3_s + sized.purge_m3_s
     models = [m for m in study.catalogs.compressors.values() if 0.3 < m.capacity_m3_s / load_m3_s < 1.6]
+    models = [m for m in models if not m.inlet_pag and m.pressure_pag < 14e5]
     units = []
     while sum(sorted(each.sustained_m3_s for each in units)[:-1]) < load_m3_s:
         units.append(random.choice(models))
