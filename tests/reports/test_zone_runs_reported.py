@@ -27,6 +27,16 @@ def test_each_zone_has_its_pressure_trace():
     }
 
 
+def test_a_cascade_that_stays_above_its_lowest_cut_in_has_no_negative_fall():
+    switches = {
+        name: {"compressor": "main", "cut_in": f"{low} barg", "cut_out": f"{low + 0.5} barg"}
+        for name, low in (("C1", 7.2), ("C2", 7))
+    }
+    main = MAIN | {"compressors": {"main": 2}, "controls": {"strategy": "cascade", "units": switches}}
+    document = simulation_document(optdesign.simulate(shop(), main | {"zones": {"laser": BOOSTER}}))
+    assert "The main's pressure never falls below the lowest cut-in." in document.verdict
+
+
 def test_a_failed_trip_names_its_zone():
     design = MAIN | {"compressors": {"main": 2}, "zones": {"laser": STATION}}
     document = simulation_document(optdesign.simulate(shop(), design, trip=True))

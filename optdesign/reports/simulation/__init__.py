@@ -86,7 +86,7 @@ def _facts(plant: PlantOutcome, display: Display, is_metered: bool) -> list[Fact
             Value(outcome.lowest_pag, Kind.GAUGE_PRESSURE),
             f"{basis.cut_in_name(evaluation)} is {cut_in}",
         ),
-        Fact("Drop below cut-in", Value(outcome.fall_pa, Kind.PRESSURE_DIFFERENCE), f"{allowed} allowed"),
+        Fact("Drop below cut-in", Value(max(outcome.fall_pa, 0.0), Kind.PRESSURE_DIFFERENCE), f"{allowed} allowed"),
     ]
     if trip := outcome.trip:
         flow = display.text(evaluation.design_m3_s + evaluation.purge_m3_s, Kind.FLOW)

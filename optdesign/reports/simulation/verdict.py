@@ -41,12 +41,12 @@ def verdict(plant: PlantOutcome, display: Display) -> str:
 
 
 def _fall(plant: PlantOutcome, part: Outcome, display: Display) -> str:
-    falls = f"falls {display.text(part.fall_pa, Kind.PRESSURE_DIFFERENCE)}" if part.fall_pa else "never falls"
+    falls = f"falls {display.text(part.fall_pa, Kind.PRESSURE_DIFFERENCE)}" if part.fall_pa > 0 else "never falls"
     return f"{_pressure_of(plant, part)} {falls} below {_cut_in(part)}."
 
 
 def _recovery(subject: str, part: Outcome) -> list[str]:
-    if not (part.trip and part.trip.recovery_s and part.fall_pa):
+    if not (part.trip and part.trip.recovery_s and part.fall_pa > 0):
         return []
     return [f"{subject} is back at {_cut_in(part)} after {duration_text(part.trip.recovery_s)}."]
 
