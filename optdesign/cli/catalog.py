@@ -83,6 +83,11 @@ def _export(kinds: list[str], folder: Path) -> None:
         streams.note(f"Wrote {path}\n")
 
 
+def _cell(heading: str, cell: str) -> str:
+    """The built-in sizes are DN, or else inches."""
+    return f"{cell} in" if heading == "size" and not cell.startswith("DN") else cell
+
+
 def _show(catalogs: dict[str, tuple[list[str], list[list[str]]]]) -> None:
     from optdesign.reports.display import Display
     from optdesign.reports.document import Column, Paragraph, Table
@@ -95,16 +100,18 @@ def _show(catalogs: dict[str, tuple[list[str], list[list[str]]]]) -> None:
     else:
         ((kind, (header, rows)),) = catalogs.items()
         parts = [heading.removesuffix(")").partition(" (") for heading in header]
+        kinds = dict.fromkeys(_WORDS, Kind.TEXT) | dict.fromkeys(("price", "maintenance"), Kind.MONEY)
         inlets = [index for index, (name, _, _) in enumerate(parts) if name == "inlet pressure"]
         boosters = [row for row in rows if any(row[index] for index in inlets)]
 
         def table(title: str, names: tuple[str, ...], rows: list[list[str]]) -> Table:
             shown = [(index, name, unit) for index, (name, _, unit) in enumerate(parts) if name in names]
-            columns = [Column(name, Kind.TEXT if name in _WORDS else Kind.NUMBER, unit=unit) for _, name, unit in shown]
-            return Table(title, columns, [[row[index] for index, _, _ in shown] for row in rows])
+            columns = [Column(name, kinds.get(name, Kind.NUMBER), unit=unit) for _, name, unit in shown]
+            return Table(title, columns, [[_cell(name, row[index]) for index, name, _ in shown] for row in rows])
 
         tables = [table("", _SHOWN[kind], [row for row in rows if row not in boosters])]
         if boosters:
             tables.append(table("Boosters", _OF_BOOSTERS, boosters))
     caveat = [] if list(catalogs) == ["tools"] else [Paragraph(_CAVEAT, tone="muted")]
-    streams.say(blocks_text([*tables, *caveat], Display(), streams.width(), streams.has_colour()))
+    display = Display(currency=bundled.BUILTIN_CURRENCY)
+    streams.say(blocks_text([*tables, *caveat], display, streams.width(), streams.has_colour()))

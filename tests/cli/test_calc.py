@@ -69,7 +69,7 @@ def results(calc):
 def test_each_shows_its_working_and_keeps_its_json_keys(calc, command):
     text, data = calc(command), calc(f"{command} --json")
     assert (text.status, data.status, text.err, data.err) == (0, 0, "", "")
-    assert re.findall(r"^(Formula|Inputs|Answer)$", text.out, re.MULTILINE) == ["Formula", "Inputs", "Answer"]
+    assert re.findall(r"^(Formula|Inputs|Answer)$", text.out, re.MULTILINE) == ["Answer", "Inputs", "Formula"]
     assert text.out.isascii() and max(map(len, text.out.splitlines())) <= 80
     assert list(data.json["results"]) == EVERY[command].split()
 
@@ -236,7 +236,7 @@ def test_all_faults_are_reported_at_once(calc):
     ],
 )
 def test_answers_are_in_the_users_units(calc, options, shown):
-    assert shown in calc(f"receiver --duration 1min {options}").out.partition("Answer")[2]
+    assert shown in calc(f"receiver --duration 1min {options}").out.partition("Inputs")[0]
 
 
 def test_the_arguments_import_nothing_heavy():
@@ -250,3 +250,9 @@ def test_the_manuals_commands_run_and_its_transcript_is_true(calc):
     runs = [calc(command) for command in commands]
     assert len(runs) > 10 and {run.status for run in runs} == {0}
     assert runs[0].out in page
+
+
+def test_a_pipe_size_is_shown_with_its_unit(cli):
+    arguments = "calc", "pipe", "--flow", "80 l/s", "--pressure", "7 barg", "--length", "100 m", "--size", "2"
+    assert "2 in = DN50" in cli(*arguments).out
+    assert cli(*arguments, "--json").json["results"]["size"] == "2"

@@ -11,7 +11,7 @@ from optdesign.inputs.tables.catalogs import builtin_file, read_catalogs
 from optdesign.inputs.tables.equipment import ITEMS
 from optdesign.inputs.tables.network import fittings_diameters
 from optdesign.inputs.text.names import Names
-from optdesign.inputs.text.sizes import find_size
+from optdesign.inputs.text.sizes import find_size, size_text
 from optdesign.inputs.text.values import Basis
 from optdesign.physics.handbook import estimated_drop_pa
 from optdesign.physics.network import Topology, solve_network
@@ -127,7 +127,7 @@ def _answer(sheet: Sheet, run: _Run, size: PipeSize) -> None:
     bore_m = size.inner_diameter_m
     length_m = run.pipe.equivalent_length_m(bore_m)
     if size.size:
-        sheet.answer("size", size.size, Kind.TEXT)
+        sheet.answer("size", size.size, Kind.TEXT, also=[*dict.fromkeys([size_text(size), size_text(size, "DN")])])
     sheet.answer("bore", bore_m, Kind.DIAMETER)
     sheet.answer("roughness", size.roughness_m, Kind.DIAMETER)
     sheet.answer("equivalent length", length_m, Kind.LENGTH)

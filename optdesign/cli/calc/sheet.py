@@ -38,6 +38,7 @@ class _Entry:
     typed_unit: str = ""
     is_default: bool = False
     also: Sequence[str] = ()
+    """Further units to show it in; or for a text, the spellings to show in its place."""
     unit: str = ""
     """That of a plain number which is shown alike in every system."""
 
@@ -52,7 +53,7 @@ class _Entry:
 
     def text(self, units: str) -> str:
         if isinstance(self.value, str):
-            return self.value
+            return " = ".join(self.also) or self.value
         if self.unit:
             return f"{figure(self.value, _DIGITS)} {self.unit}"
         also = ["ft3"] if self.kind is Kind.VOLUME and units == "us" else self.also
@@ -211,10 +212,10 @@ class Sheet:
 
         given = [row(entry) + (" (default)" if entry.is_default else "") for entry in inputs]
         blocks = [
-            ["Formula", *(wrapped(formula, "  ") for formula in self._formulas)],
-            ["Inputs", *given],
             ["Answer", *map(row, self._answers)],
             [wrapped(note, "") for note in self._notes],
+            ["Inputs", *given],
+            ["Formula", *(wrapped(formula, "  ") for formula in self._formulas)],
         ]
         return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
