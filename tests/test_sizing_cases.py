@@ -58,6 +58,7 @@ def test_a_large_tool_that_is_sized_for_its_mean_gets_an_advisory():
     cabinet, design = study("big-tool-mean"), CASES / "big-tool-mean" / "design.toml"
     checked, simulated = optdesign.evaluate(cabinet, design), optdesign.simulate(cabinet, design)
     assert advised(checked)["tool_run_time"]["value"] == approx(12, abs=0.5)
+    assert not [warning for warning in checked.warnings if "sized for its mean" in warning]  # the advisory has said it
     assert advised(simulated)["tool_run_time"] == advised(checked)["tool_run_time"]
     solved = optdesign.solve(cabinet)
     assert solved.status == "optimal" and "Grit cabinet" in advised(solved)["tool_run_time"]["text"]

@@ -138,7 +138,7 @@ def _remedy(study: Study, changes: list[_Change], trial: Trial) -> Iterator[Conf
         shown = f'"{written}"' if isinstance(written, str) else str(written).lower()
         text += f"set {relaxation.key} = {shown}" if relaxation.key else f"change {relaxation.subject} to {written}"
         text += f", for a life-cycle cost of about {money_text(cost, study)}."
-        text += f" Such a design has {broken[0].text(units)}." if broken else ""
+        text += f" In the closest design found, {rule.title.lower()} is {broken[0].text(units)}." if broken else ""
         text += f" Or {relaxation.otherwise}." * bool(relaxation.otherwise)
         yield Conflict(rule.id, broken[0].where if broken else "study", text, keys, cost)
 

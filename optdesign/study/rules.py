@@ -171,8 +171,8 @@ class Rules:
     max_pressure_zones: int = declare(
         "max_pressure_zones",
         Kind.COUNT,
-        "The main included. With more than 1, `solve` may serve some consumers apart; by default there is room for "
-        "each `[zones.NAME]` of the study and of the existing plant",
+        "Including the main system. With more than 1, some consumers may get a separate supply; by default there is "
+        "room for each zone of the study and of the existing plant",
         1,
         at_least=1,
         at_most=8,

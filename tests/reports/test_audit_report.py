@@ -74,6 +74,10 @@ def test_the_page_shows_the_figures_of_the_json(shop, opened):
     assert "tests the model of the controls" in report.text()
 
 
+def test_an_assumption_is_warned_of_once(shop):
+    assert sum("min flow power of 65 %" in warning for warning in shop.warnings) == 1
+
+
 def test_design_shortfalls_are_not_the_headline(shop):
     opening, _, findings = terminal_text(audit_document(shop)).partition("Design findings")
     assert "Firm capacity" in findings

@@ -20,7 +20,7 @@ _RECOMMENDED = 2
 
 
 class CompressorModels(Rule):
-    id, title, priced_as = "compressor_models", "Number of compressor models", "Limit on models"
+    id, title, priced_as = "compressor_models", "Number of compressor models", "Number of compressor models"
     topic, enforcement, table = Topic.PLANT_ROOM, Enforcement.FILTER, "compressors"
 
     def check(self, evaluation: "Evaluation") -> Check | None:

@@ -22,7 +22,7 @@ from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
 from optdesign.study.log import DAY_S, IDLING_M3_S, YEAR_H, Log, Series
 from optdesign.study.study import Study
-from optdesign.study.units import HOUR_S, Kind, figure, quantity_text
+from optdesign.study.units import HOUR_S, Kind, ShownUnits, figure, quantity_text
 from optdesign.study.zones import REGULATOR
 
 _SPIKE, _LIKELY_MISFIT, _PRESSURE_MISFIT_PA = 2.0, 0.12, 3e4
@@ -86,7 +86,7 @@ def _with_series(study: Study, design: Design | None, log: Log, logger: Logger, 
     if is_existing:
         study = at_reference_pressure(replace(study, existing=seen))
     levels = load_levels(study.demand.series or series)
-    notes += [*_summary(series, levels, log, study.units), *own_notes]
+    notes += [*_summary(series, levels, log, study.shown_units), *own_notes]
     study = edited(study, "demand", profile=levels)
     return calibrated(study) if is_existing else study
 
@@ -136,7 +136,7 @@ def _check_flows(series: Series) -> None:
         )
 
 
-def _understood(series: Series, log: Log, units: str) -> str:
+def _understood(series: Series, log: Log, units: ShownUnits) -> str:
     """The span, step, mean and peak, in the log's own unit, for the user to hold against the file."""
 
     def flow(flow_m3_s: float) -> str:
@@ -158,7 +158,7 @@ def _understood(series: Series, log: Log, units: str) -> str:
     )
 
 
-def _summary(series: Series, levels: tuple[Load, ...], log: Log, units: str) -> Iterator[str]:
+def _summary(series: Series, levels: tuple[Load, ...], log: Log, units: ShownUnits) -> Iterator[str]:
     flows_m3_s = series.flows_m3_s
     reduced = "one load level" if len(levels) == 1 else f"{len(levels)} load levels"
     text = f"{_understood(series, log, units)} This stands for a year, as {reduced}."

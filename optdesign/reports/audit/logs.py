@@ -19,7 +19,7 @@ from optdesign.study.units import HOUR_S, Kind
 _MOST_POINTS = 800
 _WINDOWS_S = 60.0, 300.0, 900.0, HOUR_S, 3 * HOUR_S, 6 * HOUR_S, DAY_S
 _HEIGHT = 190
-_FLOW, _POWER = Axis("Free air", Kind.FLOW, from_zero=True), Axis("Power", Kind.POWER, from_zero=True)
+_FLOW, _POWER = Axis("Flow", Kind.FLOW, from_zero=True), Axis("Power", Kind.POWER, from_zero=True)
 
 
 class _Thinned:

@@ -64,18 +64,18 @@ def comparison(audit: Audit) -> list[Block]:
 
 def remark(audit: Audit, display: Display) -> list[Block]:
     """What page one says beside the measures: the criteria that they leave failing, and the other option."""
-    savings, sentences = audit.retrofit.savings, []
+    retrofit, savings, sentences = audit.retrofit.evaluation, audit.retrofit.savings, []
     if failed := criteria_of(audit.baseline.evaluation.failures):
         sentences.append(
             f"The plant fails the design criteria on {listed(failed)}. The measures are not chosen to fix that."
         )
-    if savings and audit.retrofit.design != audit.study.existing:
+    if retrofit and savings and retrofit.design != audit.study.existing:
         amounts = savings.investment, abs(savings.yearly_saving), savings.npv
         cost, yearly, npv = (display.about(amount, Kind.MONEY) for amount in amounts)
         effect = f"saves {yearly} a year" if savings.yearly_saving >= 0 else f"costs {yearly} a year more to run"
         sentences.append(
             f"As an alternative, an equipment retrofit that meets all design criteria costs about {cost} and {effect} "
-            f"(net present value {npv})."
+            f"(net present value {npv}{', at indicative prices' * bool(indicative_share(retrofit))})."
         )
     return [Paragraph(" ".join(sentences))] if sentences else []
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.treatment import dryer_derating
+from optdesign.inputs.studies.keys import KEYS
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Cell, Column, Fact, Facts, Marked, Paragraph, Section, Table, Value
 from optdesign.reports.key_titles import key_title
@@ -116,9 +117,12 @@ def _rows(study: Study, name: str) -> Iterator[tuple[Cell, ...]]:
 
 def _meaning(spec: Spec, section_name: str) -> str:
     """With the other keys that it quotes under their titles."""
-    return re.sub(
-        "`(.+?)`", lambda key: f"“{key_title(key[1] if '.' in key[1] else f'{section_name}.{key[1]}')}”", spec.meaning
-    )
+
+    def in_words(quoted: re.Match[str]) -> str:
+        keys = [key for key in (quoted[1], f"{section_name}.{quoted[1]}") if key in KEYS]
+        return f"“{key_title(keys[-1])}”" if keys else quoted[1]
+
+    return re.sub("`(.+?)`", in_words, spec.meaning)
 
 
 def _cell(value: Any, spec: Spec) -> Cell:

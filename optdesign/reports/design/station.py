@@ -129,7 +129,7 @@ def load_duration(evaluation: Evaluation) -> LineChart:
     purge = " and purge" if evaluation.purge_m3_s else ""
     limits = [Limit(f"Design flow{purge}", evaluation.design_m3_s + evaluation.purge_m3_s)]
     limits += [Limit("Firm capacity", evaluation.firm_m3_s)] if evaluation.firm_m3_s else []
-    axes = Axis("Time in a year", Kind.HOURS), Axis("Free air delivered", Kind.FLOW, from_zero=True)
+    axes = Axis("Time in a year", Kind.HOURS), Axis("Flow delivered", Kind.FLOW, from_zero=True)
     return LineChart(
         "Load duration, and which machine runs", *axes, series, limits, note="In year 1. Each layer is one machine."
     )
@@ -182,7 +182,7 @@ def _part_load(evaluation: Evaluation) -> LineChart:
         )
     return LineChart(
         "Part-load curves",
-        Axis("Free air delivered", Kind.FLOW, from_zero=True),
+        Axis("Flow delivered", Kind.FLOW, from_zero=True),
         Axis("Package power", Kind.POWER, from_zero=True),
         series,
         note=note,

@@ -53,7 +53,7 @@ def run_charts(outcome: Outcome, run: Run) -> Iterator[LineChart]:
         trace = history.trace(_POINTS)
         yield _pressure(outcome, run.name, trace, "The line joins the lowest and highest values of each short span.")
         series = [Series("Demand, with purge", trace.time_s, trace.demand_m3_s)]
-        demand = Axis("Free air", Kind.FLOW, from_zero=True)
+        demand = Axis("Flow", Kind.FLOW, from_zero=True)
         yield LineChart(f"{run.name}: demand", _time(trace), demand, series, height=_HEIGHT)
     first = max(min(lowest - _MOST_DRAWN_STEPS // 8, steps - _MOST_DRAWN_STEPS // 4), 0)
     trace = history.trace(_POINTS, *history.time_s[[first, first + _MOST_DRAWN_STEPS // 4]])
