@@ -76,5 +76,6 @@ def _booster_warnings(whole: Evaluated, part: Evaluation) -> Iterator[str]:
         loaded, sized = (quantity_text(each, Kind.FLOW, study.shown_units) for each in (loaded_m3_s, sized_m3_s))
         yield (
             f'A booster of zone "{part.zone}" takes in {loaded} while it is loaded, but the main and its pipes are '
-            f"sized for the zone's design flow, {sized}. Simulate it, and plan a receiver at the booster's inlet."
+            f"sized for the zone's design flow, {sized}. With little storage on the main that costs more than is "
+            "shown here. Simulate it, and plan a receiver at the booster's inlet."
         )

@@ -38,6 +38,8 @@ _CLASS_EFFICIENCY = {
     "scroll": (0.47, 0.47, 0.47, 0.47, 0.47),
     "centrifugal": (0.75, 0.75, 0.75, 0.77, 0.80),
 }
+_HIGH_PRESSURE_PISTONS, _PLANT_AIR_PAG = (0.53, 0.59, 0.66, 0.69, 0.72), 14e5
+"""Boosters among them. They are judged against their own stages, which is the harder measure. Assumed."""
 _BEST_OF_CLASS, _WORST_OF_CLASS = 1.18, 0.7
 _LEAST_PACKAGE_OVER_MOTOR = 1.03
 _BROKEN_AT_ANY_PRESSURE = {"physics", *(rule.id for rule in RULES.values() if rule.is_local)}
@@ -104,7 +106,9 @@ def power_flags(study: Study, unit: Compressor) -> Iterator[Flag]:
         return
     # Data sheets are at sea level, wherever the plant is.
     efficiency = unit.isentropic_efficiency(SEA_LEVEL_PA)
-    usual = float(np.interp(math.log(unit.power_w), np.log(_CLASS_POWERS_W), _CLASS_EFFICIENCY[unit.kind]))
+    is_high = unit.kind == "reciprocating" and unit.pressure_pag > _PLANT_AIR_PAG
+    of_class = _HIGH_PRESSURE_PISTONS if is_high else _CLASS_EFFICIENCY[unit.kind]
+    usual = float(np.interp(math.log(unit.power_w), np.log(_CLASS_POWERS_W), of_class))
     if not _WORST_OF_CLASS <= efficiency / usual <= _BEST_OF_CLASS:
         specific = unit.power_w / unit.capacity_m3_s
         yield Flag(
