@@ -1,4 +1,4 @@
-"""Run the benchmarks and print the table of docs/benchmarks.md: `python -m benchmarks [--seed N] [NAME …]`."""
+"""Run the benchmarks and print the table of docs/method/benchmarks.md: `python -m benchmarks [--seed N] [NAME …]`."""
 
 import argparse
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""The worked examples of docs/validation.md, each at its checked value, through the commands that users run."""
+"""The worked examples of docs/method/validation.md, each at its checked value, through the commands that users run."""
 
 import shlex
 from pathlib import Path

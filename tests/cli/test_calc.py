@@ -245,7 +245,7 @@ def test_the_arguments_import_nothing_heavy():
 
 
 def test_the_manuals_commands_run_and_its_transcript_is_true(calc):
-    page = (Path(__file__).parents[2] / "docs" / "calc.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "reference" / "calc.md").read_text(encoding="utf-8")
     commands = re.findall(r"^(?:\$ )?optdesign calc (.*)$", page, re.MULTILINE)
     runs = [calc(command) for command in commands]
     assert len(runs) > 10 and {run.status for run in runs} == {0}

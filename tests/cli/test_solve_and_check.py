@@ -106,5 +106,5 @@ def test_every_key_of_the_json_is_documented(cli, study):
     ]
     # The schedule has a page of its own.
     found = keys([{key: value for key, value in result.items() if key != "schedule"} for result in results])
-    page = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "reference" / "results.md").read_text(encoding="utf-8")
     assert found - set(re.findall(r"`(\w+)`", page)) == set()

@@ -22,7 +22,7 @@ _INTRODUCTION = """\
 # Reference
 
 Every key and column, as the program declares it. The [study format](study-format.md) shows how they fit together.
-This page is generated: `python -m optdesign.inputs.templates.reference docs/reference.md`."""
+This page is generated: `python -m optdesign.inputs.templates.reference docs/reference/keys.md`."""
 
 _SUBSECTIONS = {
     "`[controls]`": Controls,

@@ -13,7 +13,7 @@ from optdesign.inputs.templates.reference import reference_page
 from optdesign.study.errors import InputError
 from optdesign.study.files import write_whole
 
-DOCS = Path(__file__).parents[3] / "docs"
+DOCS = Path(__file__).parents[3] / "docs" / "reference"
 
 
 @pytest.mark.parametrize("workbook", [False, True])
@@ -72,8 +72,8 @@ def test_a_file_is_written_whole_or_not_at_all(tmp_path, monkeypatch):
 
 
 def test_the_reference_page_is_current():
-    message = "Run: python -m optdesign.inputs.templates.reference docs/reference.md"
-    assert (DOCS / "reference.md").read_text(encoding="utf-8") == reference_page(), message
+    message = "Run: python -m optdesign.inputs.templates.reference docs/reference/keys.md"
+    assert (DOCS / "keys.md").read_text(encoding="utf-8") == reference_page(), message
 
 
 def test_the_guide_states_the_real_limits():
