@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optdesign.evaluation.references import own_references_pag
 from optdesign.physics.air import Array
 from optdesign.physics.dryer import dryer_duty
 from optdesign.physics.moisture import saturation_pressure_pa
@@ -35,14 +36,13 @@ class Flows:
         self._pipe_factor = (1 + demand.leakage) * (1 + demand.omission) * (1 + demand.expansion)
         self.leak_m3_s = demand.leakage * self.coincident_m3_s
         fed = {name for offtake in demand.offtakes for name in offtake.consumers}
-        self._own = _Group.of(demand.consumers, {user.name for user in demand.consumers} - fed)
-        self._fed = [(offtake, _Group.of(demand.consumers, offtake.consumers)) for offtake in demand.offtakes]
+        self._own = _Group.of(study, {user.name for user in demand.consumers} - fed, reference_pag)
+        self._fed = [(each, _Group.of(study, each.consumers, each.reference_pag)) for each in demand.offtakes]
         self._peak_purge_m3_s = sum(offtake.peak_purge_m3_s for offtake in demand.offtakes)
         """Of the dryers in the zones that it feeds."""
 
-        self.highest_mean_m3_s = (self.coincident_m3_s + self.leak_m3_s) * float(
-            self._growth.max()
-        ) + self._peak_purge_m3_s
+        highest_m3_s = (self.coincident_m3_s + self.leak_m3_s) * float(self._growth.max())
+        self.highest_mean_m3_s = highest_m3_s + self._peak_purge_m3_s
         """The consumers at their mean, and the leaks, in the highest year."""
         heat_factor, vapour_factor = _hot_day_factors(study.site)
         self.hot_day_factor = heat_factor * vapour_factor
@@ -79,8 +79,9 @@ class Flows:
     def _drawn_by(self, group: "_Group", stated_m3_s: Array, orifice_factor: Any) -> Array:
         """An open orifice passes air in step with absolute pressure."""
         leak_m3_s = np.minimum(stated_m3_s, self.leak_m3_s)
-        open_m3_s = leak_m3_s + (stated_m3_s - leak_m3_s) * group.unregulated
-        return group.share * (stated_m3_s + open_m3_s * (orifice_factor - 1))
+        open_m3_s = leak_m3_s * group.leaking + (stated_m3_s - leak_m3_s) * group.unregulated
+        stated_open_m3_s = leak_m3_s + (stated_m3_s - leak_m3_s) * (1 - group.regulated)
+        return group.share * (stated_m3_s + (open_m3_s * orifice_factor - stated_open_m3_s))
 
     def weights_by_row(self, series: Series) -> Array:
         """`[row, step]`, to take the mean of the steps that each row of the profile stands for."""
@@ -92,9 +93,10 @@ class Flows:
 
     def rise_per_pa(self, drawn_m3_s: Array, mean_header_pag: float) -> Array:
         """How much more the plant draws for each pascal more, where it draws this much."""
-        leak_m3_s = np.minimum(drawn_m3_s, self.leak_m3_s * (factor := self.orifice_factor(mean_header_pag)))
-        open_share = self._own.unregulated * factor / (1 + self._own.unregulated * (factor - 1))
-        open_m3_s = (leak_m3_s + (drawn_m3_s - leak_m3_s) * open_share) * self._own.share
+        own, factor = self._own, self.orifice_factor(mean_header_pag)
+        leak_m3_s = np.minimum(drawn_m3_s, self.leak_m3_s * own.leaking * factor)
+        open_share = own.unregulated * factor / (own.regulated + own.unregulated * factor)
+        open_m3_s = (leak_m3_s + (drawn_m3_s - leak_m3_s) * open_share) * own.share
         return open_m3_s / (mean_header_pag + self._ambient_paa) * (self.reference_pag is not None)
 
     def levels_m3_s(self, mean_header_pag: Any) -> Array:
@@ -102,10 +104,11 @@ class Flows:
 
     def leaks_m3_s(self, mean_header_pag: Any) -> Array:
         """The part of each row of the profile that leaks, in year 1."""
-        fed = sum(group.share * offtake.orifice_factor for offtake, group in self._fed)
-        return np.minimum(self.rows_m3_s, self.leak_m3_s) * (
-            self._own.share * self.orifice_factor(mean_header_pag) + fed
-        )
+        factors = [
+            (self._own, self.orifice_factor(mean_header_pag)),
+            *((g, each.orifice_factor) for each, g in self._fed),
+        ]
+        return np.minimum(self.rows_m3_s, self.leak_m3_s) * sum(g.share * g.leaking * factor for g, factor in factors)
 
     def design_by_year_m3_s(self, buffered: Collection[str], mean_header_pag: Any) -> Array:
         """The greatest design flow up to each year. The last one sizes the system."""
@@ -170,16 +173,30 @@ class _Group(NamedTuple):
 
     share: float
     """Of every flow that is stated for the whole plant."""
+    regulated: float
     unregulated: float
-    """The share of their own."""
+    """Of their own flow. Each counts as at the group's reference pressure, so the two need not add up to 1."""
+    leaking: float
+    """What their leaks pass at that pressure, over what is stated."""
     first: int
 
     @classmethod
-    def of(cls, users: Sequence[Consumer], names: Collection[str]) -> "_Group":
+    def of(cls, study: Study, names: Collection[str], reference_pag: float | None) -> "_Group":
+        users, ambient_paa, own_pag = study.demand.consumers, study.site.pressure_paa, own_references_pag(study)
         members = [user for user in users if user.name in names]
-        open_m3_s = math.fsum(user.mean_m3_s for user in members if not user.regulated)
-        unregulated = open_m3_s / (math.fsum(user.mean_m3_s for user in members) or 1.0)
-        return cls(flow_share(users, names), unregulated, users.index(members[0]) if members else 0)
+        share, first = flow_share(users, names), users.index(members[0]) if members else 0
+        if not (whole_m3_s := math.fsum(user.mean_m3_s for user in members)):
+            return cls(share, 1.0, 0.0, 1.0, first)
+
+        def restated_m3_s(user: Consumer) -> float:
+            if reference_pag is None or user.name not in own_pag:
+                return user.mean_m3_s
+            return user.mean_m3_s * (reference_pag + ambient_paa) / (own_pag[user.name] + ambient_paa)
+
+        regulated_m3_s = math.fsum(user.mean_m3_s for user in members if user.regulated)
+        open_m3_s = math.fsum(restated_m3_s(user) for user in members if not user.regulated)
+        leaking = math.fsum(map(restated_m3_s, members)) / whole_m3_s
+        return cls(share, regulated_m3_s / whole_m3_s, open_m3_s / whole_m3_s, leaking, first)
 
 
 def flow_share(users: Sequence[Consumer], names: Collection[str]) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from optdesign.evaluation.cost import Ledger
 from optdesign.evaluation.demand import Flows
 from optdesign.evaluation.layout import Layout
-from optdesign.evaluation.treatment import Treatment
+from optdesign.evaluation.references import reference_pressure_pag
 from optdesign.physics.air import Array
 from optdesign.study.equipment import Equipment, PipeSize
 from optdesign.study.study import Study
@@ -111,17 +111,3 @@ class Plant:
 @lru_cache(maxsize=12)
 def plant_of(study: Study) -> Plant:
     return Plant(study)
-
-
-def reference_pressure_pag(study: Study) -> float | None:
-    """The mean header pressure at which the stated flows hold, where anything says what it is."""
-    demand, existing = study.demand, study.existing
-    if demand.reference_pressure_pag is not None:
-        return demand.reference_pressure_pag
-    if existing and existing.compressors:
-        drop_pa = Treatment(study, existing.dryers, existing.filters).drop_pa
-        return max((existing.set_pressure_pag + study.cut_out_pag(existing)) / 2 - drop_pa, 0.0)
-    own = [user for user in demand.consumers if not demand.offtake_of(user)]
-    if not all(user.regulated for user in own):
-        return max(user.pressure_pag for user in own)
-    return None

@@ -21,7 +21,6 @@ from optdesign.evaluation.zones import evaluated
 from optdesign.exploration.wording import joined, money_text
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.solve import optimise, search_for
-from optdesign.optimisation.zones.layouts import need_pag
 from optdesign.runtime.clock import Clock
 from optdesign.runtime.progress import OnProgress
 from optdesign.study.design import Design
@@ -245,7 +244,7 @@ def _unsupplied(study: Study) -> Conflict | None:
         )
     for name, keys in study.zones.items():
         has_booster = any(
-            u.inlet_pag and u.highest_cut_out_pag > need_pag(study, study.named_zones[name]) for u in units
+            u.inlet_pag and u.highest_cut_out_pag > study.demand.need_pag(study.named_zones[name]) for u in units
         )
         if (keys.supplies == (BOOSTER,) and not has_booster) or (
             keys.supplies == (REGULATOR,) and not study.catalogs.regulators

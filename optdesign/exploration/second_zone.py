@@ -1,6 +1,7 @@
 """What a second pressure zone would save, in a study that allows only one."""
 
 import threading
+from contextlib import suppress
 from dataclasses import replace
 
 from optdesign.evaluation.advisories import Advisory
@@ -14,15 +15,15 @@ from optdesign.exploration.wording import joined, money_text
 from optdesign.optimisation.scope import Scope, ZoneScope
 from optdesign.optimisation.solve import optimise
 from optdesign.optimisation.zones.bounds import quick_bound
-from optdesign.optimisation.zones.layouts import need_pag
 from optdesign.physics.compressor import pressure_factor
 from optdesign.study.errors import InputError
+from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
-from optdesign.study.zones import BOOSTER, STATION
+from optdesign.study.zones import BOOSTER, STATION, ZoneKeys
 
 _ROUGH_GAP = 0.02
 _NOTABLE_SAVING = 0.01
-_NAME, _MOST_NAMED = "high pressure", 3
+_MOST_NAMED = 3
 _SUPPLIED = {STATION: "a station of its own", BOOSTER: "a booster"}
 
 
@@ -33,7 +34,7 @@ def with_zone_advised(result: Result, time_limit: float, cancel: threading.Event
         return result
     users = study.demand.consumers
     bands = [
-        frozenset(user.name for user in users if need_pag(study, [user.name]) > level_pag)
+        frozenset(user.name for user in users if study.demand.need_pag([user.name]) > level_pag)
         for level_pag in sorted({user.pressure_pag for user in users})
         if level_pag + NOTABLE_LIFT_PA * 1.001 < max(user.pressure_pag for user in users)
     ]
@@ -41,21 +42,22 @@ def with_zone_advised(result: Result, time_limit: float, cancel: threading.Event
     if max(hopes.values(), default=0) < _NOTABLE_SAVING * chosen.cost.total:
         return result
     names, best = max(hopes, key=hopes.__getitem__), chosen
-    for supply in _SUPPLIED:
-        scope = Scope(zones={_NAME: ZoneScope(supply=supply, consumers=names)})
+    for supply in _supplies(study, names):
+        scope = Scope(zones={_name(study, names): ZoneScope(supply=supply, consumers=names)})
         best = optimise(study, _ROUGH_GAP, time_limit / 2, scope=scope, start=best, cancel=cancel).evaluation or best
     if (saving := chosen.cost.total - best.cost.total) < _NOTABLE_SAVING * chosen.cost.total:
         return result
 
-    highest = sorted(names, key=lambda name: (-need_pag(study, [name]), name))
+    (zone,) = best.design.zones.values()
+    highest = sorted(names, key=lambda name: (-study.demand.need_pag([name]), name))
     who = [f'"{name}"' for name in highest[:_MOST_NAMED]] + [f"{len(names) - _MOST_NAMED} more"] * (
         len(names) > _MOST_NAMED
     )
-    needs_pag = need_pag(study, names), need_pag(study, {user.name for user in users} - names)
+    needs_pag = study.demand.need_pag(names), study.demand.need_pag({user.name for user in users} - names)
     high, low = (quantity_text(each, Kind.GAUGE_PRESSURE, study.shown_units) for each in needs_pag)
     text = (
         f'"{highest[0]}" needs {high} and so sets the pressure of the whole plant. With a second pressure zone for '
-        f"{joined(who) if len(names) > 1 else 'it'}, fed by {_SUPPLIED[best.design.zones[_NAME].supply]}, the rest "
+        f"{joined(who) if len(names) > 1 else 'it'}, fed by {_SUPPLIED[zone.supply]}, the rest "
         f"could run at {low}. That would save about {money_text(saving, study)} over the life, or "
         f"{saving / chosen.cost.total * 100:.0f} %. To allow it, set rules.max_pressure_zones = 2."
     )
@@ -64,14 +66,30 @@ def with_zone_advised(result: Result, time_limit: float, cancel: threading.Event
 
 
 def _hoped_saving(chosen: Evaluation, names: frozenset[str]) -> float:
-    """The energy that the rest would save, less the least that a supply for these consumers could add."""
+    """The energy that the main would save, less the least that a supply for these consumers could add."""
     study, users = chosen.study, chosen.study.demand.consumers
-    try:
-        zone = Parts(study, {_NAME: ZoneScope(supply=STATION, consumers=names)}).zone_study(_NAME)
-    except InputError:  # they share pipes with the rest
-        return 0.0
-    set_pag, share = chosen.design.set_pressure_pag, flow_share(users, names)
-    lift_pa = need_pag(study, names) - need_pag(study, {user.name for user in users} - names)
+    set_pag, rest_pag = chosen.design.set_pressure_pag, study.demand.need_pag({user.name for user in users} - names)
+    lower_pag = set_pag - (study.demand.need_pag(names) - rest_pag)
     power = chosen.plant.ledger.price(chosen.cash_by_part["power"]).present_value
-    saved = power * (1 - share) * (1 - pressure_factor(set_pag - lift_pa, set_pag, study.site.pressure_paa))
-    return saved - (quick_bound(zone, Scope()) - share * chosen.cost.total)
+    saved, share = power * (1 - pressure_factor(lower_pag, set_pag, study.site.pressure_paa)), flow_share(users, names)
+    hopes = [0.0]
+    for supply in _supplies(study, names):
+        with suppress(InputError):  # they may share pipes with the rest
+            parts = Parts(study, {_name(study, names): ZoneScope(supply=supply, consumers=names)})
+            least = quick_bound(parts.zone_study(_name(study, names), rest_pag if supply == BOOSTER else None), Scope())
+            hopes.append(
+                saved - least if supply == BOOSTER else saved * (1 - share) - least + share * chosen.cost.total
+            )
+    return max(hopes)
+
+
+def _name(study: Study, names: frozenset[str]) -> str:
+    return next((name for name, members in study.named_zones.items() if members == names), "high pressure")
+
+
+def _supplies(study: Study, names: frozenset[str]) -> list[str]:
+    """Those that a search with two zones would try."""
+    name = _name(study, names)
+    if name not in study.named_zones and any(user.zone and user.name in names for user in study.demand.consumers):
+        return []
+    return [supply for supply in _SUPPLIED if supply in study.zones.get(name, ZoneKeys()).supplies]

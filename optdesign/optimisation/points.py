@@ -82,6 +82,8 @@ def operating_points(plant: Plant, scope: Scope, clock: Clock) -> Points:
     )
     step = max(_MOST_CELLS // len(plant.flows.level_row), 1)
     for option in treatment_options(plant, scope, duty):
+        if option.treatment.peak_purge_m3_s > scope.most_purge_m3_s:
+            continue
         first = np.count_nonzero(~is_within(lowest_pag, pressures_pag - option.treatment.drop_pa))
         for some in (slice(at, at + step) for at in range(first, len(pressures_pag), step)):
             clock.check()

@@ -17,6 +17,8 @@ class Scope:
     """Sets of compressors that may not be chosen, each as the sorted ids of its units."""
     most_air_m3: float = math.inf
     """What the compressors may deliver in the study's life."""
+    most_purge_m3_s: float = math.inf
+    """The dryers' peak."""
     zones: Mapping[str, "ZoneScope"] | None = None
     """Those that are served apart. The other fields are the main's."""
 

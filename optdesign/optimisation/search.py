@@ -26,7 +26,6 @@ from optdesign.optimisation.space import Space
 from optdesign.runtime.clock import Clock, Stopped
 from optdesign.runtime.progress import OnProgress, Progress
 from optdesign.study.study import Study
-from optdesign.study.zones import FED_BY_MAIN
 
 _log = logging.getLogger(__name__)
 _TELL_EVERY_S = 0.2
@@ -148,7 +147,7 @@ class Search:
         space, existing = self._space, self._study.existing
         if space.scope.is_given or not (existing and existing.compressors) or not all(space.plant.existing_sizes):
             return None
-        if existing.zones or (self._study.feed and self._study.feed.supply in FED_BY_MAIN):
+        if existing.zones or self._study.is_fed:
             return None  # the search of zones offers the plant whole
         self._incumbent.offer(evaluation := evaluated(self._study, existing))
         return evaluation.cost.total if evaluation.ok else None

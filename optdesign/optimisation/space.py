@@ -24,6 +24,7 @@ from optdesign.optimisation.storage import ReceiverSets, StorageBound, receiver_
 from optdesign.physics.air import Array
 from optdesign.runtime.clock import Clock
 from optdesign.study.compressor import Compressor
+from optdesign.study.regulator import RegulatedSource
 from optdesign.study.study import Study
 
 
@@ -108,6 +109,7 @@ class Space:
 
     def _lineup(self, ratings: PressureClass) -> Lineup:
         may_defer = self.study.demand.growth > 0 and self.scope.compressors is None
+        may_defer &= not isinstance(ratings.models[0], RegulatedSource)
         return Lineup(self.plant, [*ratings.models], ratings.cut_out_pag - self.study.rules.control_band_pa, may_defer)
 
     def _planner(self, buffering: Buffering, ratings: PressureClass, lowest_pag: float, highest_pag: float) -> Planner:

@@ -1,5 +1,6 @@
 """Who uses air, how much, and when."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from optdesign.study.fields import declare
@@ -78,6 +79,8 @@ class Demand:
     )
     series: Series | None = None
     """The readings that `profile` was reduced from, when it is a logger file."""
+    own_references_pag: Mapping[str, float] = field(default_factory=dict)
+    """In the study of one part of a plant, the reference pressures that the whole study gives some consumers."""
     offtakes: tuple[Offtake, ...] = ()
     """In the study of a main alone, the zones that it feeds."""
     events: tuple[Event, ...] = declare("events", Kind.TABLE, "Timed draws of air, for the simulation", ())
@@ -148,6 +151,10 @@ class Demand:
         None,
         above=0,
     )
+
+    def need_pag(self, names: Collection[str]) -> float:
+        """The highest pressure that any of these consumers needs."""
+        return max((user.pressure_pag for user in self.consumers if user.name in names), default=0.0)
 
     def offtake_of(self, user: Consumer) -> Offtake | None:
         return next((offtake for offtake in self.offtakes if user.name in offtake.consumers), None)

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from optdesign.study.controls import Controls, UnitControl, unit_names
 from optdesign.study.units import BAR_PA
+from optdesign.study.zones import REGULATOR
 
 FORMAT = 1
 """The version of the study, design and result formats."""
@@ -89,6 +90,16 @@ class Zone(Design):
     """What the main keeps at its inlet. By default a regulator's least, or the most that a booster can count on."""
     regulators: Mapping[str, int] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, alone: Design, supply: str, consumers: tuple[str, ...], inlet_pag: float | None) -> "Zone":
+        """From the design of the zone's own study, in which regulators stand as compressors."""
+        zone = cls(**_design_fields(replace(alone, pipes={})), supply=supply, consumers=consumers, inlet_pag=inlet_pag)
+        return replace(zone, compressors={}, regulators=alone.compressors) if supply == REGULATOR else zone
+
+    def alone(self, pipes: Mapping[str, str]) -> Design:
+        """The reverse, given the whole plant's pipes."""
+        return replace(Design(**_design_fields(self)), compressors=self.regulators or self.compressors, pipes=pipes)
+
     def to_dict(self) -> dict[str, Any]:
         keys: dict[str, Any] = {"supply": self.supply, "consumers": list(self.consumers)}
         if self.inlet_pag is not None:
@@ -96,6 +107,10 @@ class Zone(Design):
         return keys | {
             key: value for key, value in (super().to_dict() | {"regulators": dict(self.regulators)}).items() if value
         }
+
+
+def _design_fields(design: Design) -> dict[str, Any]:
+    return {each.name: getattr(design, each.name) for each in fields(Design)}
 
 
 def _barg(pressure_pag: float) -> str:

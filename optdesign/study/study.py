@@ -21,7 +21,7 @@ from optdesign.study.regulator import Regulator
 from optdesign.study.rules import Rules
 from optdesign.study.site import Air, Site
 from optdesign.study.units import Kind, ShownUnits
-from optdesign.study.zones import BOOSTER, REGULATOR, Feed, ZoneKeys
+from optdesign.study.zones import BOOSTER, FED_BY_MAIN, REGULATOR, Feed, ZoneKeys
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,6 +156,11 @@ class Study:
         for name in dict.fromkeys(user.zone for user in self.demand.consumers if user.zone):
             found[name] = frozenset(user.name for user in self.demand.consumers if user.zone == name)
         return found
+
+    @property
+    def is_fed(self) -> bool:
+        """Whether it is the study of a zone that takes the main's air."""
+        return self.feed is not None and self.feed.supply in FED_BY_MAIN
 
     @property
     def inlet_pag(self) -> float:

@@ -53,7 +53,8 @@ class Offtake:
     feed: Feed
     consumers: frozenset[str]
     orifice_factor: float = 1.0
-    """What its leaks and unregulated users draw at its own pressure, over what is stated."""
+    """What its leaks and unregulated users draw at its own pressure, over what they would at `reference_pag`."""
+    reference_pag: float | None = None
     purge_m3_s: float = 0.0
     """Of its own dryers, at full duty."""
     peak_purge_m3_s: float = 0.0

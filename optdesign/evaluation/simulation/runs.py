@@ -23,7 +23,6 @@ from optdesign.study.demand import Event
 from optdesign.study.edits import edited
 from optdesign.study.log import IDLING_M3_S, YEAR_H, Series
 from optdesign.study.units import HOUR_S
-from optdesign.study.zones import FED_BY_MAIN
 
 SETTLED_S = 900.0
 """The least time for which a row of the profile is run."""
@@ -107,7 +106,7 @@ class Duty:
     def __init__(self, whole: Evaluated, part: Evaluation, room: Room, on_step: OnStep) -> None:
         self._evaluation, self._room, self._on_step = part, room, on_step
         self._all_events, self._demand = whole.study.demand.events, part.study.demand
-        self.zone, self.is_fed = part.zone, bool(part.study.feed and part.study.feed.supply in FED_BY_MAIN)
+        self.zone, self.is_fed = part.zone, part.study.is_fed
         demand, self._flows = self._demand, part.plant.flows
         own = {user.name for user in demand.consumers if not demand.offtake_of(user)}
         self._share = flow_share(demand.consumers, own)

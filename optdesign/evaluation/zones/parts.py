@@ -5,11 +5,12 @@ pressure and its `Offtake`. So each can be evaluated, searched and simulated as 
 """
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import fields, replace
-from typing import Any, Protocol
+from dataclasses import replace
+from typing import Protocol
 
 from optdesign.evaluation.demand import flow_share
-from optdesign.evaluation.plant import plant_of, reference_pressure_pag
+from optdesign.evaluation.plant import plant_of
+from optdesign.evaluation.references import own_references_pag, reference_pressure_pag
 from optdesign.evaluation.treatment import Treatment, dryer_derating
 from optdesign.evaluation.zones.pipes import Branch, only, routes_of
 from optdesign.study.compressor import Compressor
@@ -21,9 +22,13 @@ from optdesign.study.pressure_class import of_useful_class
 from optdesign.study.regulator import BAND_PA, FLOW_CONTROLLER, Regulator
 from optdesign.study.site import Air
 from optdesign.study.study import Study
+from optdesign.study.units import BAR_PA
 from optdesign.study.zones import BOOSTER, FED_BY_MAIN, REGULATOR, STATION, Feed, Offtake, ZoneKeys
 
 _ANY_TIME_S = 60.0
+"""With no storage to count on, any run time at all makes the regulators pass the largest tool's peak."""
+_MOST_DUTY_REGULATORS = 2
+_RATING_MARGIN_PA = 1.5 * BAR_PA
 
 
 class Membership(Protocol):
@@ -75,14 +80,12 @@ class Parts:
             calibration=study.calibration and replace(study.calibration, standing_w=0.0),
             extras=(),
         )
-        if keys.reference_pressure_pag:
-            part = edited(part, "demand", reference_pressure_pag=keys.reference_pressure_pag)
         if zone.supply == BOOSTER and inlet_pag is not None:
             part = edited(part, "catalogs", compressors=_boosters(study, inlet_pag, named))
         if zone.supply == REGULATOR and inlet_pag is not None:
             models = [each for each in study.catalogs.regulators.values() if each.id in named] or self.regulators(name)
             part = _behind_regulators(part, models, inlet_pag)
-        return self._alone(part, zone.consumers, self._existing_zone(name))
+        return self._alone(part, self._existing_zone(name))
 
     def main_study(self, offtakes: Iterable[Offtake]) -> Study:
         """Given one for each zone that it feeds."""
@@ -110,17 +113,18 @@ class Parts:
             moved = self._served_by(STATION)
             local = {user: tank for user, tank in existing.local_receivers.items() if user not in moved}
             existing = replace(existing, zones={}, local_receivers=local)
-        return self._alone(part, own - self._served_by(*FED_BY_MAIN), existing)
+        return self._alone(part, existing)
 
     def regulators(self, zone: str) -> list[Regulator]:
-        """Those that may feed it."""
+        """Those that may feed it. The main's cut-out is not known yet, so any with a margin over it are preferred."""
         highest_pag = max((user.pressure_pag for user in self._at_main_pressure()), default=0.0)
         cut_out_pag, is_whole = highest_pag + self.study.rules.control_band_pa, self.needs_flow_controller(zone)
-        return [
+        fit = [
             each
             for each in of_useful_class(self.study, self.study.catalogs.regulators.values())
             if each.max_pressure_pag >= cut_out_pag and (each.kind == FLOW_CONTROLLER or not is_whole)
         ]
+        return [each for each in fit if each.max_pressure_pag >= cut_out_pag + _RATING_MARGIN_PA] or fit
 
     def needs_flow_controller(self, zone: str) -> bool:
         """Whether its regulators would carry all the air that is used at the main's pressure."""
@@ -147,47 +151,40 @@ class Parts:
             return None
         old, zone = existing.zones.get(name), self.zones[name]
         if old and old.supply == zone.supply:
-            return own_design(old, existing)
+            return old.alone(existing.pipes)
         local = {user: tank for user, tank in existing.local_receivers.items() if user in zone.consumers}
         is_moved = zone.supply == STATION  # otherwise they stay before its inlet
         return Design(set_pressure_pag=0.0, pipes=existing.pipes, local_receivers=local if is_moved else {})
 
-    def _alone(self, part: Study, names: Collection[str], existing: Design | None) -> Study:
-        part = edited(replace(part, zones={}, existing=existing), "rules", max_pressure_zones=1)
-        if not (whole := self.study.existing) or part.demand.reference_pressure_pag is not None:
-            return part
-        # The stated flows hold at the pressure that these consumers have today, if they can be working at it.
-        today = next((name for name, zone in whole.zones.items() if names and {*names} <= {*zone.consumers}), None)
-        if today:
-            old = Parts(replace(self.study, existing=None), whole.zones).zone_study(
-                today, whole.zones[today].set_pressure_pag, whole.zones[today].regulators
-            )
-            reference_pag = reference_pressure_pag(replace(old, existing=own_design(whole.zones[today], whole)))
-        else:
-            reference_pag = reference_pressure_pag(self.study)
-        needed_pag = max((user.pressure_pag for user in part.demand.consumers if user.name in names), default=0.0)
-        if part.feed and part.feed.supply != REGULATOR and not today:
-            reference_pag = max(reference_pag or 0.0, needed_pag)
-        return edited(part, "demand", reference_pressure_pag=reference_pag)
+    def _alone(self, part: Study, existing: Design | None) -> Study:
+        own_pag = own_references_pag(self.study)
+        part = edited(
+            part, "demand", reference_pressure_pag=self._reference_pag(part, own_pag), own_references_pag=own_pag
+        )
+        return edited(replace(part, zones={}, existing=existing), "rules", max_pressure_zones=1)
 
-
-def own_design(zone: Zone, whole: Design) -> Design:
-    """A zone as the design of its own study."""
-    own: dict[str, Any] = {each.name: getattr(zone, each.name) for each in fields(Design)}
-    return replace(Design(**own), compressors=zone.regulators or zone.compressors, pipes=whole.pipes)
+    def _reference_pag(self, part: Study, own_pag: Mapping[str, float]) -> float | None:
+        """None leaves a part with what it would have as a plant by itself."""
+        study, names = self.study, {user.name for user in part.demand.consumers}
+        if part.feed and len(shared := {own_pag.get(name) for name in names}) == 1 and None not in shared:
+            return shared.pop()
+        if study.demand.reference_pressure_pag or not study.existing:
+            return study.demand.reference_pressure_pag
+        today_pag = reference_pressure_pag(study) or 0.0
+        # Consumers that need more than the main has today are not working at its pressure.
+        return (
+            max(today_pag, study.demand.need_pag(names)) if part.feed and part.feed.supply != REGULATOR else today_pag
+        )
 
 
 def as_zone(study: Study, design: Design) -> Zone:
     """The design of a zone's own study, as part of the whole."""
     assert study.feed
-    own: dict[str, Any] = {each.name: getattr(design, each.name) for each in fields(Design)} | {"pipes": {}}
-    if study.feed.supply == REGULATOR:
-        own |= {"compressors": {}, "regulators": design.compressors}
     names = tuple(dict.fromkeys(user.name for user in study.demand.consumers))
-    return Zone(**own, supply=study.feed.supply, consumers=names, inlet_pag=study.feed.inlet_pag)
+    return Zone.of(design, study.feed.supply, names, study.feed.inlet_pag)
 
 
-def offtake_of(study: Study, design: Design) -> Offtake:
+def offtake_with(study: Study, design: Design) -> Offtake:
     """What a zone with this design takes from the main, given its own study."""
     assert study.feed
     treatment = Treatment(study, design.dryers, design.filters)
@@ -197,7 +194,8 @@ def offtake_of(study: Study, design: Design) -> Offtake:
     return Offtake(
         study.feed,
         frozenset(user.name for user in study.demand.consumers),
-        float(plant_of(study).flows.orifice_factor(mean_header_pag)),
+        float((flows := plant_of(study).flows).orifice_factor(mean_header_pag)),
+        flows.reference_pag,
         purge_m3_s,
         treatment.peak_purge_m3_s,
         float(treatment.full_duty_m3_s(derating)) if purge_m3_s else 0.0,
@@ -235,7 +233,7 @@ def _behind_regulators(part: Study, models: list[Regulator], inlet_pag: float) -
         part,
         site=replace(part.site, max_temperature_k=None),
         air=Air(filter_drop_pa=0.0, temperature_k=part.air.temperature_k),
-        catalogs=replace(part.catalogs, compressors=sources),
+        catalogs=replace(part.catalogs, compressors=sources, receivers={}),
         economics=replace(economics, controller_price=0.0),
         rules=replace(
             rules,
@@ -247,7 +245,7 @@ def _behind_regulators(part: Study, models: list[Regulator], inlet_pag: float) -
             tool_run_time_s=_ANY_TIME_S,
             count_pipe_storage=False,
             max_receivers=0,
-            max_compressors=rules.spare_compressors + 2,
+            max_compressors=rules.spare_compressors + _MOST_DUTY_REGULATORS,
             max_compressor_models=None,
             spare_dryers=0,
             spare_filters=0,

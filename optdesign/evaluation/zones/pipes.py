@@ -54,8 +54,10 @@ class Routes:
         used = {self._links[node].id for user in members for node in self._way(user.node, {source})}
         # A dead end belongs to the zone that it leaves from.
         inner = [node for node in self._links if any(self._links[each].id in used for each in self._way(node))]
-        if not stated and source != self._network.source and source not in self._links:
-            raise InputError(f'the pipes of zone "{zone}" start from "{source}", which is the source of another zone.')
+        if source != self._network.source and source not in self._links:
+            if not stated:
+                raise InputError(f'the pipes of zone "{zone}" start from "{source}", the source of another zone.')
+            inner = [node for node in self._links if self._root(node) == source]
         return Branch(source, frozenset(pipe.id for node in inner for pipe in self._links[node].pipes))
 
     def groups(self, names: Collection[str]) -> list[frozenset[str]]:

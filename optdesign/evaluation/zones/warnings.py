@@ -1,9 +1,11 @@
 """What a reader should know about a design's pressure zones."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
+from optdesign.evaluation.savings import changes
 from optdesign.evaluation.zones.pipes import routes_of
 from optdesign.evaluation.zones.zoned import inlet_pag_of
 from optdesign.study.units import BAR_PA, Kind, quantity_text
@@ -20,6 +22,7 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
             allowed = " or ".join(f'"{way}"' for way in keys.supplies)
             yield f'The study allows zone "{name}" only the supply {allowed}, but this design gives it "{supply}".'
     yield from shared_profile_warnings(whole)
+    yield from _across_zones(whole)
     for part in whole.parts[1:]:
         supply, flows = zones[part.zone].supply, part.plant.flows
         if study.network and not (part.zone in study.zones and study.zones[part.zone].source):
@@ -54,6 +57,21 @@ def shared_profile_warnings(whole: Evaluated) -> Iterator[str]:
             "The profile gives only the whole plant's flow, so each zone is taken to have the same share of it at all "
             "times: that of its consumers' mean flows."
         )
+
+
+def _across_zones(whole: Evaluated) -> Iterator[str]:
+    """Each part is designed alone, so what they could share is only pointed out."""
+    sizes: dict[str, set[tuple[str, str]]] = defaultdict(set)
+    for part in whole.parts if whole.design.zones else ():
+        for pipe, size in zip(part.study.pipes, part.pipework.sizes, strict=True):
+            sizes[pipe.group or ""].add((part.zone, size.size))
+    for group, found in sizes.items():
+        if group and all(len({*each}) > 1 for each in zip(*found, strict=True)):
+            yield f'The pipes of group "{group}" are in more than one zone, and share a size only within each.'
+    moves = changes(whole) if whole.study.existing and (whole.design.zones or whole.study.existing.zones) else []
+    retired = {(each.table, each.id) for each in moves if each.action == "retire"}
+    for name in dict.fromkeys(each.id for each in moves if each.action == "add" and (each.table, each.id) in retired):
+        yield f'"{name}" is retired in one zone and bought new for another. Moving it would save its price.'
 
 
 def _booster_warnings(whole: Evaluated, part: Evaluation) -> Iterator[str]:

@@ -10,7 +10,7 @@ from optdesign.evaluation.checks import Check, is_within, worst_of
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.rule import Topic
-from optdesign.evaluation.zones.parts import Parts, as_zone, offtake_of, own_design
+from optdesign.evaluation.zones.parts import Parts, as_zone, offtake_with
 from optdesign.study.design import Design, Zone
 from optdesign.study.errors import InputError
 from optdesign.study.study import Study
@@ -31,7 +31,7 @@ def evaluated(study: Study, design: Design) -> Evaluated:
 class ZonedEvaluation(Evaluated):
     def __init__(self, study: Study, design: Design) -> None:
         """Raises `InputError` if a zone cannot be fed as the design says."""
-        self.study, self.design, self.division = study, design, Parts(study, design.zones)
+        self.study, self.design, self.studies = study, design, Parts(study, design.zones)
         self._inlets_pag = {name: self._stated_inlet_pag(zone) for name, zone in design.zones.items()}
         for name, zone in design.zones.items():
             if zone.supply == BOOSTER and zone.inlet_pag is None:
@@ -71,11 +71,11 @@ class ZonedEvaluation(Evaluated):
     def _zone(self, name: str) -> tuple[Study, Design]:
         zone = self.design.zones[name]
         named = *zone.compressors, *zone.later_compressors, *zone.regulators
-        return self.division.zone_study(name, self._inlets_pag[name], named), own_design(zone, self.design)
+        return self.studies.zone_study(name, self._inlets_pag[name], named), zone.alone(self.design.pipes)
 
     def _main(self) -> Evaluation:
         fed = (name for name, zone in self.design.zones.items() if zone.supply in FED_BY_MAIN)
-        study = self.division.main_study(offtake_of(*self._zone(name)) for name in fed)
+        study = self.studies.main_study(offtake_with(*self._zone(name)) for name in fed)
         return Evaluation(study, replace(self.design, zones={}))
 
     def _assured_inlet_pag(self, name: str) -> float:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.zones import evaluated
-from optdesign.evaluation.zones.parts import Parts, as_zone, offtake_of
+from optdesign.evaluation.zones.parts import Parts, as_zone, offtake_with
 from optdesign.evaluation.zones.zoned import whole_design
 from optdesign.exploration.bids.searches import Searches
 from optdesign.optimisation.zones.layouts import layouts
@@ -56,7 +56,7 @@ def main_study(study: Study, layout: Layout, zones: Sequence[Evaluation]) -> Stu
     if not layout:
         return edited(study, "rules", max_pressure_zones=1) if study.rules.max_pressure_zones > 1 else study
     fed = (zone for zone in zones if layout[zone.zone].supply in FED_BY_MAIN)
-    main = Parts(study, layout).main_study(offtake_of(zone.study, zone.design) for zone in fed)
+    main = Parts(study, layout).main_study(offtake_with(zone.study, zone.design) for zone in fed)
     if (budget := study.economics.budget) is None:
         return main
     return edited(main, "economics", budget=max(budget - sum(zone.cost.investment for zone in zones), 0.0))

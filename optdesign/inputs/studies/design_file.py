@@ -15,7 +15,7 @@ from optdesign.inputs.cells.files import File, open_file
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.studies.controls import read_controls, with_switches_checked
 from optdesign.inputs.studies.keys import check_format, flattened
-from optdesign.inputs.studies.zone_designs import check_inlets, read_zones, with_feeds_checked
+from optdesign.inputs.studies.zone_designs import check_inlets, read_zone_designs, with_feeds_checked
 from optdesign.inputs.text.names import Names, folded, natural, tidy
 from optdesign.inputs.text.sizes import find_size
 from optdesign.inputs.text.values import Basis, read_value
@@ -34,8 +34,9 @@ CONTROL_BAND = Spec(
     "control_band", Kind.PRESSURE_DIFFERENCE, "Cut-out minus cut-in; by default the study's", None, above=0, at_most=1e6
 )
 _COUNT = Spec("count", Kind.COUNT, "", MISSING, at_least=0, at_most=1000)
-_TABLES = (*EQUIPMENT_TABLES, "local_receivers", "controls", "pipes", "zones", "regulators")
-_SHARED_KEYS = (SET_PRESSURE.key, CONTROL_BAND.key, "later_compressors", *_TABLES[:-3])
+_SHARED_TABLES = (*EQUIPMENT_TABLES, "local_receivers", "controls")
+_TABLES = (*_SHARED_TABLES, "pipes", "zones", "regulators")
+_SHARED_KEYS = (SET_PRESSURE.key, CONTROL_BAND.key, "later_compressors", *_SHARED_TABLES)
 _KEYS, _ZONE_KEYS = ("format", *_SHARED_KEYS, "pipes", "zones"), (*_SHARED_KEYS, "regulators")
 
 
@@ -88,7 +89,7 @@ def read_design_zones(
     def read_part(place: str, keys: Mapping[str, Any], supply: str) -> Design | None:
         return _Reader(place, study, findings, supply).design(keys, partial=False)
 
-    return read_zones(lines, _ZONE_KEYS, read_part, study, label, findings, may_be_main)
+    return read_zone_designs(lines, _ZONE_KEYS, read_part, study, label, findings, may_be_main)
 
 
 def design_toml(design: Design) -> str:

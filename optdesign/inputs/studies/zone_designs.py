@@ -1,7 +1,7 @@
 """A design's `[zones.NAME]`."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from optdesign.evaluation.zones import evaluated
@@ -14,7 +14,7 @@ from optdesign.study.errors import InputError, suggestion
 from optdesign.study.fields import Spec, declare, specs
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
-from optdesign.study.zones import BOOSTER, FED_BY_MAIN, MAIN, REGULATOR, SUPPLIES
+from optdesign.study.zones import BOOSTER, FED_BY_MAIN, MAIN, REGULATOR, STATION, SUPPLIES
 
 ReadPart = Callable[[str, Mapping[str, Any], str], Design | None]
 """Reads the keys that a zone shares with a whole design, given their place and the zone's supply."""
@@ -45,7 +45,7 @@ class ZoneHeading:
 _OWN: dict[str, Spec] = {spec.key: spec for _, spec in specs(ZoneHeading)}
 
 
-def read_zones(
+def read_zone_designs(
     lines: Iterable[tuple[str, Any]],
     shared: Iterable[str],
     read_part: ReadPart,
@@ -78,6 +78,10 @@ def with_feeds_checked(design: Design, study: Study) -> Design:
     """With regulators for a zone that names none. Raises `InputError` if a zone cannot be fed as the design says."""
     parts = Parts(study, design.zones)
     for name, zone in design.zones.items():
+        if zone.supply == STATION and (astray := [user for user in zone.consumers if user in design.local_receivers]):
+            raise InputError(
+                f"the main does not feed {listed(astray)}. Put that receiver under [zones.{name}.local_receivers]."
+            )
         if zone.supply == REGULATOR and not zone.regulators:
             design = _with_regulators(design, study, parts, name)
     if all(study.size_in(design, pipe) for pipe in study.pipes):
@@ -139,10 +143,7 @@ def _zone(name: str, keys: dict[str, Any], read_part: ReadPart, study: Study, pl
         return None
     if astray := [user for user in part.local_receivers if user not in consumers]:
         raise InputError(f"{listed(astray)} is not in this zone, so its receiver cannot be. Move that line.")
-    shared: dict[str, Any] = {each.name: getattr(part, each.name) for each in fields(Design)}
-    if supply == REGULATOR:
-        shared |= {"compressors": {}, "regulators": part.compressors}
-    return Zone(**shared, supply=supply, consumers=consumers, inlet_pag=inlet_pag)
+    return Zone.of(part, supply, consumers, inlet_pag)
 
 
 def _consumers(zone: str, written: Any, study: Study) -> tuple[str, ...]:

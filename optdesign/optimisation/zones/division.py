@@ -12,14 +12,14 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.plant import plant_of
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.zones import evaluated
-from optdesign.evaluation.zones.parts import Parts, offtake_of
+from optdesign.evaluation.zones.parts import Parts, offtake_with
 from optdesign.evaluation.zones.zoned import inlet_pag_of, whole_design
 from optdesign.optimisation.incumbent import Incumbent
 from optdesign.optimisation.points import Points, operating_points
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.search import Search
 from optdesign.optimisation.zones.bounds import quick_bound
-from optdesign.optimisation.zones.layouts import Layout, inlets_pag
+from optdesign.optimisation.zones.layouts import ZoneLayout, inlets_pag
 from optdesign.physics.compressor import pressure_factor
 from optdesign.runtime.clock import Clock
 from optdesign.runtime.progress import OnProgress
@@ -39,6 +39,7 @@ class Terms(NamedTuple):
 
     inlet_pag: float | None
     most_air_m3: float = math.inf
+    most_purge_m3_s: float = math.inf
     budget: float = math.inf
 
 
@@ -98,7 +99,7 @@ class Subproblems:
 class Division:
     """Terms are in the order of the layout. `None` stands for any terms."""
 
-    def __init__(self, study: Study, layout: Layout, scope: Scope, subproblems: Subproblems) -> None:
+    def __init__(self, study: Study, layout: ZoneLayout, scope: Scope, subproblems: Subproblems) -> None:
         self.layout, self._study, self._parts = layout, study, Parts(study, layout)
         self._scope, self._subproblems, self._incumbent = replace(scope, zones=None), subproblems, subproblems.incumbent
         self._budget = math.inf if study.economics.budget is None else study.economics.budget
@@ -123,7 +124,12 @@ class Division:
         """A cap only raises the cost, so a bound without it still holds."""
         if terms is None:
             return self._quick_bounds[name]
-        looser = product([terms.inlet_pag], [math.inf, terms.most_air_m3], [self._budget, terms.budget])
+        looser = product(
+            [terms.inlet_pag],
+            [math.inf, terms.most_air_m3],
+            [math.inf, terms.most_purge_m3_s],
+            [self._budget, terms.budget],
+        )
         known = (self._subproblems.zones.get(self._key(name, Terms(*each))) for each in looser)
         return max([self._quick_bounds[name], *(each.bound for each in known if each)])
 
@@ -146,15 +152,19 @@ class Division:
         """Its best design, if that could beat the incumbent when the rest of the plant costs `others`."""
         known, key, ceiling = self._subproblems.zones, self._key(name, terms), self._incumbent.cost - others
         if key not in known or (known[key].best is None and known[key].ceiling < ceiling):
-            scope = replace(self.layout[name], most_air_m3=terms.most_air_m3)
-            points = self._booster_points(name, terms.most_air_m3) if scope.supply == BOOSTER else None
+            scope = replace(self.layout[name], most_air_m3=terms.most_air_m3, most_purge_m3_s=terms.most_purge_m3_s)
+            points = (
+                self._booster_points(name, terms.most_air_m3, terms.most_purge_m3_s)
+                if scope.supply == BOOSTER
+                else None
+            )
             study = self._zone_study(name, terms.inlet_pag)
             known[key] = self._subproblems.solve(study, scope, terms.budget, ceiling, points)
         return known[key].best
 
     def complete(self, terms: Sequence[Terms], zones: list[Evaluation]) -> float:
         """Find a main for these zones' designs. Gives a bound for all that draw and spend no less than they do."""
-        offtakes = tuple(offtake_of(zone.study, zone.design) for zone in zones if _is_fed(zone))
+        offtakes = tuple(offtake_with(zone.study, zone.design) for zone in zones if zone.study.is_fed)
         duty = _Duty(offtakes, self._budget - sum(zone.cost.investment for zone in zones))
         zones_bound = self._zones_bound(terms)
         for solved in self._mains.values():
@@ -167,11 +177,15 @@ class Division:
         return self._main_bound(duty) + zones_bound
 
     def tightened(self, terms: Sequence[Terms], zones: list[Evaluation]) -> Iterator[tuple[Terms, ...]]:
-        """Terms that between them cover every design in which some zone draws less air, or spends less."""
+        """Between them: every design in which some zone draws less air, in all or at its peak, or spends less."""
         for place, (own, zone) in enumerate(zip(terms, zones, strict=True)):
-            if _is_fed(zone) and offtake_of(zone.study, zone.design) != self._least_offtake(zone.zone, own.inlet_pag):
+            if zone.study.is_fed and offtake_with(zone.study, zone.design) != self._least_offtake(
+                zone.zone, own.inlet_pag
+            ):
                 air_m3 = zone.yearly(zone.operation.flow_m3_s + zone.operation.purge_m3_s).sum()
                 yield *terms[:place], own._replace(most_air_m3=air_m3 * _JUST_BELOW), *terms[place + 1 :]
+            if zone.study.is_fed and zone.purge_m3_s:
+                yield *terms[:place], own._replace(most_purge_m3_s=zone.purge_m3_s * _JUST_BELOW), *terms[place + 1 :]
             if math.isfinite(self._budget) and zone.cost.investment:
                 yield *terms[:place], own._replace(budget=zone.cost.investment * _JUST_BELOW), *terms[place + 1 :]
 
@@ -206,9 +220,9 @@ class Division:
     def _quick_bounds(self) -> dict[str, float]:
         return {name: quick_bound(study, self.layout[name]) for name, study in self._at_best.items()}
 
-    def _points_of(self, name: str, most_air_m3: float) -> Points:
+    def _points_of(self, name: str, most_air_m3: float, most_purge_m3_s: float) -> Points:
         """A booster zone's set pressures and treatments are the same at every inlet, and slow to list."""
-        scope = replace(self.layout[name], most_air_m3=most_air_m3)
+        scope = replace(self.layout[name], most_air_m3=most_air_m3, most_purge_m3_s=most_purge_m3_s)
         return operating_points(plant_of(self._at_best[name]), scope, self._subproblems.clock)
 
     def _offtake_at(self, name: str, inlet_pag: float) -> Offtake:
@@ -219,7 +233,9 @@ class Division:
         if zone.supply == REGULATOR:
             header_pag = max(header_pag, inlet_pag - max(each.drop_pa for each in self._parts.regulators(name)))
         factor = plant_of(study).flows.orifice_factor(header_pag + study.rules.control_band_pa / 2)
-        return Offtake(Feed(name, zone.supply, inlet_pag), zone.consumers, float(factor))
+        return Offtake(
+            Feed(name, zone.supply, inlet_pag), zone.consumers, float(factor), plant_of(study).flows.reference_pag
+        )
 
     def _least_duty(self, terms: Sequence[Terms] | None) -> _Duty:
         offtakes = (
@@ -249,7 +265,3 @@ class Division:
         design = whole_design([main, *zones])
         if all(zone.set_pressure_pag <= design.set_pressure_pag for zone in design.zones.values() if zone.regulators):
             self._incumbent.offer(evaluated(self._study, design))
-
-
-def _is_fed(zone: Evaluation) -> bool:
-    return zone.study.feed is not None and zone.study.feed.supply in FED_BY_MAIN

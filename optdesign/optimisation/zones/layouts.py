@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
 
 from optdesign.evaluation.demand import flow_share
-from optdesign.evaluation.plant import reference_pressure_pag
+from optdesign.evaluation.references import reference_pressure_pag
 from optdesign.evaluation.zones.parts import Membership, Parts
 from optdesign.evaluation.zones.pipes import routes_of
 from optdesign.optimisation.arrays import LEEWAY
@@ -17,11 +17,11 @@ from optdesign.study.study import Study
 from optdesign.study.units import BAR_PA, Kind
 from optdesign.study.zones import BOOSTER, MAIN, REGULATOR, STATION, ZoneKeys
 
-Layout = Mapping[str, ZoneScope]
+ZoneLayout = Mapping[str, ZoneScope]
 """The zones that are served apart, by name."""
 _APART_PA = BAR_PA * LEEWAY
 """A second station is not tried for less."""
-_PLANT_AIR_PAG = 13 * BAR_PA
+_ORDINARY_REACH_PAG = 13 * BAR_PA
 """Nor are boosters for all the air, if ordinary compressors could serve anyone."""
 
 
@@ -30,10 +30,10 @@ class _Candidate:
     consumers: frozenset[str]
     supplies: tuple[str, ...]
     name: str = ""
-    """None unless the user has named it."""
+    """Empty unless the user has named it."""
 
 
-def layouts(study: Study) -> Iterator[Layout]:
+def layouts(study: Study) -> Iterator[ZoneLayout]:
     """Fewest zones first, beginning with none if that is allowed."""
     named = [
         _Candidate(users, study.zones.get(name, ZoneKeys()).supplies, name) for name, users in study.named_zones.items()
@@ -52,7 +52,7 @@ def layouts(study: Study) -> Iterator[Layout]:
 def inlets_pag(parts: Parts, name: str) -> list[float | None]:
     """Rising. A station has just the one, which is none."""
     study, zone, step_pa = parts.study, parts.zones[name], parts.study.rules.pressure_step_pa
-    needed_pag, drop = need_pag(study, zone.consumers), study.rules.max_pressure_drop
+    needed_pag, drop = study.demand.need_pag(zone.consumers), study.rules.max_pressure_drop
     if zone.supply == STATION:
         return [None]
     if zone.supply == REGULATOR:
@@ -65,7 +65,7 @@ def inlets_pag(parts: Parts, name: str) -> list[float | None]:
     if not ranges:
         return []
     # The main keeps about this much for its own consumers anyway.
-    kept_pag = need_pag(study, _on_main(study, parts.zones.values()))
+    kept_pag = study.demand.need_pag(_on_main(study, parts.zones.values()))
     if study.network and parts.source(name) != study.network.source:
         kept_pag -= drop.of(kept_pag)
     last = min(
@@ -79,10 +79,6 @@ def inlets_pag(parts: Parts, name: str) -> list[float | None]:
     return [round(step * step_pa, 6) for step in range(first, last + 1)]
 
 
-def need_pag(study: Study, names: Collection[str]) -> float:
-    return max((user.pressure_pag for user in study.demand.consumers if user.name in names), default=0.0)
-
-
 def _on_main(study: Study, zones: Iterable[Membership]) -> set[str]:
     """The consumers whose pressure the main's compressors make."""
     apart = {name for zone in zones if zone.supply != REGULATOR for name in zone.consumers}
@@ -94,7 +90,7 @@ def _by_pressure(study: Study, room: int) -> list[_Candidate]:
 
     A regulator saves nothing unless some flow follows the pressure.
     """
-    needs_pag = {u.name: need_pag(study, [u.name]) for u in study.demand.consumers if not u.zone}
+    needs_pag = {u.name: study.demand.need_pag([u.name]) for u in study.demand.consumers if not u.zone}
     levels_pag = sorted({*needs_pag.values()})
     supplies = (STATION, BOOSTER, *[REGULATOR] * (reference_pressure_pag(study) is not None))
     found: dict[frozenset[str], None] = {}
@@ -116,18 +112,18 @@ def _disjoint(candidates: list[_Candidate], count: int, taken: frozenset[str]) -
             )
 
 
-def _layout(study: Study, chosen: list[tuple[_Candidate, str]]) -> Layout | None:
+def _layout(study: Study, chosen: list[tuple[_Candidate, str]]) -> ZoneLayout | None:
     """None if a zone could not be fed so, or would be served apart to no purpose."""
     zones = [(each.name, ZoneScope(supply=supply, consumers=each.consumers)) for each, supply in chosen]
     on_main, layout = _on_main(study, (zone for _, zone in zones)), {}
-    main_pag, counts = need_pag(study, on_main), Counter(study.named_zones.keys())
+    main_pag, counts = study.demand.need_pag(on_main), Counter(study.named_zones.keys())
     # With nothing to tell them apart, a second station at the lower pressure is the same plant as one at the higher.
     is_symmetric = len(zones) == 1 and not (study.network or study.existing)
     least_pag = min(user.pressure_pag for user in study.demand.consumers)
     for name, zone in zones:
-        own_pag = need_pag(study, zone.consumers)
+        own_pag = study.demand.need_pag(zone.consumers)
         has_purpose = {
-            BOOSTER: own_pag > main_pag and (bool(name or main_pag) or least_pag > _PLANT_AIR_PAG),
+            BOOSTER: own_pag > main_pag and (bool(name or main_pag) or least_pag > _ORDINARY_REACH_PAG),
             REGULATOR: bool(name) or own_pag < main_pag or on_main == zone.consumers,
             STATION: bool(name) or (abs(own_pag - main_pag) >= _APART_PA and (own_pag > main_pag or not is_symmetric)),
         }

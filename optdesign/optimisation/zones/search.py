@@ -19,7 +19,9 @@ from optdesign.optimisation.zones.division import Division, Subproblems, Terms
 from optdesign.optimisation.zones.layouts import layouts
 from optdesign.runtime.clock import Clock, Stopped
 from optdesign.runtime.progress import OnProgress, Progress
+from optdesign.study.design import Design
 from optdesign.study.study import Study
+from optdesign.study.zones import MAIN
 
 _log = logging.getLogger(__name__)
 
@@ -68,7 +70,7 @@ class ZoneSearch:
             self._current = None
         except Stopped:
             pass
-        if not scope.is_given and study.existing and all(study.size_in(study.existing, pipe) for pipe in study.pipes):
+        if not scope.is_given and study.existing and _may_stay(study, study.existing):
             incumbent.offer(evaluated(study, study.existing))
         return self._result()
 
@@ -157,3 +159,11 @@ class ZoneSearch:
         if self._undivided and result.evaluation and result.evaluation is self._undivided.evaluation:
             return replace(result, model=self._undivided.model, pipework_gap=self._undivided.pipework_gap)
         return result
+
+
+def _may_stay(study: Study, existing: Design) -> bool:
+    """Whether it has every pipe, and zones that the study allows."""
+    supplies = {name: zone.supply for name, zone in existing.zones.items()}
+    is_allowed = all(supplies.get(name, MAIN) in keys.supplies for name, keys in study.zones.items())
+    is_built = all(study.size_in(existing, pipe) for pipe in study.pipes)
+    return is_built and is_allowed and len(supplies) < study.rules.max_pressure_zones

@@ -69,7 +69,7 @@ def _node_ids(part: Evaluation, whole: Evaluated) -> list[str]:
     if part.study.network:
         return part.plant.layout.node_ids
     return [
-        whole.division.source(part.zone)
+        whole.studies.source(part.zone)
         if part.zone and isinstance(whole, ZonedEvaluation)
         else whole.study.network.source
     ]

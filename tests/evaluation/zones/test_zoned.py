@@ -143,3 +143,24 @@ def test_an_existing_zone_is_kept_for_nothing_or_retired():
 def test_an_evaluation_survives_the_trip_to_a_worker():
     result = check(shop(), laser=BOOSTER)
     assert pickle.loads(pickle.dumps(result)).cost == result.cost
+
+
+def test_users_behind_an_existing_regulator_draw_more_without_it():
+    guns = {"name": "Guns", "flow": "3 m3/min", "pressure": "3 barg", "regulated": "no"}
+    zone = REGULATOR | {"consumers": ["Guns"], "set_pressure": "3 barg"}
+    study = shop([TOOLS, guns], existing=MAIN | {"zones": {"guns": zone}})
+    assert check(study, guns=zone).operation["flow_m3_min"][0] == approx(13)
+    assert check(study).operation["flow_m3_min"][0] == approx(10 + 3 * 8.35 / 4)
+
+
+def test_a_regulator_saves_nothing_on_the_leaks_before_it():
+    guns = {"name": "Guns", "flow": "0.01 m3/min", "pressure": "3 barg", "regulated": "no"}
+    study = shop([TOOLS, guns], demand__leakage="30 %")
+    regulated = check(study, guns=REGULATOR | {"consumers": ["Guns"], "set_pressure": "3 barg"})
+    assert regulated.operation["flow_m3_min"][0] == approx(10 + 3 * 8.35 / 7 + 0.013)
+
+
+def test_a_network_that_stands_apart_is_priced_with_its_dead_ends():
+    users = [LASER | {"zone": "hp", "node": "cell"}, TOOLS | {"node": "hall"}]
+    study = shop(users, ["room-hall", "shed-cell", "shed-spare"], zones={"hp": {"supply": "station", "source": "shed"}})
+    assert sorted(check(study, hp=STATION).pipes["id"]) == ["room-hall", "shed-cell", "shed-spare"]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import product
 
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.evaluation.zones.parts import Parts, offtake_of
+from optdesign.evaluation.zones.parts import Parts, offtake_with
 from optdesign.study.compressor import Compressor
 from optdesign.study.demand import Consumer, Demand, Load
 from optdesign.study.design import Design, Zone
@@ -137,7 +137,7 @@ def cheapest_with_zones(study, known):
             continue
         offers = {}
         for zone in _zone_designs(parts, supply, consumers):
-            offtakes = () if supply == "station" else (offtake_of(zone.study, zone.design),)
+            offtakes = () if supply == "station" else (offtake_with(zone.study, zone.design),)
             left = study.economics.budget and study.economics.budget - zone.cost.investment
             offers[offtakes, left] = min(offers.get((offtakes, left), math.inf), zone.cost.total)
         for (offtakes, left), cost in sorted(offers.items(), key=lambda offer: offer[1]):

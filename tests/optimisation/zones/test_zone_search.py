@@ -5,8 +5,9 @@ import threading
 import pytest
 
 import optdesign
+from optdesign.optimisation.solve import optimise
 from optdesign.optimisation.zones.layouts import layouts
-from tests.zoned_plant import LASER, MAIN, STATION, TOOLS, shop
+from tests.zoned_plant import CATALOGS, LASER, MAIN, STATION, TOOLS, shop
 
 GUNS = {"name": "Guns", "flow": "3 m3/min", "pressure": "3 barg", "regulated": "no"}
 QUICK = {"rules__pressure_step": "0.5 bar", "rules__max_compressors": 2, "rules__max_receivers": 1}
@@ -77,3 +78,50 @@ def test_a_held_design_fails_in_the_zone_that_runs_short():
     ).runs
     assert [run.status for run in runs] == ["pass", "fail"]
     assert "laser: station" in runs[1].reasons[0]
+
+
+def test_a_zones_dryer_with_a_lower_peak_purge_can_spare_the_main_a_compressor():
+    towers, (main, _, booster) = CATALOGS["dryers"][1], CATALOGS["compressors"]
+    dryers = [
+        towers | {"id": "big", "capacity": "30 m3/min"},
+        towers | {"id": "little", "price": 2500, "purge": "16 %"},
+        towers | {"id": "thrifty", "capacity": "20 m3/min", "purge": "1 %", "price": 60_000},
+    ]
+    study = shop(
+        [LASER | {"zone": "laser"}, TOOLS | {"flow": "8 m3/min"}],
+        zones={"laser": {"supply": "booster"}},
+        catalogs__dryers=dryers,
+        catalogs__compressors=[main, booster | {"capacity": "12 m3/min", "power": "24 kW"}],
+        air__dew_point="-40 degC",
+        air__dew_point_control=True,
+        **QUICK,
+    )
+    design = optdesign.solve(study).design
+    assert (design.compressors, design.zones["laser"].dryers) == ({"main": 1}, {"little": 1})
+
+
+def test_a_regulated_zone_under_growth_and_bursts_reads_back():
+    blast = {"name": "Blast", "flow": "3 m3/min", "pressure": "3 barg", "duration": "5 s", "repeat rate": "12 /h"}
+    valve = CATALOGS["regulators"][0] | {"capacity": "10 m3/min"}
+    users = [TOOLS | {"flow": "2 m3/min"}, GUNS | {"zone": "low", "flow": "1.5 m3/min"}, blast | {"zone": "low"}]
+    study = shop(
+        users, zones={"low": {"supply": "regulator"}}, catalogs__regulators=[valve], demand__growth="4 %", **QUICK
+    )
+    result = optdesign.solve(study)
+    assert optdesign.evaluate(study, result.design.to_dict()).cost == pytest.approx(result.cost)
+
+
+def test_the_existing_plant_is_no_candidate_if_its_zones_are_not_allowed():
+    existing, zones = MAIN | {"set_pressure": "12 barg"}, {"laser": {"supply": "station"}}
+    study = shop([LASER | {"zone": "laser"}, TOOLS], existing=existing, zones=zones, economics__budget=0, **QUICK)
+    assert optimise(study).status == "infeasible"
+
+
+def test_the_advisory_weighs_a_booster_and_heeds_a_zone_that_must_stay_on_the_main():
+    def advised(study):
+        return any("second pressure zone" in each for each in optdesign.solve(study).advisories)
+
+    assert advised(shop(catalogs__compressors=CATALOGS["compressors"][::2], **QUICK))
+    assert not advised(
+        shop([LASER | {"zone": "z"}, TOOLS], zones={"z": {"supply": "main"}}, rules__max_pressure_zones=1, **QUICK)
+    )
