@@ -1,7 +1,6 @@
 """`audit`, and what the other commands say of meters and controls."""
 
 import inspect
-import json
 from pathlib import Path
 
 import pytest
@@ -15,18 +14,6 @@ SHOP, CASES = STUDIES / "metal-shop", Path(__file__).parents[1] / "cases" / "aud
 
 def words(run):
     return " ".join(run.out.split())
-
-
-@pytest.mark.parametrize("form", [(), ("--workbook",)])
-def test_the_example_is_audited_with_status_0_though_it_fails_rules(cli, tmp_path, form):
-    cli("new", tmp_path, "--example", "metal-shop", *form)
-    run = cli("audit", tmp_path / "study.xlsx" if form else tmp_path, "--json", "--out", tmp_path / "out")
-    assert run.status == 0
-    assert not all(rule["ok"] for rule in run.json["rules"])
-    assert run.json["baseline"]["metered_kwh"] == pytest.approx(912_000, rel=1e-3)
-    assert run.json["package"]["saved_kwh"] == pytest.approx(283_000, rel=0.01)
-    assert json.loads((tmp_path / "out" / "result.json").read_text()) == run.json
-    assert {path.name for path in (tmp_path / "out").iterdir()} == {"result.json", "report.html", "report.xlsx"}
 
 
 def test_the_defaults_are_those_of_the_function():

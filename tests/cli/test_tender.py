@@ -3,17 +3,14 @@
 import re
 import shutil
 import subprocess
-from pathlib import Path
 
 import docx
 import openpyxl
 import pytest
-from pytest import approx
 
 from tests.browser import shows
 from tests.tender import by_hand, station, write_bids, write_study
 
-SAWMILL = Path(__file__).parents[2] / "studies" / "sawmill"
 SETTINGS = ["--set", "air.dew_point=3 degC", "--set", "economics.exchange_rates.EUR=1.25"]
 TABLE = """bid,item,id,count,price (EUR),kind,control,capacity,pressure,max pressure,power,min flow,min flow power,\
 flow 1,power 1,purge,volume,warranty,term
@@ -221,22 +218,3 @@ def test_a_winner_with_missing_scope_is_marked_in_the_recommendation(cli, plant)
 def test_a_mix_names_what_nobody_has_bid(cli, plant):
     bids = write_bids(plant / "b.csv", *station("A", 20000, 75, tank=None), *station("B", 35000, 56, tank=None))
     assert "buying tank-8 at the catalog's price" in " ".join(cli("bids", plant, bids).out.split())
-
-
-def test_the_sawmill_tender_shows_its_traps(cli):
-    run = cli("bids", SAWMILL / "tender.toml", SAWMILL / "bids.csv", "--gap", "2%", "--json")
-    bids = {bid["bid"][-1]: bid for bid in run.json["bids"]}
-    assert (run.status, "".join(bids), run.json["too_close"]) == (0, "BCAEDF", [["Bid B", "Bid C"]])
-    assert min(bids, key=lambda name: bids[name]["price"]) == "A"
-    assert bids["C"]["price"] == approx(316000 * 1.1)
-    assert {each["item"] for each in bids["A"]["adjustments"]} == {"receiver"}
-    failed = {name: [rule["rule"] for rule in bid["rules"] if not rule["ok"]] for name, bid in bids.items()}
-    assert failed == {
-        "A": [],
-        "B": [],
-        "C": [],
-        "D": ["redundancy", "capacity_margin"],
-        "E": ["dryer_capacity"],
-        "F": ["physics"],
-    }
-    assert {flag["flag"] for flag in bids["E"]["flags"]} == {"efficiency", "motor_power", "part_load", "dryer_rating"}

@@ -19,10 +19,18 @@ from optdesign.study.measures import Measure
 from optdesign.study.units import Kind, quantity_text
 
 _INTRODUCTION = """\
-# Reference
+# Keys and columns
 
 Every key and column, as the program declares it. The [study format](study-format.md) shows how they fit together.
 This page is generated: `python -m optdesign.inputs.templates.reference docs/reference/keys.md`."""
+
+_FITTINGS = """\
+The lengths are from lecture notes on compressed-air piping (course ME444). Those of `gate valve`, `45 elbow` and
+`screwed elbow` are from Abdullah, 2008: see the [sources](../method/validation.md#sources).
+
+Crane's *Flow of Fluids Through Valves, Fittings, and Pipe* (Technical Paper 410) has other figures, such as
+30 diameters for a standard elbow, 149 for a weir diaphragm valve (39 if straight-through), and 3 for a full-bore ball
+valve. To follow Crane or a maker, give the pipe's `equivalent length` in place of its `fittings`."""
 
 _SUBSECTIONS = {
     "`[controls]`": Controls,
@@ -114,7 +122,7 @@ def reference_page() -> str:
     rows = ([kind.value, ", ".join(names + ["none"] * (kind in BARE_KINDS))] for kind, names in units.items() if names)
     parts += ["## Units", _table(["kind", "units"], rows)]
     fittings = ([name, str(diameters)] for name, diameters in FITTING_DIAMETERS.items())
-    parts += ["## Fittings", _table(["fitting", "equivalent length, in diameters"], fittings)]
+    parts += ["## Fittings", _table(["fitting", "equivalent length, in diameters"], fittings), _FITTINGS]
     return "\n\n".join(parts) + "\n"
 
 
