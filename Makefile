@@ -4,13 +4,20 @@ PEERS := .venv-peers
 NUMBA := .venv-numba
 LOWEST := .venv-lowest
 
-.PHONY: demo test test-numba test-lowest lint exhaustive bench clean
+.PHONY: demo app test test-app test-numba test-lowest lint exhaustive bench clean
 
 demo: .venv/.installed
 	$(BIN)/optdesign solve studies/machine-plant --out out/machine-plant
 
+app: .venv/.app-installed
+	mkdir -p my-studies
+	$(BIN)/optdesign app my-studies $(ARGS)
+
 test: .venv/.dev-installed
 	$(BIN)/pytest -n auto --dist loadfile
+
+test-app: .venv/.dev-installed
+	$(BIN)/pytest tests/app/served
 
 test-numba: $(NUMBA)/.installed
 	$(NUMBA)/bin/pytest tests/cli/test_solve_and_check.py tests/cli/test_calc.py
@@ -37,6 +44,10 @@ clean:
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+.venv/.app-installed: .venv/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check -e ".[app]"
 	touch $@
 
 .venv/.dev-installed: .venv/.installed

@@ -15,6 +15,7 @@ NAMES = (
     "sweep",
     "simulation",
     "audit",
+    "app",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -1,5 +1,6 @@
 """Looking at a report as a reader would, in headless Chromium with the network off."""
 
+import shutil
 from pathlib import Path
 
 WIDTHS = {"desktop": 1200, "phone": 375, "print": 688}
@@ -29,6 +30,10 @@ _LAYOUT_FAULTS = """() => {
     faults.push("page one is longer than a page");
   return faults;
 }"""
+
+
+def chromium_program():
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
 
 
 class Report:

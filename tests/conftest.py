@@ -1,12 +1,11 @@
 """Fixtures for running the command line and for opening its reports."""
 
 import json
-import shutil
 from typing import NamedTuple
 
 import pytest
 
-from tests.browser import Report
+from tests.browser import Report, chromium_program
 
 
 class Run(NamedTuple):
@@ -36,8 +35,7 @@ def cli(capsys, monkeypatch):
 @pytest.fixture(scope="module")
 def chromium():
     # Not for the whole session: playwright keeps an event loop running, which other libraries trip over.
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
+    program = chromium_program()
     if program is None:
         pytest.skip("Chromium is not on PATH, so the reports were not opened in a browser")
     playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from optdesign import __version__
+from optdesign.cli import app as app_command
 from optdesign.cli import audit, bids, calc, catalog, check, keys, new, risk, simulate, solve, spec, streams, sweep
 from optdesign.cli.output import BAD_INPUT, INTERRUPTED, OWN_FAULT
 from optdesign.study.errors import InputError
@@ -49,7 +50,7 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for module in (new, solve, check, simulate, audit, sweep, risk, spec, bids, catalog, keys):
+    for module in (app_command, new, solve, check, simulate, audit, sweep, risk, spec, bids, catalog, keys):
         app.command(module.__name__.rpartition(".")[2])(module.command)
     app.add_typer(calc.app, name="calc")
     return app

@@ -7,8 +7,9 @@ import typer
 
 from optdesign.cli import streams
 from optdesign.cli.options import AsJson
-from optdesign.cli.output import claim, json_text
+from optdesign.cli.output import claim
 from optdesign.inputs import bundled
+from optdesign.reports.json_text import json_text
 from optdesign.study.errors import InputError, suggestion
 
 # The columns that fit in a terminal. The files have them all.

@@ -1,7 +1,5 @@
 """Where a command's result goes: the terminal or standard output, and a folder of files."""
 
-import json
-import math
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -9,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import typer
 
 from optdesign.cli import streams
+from optdesign.reports.json_text import json_text
 from optdesign.study.errors import InputError
 
 if TYPE_CHECKING:
@@ -70,11 +69,6 @@ def exit_status(result_status: str) -> int:
     return {"infeasible": FAILED, "fail": FAILED, "timeout": TIMED_OUT}.get(result_status, DONE)
 
 
-def json_text(data: Any) -> str:
-    """Strict JSON in ASCII, with null for a number that is not finite."""
-    return json.dumps(_plain(data), indent=2, allow_nan=False) + "\n"
-
-
 def claim(folder: Path, names: Iterable[str], inputs: Iterable[str | Path] = ()) -> None:
     """Make the folder, and be sure that each named file can be written in it and is none of the inputs."""
     import tempfile
@@ -119,13 +113,3 @@ def _write(folder: Path, files: Mapping[str, str | bytes]) -> tuple[list[str], l
         except InputError as error:
             problems += error.problems
     return written, problems
-
-
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

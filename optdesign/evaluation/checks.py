@@ -47,9 +47,14 @@ class Check:
         return self.margin >= -RULE_TOLERANCE
 
     @property
+    def is_stepped(self) -> bool:
+        """Counts and dew points come in steps, so their margin says little."""
+        return self.kind in (Kind.COUNT, Kind.TEMPERATURE)
+
+    @property
     def is_tight(self) -> bool:
-        """Whether it holds with little to spare. Counts and dew points come in steps, and are left out."""
-        return self.ok and self.margin < _TIGHT_MARGIN and self.kind not in (Kind.COUNT, Kind.TEMPERATURE)
+        """Whether it holds with little to spare."""
+        return self.ok and self.margin < _TIGHT_MARGIN and not self.is_stepped
 
     def text(self, units: str | ShownUnits) -> str:
         """For example "7.1 m/s (ring-1), above the limit of 6 m/s"."""

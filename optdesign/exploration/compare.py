@@ -73,6 +73,18 @@ def compare(
     return replace(result, comparison=rivals.comparison(alternatives))
 
 
+def near_best(
+    chosen: Evaluated,
+    alternatives: int,
+    time_limit: float,
+    progress: OnProgress | None,
+    cancel: threading.Event | None,
+) -> Iterator[Evaluated]:
+    """The designs of a chart of investment against running cost, each as soon as it is found."""
+    rivals = _Rivals(chosen, _CURVE_GAP, time_limit, progress, cancel)
+    return (evaluation for evaluation in rivals.near_best(alternatives) if evaluation.ok)
+
+
 class _Rivals:
     """Runs the searches against one clock, and keeps what they find."""
 
@@ -99,10 +111,7 @@ class _Rivals:
         study = self._study
         relaxed = dict(_relaxations(study)) if explain else {}
         self._planned = alternatives + len(relaxed) + explain * (len(_ENERGY_WEIGHTS) + 2 * len(factors_in_use(study)))
-        for _ in range(alternatives):
-            if not (found := self._search(study, Scope(excluded_stations=frozenset(self._stations)))):
-                break
-            self._stations[_station(found[0])] = found
+        list(self._next_stations(alternatives))
         if not explain:
             return
         self._done = alternatives
@@ -112,11 +121,27 @@ class _Rivals:
         for rule, freed in relaxed.items():
             if found := self._search(freed):
                 self._relaxed[rule] = found
-        for weight in _ENERGY_WEIGHTS:
-            if found := self._search(_with_energy_weight(study, weight), least_gap=_CURVE_GAP):
-                self._curve.append((evaluated(study, found[0].design), found[1]))
+        list(self._along_the_curve())
         known = [found[0].design for found in (*self._stations.values(), *self._curve)]
         self._price_ranges.extend(price_ranges(self.best, lower_bound, known, self._improve))
+
+    def near_best(self, alternatives: int) -> Iterator[Evaluated]:
+        self._planned = alternatives + len(_ENERGY_WEIGHTS)
+        yield from self._along_the_curve()
+        yield from self._next_stations(alternatives)
+
+    def _next_stations(self, count: int) -> Iterator[Evaluated]:
+        for _ in range(count):
+            if not (found := self._search(self._study, Scope(excluded_stations=frozenset(self._stations)))):
+                break
+            self._stations[_station(found[0])] = found
+            yield found[0]
+
+    def _along_the_curve(self) -> Iterator[Evaluated]:
+        for weight in _ENERGY_WEIGHTS:
+            if found := self._search(_with_energy_weight(self._study, weight), least_gap=_CURVE_GAP):
+                self._curve.append((evaluated(self._study, found[0].design), found[1]))
+                yield self._curve[-1][0]
 
     def comparison(self, alternatives: int) -> Comparison:
         others = [found for station, found in self._stations.items() if station != _station(self.best)]

@@ -21,7 +21,7 @@ def no_effect_warnings(factors: Sequence[Factor], runs: Sequence[Run], studies: 
         pairs = [(line[0], other) for line in lines_along(axis, factor, runs) for other in line[1:]]
         if not pairs or any(runs[index].status in _UNSETTLED for pair in pairs for index in pair):
             continue
-        causes = {_cause(factor.key, studies[a], studies[b]) for a, b in pairs}
+        causes = {no_effect_cause(factor.key, studies[a], studies[b]) for a, b in pairs}
         cause = causes.pop() if len(causes) == 1 else ""
         if all(_same_answer(runs[a], runs[b]) for a, b in pairs):
             yield f"Varying {factor.key} changes no design, cost or status in any run. {cause}".strip()
@@ -41,7 +41,7 @@ def _same_energy(first: Run, second: Run) -> bool:
     return bool(ours and theirs and math.isclose(ours, theirs, rel_tol=_NEGLIGIBLE_ENERGY))
 
 
-def _cause(key: str, first: Study, second: Study) -> str:
+def no_effect_cause(key: str, first: Study, second: Study) -> str:
     """Why the key does not reach the energy, where the two studies show it."""
     if key in _INTAKE_KEYS and first.site != second.site and _flows_m3_s(first) == _flows_m3_s(second):
         return (

@@ -13,8 +13,8 @@ import optdesign
 from optdesign import Progress
 from optdesign.cli import progress
 from optdesign.cli.options import overrides
-from optdesign.cli.output import json_text
 from optdesign.inputs.bundled import STUDIES
+from optdesign.reports.json_text import json_text
 
 PHARMA = STUDIES / "pharma-plant"
 CHECK = ("check", PHARMA, PHARMA / "as-built.toml")

@@ -1,6 +1,6 @@
 """An audit from start to end."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 from optdesign.evaluation.metering.calibration import Fit
@@ -8,7 +8,7 @@ from optdesign.evaluation.metering.inference import as_logged, calibrated
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.zones.warnings import zone_warnings
-from optdesign.exploration.audit.appraisal import MOST_TRIED_IN_FULL, Appraisal
+from optdesign.exploration.audit.appraisal import MOST_TRIED_IN_FULL, Appraisal, Chosen
 from optdesign.exploration.audit.idle_hours import idle_flow_m3_s
 from optdesign.exploration.audit.plant_year import PlantYear
 from optdesign.exploration.audit.proposals import priced, proposed, sequencer_price
@@ -41,15 +41,7 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
     ranks = {each.name: (bool(appraisal.harm((at,))), -appraisal.saving((at,)).npv) for at, each in enumerate(measures)}
     appraisal.reorder(sorted(measures, key=lambda each: ranks[each.name]))
     package = appraisal.best()
-
-    judged = []
-    for place, measure in enumerate(appraisal.measures):
-        # One that is left out is stacked on the whole package.
-        below = tuple(each for each in package if each < place or place not in package)
-        clash = appraisal.harm((*below, place))
-        stacked = appraisal.saving(below if clash else (*below, place)) - appraisal.saving(below)
-        harm = appraisal.harm((place,)) or (clash and f"Not with the package. {clash}")
-        judged.append(Judged(measure, appraisal.saving((place,)), stacked, place in package, harm))
+    judged = _judged(appraisal, package)
     after = baseline.after([appraisal.measures[place] for place in package])
     retrofit = _retrofit(study, gap, time_limit, monitor)
     monitor.raise_if_cancelled()
@@ -67,6 +59,31 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
             *_package_notes(baseline, after),
         ),
     )
+
+
+def packages_of(audit: Audit) -> Callable[[Collection[str]], Audit]:
+    """A function that gives the audit with the named measures as its package. Its notes are left as they were."""
+    appraisal = Appraisal(audit.baseline, [each.measure for each in audit.judged], lambda: None)
+
+    def with_package(names: Collection[str]) -> Audit:
+        package = tuple(place for place, measure in enumerate(appraisal.measures) if measure.name in names)
+        if harm := appraisal.harm(package):
+            raise InputError(f"These measures cannot be taken together. {harm}")
+        return replace(audit, judged=tuple(_judged(appraisal, package)), package=appraisal.saving(package))
+
+    return with_package
+
+
+def _judged(appraisal: Appraisal, package: Chosen) -> list[Judged]:
+    judged = []
+    for place, measure in enumerate(appraisal.measures):
+        # One that is left out is stacked on the whole package.
+        below = tuple(each for each in package if each < place or place not in package)
+        clash = appraisal.harm((*below, place))
+        stacked = appraisal.saving(below if clash else (*below, place)) - appraisal.saving(below)
+        harm = appraisal.harm((place,)) or (clash and f"Not with the package. {clash}")
+        judged.append(Judged(measure, appraisal.saving((place,)), stacked, place in package, harm))
+    return judged
 
 
 def _retrofit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Result:

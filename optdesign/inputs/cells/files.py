@@ -7,6 +7,8 @@ import io
 import re
 import stat
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
@@ -32,6 +34,7 @@ _BYTE_ORDER_MARKS = (
 )
 _HEAD_BYTES = 1 << 18
 _ALWAYS_HASHED_BYTES = 1 << 21
+_LOCATE: ContextVar[Callable[[Path], Path]] = ContextVar("locate", default=Path)
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class Grid:
     delimiter: str = ""
     notes: tuple[str, ...] = ()
     """Where what is read may not be what the user sees."""
+    encoding: str = ""
 
 
 def split_sheet(reference: str, folder: Path) -> tuple[Path, str]:
@@ -73,9 +77,20 @@ def split_sheet(reference: str, folder: Path) -> tuple[Path, str]:
     return folder / name.replace("\\", "/"), sheet.strip()
 
 
+@contextmanager
+def located_by(locate: Callable[[Path], Path]) -> Iterator[None]:
+    """Meanwhile, on this thread, `open_file` opens the path that `locate` gives. That may raise `InputError`."""
+    earlier = _LOCATE.set(locate)
+    try:
+        yield
+    finally:
+        _LOCATE.reset(earlier)
+
+
 def open_file(reference: str | Path, folder: Path = Path(), most_bytes: int = limits.TABLE_BYTES) -> File:
     """Find a file, or `book.xlsx#Sheet`, relative to `folder`. Raises `InputError` if it cannot be read."""
     path, sheet = split_sheet(str(reference), folder)
+    path = _LOCATE.get()(path)
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -188,7 +203,7 @@ def read_grid(file: Source, score: Callable[[Cells], int], usual_sheets: Sequenc
         with file.path.open(encoding=encoding, errors="replace", newline="") as text:
             yield from _split(text, delimiter, strict=True)
 
-    return Grid(rows, delimiter, _encoding_notes(guess))
+    return Grid(rows, delimiter, _encoding_notes(guess), encoding)
 
 
 @lru_cache(maxsize=1)

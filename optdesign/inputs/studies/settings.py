@@ -96,11 +96,15 @@ def plain_value(setting: Setting) -> Any:
     return setting.value
 
 
+def study_in(folder: Path) -> Path:
+    """The file that a folder stands for, which may not be there."""
+    books = [book for book in sorted(folder.glob("study.*")) if re.fullmatch(r"\.(xls[xm]?|ods)", book.suffix)]
+    return books[0] if len(books) == 1 and not (folder / STUDY_FILE).exists() else folder / STUDY_FILE
+
+
 def _study_file(reference: str) -> File:
-    path = Path(reference)
-    if os.path.isdir(path):  # noqa: PTH112 (`Path.is_dir` raises on a name that is too long)
-        books = [book for book in sorted(path.glob("study.*")) if re.fullmatch(r"\.(xls[xm]?|ods)", book.suffix)]
-        reference = str(books[0] if len(books) == 1 and not (path / STUDY_FILE).exists() else path / STUDY_FILE)
+    if os.path.isdir(reference):  # noqa: PTH112 (`Path.is_dir` raises on a name that is too long)
+        reference = str(study_in(Path(reference)))
     return open_file(reference, most_bytes=limits.SETTINGS_BYTES)
 
 

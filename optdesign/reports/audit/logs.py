@@ -51,6 +51,20 @@ def section(audit: Audit, display: Display) -> Section:
         for part in year.stations:
             charts += [titled(station.load_duration(part), part.zone), titled(station.operation(part), part.zone)]
         return Section("Load profile", [Paragraph(text), *charts])
+    logged_w, powers_w = {unit.name: unit.power_w for unit in series.units}, {}
+    for part, operation in zip(year.evaluation.parts, year.operations, strict=True):
+        for control, model_w in () if part.is_regulated else zip(part.controls, operation.unit_power_w.T, strict=True):
+            label = in_zone(control.name, part.zone) + " (modelled)" * (control.name not in logged_w)
+            powers_w[label] = logged_w.get(control.name, model_w)
+    return Section("The logged period", _charts(series, year.flows_m3_s, powers_w, display))
+
+
+def as_read(series: Logged, display: Display) -> list[Block]:
+    """The log alone, with no model of the plant."""
+    return _charts(series, series.flows_m3_s, {unit.name: unit.power_w for unit in series.units}, display)
+
+
+def _charts(series: Logged, flows_m3_s: Array, powers_w: dict[str, Array], display: Display) -> list[Block]:
     log = _Thinned(series)
     start = f"{date.fromordinal(int(log.origin_s // DAY_S)):%a %d %b %Y}, 00:00" if series.is_dated else "the start"
     time = Axis(f"Time from {start}", Kind.TIME, unit="d" if series.durations_s.sum() > 2 * DAY_S else "h")
@@ -59,22 +73,17 @@ def section(audit: Audit, display: Display) -> Section:
     if log.is_thinned:
         window = display.text(log.window_s, Kind.TIME, unit="min" if log.window_s < HOUR_S else "h")
         text += f" The charts show means over {window}."
-    flow = Series("", log.time_s, log.mean(year.flows_m3_s), "step")
-    note = "Inferred from the compressors' power, not measured." * audit.flow_is_inferred
+    flow = Series("", log.time_s, log.mean(flows_m3_s), "step")
+    note = "Inferred from the compressors' power, not measured." * series.flow_is_inferred
     blocks: list[Block] = [Paragraph(text), LineChart("Flow", time, _FLOW, [flow], height=_HEIGHT, note=note)]
     if series.header_pag is not None:
         lines = [Series("Mean" * log.is_thinned, log.time_s, log.mean(series.header_pag), "step", 0)]
         lines[:0] = [Series("Lowest", log.time_s, log.least(series.header_pag), "step", 1)] * log.is_thinned
         blocks.append(LineChart("Header pressure", time, Axis("Pressure", Kind.GAUGE_PRESSURE), lines, height=_HEIGHT))
-    logged_w, powers = {unit.name: unit.power_w for unit in series.units}, []
-    for part, operation in zip(year.evaluation.parts, year.operations, strict=True):
-        for control, model_w in () if part.is_regulated else zip(part.controls, operation.unit_power_w.T, strict=True):
-            label = in_zone(control.name, part.zone) + " (modelled)" * (control.name not in logged_w)
-            powers.append(Series(label, log.time_s, log.mean(logged_w.get(control.name, model_w)), "area"))
+    powers = [Series(label, log.time_s, log.mean(power_w), "area") for label, power_w in powers_w.items()]
     if series.meters_dryers and series.metered_w is not None:
         powers.append(Series("Station meter", log.time_s, log.mean(series.metered_w), "step"))
-    blocks.append(LineChart("Power by compressor", time, _POWER, powers, height=_HEIGHT))
-    return Section("The logged period", blocks)
+    return [*blocks, LineChart("Power by compressor", time, _POWER, powers, height=_HEIGHT)] if powers else blocks
 
 
 def day_types(audit: Audit) -> Section:

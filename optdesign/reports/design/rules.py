@@ -12,8 +12,6 @@ from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Bullets, Cell, Column, Marked, Paragraph, Section, Table, Value
 from optdesign.study.units import Kind
 
-_WITHOUT_MARGIN = (Kind.COUNT, Kind.TEMPERATURE)
-
 
 def section(evaluation: Evaluated, display: Display) -> Section:
     """The failures and the margins together."""
@@ -37,7 +35,7 @@ def margins(evaluation: Evaluated, display: Display) -> Section:
         Column("Result"),
     ]
     # Counts and dew points that hold have no margin to show, so the terminal leaves them to the files.
-    worth_a_line = sum(not check.ok or check.kind not in _WITHOUT_MARGIN for check in checks)
+    worth_a_line = sum(not check.ok or not check.is_stepped for check in checks)
     table = Table(
         "Design margins",
         columns,
@@ -63,7 +61,7 @@ def conflicts(result: Result) -> Section:
 
 
 def _worst_first(evaluation: Evaluated) -> list[Check]:
-    return sorted(evaluation.checks, key=lambda check: (check.ok, check.kind in _WITHOUT_MARGIN, check.margin))
+    return sorted(evaluation.checks, key=lambda check: (check.ok, check.is_stepped, check.margin))
 
 
 def _conflict(conflict: Conflict) -> str:
@@ -78,7 +76,7 @@ def _as_typed(value: object) -> str:
 
 def _row(check: Check, display: Display) -> tuple[Cell, ...]:
     value, limit = _value_and_limit(check, display)
-    has_margin = check.kind not in _WITHOUT_MARGIN and check.limit
+    has_margin = not check.is_stepped and check.limit
     verdict = Marked("fails", "bad") if not check.ok else Marked("tight", "warn") if check.is_tight else "OK"
     return rule_title(check.rule), check.where, value, limit, check.margin if has_margin else None, verdict
 

@@ -1,0 +1,1 @@
+"""The local app. Only `server` and `views` know NiceGUI."""
