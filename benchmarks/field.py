@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 import highspy
+import pandas
 
 from benchmarks import field_plants
 
@@ -50,7 +52,10 @@ def release_in(folder):
     archive = subprocess.run(["git", "archive", RELEASE, "optdesign"], cwd=ROOT, stdout=subprocess.PIPE, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
-    (folder / "catalogs").symlink_to(ROOT / "catalogs")
+    compressors = shutil.copytree(ROOT / "catalogs", folder / "catalogs") / "compressors.csv"
+    # The release would take a booster for a very efficient compressor.
+    table = pandas.read_csv(compressors, dtype=str)
+    table[table["inlet pressure (barg)"].isna()].to_csv(compressors, index=False)
     return folder
 
 
