@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -25,7 +25,9 @@ from optdesign.cli.options import (
 )
 from optdesign.cli.output import BAD_INPUT, DONE, FAILED, TIMED_OUT, Output
 from optdesign.cli.progress import showing_progress
-from optdesign.study.bid import Unreadable
+
+if TYPE_CHECKING:
+    from optdesign.study.bid import Unreadable
 
 BidPaths = Annotated[
     list[Path], typer.Argument(metavar="BIDS...", help="A table of bids, or the forms that bidders have returned.")
@@ -64,6 +66,6 @@ def command(
     output.emit(ranking.to_dict(), partial(bids_document, ranking), status=status)
 
 
-def _complain(unreadable: Sequence[Unreadable]) -> None:
+def _complain(unreadable: Sequence["Unreadable"]) -> None:
     if unreadable:
         streams.complain(list(dict.fromkeys(problem for each in unreadable for problem in each.problems)))

@@ -147,7 +147,7 @@ def test_scenarios_are_runs_and_an_infeasible_one_is_a_row_with_its_reason(study
 
 
 def test_a_held_design_shows_where_it_fails(study):
-    result = sweep(study, {"demand.leakage": "5,15,25 %"}, design=DESIGN, scenarios="Dear power")
+    result = sweep(study, {"demand.leakage": "5,15,25 %"}, design=DESIGN, scenarios="Expensive power")
     assert [run.status for run in result.runs] == ["pass", "pass", "fail"]  # 6.4 m³/min is 5.5 and 16 %
     (switch,) = result.switches
     assert (switch.between, switch.change) == (("15 %", "25 %"), "passes → fails") and "redundancy" in switch.why

@@ -80,7 +80,7 @@ def _bill(evaluation: Evaluated, display: Display) -> Table:
     )
     if spares := [u for part in evaluation.parts for u in part.units[: part.study.rules.spare_compressors] if u.price]:
         worth = display.about(sum(unit.price for unit in spares), Kind.MONEY)
-        notes.append(f"The spare capacity equals {listed([unit.id for unit in spares])}, priced at {worth}.")
+        notes.append(f"Counted as spare: {listed([unit.id for unit in spares])}, priced at {worth}.")
     if any(item.year for item in evaluation.items):
         notes.append("Units bought later are in the cash flow, and not in the investment.")
     return Table(
