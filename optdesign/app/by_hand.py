@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from optdesign.study.design import Design
+from optdesign.study.design import EQUIPMENT_TABLES, Design, Zone
+from optdesign.study.study import Study
+from optdesign.study.zones import BOOSTER, REGULATOR, STATION
 
 
 def part_of(design: Design, zone: str) -> Design | None:
@@ -15,6 +17,18 @@ def part_of(design: Design, zone: str) -> Design | None:
 
 def with_part(design: Design, zone: str, change: Callable[[Any], Any]) -> Design:
     return replace(design, zones={**design.zones, zone: change(design.zones[zone])}) if zone else change(design)
+
+
+def choices(study: Study, part: Design) -> dict[str, dict[str, Any]]:
+    """The tables that the main station or a zone may have, each with the catalog's rows that belong there."""
+    supply = part.supply if isinstance(part, Zone) else STATION
+    if supply == REGULATOR:
+        return {"regulators": dict(study.catalogs.regulators)}
+    tables = {table: dict(getattr(study.catalogs, table)) for table in EQUIPMENT_TABLES}
+    models = tables["compressors"].items()
+    return tables | {
+        "compressors": {name: each for name, each in models if bool(each.inlet_pag) == (supply == BOOSTER)}
+    }
 
 
 def with_count(design: Design, table: str, name: str, count: int) -> Design:

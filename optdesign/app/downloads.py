@@ -5,6 +5,7 @@ from collections.abc import Callable
 from optdesign.app.project import Answer, Project
 from optdesign.evaluation.result import Result
 from optdesign.inputs.studies.design_file import design_toml
+from optdesign.reports.file_names import BID_FORM, DESIGN, PAGE, RESULT, SPECIFICATION, WORKBOOK
 from optdesign.reports.json_text import json_text
 from optdesign.reports.page import page_html
 from optdesign.reports.tender.bid_form import form_bytes
@@ -26,13 +27,13 @@ def files_of(answer: Answer) -> dict[str, Callable[[], str | bytes]]:
     """By name. Each is made only when it is asked for."""
     result = answer.result
     files: dict[str, Callable[[], str | bytes]] = {
-        "report.html": lambda: page_html(answer.document),
-        "report.xlsx": lambda: workbook_bytes(answer.document),
-        "result.json": lambda: json_text(result.to_dict()),
+        PAGE: lambda: page_html(answer.document),
+        WORKBOOK: lambda: workbook_bytes(answer.document),
+        RESULT: lambda: json_text(result.to_dict()),
     }
     if isinstance(result, Result) and (evaluation := result.evaluation):
-        files["design.toml"] = lambda: design_toml(evaluation.design)
+        files[DESIGN] = lambda: design_toml(evaluation.design)
         if answer.arguments[0] == "solve":
-            files["specification.docx"] = lambda: docx_bytes(specification(evaluation))
-            files["bid-form.xlsx"] = lambda: form_bytes(evaluation)
+            files[SPECIFICATION] = lambda: docx_bytes(specification(evaluation))
+            files[BID_FORM] = lambda: form_bytes(evaluation)
     return files

@@ -10,7 +10,8 @@ import os
 import shutil
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, suppress
-from pathlib import Path
+from itertools import count
+from pathlib import Path, PurePosixPath
 
 from optdesign.inputs import bundled
 from optdesign.inputs.cells.files import located_by
@@ -48,15 +49,24 @@ class Draft:
 
     def __init__(self, folder: Path, study_name: str) -> None:
         self.folder = folder.resolve()
-        self.home = inside(self.folder, Path(OWN_FOLDER, study_name))
-        # A study with no name takes its folder's.
-        self._edits, self._replaced = self.home / "edits" / self.folder.name, self.home / "replaced"
-        self._bases_file, self._saving_mark = self.home / "bases.json", self.home / "saving"
+        self._home = inside(self.folder, Path(OWN_FOLDER, study_name))
+        # A study with no name takes its folder's, so the edits are in a folder of that name.
+        self._edits, self._replaced = self.own_file("edits") / self.folder.name, self.own_file("replaced")
+        for earlier in self._edits.parent.glob("*") if not self._edits.exists() else ():
+            earlier.rename(self._edits)  # the study's folder has been renamed or copied
+        self._bases_file, self._saving_mark = self.own_file("bases.json"), self.own_file("saving")
         self._opened: set[str] = set()
         self._history: list[tuple[Contents, Digests]] = []
-        if self._saving_mark.exists():  # a save was cut short
+        self.half_saved: list[str] = []
+        """The files that a save which was cut short did not reach, and that could not be saved since."""
+        if self._saving_mark.exists():
+            self.half_saved = self.unsaved
             with suppress(InputError):
                 self.save()
+
+    def own_file(self, name: str) -> Path:
+        """A place for what the app keeps about this study."""
+        return inside(self.folder, self._home / name)
 
     def name_of(self, path: Path | str) -> str:
         """A path that starts from an edited file means what it would from that file's place in the folder."""
@@ -68,6 +78,13 @@ class Draft:
         """Where the latest content of a file is."""
         edited = self._edited(name)
         return edited if os.path.isfile(edited) else inside(self.folder, Path(name))  # noqa: PTH113 (never raises)
+
+    def free_name(self, name: str, content: bytes | None = None) -> str:
+        """`name`, or else that with a number, so that `content` can be written there at no loss."""
+        path = PurePosixPath(name)
+        tried = (path.with_stem(f"{path.stem}-{number}").as_posix() if number > 1 else name for number in count(1))
+        digest = content is not None and hashlib.sha256(content).hexdigest()
+        return next(each for each in tried if not (there := self.current(each)).exists() or _digest(there) == digest)
 
     def laid_over(self) -> AbstractContextManager[None]:
         """Within this, on this thread, every reader sees the edits, and nothing outside the folder."""
@@ -129,7 +146,7 @@ class Draft:
             cause = f"{quoted(name)} cannot be written ({error.strerror})"
             raise InputError(f"{cause}. Nothing was saved. Close it if it is open, and save again.") from None
         self._saving_mark.unlink()
-        self._history.clear()
+        self._history, self.half_saved = [], []
         return names
 
     def _locate(self, path: Path) -> Path:

@@ -22,15 +22,11 @@ from optdesign.inputs.tables.catalogs import read_catalogs
 from optdesign.inputs.tables.equipment import ITEMS
 from optdesign.inputs.tables.forms import TABLE_FORMS
 from optdesign.inputs.tables.profile import is_log
-from optdesign.inputs.text.unit_names import is_unit
 from optdesign.study.design import FORMAT
 from optdesign.study.errors import InputError
-from optdesign.study.fields import Spec
 from optdesign.study.study import Catalogs, Study
-from optdesign.study.units import Kind, shown_unit
 
-PROFILE, EXISTING, BIDS = "demand.profile", "existing", "bids"
-_NUMBER = r"[-+]?[\d.,]+"
+PROFILE, EXISTING = "demand.profile", "existing"
 _USUAL_COLUMNS = {
     "demand.consumers": ("node", "count", "flow", "load factor"),
     PROFILE: ("name", "load"),
@@ -53,6 +49,10 @@ class Editor:
     def path(self) -> Path:
         """What the commands are given, once the edits are saved."""
         return self.draft.folder / (self._own if self.draft.current(self._own).exists() else self._given)
+
+    @property
+    def study_files(self) -> tuple[str, str]:
+        return self._given, self._own
 
     def refresh(self) -> None:
         """Read the keys again."""
@@ -98,8 +98,14 @@ class Editor:
             return [" ".join(item.split()) for item in re.split(r"\n(?=- )|\n\n", comments) if item.strip()]
         return []
 
-    def set_text(self, name: str, text: str) -> None:
-        self.write({name: text.replace("\n", "\r\n" if "\r\n" in self.text(name) else "\n").encode()})
+    def set_text(self, name: str, seen: str, text: str) -> None:
+        """`seen` is the text that the user began from. Both have plain line endings."""
+        before = self.text(name)
+        if before.replace("\r\n", "\n") != seen:
+            raise InputError(
+                f"{quoted(name)} changed elsewhere as you typed, so your text was not entered. Copy it, and reload."
+            )
+        self.write({name: text.replace("\n", "\r\n" if "\r\n" in before else "\n").encode()})
 
     def write(self, contents: Contents) -> None:
         self.draft.write(contents)
@@ -160,28 +166,10 @@ class Editor:
             text = with_keys("", {tuple(key.split(".")): value for key, value in self.existing().items()})
         self._set_file(EXISTING, with_keys(text, changes).encode(), "as-built.toml")
 
-    def take(self, upload: Path, key: str | None = None) -> None:
-        """An uploaded file: a bid, the file of a key, or with no `key` one that the study names or a further log."""
-        files: Contents = {f"{BIDS}/" * (key == BIDS) + upload.name: upload.read_bytes()}
-        if key not in (None, BIDS, *TABLE_FORMS):
-            raise InputError(f"no table {quoted(key)}.")
-        is_named = any(upload.name in self.labels(each) for each in TABLE_FORMS)
-        if key is None and is_named:
-            self.write(files)
-        elif key in (None, PROFILE) and is_log(open_file(upload)):
-            logs = self.references(PROFILE) if self.is_logged() else []
-            self._name_files(PROFILE, [*dict.fromkeys([*logs, upload.name])], files)
-        elif key is None or key == BIDS:
-            self.write(files)
-        else:
-            others = self.references(key) if key.startswith("catalogs.") else []
-            self._name_files(key, [*dict.fromkeys([*others, upload.name])], files)
-
-    def bids(self) -> list[str]:
-        """The files in the folder `bids`, and those beside the study whose names start so."""
-        saved = [*self.draft.folder.glob(f"{BIDS}*.*"), *self.draft.folder.glob(f"{BIDS}/[!.~]*.*")]
-        unsaved = (name for name in self.draft.unsaved if name.startswith(f"{BIDS}/"))
-        return sorted({*(path.relative_to(self.draft.folder).as_posix() for path in saved), *unsaved})
+    def name_files(self, key: str, names: list[str], files: Contents) -> None:
+        """Write `files`, and have a key name `names` beside any built-in catalog, as one edit."""
+        names = [BUILTIN] * (BUILTIN in self.stated.get(key, [KEYS[key].default])) + names
+        self.set_keys({tuple(key.split(".")): names if len(names) > 1 else names[0]}, files)
 
     def _set_file(self, key: str, content: bytes, usual_name: str) -> None:
         """In place if the key's file is of that kind, and otherwise as a new file beside the study."""
@@ -190,14 +178,8 @@ class Editor:
         if names and not is_other_kind and "#" not in names[-1]:
             self.write({names[-1]: content})
             return
-        stem, _, suffix = usual_name.rpartition(".")
-        tried = (f"{stem}{f'-{number}' * (number > 1)}.{suffix}" for number in range(1, 1000))
-        name = next(name for name in tried if not self.draft.current(name).exists())
-        self._name_files(key, [*names[:-1], name], {name: content})
-
-    def _name_files(self, key: str, names: list[str], files: Contents) -> None:
-        names = [BUILTIN] * (BUILTIN in self.stated.get(key, [KEYS[key].default])) + names
-        self.set_keys({tuple(key.split(".")): names if len(names) > 1 else names[0]}, files)
+        name = self.draft.free_name(usual_name)
+        self.name_files(key, [*names[:-1], name], {name: content})
 
     def _open(self, reference: str | Path) -> File:
         with self.draft.laid_over():
@@ -213,31 +195,6 @@ class Editor:
             return self.stated
         parent = self.stated.get("extends")
         return self._read_settings(parent[0]).stated if parent else {}
-
-
-def as_text(value: Any) -> str:
-    """A stated value for a field. A list is as a workbook would give it."""
-    if isinstance(value, list):
-        return "; ".join(map(as_text, value))
-    return str(value).lower() if isinstance(value, bool) else "" if value is None else str(value)
-
-
-def as_stated(text: str, spec: Spec, units: str, before: object = None) -> Any:
-    """What a field's text is in a file. A bare number keeps the unit of the value `before`, or takes the usual one.
-
-    >>> as_stated("20", KEYS["demand.leakage"], "us"), as_stated("20", KEYS["demand.leakage"], "us", "150 cfm")
-    ('20 %', '20 cfm')
-    """
-    text = text.strip()
-    if spec.kind is Kind.FLAG and text in ("true", "false"):
-        return text == "true"
-    if spec.kind is Kind.TEXT or not re.fullmatch(_NUMBER, text):
-        return text or None
-    earlier = re.fullmatch(rf"{_NUMBER} *([^\d\s.,].*)", str(before))
-    is_own = earlier and any(is_unit(earlier[1], kind) for kind in (spec.kind, spec.other_kind) if kind)
-    if unit := earlier[1] if earlier and is_own else shown_unit(spec.kind, units):
-        return f"{text} {unit}"
-    return int(text) if re.fullmatch("[0-9]{1,15}", text) else text
 
 
 def _editable_name(path: Path) -> str:

@@ -9,8 +9,10 @@ from itertools import count
 from typing import Any
 
 from optdesign import api
-from optdesign.app.editor import Editor, as_stated
+from optdesign.app.editor import Editor
+from optdesign.app.field_text import as_stated
 from optdesign.app.jobs import Job, Post
+from optdesign.app.sliders import sliders, switches
 from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Result
 from optdesign.exploration.compare import near_best
@@ -55,7 +57,7 @@ class Found:
 
 class Explorer:
     def __init__(self, editor: Editor, post: Post, on_change: Callable[[], None]) -> None:
-        self._editor, self._on_change, self._memory = editor, on_change, editor.draft.home / "explore.json"
+        self._editor, self._on_change, self._memory = editor, on_change, editor.draft.own_file("explore.json")
         self.check: Job[Checked] = Job(post, on_change, is_urgent=True)
         self.search: Job[Found] = Job(post, self._on_search)
         self.study: Study | None = None
@@ -86,10 +88,12 @@ class Explorer:
             self._digest, self.design = study.origin.digest, solved
             try:
                 self.design = read_design(self._chosen, study) if self._chosen else solved
-            except InputError:  # its pipes or its models are gone
+            except InputError:  # its pipes or its models are gone. As a pin it says so, and comes back if they do
+                self._add_pin(self._chosen)
                 self._chosen = None
         self.study = study
-        self.set(self.settings)
+        offered = {*(each.key for each in sliders(study)), *(each.key for each in switches(study))}
+        self.set({key: None for key in self.settings if key not in offered})
 
     def enter(self) -> None:
         self._viewers += 1
@@ -123,12 +127,11 @@ class Explorer:
 
     @property
     def can_pin(self) -> bool:
-        return self.design is not None and self.design.to_dict() not in self.pins.values()
+        return bool(self.design and self.checked and self.design.to_dict() not in self.pins.values())
 
     def pin(self) -> None:
-        if self.design and self.can_pin:
-            name = next(name for number in count(1) if (name := f"Pin {number}") not in self.pins)
-            self.pins = {**self.pins, name: self.design.to_dict()}
+        if self.design and not self.check.run.problems:
+            self._add_pin(self.design.to_dict())
             self._recheck()
 
     def unpin(self, name: str) -> None:
@@ -136,13 +139,18 @@ class Explorer:
         self._recheck()
 
     def keep_settings(self) -> None:
-        """Make the sliders' values the study's own."""
+        """Make the sliders' values the study's own. The design in hand stays."""
         units, stated = self._editor.units, {key: text for key, text in self.settings.items() if text != "none"}
         self._editor.set_keys(
             {tuple(key.split(".")): as_stated(stated.get(key, ""), KEYS[key], units) for key in self.settings}
         )
-        self.settings = {}
+        self.settings, self._chosen = {}, self.design.to_dict() if self.design else None
         self._remember(self._state())
+
+    def _add_pin(self, design: DesignKeys | None) -> None:
+        if design and design not in self.pins.values():
+            name = next(name for number in count(1) if (name := f"Pin {number}") not in self.pins)
+            self.pins = {**self.pins, name: design}
 
     def _on_search(self) -> None:
         if self.design is None and (found := self.search.run.fresh) and found.best.design:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from optdesign import api
+from optdesign.app import dropped_files
 from optdesign.app.editor import Editor
 from optdesign.app.explorer import Explorer
 from optdesign.app.jobs import Job, Post
@@ -32,7 +33,6 @@ class Answer:
     """The command's name, and what follows the study."""
     inputs: object = None
     """Equal for two runs on the same study and the same other files."""
-    other_files: tuple[str, ...] = ()
 
 
 class Project:
@@ -52,13 +52,15 @@ class Project:
         self.study: Study | None = None
         self.problems: tuple[str, ...] = ()
         """Both are of the last reading that ended, so that nothing flickers while the next one runs."""
-        self._on_change, self._stamp = on_change, self.editor.draft.stamp()
+        self._on_change = on_change
+        self.bids: list[str] = []
         self._packages: tuple[Audit, Callable[[frozenset[str]], Audit]] | None = None
         self.reread()
 
     def reread(self) -> None:
         """After any change to the files."""
         self.editor.refresh()
+        self.bids = dropped_files.bids(self.editor.draft)
         self.revision, self._stamp = self.revision + 1, self.editor.draft.stamp()
         self.reading.start(lambda _: [self.editor.load()])
 
@@ -66,11 +68,12 @@ class Project:
         """Take up what other programs have saved."""
         stamp = self.editor.draft.stamp()
         self._stamp = stamp | self._stamp  # with the files that have been read since
-        if stamp != self._stamp:
+        if stamp != self._stamp or self.bids != dropped_files.bids(self.editor.draft):
             self.reread()
 
     def is_current(self, answer: Answer) -> bool:
-        return self.study is not None and self._inputs(self.study, answer.other_files) == answer.inputs
+        others = self._stamps_of_bids() if answer.arguments[0] == "bids" else None
+        return self.study is not None and (self.study.origin.digest, others) == answer.inputs
 
     def solve(self, gap: float, time_limit: float, explain: bool) -> None:
         arguments = "solve", "--gap", f"{gap:g}", "--time-limit", f"{time_limit:g}", *["--explain"] * explain
@@ -102,14 +105,14 @@ class Project:
         self.packaging.start(work)
 
     def rank(self) -> None:
-        names = tuple(name for name in self.editor.bids() if name not in self.left_out)
-        paths = [str(self.editor.draft.folder / name) for name in names]
+        stamps = self._stamps_of_bids()
+        paths = [str(self.editor.draft.folder / name) for name in stamps]
 
         def work(study: Study, **monitor: Any) -> Answer:
             ranking = api.rank_bids(study, paths, **monitor)
             return Answer(ranking, bids_document(ranking), ("bids", *paths))
 
-        self._start(self.ranking, work, names)
+        self._start(self.ranking, work, stamps)
 
     def command(self, arguments: Sequence[str]) -> str:
         """The command line that repeats a run on the saved files, from the folder in which the app was started."""
@@ -128,14 +131,14 @@ class Project:
             self._stamp = self.editor.draft.stamp() | self._stamp
         self._on_change()
 
-    def _inputs(self, study: Study, other_files: tuple[str, ...]) -> object:
-        return study.origin.digest, [self.editor.draft.stamp_of(name) for name in other_files]
+    def _stamps_of_bids(self) -> dict[str, object]:
+        return {name: self.editor.draft.stamp_of(name) for name in self.bids if name not in self.left_out}
 
-    def _start(self, job: Job[Answer], work: Callable[..., Answer], other_files: tuple[str, ...] = ()) -> None:
+    def _start(self, job: Job[Answer], work: Callable[..., Answer], other_inputs: object = None) -> None:
         def on_the_draft(monitor: Monitor) -> Iterator[Answer]:
-            inputs = self._inputs(study := self.editor.load(), other_files)
+            study = self.editor.load()
             with self.editor.draft.laid_over():
                 answer = work(study, progress=monitor.progress, cancel=monitor.cancel)
-            yield replace(answer, inputs=inputs, other_files=other_files)
+            yield replace(answer, inputs=(study.origin.digest, other_inputs))
 
         job.start(on_the_draft)

@@ -84,12 +84,11 @@ def _application(workspace: Workspace) -> FastAPI:
         try:
             stated_bytes = int(request.headers.get("content-length", 0))
             async with uploads.received(folder, name, request.stream(), stated_bytes) as path:
-                workspace.take(path, target, units)
+                return PlainTextResponse(workspace.take(path, target, units))
         except InputError as error:
             return PlainTextResponse(str(error), 413 if isinstance(error, uploads.TooLarge) else 400)
         except OSError as error:
             return PlainTextResponse(f"The file cannot be stored ({error.strerror}).", 400)
-        return Response(status_code=204)
 
     views.register(workspace)
     app.add_static_files("/static", _STATIC, max_cache_age=0)

@@ -87,8 +87,9 @@ class Sheet:
     def pasted(self, row: int, column: int, text: str) -> "Sheet":
         """Cells copied from a spreadsheet. With a header of their own they replace the table, as a file would."""
         block = tuple(cells for cells, _ in _records(text, "\t"))
-        is_table = any(map(self._is_header, block[: limits.TITLE_ROWS]))
-        if is_table:
+        # A row of data may hold a "Machine" in a "Room". But a header has no figures, and the rows below it have some.
+        has_header = any(self.form.score(cells) > 1 and not _has_figures(cells) for cells in block[: limits.TITLE_ROWS])
+        if has_header and any(map(_has_figures, block)):
             sheet = replace(self, rows=self.rows[: self.top] + block)
         elif row > self.top and column + max(map(len, block), default=0) > max(map(len, self.rows[self.top :])):
             raise InputError("These cells run past the last column. Copy their header too, or add columns first.")
@@ -112,15 +113,16 @@ class Sheet:
         except UnicodeEncodeError:
             return text.getvalue().encode("utf-8-sig")
 
-    def _is_header(self, cells: Row) -> bool:
-        """A row of data may hold a "Machine" in a "Room", but it has figures too."""
-        return self.form.score(cells) > 1 and not any(NUMBER.fullmatch(cell.strip()) for cell in cells)
-
 
 def heading_text(spec: Spec, units: str) -> str:
     """A share has no unit in its header, so that its cells may hold 0.5 or 50 %."""
     unit = "" if spec.kind in (Kind.RATIO, Kind.HOURS) else shown_unit(spec.kind, units)
     return f"{spec.key} ({unit})" if unit else spec.key
+
+
+def _has_figures(cells: Row) -> bool:
+    """With or without a unit."""
+    return any(NUMBER.match(cell.strip()) for cell in cells)
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[Row, str]]:

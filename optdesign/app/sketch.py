@@ -5,8 +5,7 @@ import numpy as np
 
 from optdesign.app.sheet import Sheet
 from optdesign.inputs.text.names import folded
-from optdesign.reports.design.labels import Sheet as Labels
-from optdesign.reports.design.labels import around
+from optdesign.reports.design.labels import Labels, around
 from optdesign.reports.design.network_layout import positions
 from optdesign.reports.document import Block, Drawing, Paragraph
 from optdesign.reports.svg import BAD, INK, MUTED, PALETTE, PAPER, Canvas, clipped, text_width

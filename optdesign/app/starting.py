@@ -7,6 +7,7 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
+from optdesign.app import dropped_files
 from optdesign.app.draft import inside
 from optdesign.app.editor import Editor
 from optdesign.app.toml_edits import KeyPath, with_keys
@@ -67,7 +68,7 @@ def from_file(root: Path, upload: Path, units: str) -> Path:
         raise InputError(f"{quoted(upload.name)} is not a study. Drop the study's own file, with its tables.")
     key = None if is_log(file) else "demand.consumers"
     editor = Editor(blank(root, units, upload.stem))
-    editor.take(upload, key)
+    dropped_files.take(editor, upload, key)
     editor.draft.save()
     return editor.path
 

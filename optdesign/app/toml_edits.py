@@ -1,20 +1,23 @@
 """Changing keys in a TOML file, and leaving its comments and layout as they are."""
 
-import re
 from collections.abc import Iterator, Mapping, MutableMapping
 from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import InlineTable
 
+from optdesign.inputs.studies.keys import key_spelling
+from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.errors import InputError
 
 KeyPath = tuple[str, ...]
 """The sections that lead to a key, and the key. A name in it may hold dots."""
+_HOLDING_NAMES = "measures", "zones", "units", "pipes", *EQUIPMENT_TABLES
 
 
 def with_keys(text: str, changes: Mapping[KeyPath, Any]) -> str:
-    r"""`None` deletes a key, and a section that it leaves empty.
+    r"""`None` deletes a key, and a section that it leaves empty. A key with a comment is commented out.
 
     >>> with_keys('[Rules]\n"Max velocity" = "6 m/s"  # as agreed\n', {("rules", "max_velocity"): "9 m/s"})
     '[Rules]\n"Max velocity" = "9 m/s"  # as agreed\n'
@@ -33,8 +36,12 @@ def with_keys(text: str, changes: Mapping[KeyPath, Any]) -> str:
 
 
 def _spelling(*names: str) -> str:
-    """As the reader compares keys."""
-    return re.sub(r"[ -]", "_", ".".join(names).casefold())
+    """As the reader compares keys. In a user's own names, "P-1" is not "P_1"."""
+    parts = ".".join(names).split(".")
+    return ".".join(
+        part.casefold() if above in _HOLDING_NAMES else key_spelling(part)
+        for above, part in zip(["", *map(key_spelling, parts)], parts, strict=False)
+    )
 
 
 def _entries(table: MutableMapping[str, Any], above: KeyPath = ()) -> Iterator[tuple[str, Any, str]]:
@@ -51,14 +58,19 @@ def _set(document: Any, path: KeyPath, value: Any) -> None:
     for depth, section in enumerate(() if name else path[:-1], 1):
         table, section = found.get(_spelling(*path[:depth]), (table, section))
         if not isinstance(table.get(section), MutableMapping):
-            table[section] = tomlkit.table(is_super_table=depth < len(path) - 1)
+            is_inline = isinstance(table, InlineTable)
+            table[section] = tomlkit.inline_table() if is_inline else tomlkit.table(depth < len(path) - 1)
         table = table[section]
     table[name or path[-1]] = value
 
 
 def _delete(document: Any, spelling: str) -> None:
     for _, table, name in [entry for entry in _entries(document) if entry[0] == spelling]:
-        del table[name]
+        item = table.item(name) if hasattr(table, "item") else table[name]
+        if hasattr(item, "trivia") and item.trivia.comment and "\n" not in item.as_string():
+            item.trivia.indent += "# "
+        else:
+            del table[name]
     for own, table, name in reversed(list(_entries(document))):
         is_empty = isinstance(section := table[name], MutableMapping) and not section
         if is_empty and spelling.startswith(own + ".") and "#" not in tomlkit.dumps(section):

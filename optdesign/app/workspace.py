@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from optdesign.app import starting
+from optdesign.app import dropped_files, starting
 from optdesign.app.draft import inside
 from optdesign.app.jobs import Post
 from optdesign.app.project import Project
@@ -23,15 +23,16 @@ class Workspace:
         self.project = project
         self.changed()
 
-    def take(self, upload: Path, target: str, units: str) -> None:
-        """An upload that starts a study, or else one for `Editor.take`."""
+    def take(self, upload: Path, target: str, units: str) -> str:
+        """An upload that starts a study, or else one for `dropped_files.take`. Gives what to tell the user."""
         if target == "start":
             self.open(starting.from_file(self.root, upload, units))
-        elif self.project:
-            self.project.editor.take(upload, target or None)
-            self.project.reread()
-        else:
+            return ""
+        if not self.project:
             raise InputError("No study is open. Open one first.")
+        note = dropped_files.take(self.project.editor, upload, target or None)
+        self.project.reread()
+        return note
 
     def notice_changes(self) -> None:
         if self.project:

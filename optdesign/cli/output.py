@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import typer
 
 from optdesign.cli import streams
+from optdesign.reports.file_names import PAGE, RESULT, WORKBOOK
 from optdesign.reports.json_text import json_text
 from optdesign.study.errors import InputError
 
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
     from optdesign.reports.document import Document
 
 DONE, FAILED, BAD_INPUT, TIMED_OUT, OWN_FAULT, INTERRUPTED = 0, 1, 2, 3, 70, 130
-_REPORTS = ("result.json", "report.html", "report.xlsx")
 
 
 class Output:
@@ -32,7 +32,7 @@ class Output:
     ) -> None:
         self._as_json, self._folder = as_json, folder
         if folder is not None:
-            claim(folder, [*_REPORTS, *files], inputs)
+            claim(folder, [RESULT, PAGE, WORKBOOK, *files], inputs)
 
     def emit(
         self,
@@ -46,7 +46,7 @@ class Output:
         written: list[str] = []
         problems: list[str] = []
         if self._folder is not None:
-            written, problems = _write(self._folder, {"result.json": text, **(files or {})})
+            written, problems = _write(self._folder, {RESULT: text, **(files or {})})
         if self._as_json:
             streams.say(text)
         if self._folder is not None or not self._as_json:
@@ -97,7 +97,7 @@ def _reports(document: "Document") -> dict[str, str | bytes]:
     from optdesign.reports.page import page_html
     from optdesign.reports.workbook import workbook_bytes
 
-    return {"report.html": page_html(document), "report.xlsx": workbook_bytes(document)}
+    return {PAGE: page_html(document), WORKBOOK: workbook_bytes(document)}
 
 
 def _write(folder: Path, files: Mapping[str, str | bytes]) -> tuple[list[str], list[str]]:

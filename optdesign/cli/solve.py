@@ -24,10 +24,9 @@ from optdesign.cli.options import (
 )
 from optdesign.cli.output import Output, claim, exit_status
 from optdesign.cli.progress import showing_progress
+from optdesign.reports.file_names import DESIGN
 from optdesign.study.errors import InputError
 from optdesign.study.files import model_suffix
-
-_DESIGN_FILE = "design.toml"
 
 Alternatives = Annotated[
     int,
@@ -73,7 +72,7 @@ def command(
     from optdesign.reports.design import result_document
 
     study = read_study(study_path, settings, flow_unit=flow_unit, pipe_sizes=pipe_sizes)
-    output = Output(as_json, out, study.origin.files, [_DESIGN_FILE])
+    output = Output(as_json, out, study.origin.files, [DESIGN])
     if model_file:
         model_suffix(model_file)
         claim(model_file.parent, [model_file.name], study.origin.files)
@@ -85,7 +84,7 @@ def command(
             result.write_model(model_file)
         except InputError as error:  # the result itself must not be lost
             streams.note(f"{error}\n")
-    if out and not result.design and (out / _DESIGN_FILE).exists():
-        streams.note(f"{out / _DESIGN_FILE} is left from an earlier run. This one found no design.\n")
-    files = {_DESIGN_FILE: design_toml(result.design)} if result.design else {}
+    if out and not result.design and (out / DESIGN).exists():
+        streams.note(f"{out / DESIGN} is left from an earlier run. This one found no design.\n")
+    files = {DESIGN: design_toml(result.design)} if result.design else {}
     output.emit(result.to_dict(), partial(result_document, result), files, exit_status(result.status))

@@ -23,9 +23,8 @@ from optdesign.cli.options import (
 )
 from optdesign.cli.output import Output, claim, exit_status
 from optdesign.cli.progress import showing_progress
+from optdesign.reports.file_names import BID_FORM, SPECIFICATION
 from optdesign.study.errors import InputError
-
-SPECIFICATION, FORM = "specification.docx", "bid-form.xlsx"
 
 Folder = Annotated[
     Path | None,
@@ -58,8 +57,8 @@ def command(
 
     study, folder = read_study(study_path, settings, flow_unit=flow_unit, pipe_sizes=pipe_sizes), out or Path()
     output = Output(as_json, out, study.origin.files)
-    claim(folder, [SPECIFICATION, FORM], study.origin.files)
-    paths = [folder / SPECIFICATION, folder / FORM]
+    claim(folder, [SPECIFICATION, BID_FORM], study.origin.files)
+    paths = [folder / SPECIFICATION, folder / BID_FORM]
     if edited := [path for path in paths if path.exists() and not is_as_written(path)]:
         raise InputError(
             *(f"{path} has been edited, and is not overwritten. Move it, or use --out." for path in edited)

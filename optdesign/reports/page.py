@@ -1,6 +1,6 @@
 """A document as `report.html`: one file, with no script, that fetches nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -21,35 +21,48 @@ from optdesign.reports.svg import text_width
 _CHART_WIDTHS = {"wide": 780, "narrow": 350}
 _SHORT_TEXT, _LONG_WORD = 16, 24
 _PHONE_PX, _PAPER_PX = 352, 770
+_TEMPLATES = Environment(
+    loader=PackageLoader("optdesign.reports"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    finalize=lambda value: without_keys(printable(value)) if type(value) is str else value,
+)
 
 
 def page_html(document: Document) -> str:
     display = Display.of(document.study)
-    templates = Environment(
-        loader=PackageLoader("optdesign.reports"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: without_keys(printable(value)) if type(value) is str else value,
-    )
     summary, continued, zoom = page_one(document, display)
-    return templates.get_template("report.html").render(
+    return _rendered(
+        "report.html",
+        display,
         document=document,
         advisories=[part for part in summary if part.heading == ADVISORIES],
         summary=[(title, list(parts)) for title, parts in groupby(summary, _heading) if title != ADVISORIES],
         continued=continued,
         zoom=zoom,
         sections=_numbered(document.sections),
-        display=display,
         version=__version__,
+        chart_widths=_CHART_WIDTHS,
+    )
+
+
+def blocks_html(blocks: Iterable[Block], display: Display, chart_width_px: int) -> str:
+    """For part of another page, which brings its own styles. Every text in it is escaped."""
+    return _rendered("blocks.html", display, blocks=blocks, chart_widths={"wide": chart_width_px})
+
+
+def _rendered(template: str, display: Display, **content: object) -> str:
+    return _TEMPLATES.get_template(template).render(
+        display=display,
         form=_form,
         groups=partial(_groups, display=display),
         wrapping=_wrapping,
         fit=_fit,
         legend=legend,
         plot=partial(plot, display=display),
-        chart_widths=_CHART_WIDTHS,
+        **content,
     )
 
 

@@ -37,6 +37,11 @@ class Spec:
         return self.label or " ".join(words).capitalize()
 
     @property
+    def help(self) -> str:
+        """Its meaning, where Markdown is not understood."""
+        return self.meaning.replace("`", "")
+
+    @property
     def required(self) -> bool:
         return self.default is MISSING
 

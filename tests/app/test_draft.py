@@ -55,6 +55,20 @@ def test_a_process_killed_while_saving_leaves_whole_files_and_loses_no_edit(draf
     assert on_disk(tmp_path) == NEW
 
 
+def test_a_save_that_was_cut_short_and_cannot_be_finished_says_so(draft, tmp_path):
+    subprocess.run([sys.executable, "-c", KILLED_AT_A_MOVE, tmp_path, "3"], cwd=Path(__file__).parents[2])
+    (tmp_path / "b.csv").write_bytes(b"theirs")
+    again = Draft(tmp_path, "study.toml")
+    assert on_disk(tmp_path) == {"a.csv": b"new a", "b.csv": b"theirs"}
+    assert again.half_saved == again.unsaved == ["b.csv", "bids/c.csv"]
+
+
+def test_edits_go_with_a_folder_that_is_renamed(editor, plant):
+    editor.set_keys({("economics", "life_years"): 20, ("name",): None})
+    study = Editor(plant.rename(plant.with_name("works")) / "study.toml").load()
+    assert (study.name, study.economics.life_years) == ("works", 20)
+
+
 def test_a_save_that_fails_half_way_is_taken_back(draft, tmp_path, monkeypatch):
     move = Path.replace
 
@@ -80,7 +94,7 @@ def test_a_file_changed_on_disk_is_overwritten_only_when_asked(draft, tmp_path):
     assert on_disk(tmp_path) == OLD | {"b.csv": b"theirs"}
     draft.save(overwrite=["b.csv"])
     assert on_disk(tmp_path) == NEW | {"b.csv": b"newer b"}
-    assert (draft.home / "replaced" / "b.csv").read_bytes() == b"theirs"
+    assert draft.own_file("replaced/b.csv").read_bytes() == b"theirs"
 
 
 def test_undo_takes_back_a_discard_but_not_the_memory_of_what_was_on_disk(draft, tmp_path):

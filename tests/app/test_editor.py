@@ -7,7 +7,8 @@ import pytest
 
 from optdesign import InputError, load_study
 from optdesign.app import starting, uploads
-from optdesign.app.editor import Editor, as_stated
+from optdesign.app.editor import Editor
+from optdesign.app.field_text import as_stated, as_text
 from optdesign.app.problems import at_cells, at_key
 from optdesign.app.sketch import sketch
 from optdesign.app.toml_edits import with_keys
@@ -43,6 +44,28 @@ def test_comments_layout_and_spellings_are_kept():
     expected = BY_HAND.replace("15", "20").replace("60", "70")
     assert with_keys(BY_HAND, changes) == expected
     assert with_keys(BY_HAND.replace("\n", "\r\n"), changes) == expected.replace("\n", "\r\n")
+
+
+def test_a_cleared_key_keeps_its_comment_and_a_name_its_spelling():
+    assert '# "life years" = 15  # the lease' in with_keys(BY_HAND, {("economics", "life_years"): None})
+    text = with_keys('measures = {A = {cost = 1}}\n[pipes]\n"P-1" = "2"\n', {("pipes", "P_1"): "3"})
+    assert tomllib.loads(with_keys(text, {("measures", "B", "cost"): 2})) == {
+        "measures": {"A": {"cost": 1}, "B": {"cost": 2}},
+        "pipes": {"P-1": "2", "P_1": "3"},
+    }
+
+
+@pytest.mark.parametrize("stated", [0.08, "0.08", "0,08", "8 %"])
+def test_a_share_is_shown_in_the_unit_that_a_typed_number_takes(stated):
+    spec = KEYS["economics.discount_rate"]
+    assert (as_text(stated, spec), as_stated("9", spec, "si", stated)) == ("8 %", "9 %")
+
+
+def test_text_typed_over_a_file_that_has_changed_is_not_entered(editor):
+    seen = editor.text("study.toml")
+    editor.set_keys({("economics", "life_years"): 20})
+    with pytest.raises(InputError, match="changed elsewhere"):
+        editor.set_text("study.toml", seen, seen + "# mine\n")
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -103,6 +126,7 @@ def test_cells_without_a_header_go_where_they_are_pasted(editor):
     flows = {user.name: user.flow_m3_s / CFM_M3_S for user in editor.load().demand.consumers}
     assert [flows[name] for name in ("Grinder", "Saw", 'Big, "new" saw')] == pytest.approx([50, 7, 9])
     assert len(editor.sheet(USERS).pasted(2, 0, "Machine\tRoom\t1\t7\t90").rows) == 12
+    assert len(editor.sheet(USERS).pasted(10, 0, "Saw\tmachine shop\nMachine\tRoom").rows) == 12
     with pytest.raises(InputError, match="past the last column"):
         editor.sheet(USERS).pasted(2, 5, "1\t2")
 

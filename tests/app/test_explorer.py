@@ -1,13 +1,14 @@
+import queue
 import threading
 from dataclasses import replace
 
 import pytest
 
 import optdesign
-from optdesign.app.by_hand import swapped, with_part
+from optdesign.app.by_hand import choices, swapped, with_part
 from optdesign.app.explorer import Explorer
 from optdesign.app.jobs import Job
-from optdesign.app.levers import sliders, switches
+from optdesign.app.sliders import sliders, switches
 from optdesign.inputs.bundled import STUDIES
 from optdesign.study.design import Zone
 from tests.app.running import PATIENCE_S
@@ -22,21 +23,22 @@ DESIGN = optdesign.Design(
 
 
 def test_work_that_is_superseded_is_cancelled_and_never_shown(loop):
-    shown, started, cancelled = [], threading.Event(), []
-    job = Job(loop.post, lambda: shown.append(job.run.value))
+    shown, started, cancelled, begun = [], threading.Event(), [], []
+    job, queued = Job(loop.post, lambda: shown.append(job.run.value)), threading.Event()
 
     def slow(monitor):
         yield "early, but not yet heard"
         started.set()
-        cancelled.append(monitor.cancel.wait(PATIENCE_S))
+        cancelled.append(monitor.cancel.wait(PATIENCE_S) and queued.wait(PATIENCE_S))
         yield "late"
 
     job.start(slow)
     assert started.wait(PATIENCE_S)
-    job.start(lambda _: pytest.fail("work that was superseded while it waited was begun"))
+    job.start(lambda _: [begun.append("superseded while it waited")])
     job.start(lambda _: ["newest"])
+    queued.set()
     loop.until(lambda: not job.run.is_running)
-    assert cancelled == [True] and set(shown) == {None, "newest"} and job.run.fresh == "newest"
+    assert cancelled == [True] and not begun and set(shown) == {None, "newest"} and job.run.fresh == "newest"
 
 
 def test_work_that_is_stopped_keeps_its_answer_and_a_failure_marks_the_last_one_stale(loop):
@@ -50,7 +52,7 @@ def test_work_that_is_stopped_keeps_its_answer_and_a_failure_marks_the_last_one_
 
 
 @pytest.mark.parametrize("example", ["machine-plant", "pharma-plant"])
-def test_every_lever_gives_a_value_that_the_study_takes(example):
+def test_every_slider_and_switch_gives_a_value_that_the_study_takes(example):
     study = optdesign.load_study(STUDIES / example)
     for slider in sliders(study):
         assert slider.low <= slider.own <= slider.high and slider.setting(slider.own) is None
@@ -99,10 +101,60 @@ def test_the_design_in_hand_and_the_pins_are_checked_under_the_latest_values(edi
     assert checked.result.cost == optdesign.evaluate(study, other).cost
     assert checked.pinned["Pin 1"].cost == optdesign.evaluate(study, DESIGN).cost
     assert checked.at_own_values.cost == optdesign.evaluate(plant, other).cost
-    assert not explorer.search.run.is_running
 
     after_a_crash = Explorer(editor, loop.post, lambda: None)
     after_a_crash.follow(editor.load())
     assert loop.until(lambda: after_a_crash.check.run.fresh).result.cost == pytest.approx(checked.result.cost)
     assert list(after_a_crash.pins) == ["Pin 1"]
     after_a_crash.pause()
+
+
+def test_a_search_ends_when_its_last_tab_is_closed(editor, loop, monkeypatch):
+    solve, ended, left = optdesign.api.solve, queue.SimpleQueue(), threading.Event()
+
+    def held(study, progress, cancel):
+        ended.put(solve(study, progress=lambda now: (progress(now), left.wait(PATIENCE_S)), cancel=cancel))
+        raise optdesign.Cancelled
+
+    monkeypatch.setattr(optdesign.api, "solve", held)
+    explorer = Explorer(editor, loop.post, lambda: None)
+    explorer.enter()
+    explorer.follow(editor.load())
+    loop.until(lambda: explorer.search.run.progress)
+    explorer.leave()
+    left.set()
+    assert ended.get(timeout=PATIENCE_S).stopped_by == "interrupt"
+
+
+def test_a_design_that_no_longer_fits_is_pinned_and_one_that_fails_outlives_keep(editor, loop):
+    explorer = Explorer(editor, loop.post, lambda: None)
+    explorer.follow(editor.load(), DESIGN)
+    explorer.set({"demand.scale": "200 %"})
+    explorer.keep_settings()
+    explorer.follow(editor.load())
+    assert explorer.design == DESIGN and not loop.until(lambda: explorer.check.run.fresh).result.ok
+
+    editor.set_cell("network.pipes", 1, 0, "ring-1", "renamed")
+    explorer.follow(editor.load())
+    explorer.pause()
+    assert list(explorer.pins.values()) == [DESIGN.to_dict()]
+
+
+def test_a_setting_keeps_its_value_in_other_units_and_goes_with_its_slider(editor, loop):
+    explorer = Explorer(editor, loop.post, lambda: None)
+    explorer.set({"demand.pressure_shift": "2 psi", "rules.max_velocity": "30 ft/s"})
+    editor.set_keys({("units",): "si"})
+    editor.unset_section("network")
+    explorer.follow(study := editor.load())
+    explorer.pause()
+    ((key, setting),) = explorer.settings.items()
+    assert next(each for each in sliders(study) if each.key == key).position(setting) == pytest.approx(0.137895, 1e-5)
+
+
+def test_each_kind_of_zone_is_offered_its_own_equipment(editor):
+    def offered(supply):
+        return choices(editor.load(), Zone(supply=supply, consumers=(), set_pressure_pag=5e5))
+
+    assert list(offered("regulator")) == ["regulators"]
+    for supply in ("booster", "station"):
+        assert {"booster" in name for name in offered(supply)["compressors"]} == {supply == "booster"}

@@ -1,20 +1,22 @@
 // What only the browser can do: take files that are dropped or chosen, and cells that are pasted.
 
+const MOST_MESSAGE_BYTES = 990_000; // the socket drops a longer one
+
 async function upload(zone, files) {
   // A study's own file goes first, and its tables then join it.
   files = [...files].sort((a, b) => isStudy(b) - isStudy(a));
   const { target, units = "si" } = zone.dataset;
-  const problems = [];
+  const problems = [], notes = [];
   zone.ariaBusy = "true";
   for (const [index, file] of files.entries()) {
     const query = new URLSearchParams({ name: file.name, target: target === "start" && index ? "" : target, units });
     const reply = await fetch(`/upload?${query}`, { method: "PUT", body: file }).catch(() => null);
-    if (reply?.ok) continue;
-    problems.push(reply ? await reply.text() : `"${file.name}" could not be sent. It may be too large.`);
-    if (target === "start") break;
+    const words = reply ? await reply.text() : `"${file.name}" could not be sent. It may be too large.`;
+    if (words) (reply?.ok ? notes : problems).push(words);
+    if (target === "start" && problems.length) break;
   }
   zone.ariaBusy = "false";
-  zone.dispatchEvent(new CustomEvent("uploaded", { detail: { problems } }));
+  zone.dispatchEvent(new CustomEvent("uploaded", { detail: { problems, notes } }));
 }
 
 function isStudy(file) {
@@ -46,7 +48,8 @@ addEventListener("paste", (event) => {
   const cell = api.getFocusedCell();
   api.stopEditing(true);
   const row = cell.rowPinned ? api.getPinnedTopRow(0) : api.getDisplayedRowAtIndex(cell.rowIndex);
-  const detail = { row: row.data.row, column: Number(cell.column.colId) || 0, text };
+  const fits = new Blob([JSON.stringify(JSON.stringify(text))]).size < MOST_MESSAGE_BYTES;
+  const detail = { row: row.data.row, column: Number(cell.column.colId) || 0, text: fits ? text : null };
   grid.dispatchEvent(new CustomEvent("pasted", { detail }));
 });
 

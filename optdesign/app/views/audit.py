@@ -7,8 +7,8 @@ from nicegui import ui
 
 from optdesign.app.jobs import Run
 from optdesign.app.project import Answer
-from optdesign.app.views import blocks, runs
-from optdesign.app.views.parts import box, button, card, notice, text
+from optdesign.app.views import runs
+from optdesign.app.views.parts import box, button, card, notice, show_blocks, text
 from optdesign.app.views.tab import Tab
 from optdesign.exploration.audit.result import Audit
 from optdesign.reports.audit import headline, measures
@@ -51,7 +51,7 @@ def _package(tab: Tab, answer: Answer) -> None:
         with box("stack" + " stale" * run.is_stale):
             if chosen.selected:
                 facts = Facts(headline.facts(chosen, display)[-3:])
-                blocks.show([facts, replace(measures.stacked(chosen), title="")], display)
+                show_blocks([facts, replace(measures.stacked(chosen), title="")], display)
             else:
                 text("No measure is ticked.", "muted")
         return None

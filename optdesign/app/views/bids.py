@@ -4,7 +4,7 @@ from functools import partial
 
 from nicegui import ui
 
-from optdesign.app.editor import BIDS
+from optdesign.app.dropped_files import BIDS
 from optdesign.app.views import runs
 from optdesign.app.views.parts import box, drop_zone
 from optdesign.app.views.tab import Tab
@@ -17,14 +17,14 @@ def page(tab: Tab) -> None:
         project.left_out = project.left_out - {name} if is_on else project.left_out | {name}
         project.rank()
 
-    def files(_revision: int) -> None:
-        for name in tab.editor.bids():
+    def files(names: list[str]) -> None:
+        for name in names:
             check = ui.checkbox(name, value=name not in project.left_out).props("dense")
             check.on_value_change(partial(lambda name, event: include(name, event.value), name))
 
     with box("card"):
         drop_zone(tab, BIDS, "Drop in the returned bid forms, or a table of bids", project.rank).classes("tall")
-        tab.live(lambda: project.revision, files, "bar")
+        tab.live(lambda: project.bids, files, "bar")
         with box("bar"):
             runs.start_and_stop(tab, project.ranking, "Rank the bids", project.rank)
     runs.study_problems(tab)

@@ -9,9 +9,9 @@ from nicegui import ui
 from optdesign.app.editor import EXISTING, PROFILE
 from optdesign.app.problems import at_key, in_files, in_words
 from optdesign.app.sketch import sketch
-from optdesign.app.views import blocks, fields, plant
+from optdesign.app.views import fields, plant
 from optdesign.app.views.grid import Grid
-from optdesign.app.views.parts import box, button, card, drop_zone, named, notice, text
+from optdesign.app.views.parts import box, button, card, drop_zone, named, notice, show_blocks, text
 from optdesign.app.views.tab import Tab
 from optdesign.inputs.studies.keys import KEYS, SECTIONS
 from optdesign.inputs.tables.equipment import FORMS
@@ -143,7 +143,7 @@ def _table(tab: Tab, key: str) -> None:
     if key.startswith("catalogs."):
         text("Quotes, and what the plant already owns. They are used beside the built-in catalog.", "muted")
     elif key != "demand.consumers":
-        text(KEYS[key].meaning.replace("`", "") + ".", "muted")
+        text(KEYS[key].help + ".", "muted")
     Grid(tab, key)
     _file_bar(tab, key, "Or drop in a CSV file or a workbook" + ", or a logger file" * (key == PROFILE))
 
@@ -159,7 +159,7 @@ def _file_bar(tab: Tab, key: str, words: str) -> None:
 def _profile(tab: Tab) -> None:
     def plot(study: Study | None) -> None:
         if study and study.demand.series:
-            blocks.show(as_read(study.demand.series, Display.of(study)), Display.of(study))
+            show_blocks(as_read(study.demand.series, Display.of(study)), Display.of(study))
         elif tab.project.problems:
             text("The log is plotted here once the study is complete.", "muted")
 
@@ -178,7 +178,7 @@ def _profile(tab: Tab) -> None:
 def _pipes(tab: Tab) -> None:
     def draw(_revision: int) -> None:
         pipes, users = (tab.editor.sheet(key) for key in ("network.pipes", "demand.consumers"))
-        blocks.show([sketch(pipes, str(tab.editor.stated.get("network.source", "")), users.column("node"))], Display())
+        show_blocks([sketch(pipes, str(tab.editor.stated.get("network.source", "")), users.column("node"))], Display())
 
     fields.study_keys(tab, _keys_of("network"))
     Grid(tab, "network.pipes")
@@ -191,8 +191,15 @@ def _files(tab: Tab) -> None:
 
     def source(name: str) -> None:
         area = ui.textarea(name).props("outlined autogrow spellcheck=false").classes("source")
-        area.on("change", lambda event: tab.edit(lambda _: editor.set_text(name, event.args)))
-        tab.watch(lambda: editor.text(name).replace("\r\n", "\n"), area.set_value)
+        seen = area.value
+
+        def show(latest: str) -> None:
+            nonlocal seen
+            if area.value in (seen, latest):  # or it would wipe what is being typed
+                area.value = seen = latest
+
+        area.on("change", lambda event: tab.edit(lambda _: editor.set_text(name, seen, event.args)))
+        tab.watch(lambda: editor.text(name).replace("\r\n", "\n"), show)
 
     text("The study's own text, for what the forms do not cover, such as scenarios.", "muted")
     drop_zone(tab, "", "Drop in a file that the study names")

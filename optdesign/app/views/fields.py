@@ -5,7 +5,7 @@ from typing import Any
 
 from nicegui import ui
 
-from optdesign.app.editor import as_stated, as_text
+from optdesign.app.field_text import as_stated, as_text
 from optdesign.app.problems import at_key
 from optdesign.app.views.parts import box, set_class
 from optdesign.app.views.tab import Tab
@@ -42,11 +42,11 @@ def field(
     label = spec.title
     choices = ["true", "false"] if spec.kind is Kind.FLAG else choices or list(spec.choices * (spec.kind is Kind.TEXT))
     element = ui.select([], label=label, clearable=True) if choices else ui.input(label)
-    element.props(_LOOK).props["hint"] = spec.meaning.replace("`", "")
+    element.props(_LOOK).props["hint"] = spec.help
 
     def show(value: Any) -> None:
         default = default_text(spec, units := tab.editor.units)
-        written = as_text(value)
+        written = as_text(value, spec)
         if isinstance(element, ui.select):
             element.set_options([*dict.fromkeys(filter(None, [*choices, written]))], value=written or None)
             element.props["display-value"] = written or default
@@ -58,7 +58,7 @@ def field(
 
     def commit(text: str | None) -> None:
         value = as_stated(text or "", spec, tab.editor.units, read())
-        if as_text(value) != as_text(read()):
+        if as_text(value, spec) != as_text(read(), spec):
             tab.edit(lambda _: write(value))
         show(read())
 

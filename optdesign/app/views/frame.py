@@ -7,7 +7,7 @@ from nicegui import ui
 
 from optdesign.app.draft import ChangedOnDisk
 from optdesign.app.editor import Editor
-from optdesign.app.views.parts import box, button, icon_button, named, text
+from optdesign.app.views.parts import box, button, icon_button, named, notice, text
 from optdesign.app.views.tab import Tab
 from optdesign.inputs.findings import listed
 from optdesign.reports.svg import BAD, PALETTE
@@ -27,6 +27,8 @@ def around(tab: Tab, title: str, pages: list[str]) -> Iterator[None]:
     if title != "Studies":
         tab.watch(lambda: tab.is_left_behind, lambda is_left: ui.navigate.to("/edit") if is_left else None)
     with box(f"page {title.lower()}", "main"):
+        if tab.workspace.project:
+            tab.live(lambda: _half_saved(tab), lambda lines: notice(lines, "bad"), "stack whole")
         yield
 
 
@@ -54,9 +56,15 @@ def _study(tab: Tab, title: str, pages: list[str]) -> None:
     tab.watch(lambda: project.revision, show)
 
 
+def _half_saved(tab: Tab) -> list[str]:
+    draft = tab.editor.draft
+    names = [name for name in draft.half_saved if name in draft.unsaved]
+    return [f"The last save was cut short before it reached {listed(names)}. Save again."] if names else []
+
+
 def _discard(tab: Tab, names: list[str]) -> None:
     if tab.edit(lambda editor: editor.draft.discard(names)):
-        ui.notify(f"Your edits to {listed(names)} are discarded. Undo brings them back.")
+        tab.tell(f"Your edits to {listed(names)} are discarded. Undo brings them back.")
 
 
 def _save(tab: Tab, overwrite: Iterable[str] = ()) -> None:

@@ -83,7 +83,7 @@ class Grid:
         letters = max(len(sheet.cell(row, at)) for row in range(sheet.top, sheet.top + 100))
         key = sheet.keys[at] if at < len(sheet.keys) else None
         spec = sheet.form.spec(key) if key else None
-        meaning = f"{spec.meaning}. Value: {allowed_text(spec, self._tab.editor.units)}." if spec else "Not used."
+        meaning = f"{spec.help}. Value: {allowed_text(spec, self._tab.editor.units)}." if spec else "Not used."
         return {"field": str(at), "minWidth": 8 * min(max(letters, 8), 30) + 24, "flex": 1, "context": meaning}
 
     def _show(self, in_full: bool = False) -> None:
@@ -106,7 +106,7 @@ class Grid:
                 add = partial(Sheet.with_column, heading=heading_text(spec, self._tab.editor.units))
                 with ui.item(on_click=partial(self._change, add)), ui.item_section():
                     ui.item_label(key)
-                    ui.item_label(spec.meaning).props("caption")
+                    ui.item_label(spec.help).props("caption")
 
     def _change(self, change: Callable[[Sheet], Sheet]) -> None:
         self._tab.edit(lambda editor: editor.set_sheet(self._key, change(self._read())))
@@ -122,7 +122,10 @@ class Grid:
             self._show(in_full=True)
 
     def _on_pasted(self, event: Any) -> None:
-        self._change(lambda sheet: sheet.pasted(**event.args))
+        if event.args["text"] is None:
+            self._tab.complain("That is too much to paste. Save it as a file, and drop that in.")
+        else:
+            self._change(lambda sheet: sheet.pasted(**event.args))
 
     async def _delete_row(self) -> None:
         index = await ui.run_javascript(f"focusedRow({self._grid.id})", timeout=30)

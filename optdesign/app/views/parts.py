@@ -1,4 +1,4 @@
-"""Small pieces that several pages use. Text always goes in as text: only `blocks` makes markup."""
+"""Small pieces that several pages use. Text always goes in as text: only `show_blocks` makes markup."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -10,8 +10,12 @@ from optdesign.app.jobs import Run
 from optdesign.app.views.tab import Tab
 from optdesign.reports.design.wording import gap_text
 from optdesign.reports.display import Display, typeset
+from optdesign.reports.document import Block
 from optdesign.reports.key_titles import without_keys
+from optdesign.reports.page import blocks_html
 from optdesign.study.units import Kind
+
+_CHART_WIDTH_PX = 720
 
 
 def text(words: str, classes: str = "", tag: str = "p") -> TextElement:
@@ -60,6 +64,11 @@ def notice(lines: Iterable[str], tone: str, title: str = "") -> None:
                 text(without_keys(typeset(line)))
 
 
+def show_blocks(blocks: Iterable[Block], display: Display) -> None:
+    """Those of a report's document."""
+    ui.html(blocks_html(blocks, display, _CHART_WIDTH_PX), sanitize=False).classes("blocks")
+
+
 def progress(run: Run, display: Display, waiting: str) -> None:
     """A search's best cost, bound and gap, or the steps of a longer run."""
     if not run.is_running:
@@ -80,7 +89,9 @@ def progress(run: Run, display: Display, waiting: str) -> None:
 def drop_zone(tab: Tab, target: str, words: str, then: Callable[[], object] = lambda: None) -> ui.element:
     """A file dropped anywhere on the page goes to it, so a page has one. `target` is as for `Workspace.take`."""
 
-    def on_uploaded(problems: list[str]) -> None:
+    def on_uploaded(problems: list[str], notes: list[str]) -> None:
+        if notes:
+            tab.tell("\n".join(notes))
         if problems:
             tab.complain("\n".join(problems))
         else:

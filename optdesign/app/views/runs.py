@@ -12,6 +12,7 @@ from optdesign.app.project import Answer
 from optdesign.app.views.parts import box, button, command, notice, progress, text
 from optdesign.app.views.tab import Tab
 from optdesign.reports.display import Display
+from optdesign.reports.file_names import PAGE
 
 _FRAMES = count()
 
@@ -58,7 +59,7 @@ def report(tab: Tab, job: Job[Answer], waiting: str, lead: Callable[[Answer], No
             downloads(answer)
             repeat(tab, lambda: [answer.arguments])
         frame = box("report", "iframe").props("title=Report")
-        frame.props["src"] = f"/files/{answer.arguments[0]}/report.html?{next(_FRAMES)}"
+        frame.props["src"] = f"/files/{answer.arguments[0]}/{PAGE}?{next(_FRAMES)}"
 
     tab.live(lambda: job.run.problems, lambda problems: notice(problems, "bad"))
     tab.live(lambda: job.run.fresh, draw)

@@ -84,9 +84,12 @@ class Tab:
         self.project.reread()
         return is_done
 
-    def complain(self, text: str) -> None:
+    def tell(self, text: str, is_bad: bool = False) -> None:
         with self.client:
-            ui.notify(text, type="negative", multi_line=True, close_button="Close", timeout=12_000)
+            ui.notify(text, type="negative" if is_bad else None, multi_line=True, close_button="Close", timeout=12_000)
+
+    def complain(self, text: str) -> None:
+        self.tell(text, is_bad=True)
 
     def _on_connect(self) -> None:
         self.workspace.watchers.add(self.update)

@@ -20,6 +20,7 @@ class CapacityMargin(Rule):
     """`redundancy` keeps it in the search, by asking for that much more."""
 
     id, title, priced_as = "capacity_margin", "Capacity margin", "Capacity margin"
+    switch = "rules.capacity_margin"
     topic, enforcement, table = Topic.CAPACITY, Enforcement.CONSTRAINT, "compressors"
     is_monotone = True
 

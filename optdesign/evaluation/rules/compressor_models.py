@@ -21,6 +21,7 @@ _RECOMMENDED = 2
 
 class CompressorModels(Rule):
     id, title, priced_as = "compressor_models", "Number of compressor models", "Number of compressor models"
+    switch = "rules.max_compressor_models"
     topic, enforcement, table = Topic.PLANT_ROOM, Enforcement.FILTER, "compressors"
 
     def check(self, evaluation: "Evaluation") -> Check | None:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 class HoldTime(StorageRule):
     id, title, priced_as = "hold_time", "Storage hold time", "Storage hold time"
+    switch = "rules.hold_time"
 
     def least_storage_m3(self, stations: Stations) -> Array:
         return _storage_m3_per_s(stations) * stations.study.rules.hold_time_s

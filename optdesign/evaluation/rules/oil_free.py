@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 class OilFree(Rule):
     id, title, is_yes_or_no = "oil_free", "Oil-injected compressors", True
+    switch = "air.oil_free"
     topic, enforcement, table, is_local = Topic.AIR_QUALITY, Enforcement.FILTER, "compressors", True
 
     def check(self, evaluation: "Evaluation") -> Check | None:

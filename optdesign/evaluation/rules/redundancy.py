@@ -33,6 +33,7 @@ def with_margin(study: Study, intake_m3_s: Any) -> Any:
 
 class Redundancy(Rule):
     id, title, priced_as = "redundancy", "Firm capacity", "Spare compressor"
+    switch = "rules.spare_compressors"
     topic, enforcement, table = Topic.CAPACITY, Enforcement.CONSTRAINT, "compressors"
     is_monotone = True
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 class RideThrough(DipRule):
     id, title = "ride_through", "Ride-through"
+    switch = "rules.ride_through"
 
     def drawn_m3(self, stations: Stations) -> Array:
         rules = stations.study.rules

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 class RingOutage(Rule):
     id, title = "ring_outage", "Ring outage"
+    switch = "rules.ring_outage"
     topic, enforcement, table = Topic.PIPEWORK, Enforcement.CONSTRAINT, "pipes"
     is_monotone, fails_at = True, "consumer"
 

@@ -114,6 +114,8 @@ class Rule:
     """Whether its value is only a count of what fails."""
     priced_as: str | None = None
     """If `--explain` prices it, what the price is that of."""
+    switch: str | None = None
+    """The study key that turns it on and off, if one does. The app then has a switch for it."""
 
     def check(self, evaluation: "Evaluation") -> Check | None:
         """The verdict, or `None` where the rule does not apply."""

@@ -54,6 +54,7 @@ class _Spares(Rule):
 
 class SpareDryers(_Spares):
     id, title, table, priced_as = "spare_dryers", "Spare dryers", "dryers", "Spare dryer"
+    switch = "rules.spare_dryers"
 
     def stages_m3_s(self, study: Study, treatment: Treatment, cut_in_pag: Any) -> dict[str, Any]:
         if not treatment.dryers:
@@ -63,6 +64,7 @@ class SpareDryers(_Spares):
 
 class SpareFilters(_Spares):
     id, title, table, priced_as = "spare_filters", "Spare filters", "filters", "Spare filters"
+    switch = "rules.spare_filters"
 
     def stages_m3_s(self, study: Study, treatment: Treatment, cut_in_pag: Any) -> dict[str, Any]:
         rated_m3_s, derating = (

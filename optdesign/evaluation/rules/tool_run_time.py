@@ -25,6 +25,7 @@ _RECOMMENDED_S = 60.0
 
 class ToolRunTime(DipRule):
     id, title, priced_as = "tool_run_time", "Run time of the largest tool", "Run time of the largest tool"
+    switch = "rules.tool_run_time"
     case, starts_at_cut_out = "peak", True
 
     def consumers(self, plant: Plant) -> list[int]:

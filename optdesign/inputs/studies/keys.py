@@ -73,6 +73,10 @@ EXCHANGE_RATE = Spec(
 )
 
 
+def key_spelling(key: str) -> str:
+    return ".".join(re.sub(r"[ -]", "_", part.strip()) for part in tidy(key).casefold().split("."))
+
+
 def usual_key(key: str) -> str:
     """A dotted key in its usual spelling. Raises `InputError`, with the nearest key, if there is none such.
 
@@ -81,7 +85,7 @@ def usual_key(key: str) -> str:
     """
     if key in KEYS:
         return key
-    name = ".".join(re.sub(r"[ -]", "_", part.strip()) for part in tidy(key).casefold().split("."))
+    name = key_spelling(key)
     if name in KEYS:
         return name
     if name.startswith(RATES) and name.removeprefix(RATES).isalpha():

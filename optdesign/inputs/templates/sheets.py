@@ -73,7 +73,7 @@ class Sheets:
             sheet.write_string(row, 1, value, self._entry)
             if spec:
                 sheet.write_string(row, 2, default_text(spec, self._units), self._note)
-                sheet.write_string(row, 3, spec.meaning.replace("`", ""), self._note)
+                sheet.write_string(row, 3, spec.help, self._note)
                 sheet.set_row(row, 15 * (len(spec.meaning) // _KEY_WIDTHS[3] + 1))
                 sheet.data_validation(row, 1, row, 1, self._guide(spec) | self._choices(spec))
             row += 1

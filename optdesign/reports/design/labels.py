@@ -10,7 +10,7 @@ _CELL_PX = 2
 _TURNS = np.exp(2j * np.pi * np.arange(16) / 16)
 
 
-class Sheet:
+class Labels:
     """Which parts of a drawing are taken: by labels and symbols, and by lines. Points are x + iy, in pixels."""
 
     def __init__(self, width: float, height: float) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from optdesign.evaluation.checks import RULE_TOLERANCE
 from optdesign.evaluation.evaluator import Evaluated
 from optdesign.physics.air import Array
-from optdesign.reports.design.labels import Sheet, around
+from optdesign.reports.design.labels import Labels, around
 from optdesign.reports.design.network_graph import Graph
 from optdesign.reports.design.network_layout import positions
 from optdesign.reports.display import Display, fixed
@@ -55,9 +55,9 @@ class NetworkDrawing:
 
     def svg(self, width: int) -> str:
         points, height = self._fitted(width)
-        canvas, sheet = Canvas(width, height), Sheet(width, height)
-        routes = self._draw_pipes(canvas, sheet, points)
-        self._draw_nodes(canvas, sheet, points)
+        canvas, labels = Canvas(width, height), Labels(width, height)
+        routes = self._draw_pipes(canvas, labels, points)
+        self._draw_nodes(canvas, labels, points)
         nodes = sorted(range(len(points)), key=lambda node: (node not in self._sources, self._spare_pa[node]))
         pipes = np.argsort(-self._speeds, kind="stable").tolist()
         outwards = np.zeros(len(points), dtype=complex)
@@ -65,7 +65,7 @@ class NetworkDrawing:
             outwards[[end, start]] += np.exp(1j * np.angle(points[end] - points[start])) * np.array([1, -1])
         is_crowded = len(pipes) > _FEW and len(pipes) * _ROOM_PER_PIPE_PX2 > width * height
         for node in nodes[: len(self._sources) + 1]:
-            self._label_node(canvas, sheet, node, points[node], outwards[node], briefly=False)
+            self._label_node(canvas, labels, node, points[node], outwards[node], briefly=False)
         # In a crowd, the commonest size is given once, in the legend.
         usual = Counter(map(self._size, pipes)).most_common(1)[0][0] if is_crowded else None
         are_all_marked = True
@@ -74,11 +74,11 @@ class NetworkDrawing:
             is_usual = self._size(pipe) == usual
             if not (briefly and is_usual):
                 start, end = routes[pipe]
-                are_all_marked &= self._label_pipe(canvas, sheet, pipe, start, end, briefly) or is_usual
+                are_all_marked &= self._label_pipe(canvas, labels, pipe, start, end, briefly) or is_usual
         has_few_consumers = np.isfinite(self._spare_pa).sum() <= _FEW
         for node in nodes[len(self._sources) + 1 : _MOST_NODE_LABELS]:
             briefly = is_crowded and not (has_few_consumers and np.isfinite(self._spare_pa[node]))
-            self._label_node(canvas, sheet, node, points[node], 1 - 1j if briefly else outwards[node], briefly)
+            self._label_node(canvas, labels, node, points[node], 1 - 1j if briefly else outwards[node], briefly)
         self._draw_legend(canvas)
         if usual:
             words = f"{'All' if are_all_marked else 'Most'} unmarked pipes are {usual}."
@@ -109,7 +109,7 @@ class NetworkDrawing:
         y = (places.imag - places.imag.min()) * down + margin.imag
         return x + 1j * y, float(y.max() + margin.imag)
 
-    def _draw_pipes(self, canvas: Canvas, sheet: Sheet, points: Array) -> list[tuple[complex, complex]]:
+    def _draw_pipes(self, canvas: Canvas, labels: Labels, points: Array) -> list[tuple[complex, complex]]:
         """Returns the stretch of each pipe that may bear its label."""
         bores_m = np.array([size.inner_diameter_m for size in self._graph.sizes])
         weights = 1.2 + (4.5 if len(bores_m) < 80 else 2.5) * bores_m / bores_m.max()
@@ -117,7 +117,7 @@ class NetworkDrawing:
         for supply in self._graph.feeds:
             one, other = points[supply.inlet], points[supply.node]
             canvas.line(one.real, one.imag, other.real, other.imag, _ZONE, stroke_width=2, stroke_dasharray="5 4")
-            sheet.add_line(one, other, len(self._links))
+            labels.add_line(one, other, len(self._links))
         for pipe, link in enumerate(self._links):
             start, end, pair = points[min(link)], points[max(link)], frozenset(link)
             aside = (
@@ -133,14 +133,14 @@ class NetworkDrawing:
                 canvas.path([(p.real, p.imag) for p in route], _ZONE_SHADE, stroke_width=weights[pipe] + 10)
             canvas.path([(p.real, p.imag) for p in route], stroke, stroke_width=weights[pipe], tip=tip)
             for one, other in pairwise(route):
-                sheet.add_line(one, other, pipe)
+                labels.add_line(one, other, pipe)
             routes.append((bends[0], bends[1]) if bends else (start, end))
         return routes
 
     def _size(self, pipe: int) -> str:
         return self._display.size(self._graph.sizes[pipe])
 
-    def _draw_nodes(self, canvas: Canvas, sheet: Sheet, points: Array) -> None:
+    def _draw_nodes(self, canvas: Canvas, labels: Labels, points: Array) -> None:
         radius = 4.5 if len(points) < 80 else 3.0
         for node, point in enumerate(points):
             pressure = self._display.text(self._pressures_pag[node], Kind.GAUGE_PRESSURE)
@@ -159,9 +159,11 @@ class NetworkDrawing:
                 canvas.circle(point.real, point.imag, radius, self._ink(node), stroke=PAPER, tip=tip)
             else:
                 canvas.circle(point.real, point.imag, radius - 1.2, PAPER, stroke=MUTED, stroke_width=1.2, tip=tip)
-            sheet.take(point, (1 + 1j) * (12 if node in self._sources else 2 * radius - 2))
+            labels.take(point, (1 + 1j) * (12 if node in self._sources else 2 * radius - 2))
 
-    def _label_pipe(self, canvas: Canvas, sheet: Sheet, pipe: int, start: complex, end: complex, briefly: bool) -> bool:
+    def _label_pipe(
+        self, canvas: Canvas, labels: Labels, pipe: int, start: complex, end: complex, briefly: bool
+    ) -> bool:
         """Whether there was room."""
         size = self._size(pipe)
         speed = fixed(self._display.number(self._graph.velocity_m_s[pipe], Kind.VELOCITY), 1)
@@ -177,7 +179,7 @@ class NetworkDrawing:
             along = np.exp(1j * np.angle(end - start))
             covered = min(box.real / (abs(along.real) + 1e-9), box.imag / (abs(along.imag) + 1e-9))
             choices = on_it * bool(covered < 0.5 * abs(end - start)) + beside
-            if (centre := sheet.place(choices, box, over=[pipe])) is not None:
+            if (centre := labels.place(choices, box, over=[pipe])) is not None:
                 corner = centre - box / 2
                 canvas.rect(corner.real, corner.imag, box.real, box.imag, PAPER, rx=3)
                 _write(canvas, centre, [(line, BAD if fails else PALETTE[0]) for line in lines])
@@ -185,7 +187,7 @@ class NetworkDrawing:
         return False
 
     def _label_node(
-        self, canvas: Canvas, sheet: Sheet, node: int, point: complex, outwards: complex, briefly: bool
+        self, canvas: Canvas, labels: Labels, node: int, point: complex, outwards: complex, briefly: bool
     ) -> None:
         number = self._display.number(self._pressures_pag[node], Kind.GAUGE_PRESSURE)
         pressure = fixed(number, 1 if self._display.units == "us" else 2), BAD if self._spare_pa[node] < 0 else MUTED
@@ -195,7 +197,7 @@ class NetworkDrawing:
             box = complex(max(text_width(text, _TEXT_PX) for text, _ in lines) + 2, _LINE_PX * len(lines))
             gap = 12 if node in self._sources else 8
             choices = around(point, box, outwards, gap) + around(point, box, outwards, gap + (8 if name else 3))
-            if (centre := sheet.place(choices, box)) is not None:
+            if (centre := labels.place(choices, box)) is not None:
                 _write(canvas, centre, lines)
                 return
 

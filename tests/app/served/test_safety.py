@@ -46,7 +46,7 @@ def ask_everywhere(app, **headers):
 
 def test_the_token_lets_the_own_origin_in(app):
     assert app.ask(f"/?token={app.token}")[0] == 200
-    assert ask_everywhere(app, Cookie=app.cookie, Origin=app.origin) == [200, 200, 404, 204, 200, 101]
+    assert ask_everywhere(app, Cookie=app.cookie, Origin=app.origin) == [200, 200, 404, 200, 200, 101]
 
 
 def test_nothing_answers_without_the_token(app):

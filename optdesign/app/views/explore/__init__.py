@@ -6,11 +6,12 @@ from nicegui import ui
 
 from optdesign.app.downloads import answer_of
 from optdesign.app.explorer import Checked
-from optdesign.app.views import blocks, runs
-from optdesign.app.views.explore import by_hand, chart, levers, pins, verdicts
-from optdesign.app.views.parts import box, card, named, notice, set_class
+from optdesign.app.views import runs
+from optdesign.app.views.explore import by_hand, chart, pins, sliders, verdicts
+from optdesign.app.views.parts import box, card, named, notice, set_class, show_blocks
 from optdesign.app.views.tab import Tab
 from optdesign.reports.display import Display
+from optdesign.reports.file_names import DESIGN
 from optdesign.study.study import Study
 
 
@@ -28,7 +29,7 @@ def page(tab: Tab) -> None:
             return
         display = Display.of(study)
         with named(box("rail card", "aside"), "What if"):
-            levers.panel(tab, study)
+            sliders.panel(tab, study)
         with box("stack") as whole:
             with box("pair"):
                 verdicts.in_hand(tab, display)
@@ -69,7 +70,7 @@ def _details(tab: Tab, display: Display) -> None:
         checked, title = state
         for each in checked.document.sections if checked else ():
             if each.title == title:
-                blocks.show(each.on_page, display)
+                show_blocks(each.on_page, display)
 
     def files(has_design: bool) -> None:
         if has_design and (answer := answer_of(tab.project, "check")):
@@ -89,4 +90,4 @@ def _details(tab: Tab, display: Display) -> None:
         tab.live(lambda: (explorer.checked, chosen.value), section)
     with card("Take it with you"):
         tab.live(lambda: explorer.checked is not None, files)
-        runs.repeat(tab, lambda: [("check", "design.toml", *settings()), ("solve", *settings())])
+        runs.repeat(tab, lambda: [("check", DESIGN, *settings()), ("solve", *settings())])

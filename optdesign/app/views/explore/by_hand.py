@@ -7,6 +7,7 @@ from typing import Any
 
 from nicegui import ui
 
+from optdesign.app import by_hand
 from optdesign.app.by_hand import part_of, swapped, with_count, with_part, with_size
 from optdesign.app.views import fields
 from optdesign.app.views.explore import verdicts
@@ -14,7 +15,7 @@ from optdesign.app.views.parts import box, card, named, text
 from optdesign.app.views.tab import Tab
 from optdesign.reports.design.wording import description
 from optdesign.reports.display import Display
-from optdesign.study.design import EQUIPMENT_TABLES, Design
+from optdesign.study.design import Design
 from optdesign.study.study import Study
 from optdesign.study.units import UNITS, Kind, shown_unit
 
@@ -54,14 +55,20 @@ class _Part:
 
 
 def editor(tab: Tab, study: Study, display: Display) -> None:
-    def draw(zones: list[str]) -> None:
-        for part in (_Part(tab, zone) for zone in ["", *zones]):
+    def supplies() -> dict[str, str] | None:
+        design = tab.project.explorer.design
+        return {name: zone.supply for name, zone in design.zones.items()} if design else None
+
+    def draw(zones: dict[str, str] | None) -> None:
+        for part in (_Part(tab, zone) for zone in ["", *(zones or ())]):
+            if (design := part.design) is None:
+                continue
             if zones:
                 text(f'Zone "{part.zone}"' if part.zone else "Main station", tag="h3")
             with box("by-hand"):
-                for table in EQUIPMENT_TABLES:
+                for table, catalog in by_hand.choices(study, design).items():
                     with box("stack tight"):
-                        _equipment(part, table, getattr(study.catalogs, table), display)
+                        _equipment(part, table, catalog, display)
                 with box("stack tight"):
                     has_pipes = study.pipes and not part.zone
                     text("Pressure and pipes" if has_pipes else "Pressure", "group")
@@ -72,7 +79,7 @@ def editor(tab: Tab, study: Study, display: Display) -> None:
     with card("Change your design by hand") as heading:
         with heading:
             verdicts.outcome(tab, display)
-        tab.live(lambda: list(getattr(tab.project.explorer.design, "zones", ())), draw)
+        tab.live(supplies, draw)
 
 
 def _equipment(part: _Part, table: str, catalog: dict[str, Any], display: Display) -> None:

@@ -2,8 +2,7 @@
 
 from optdesign.app.explorer import Checked, Found
 from optdesign.app.jobs import Run
-from optdesign.app.views import blocks
-from optdesign.app.views.parts import box, button, card, notice, progress, text
+from optdesign.app.views.parts import box, button, card, notice, progress, show_blocks, text
 from optdesign.app.views.tab import Tab
 from optdesign.evaluation.checks import Check
 from optdesign.evaluation.evaluator import Evaluated
@@ -60,7 +59,7 @@ def optimum(tab: Tab, display: Display) -> None:
         with box("stack tight" + " stale" * is_stale):
             if result.evaluation is None:
                 text(headline.verdict(result, display), "chip bad")
-                return blocks.show(rules.conflicts(result).on_page, display)
+                return show_blocks(rules.conflicts(result).on_page, display)
             proof = f"gap {gap_text(result.gap)}" if result.gap is not None else "no bound"
             _figures(
                 result.evaluation,

@@ -7,25 +7,12 @@ from typing import Any
 
 from optdesign.evaluation.rules import RULES
 from optdesign.inputs.studies.keys import KEYS
+from optdesign.inputs.text.quantities import read_quantity
 from optdesign.study.fields import specs
 from optdesign.study.prices import FACTORS
 from optdesign.study.repricing import factors_in_use
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, in_unit, shown_unit
-
-_CRITERIA = {
-    "redundancy": "rules.spare_compressors",
-    "capacity_margin": "rules.capacity_margin",
-    "compressor_models": "rules.max_compressor_models",
-    "hold_time": "rules.hold_time",
-    "tool_run_time": "rules.tool_run_time",
-    "ride_through": "rules.ride_through",
-    "ring_outage": "rules.ring_outage",
-    "spare_dryers": "rules.spare_dryers",
-    "spare_filters": "rules.spare_filters",
-    "oil_free": "air.oil_free",
-}
-"""The rules that one key switches on and off."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +34,9 @@ class Slider:
         return None if abs(number - self.own) < self.step / 2 else f"{number:.10g} {self.unit}".strip()
 
     def position(self, setting: str | None) -> float:
-        return float(setting.split()[0]) if setting else self.own
+        """A setting may be from when the study had other units."""
+        kind = KEYS[self.key].kind
+        return round(in_unit(read_quantity(setting, kind).value, kind, self.unit), 9) if setting else self.own
 
 
 @dataclass(frozen=True)
@@ -95,11 +84,11 @@ def sliders(study: Study) -> Iterator[Slider]:
 def switches(study: Study) -> Iterator[Switch]:
     """A criterion that is off comes on at its recommended value, or else its default."""
     has_ring = study.network is not None and len(study.pipes) >= len(study.network.nodes)
-    for name, key in _CRITERIA.items():
-        rule, spec, own = RULES[name], KEYS[key], _value(study, key)
+    for rule, key in ((rule, rule.switch) for rule in RULES.values() if rule.switch):
+        spec, own = KEYS[key], _value(study, key)
         advice = rule.recommended(study)
         on = own or (advice and _value(advice.study, key)) or spec.default or spec.kind is Kind.FLAG
-        if on and (has_ring or name != "ring_outage"):
+        if on and (has_ring or rule.id != "ring_outage"):
             off = "none" if spec.default is None else _written(0, spec.kind)
             yield Switch(key, spec.title, bool(own), _written(on, spec.kind), off)
 

@@ -4,7 +4,7 @@ from itertools import groupby
 
 from nicegui import ui
 
-from optdesign.app.levers import Slider, Switch, sliders, switches
+from optdesign.app.sliders import Slider, Switch, sliders, switches
 from optdesign.app.views.parts import box, button, icon_button, named, set_class, text
 from optdesign.app.views.tab import Tab
 from optdesign.inputs.studies.keys import KEYS
@@ -22,11 +22,11 @@ def panel(tab: Tab, study: Study) -> None:
     for each in (reset, keep):
         tab.watch(lambda: bool(explorer.settings), each.set_enabled)
     for group, members in groupby(sliders(study), key=lambda slider: slider.group):
-        with box("levers"):
+        with box("settings"):
             text(group, "group")
             for slider in members:
                 _slider(tab, slider)
-    with box("levers"):
+    with box("settings"):
         text("Design criteria", "group")
         for switch in switches(study):
             _switch(tab, switch)
@@ -49,9 +49,9 @@ def _slider(tab: Tab, slider: Slider) -> None:
         value.set_text(reading(slider.position(setting)))
         set_class(whole, "moved", setting)
 
-    with box("lever") as whole:
+    with box("setting") as whole:
         with box("bar"):
-            text(slider.title, "grow", "span").props["title"] = KEYS[slider.key].meaning.replace("`", "")
+            text(slider.title, "grow", "span").props["title"] = KEYS[slider.key].help
             icon_button(f"Put {slider.title.lower()} back to {reading(slider.own)}", lambda: move(slider.own), "replay")
             value = text("", "reading", "span")
         start = slider.position(explorer.settings.get(slider.key))
@@ -73,9 +73,9 @@ def _switch(tab: Tab, switch: Switch) -> None:
         toggle.value = switch.position(setting)
         set_class(whole, "moved", setting)
 
-    with box("lever bar") as whole:
+    with box("setting bar") as whole:
         toggle = ui.switch(switch.title, value=switch.position(explorer.settings.get(switch.key)))
         toggle.props("dense size=sm").classes("grow").on_value_change(lambda event: move(event.value))
         text(switch.on.replace("true", ""), "reading", "span")
-        whole.props["title"] = KEYS[switch.key].meaning.replace("`", "")
+        whole.props["title"] = KEYS[switch.key].help
     tab.watch(lambda: explorer.settings.get(switch.key), show)
