@@ -65,6 +65,11 @@ class Evaluated:
     def main(self) -> "Evaluation":
         return self.parts[0]
 
+    @property
+    def main_as_needed(self) -> "Evaluation":
+        """The main, asked for no more pressure than its zones need. It tells how much is to spare."""
+        return self.main
+
     def part(self, zone: str) -> "Evaluation":
         return next(part for part in self.parts if part.zone == zone)
 

@@ -68,7 +68,8 @@ def supplies(evaluation: Evaluation) -> list[Supply]:
 def wastes(whole: Evaluated) -> list[Waste]:
     """Largest first, over all zones."""
     found: dict[str, Waste] = {}
-    for waste in (each for part in whole.parts if not part.is_regulated for each in _wastes(part)):
+    parts = whole.main_as_needed, *whole.parts[1:]
+    for waste in (each for part in parts if not part.is_regulated for each in _wastes(part)):
         before = found.get(waste.cause, Waste(waste.cause, 0.0, 0.0))
         found[waste.cause] = Waste(waste.cause, before.energy_j + waste.energy_j, before.cost + waste.cost)
     return sorted((waste for waste in found.values() if waste.energy_j > 1.0), key=lambda waste: -waste.energy_j)

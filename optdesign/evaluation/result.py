@@ -124,7 +124,7 @@ class Result(Advised):
     @cached_property
     def pressure(self) -> PressureReason | None:
         """What sets the main's pressure in a design that meets every rule."""
-        return self.priced_pressure or (pressure_reason(self.evaluation.main) if self.evaluation else None)
+        return self.priced_pressure or (pressure_reason(self.evaluation.main_as_needed) if self.evaluation else None)
 
     @property
     def advised_on(self) -> Evaluated | None:

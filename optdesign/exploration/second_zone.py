@@ -1,7 +1,7 @@
 """What a second pressure zone would save, in a study that allows only one."""
 
 import threading
-from contextlib import suppress
+import time
 from dataclasses import replace
 
 from optdesign.evaluation.advisories import Advisory
@@ -24,7 +24,7 @@ from optdesign.study.zones import BOOSTER, STATION, ZoneKeys
 _ROUGH_GAP = 0.02
 _NOTABLE_SAVING = 0.01
 _MOST_NAMED = 3
-_SUPPLIED = {STATION: "a station of its own", BOOSTER: "a booster"}
+_SUPPLIED = {BOOSTER: "a booster", STATION: "a station of its own"}
 
 
 def with_zone_advised(result: Result, time_limit: float, cancel: threading.Event | None) -> Result:
@@ -33,22 +33,23 @@ def with_zone_advised(result: Result, time_limit: float, cancel: threading.Event
     if chosen is None or study.rules.max_pressure_zones > 1 or result.stopped_by or time_limit <= 0:
         return result
     users = study.demand.consumers
+    # The fewest consumers come first. That is the usual answer, and then the others have only to be beaten.
     bands = [
         frozenset(user.name for user in users if study.demand.need_pag([user.name]) > level_pag)
-        for level_pag in sorted({user.pressure_pag for user in users})
+        for level_pag in sorted({user.pressure_pag for user in users}, reverse=True)
         if level_pag + NOTABLE_LIFT_PA * 1.001 < max(user.pressure_pag for user in users)
     ]
-    hopes = {names: _hoped_saving(chosen.main, names) for names in bands}
-    if max(hopes.values(), default=0) < _NOTABLE_SAVING * chosen.cost.total:
-        return result
-    names, best = max(hopes, key=hopes.__getitem__), chosen
-    for supply in _supplies(study, names):
-        scope = Scope(zones={_name(study, names): ZoneScope(supply=supply, consumers=names)})
-        best = optimise(study, _ROUGH_GAP, time_limit / 2, scope=scope, start=best, cancel=cancel).evaluation or best
-    if (saving := chosen.cost.total - best.cost.total) < _NOTABLE_SAVING * chosen.cost.total:
+    best, least_saving, deadline = chosen, _NOTABLE_SAVING * chosen.cost.total, time.monotonic() + time_limit
+    for names, supply in [(band, way) for band in bands for way in _supplies(study, band)]:
+        to_beat, share_s = max(chosen.cost.total - best.cost.total, least_saving), (deadline - time.monotonic()) / 2
+        if share_s > 0 and _hoped_saving(chosen.main, names, supply) >= to_beat:
+            scope = Scope(zones={_name(study, names): ZoneScope(supply=supply, consumers=names)})
+            best = optimise(study, _ROUGH_GAP, share_s, scope=scope, start=best, cancel=cancel).evaluation or best
+    if (saving := chosen.cost.total - best.cost.total) < least_saving:
         return result
 
     (zone,) = best.design.zones.values()
+    names = frozenset(zone.consumers)
     highest = sorted(names, key=lambda name: (-study.demand.need_pag([name]), name))
     who = [f'"{name}"' for name in highest[:_MOST_NAMED]] + [f"{len(names) - _MOST_NAMED} more"] * (
         len(names) > _MOST_NAMED
@@ -59,28 +60,25 @@ def with_zone_advised(result: Result, time_limit: float, cancel: threading.Event
         f'"{highest[0]}" needs {high} and so sets the pressure of the whole plant. With a second pressure zone for '
         f"{joined(who) if len(names) > 1 else 'it'}, fed by {_SUPPLIED[zone.supply]}, the rest "
         f"could run at {low}. That would save about {money_text(saving, study)} over the life, or "
-        f"{saving / chosen.cost.total * 100:.0f} %. To allow it, set rules.max_pressure_zones = 2."
+        f"{saving / chosen.cost.total * 100:.0f} %. For the best such design, set rules.max_pressure_zones = 2."
     )
     check = at_most("pressure_zones", highest[0], *needs_pag, Kind.GAUGE_PRESSURE)
     return replace(result, zone_advisory=Advisory(check, text))
 
 
-def _hoped_saving(chosen: Evaluation, names: frozenset[str]) -> float:
+def _hoped_saving(chosen: Evaluation, names: frozenset[str], supply: str) -> float:
     """The energy that the main would save, less the least that a supply for these consumers could add."""
     study, users = chosen.study, chosen.study.demand.consumers
     set_pag, rest_pag = chosen.design.set_pressure_pag, study.demand.need_pag({user.name for user in users} - names)
     lower_pag = set_pag - (study.demand.need_pag(names) - rest_pag)
     power = chosen.plant.ledger.price(chosen.cash_by_part["power"]).present_value
     saved, share = power * (1 - pressure_factor(lower_pag, set_pag, study.site.pressure_paa)), flow_share(users, names)
-    hopes = [0.0]
-    for supply in _supplies(study, names):
-        with suppress(InputError):  # they may share pipes with the rest
-            parts = Parts(study, {_name(study, names): ZoneScope(supply=supply, consumers=names)})
-            least = quick_bound(parts.zone_study(_name(study, names), rest_pag if supply == BOOSTER else None), Scope())
-            hopes.append(
-                saved - least if supply == BOOSTER else saved * (1 - share) - least + share * chosen.cost.total
-            )
-    return max(hopes)
+    try:
+        parts = Parts(study, {_name(study, names): ZoneScope(supply=supply, consumers=names)})
+    except InputError:  # they share pipes with the rest
+        return 0.0
+    least = quick_bound(parts.zone_study(_name(study, names), rest_pag if supply == BOOSTER else None), Scope())
+    return saved - least if supply == BOOSTER else saved * (1 - share) - least + share * chosen.cost.total
 
 
 def _name(study: Study, names: frozenset[str]) -> str:

@@ -58,6 +58,8 @@ def _difference(
     if kept.broken:
         return change, f"At {shown} the first design would fail on {_rules(kept)}.", None
     saving = kept.total - new.cost["total"]
+    if kept.total < (new.lower_bound or 0.0) * (1 - 1e-6):
+        return change, f"At {shown} the first design is not among those allowed.", None
     if saving < 0.5:
         return change, "The two designs cost the same, within the optimality gap.", None
     why = f"At {shown} the second design saves {money_text(saving, studies[1])}"

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from optdesign.study.controls import Controls, UnitControl, unit_names
 from optdesign.study.units import BAR_PA
-from optdesign.study.zones import REGULATOR
+from optdesign.study.zones import BOOSTER, REGULATOR
 
 FORMAT = 1
 """The version of the study, design and result formats."""
@@ -89,6 +89,10 @@ class Zone(Design):
     inlet_pag: float | None = None
     """What the main keeps at its inlet. By default a regulator's least, or the most that a booster can count on."""
     regulators: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def takes_any_inlet(self) -> bool:
+        return self.supply == BOOSTER and self.inlet_pag is None
 
     @classmethod
     def of(cls, alone: Design, supply: str, consumers: tuple[str, ...], inlet_pag: float | None) -> "Zone":

@@ -53,7 +53,7 @@ addEventListener("paste", (event) => {
   grid.dispatchEvent(new CustomEvent("pasted", { detail }));
 });
 
-// A field sends its text when it is left, and a reload must count as that.
+// A cell sends its text when it is left, and a reload must count as that.
 addEventListener("beforeunload", () => document.activeElement.blur());
 
 window.focusedRow = (grid) => {

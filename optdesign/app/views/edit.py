@@ -198,7 +198,12 @@ def _files(tab: Tab) -> None:
             if area.value in (seen, latest):  # or it would wipe what is being typed
                 area.value = seen = latest
 
-        area.on("change", lambda event: tab.edit(lambda _: editor.set_text(name, seen, event.args)))
+        def enter(typed: str) -> None:
+            if typed != seen:
+                tab.edit(lambda _: editor.set_text(name, seen, typed))
+
+        area.on("change", lambda event: enter(event.args))
+        tab.on_leaving(area, lambda: enter(area.value))
         tab.watch(lambda: editor.text(name).replace("\r\n", "\n"), show)
 
     text("The study's own text, for what the forms do not cover, such as scenarios.", "muted")

@@ -43,8 +43,10 @@ def field(
     choices = ["true", "false"] if spec.kind is Kind.FLAG else choices or list(spec.choices * (spec.kind is Kind.TEXT))
     element = ui.select([], label=label, clearable=True) if choices else ui.input(label)
     element.props(_LOOK).props["hint"] = spec.help
+    written = ""
 
     def show(value: Any) -> None:
+        nonlocal written
         default = default_text(spec, units := tab.editor.units)
         written = as_text(value, spec)
         if isinstance(element, ui.select):
@@ -69,6 +71,7 @@ def field(
         element.on_value_change(lambda event: commit(event.value))
     else:
         element.on("change", lambda event: commit(event.args))
+        tab.on_leaving(element, lambda: commit(element.value) if element.value != written else None)
     tab.watch(lambda: (read(), tab.editor.units), lambda state: show(state[0]))
     tab.watch(lambda: tab.project.problems, lambda problems: show_problem(at_key(problems, key)))
 

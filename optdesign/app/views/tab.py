@@ -60,6 +60,10 @@ class Tab:
 
         self.watch(select, redraw)
 
+    def on_leaving(self, field: ui.element, enter: Callable[[], object]) -> None:
+        """A field enters its text when it is left, and a tab that is reloaded or closed may not get to say so."""
+        self.client.on_disconnect(lambda: None if field.is_deleted else enter())
+
     def update(self) -> None:
         self._watches = [(owner, check) for owner, check in self._watches if not owner.is_deleted]
         for owner, check in self._watches.copy():

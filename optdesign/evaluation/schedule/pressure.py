@@ -102,6 +102,6 @@ class PressureBudget(Part):
                 for pa in (max(round(self.margin_pa), 0), _USUAL_PIPES_PA)
             )
             yield (
-                f'The study has no pipes, so no pressure drop is allowed for them. "{self.consumer}" has {margin} to '
-                f"spare, and pipes usually take {usual}. Add a [network], or include their drop in its pressure."
+                f'No pipes are given, so no pressure drop is allowed for them. "{self.consumer}" has {margin} to '
+                f"spare, and pipes usually take {usual}. Add them to [network], or include their drop in its pressure."
             )

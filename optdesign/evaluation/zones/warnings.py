@@ -23,15 +23,9 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
             yield f'The study allows zone "{name}" only the supply {allowed}, but this design gives it "{supply}".'
     yield from shared_profile_warnings(whole)
     yield from _across_zones(whole)
+    yield from _joining_pipes(whole)
     for part in whole.parts[1:]:
         supply, flows = zones[part.zone].supply, part.plant.flows
-        if study.network and not (part.zone in study.zones and study.zones[part.zone].source):
-            routes, names = routes_of(study), zones[part.zone].consumers
-            if passing := routes.passing(branch := routes.branch(part.zone, names), names):
-                yield (
-                    f'Pipe "{passing[0]}" would join two zones, "{part.zone}" and the main. It is taken as the '
-                    f"main's, with the zone's {supply} at \"{branch.source}\", beside its consumers."
-                )
         if supply == BOOSTER:
             yield from _booster_warnings(whole, part)
         if supply == REGULATOR:
@@ -47,7 +41,7 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
         if is_open and (factor := flows.orifice_factor(part.mean_header_pag)) > _NOTABLE_LEAKS:
             yield (
                 f'Zone "{part.zone}" works far above demand.reference_pressure, so its leaks and unregulated users are '
-                f"taken to draw {factor:.1f} times what is stated. Give the zone its own reference_pressure."
+                f"taken to draw {factor:.1f} times what is stated. Give the zone a reference pressure of its own."
             )
 
 
@@ -57,6 +51,33 @@ def shared_profile_warnings(whole: Evaluated) -> Iterator[str]:
             "The profile gives only the whole plant's flow, so each zone is taken to have the same share of it at all "
             "times: that of its consumers' mean flows."
         )
+
+
+def _joining_pipes(whole: Evaluated) -> Iterator[str]:
+    """A zone on a loop has no pipes of its own. A pipe with such a zone at each end is the likely mistake."""
+    study, zones = whole.study, whole.design.zones
+    ends: dict[str, list[str]] = defaultdict(list)
+    feeds, pipes = {}, {}
+    for name, zone in zones.items() if study.network else ():
+        if not (name in study.zones and study.zones[name].source):
+            branch = routes_of(study).branch(name, zone.consumers)
+            feeds[name] = f'{zone.supply} at "{branch.source}"'
+            pipes[name] = routes_of(study).passing(branch, zone.consumers)
+            for pipe in pipes[name]:
+                ends[pipe].append(name)
+    between = {pipe: names for pipe, names in ends.items() if len(names) > 1}
+    for pipe, (one, other, *_) in between.items():
+        yield (
+            f'Pipe "{pipe}" would join two zones, "{one}" and "{other}". It is taken as part of a loop of the main, '
+            f"with the {feeds[one]} and the {feeds[other]}. If it is not there, delete it or mark it closed."
+        )
+    for name, passing in pipes.items():
+        if passing and between.keys().isdisjoint(passing):
+            named = " and ".join(f'"{pipe}"' for pipe in passing)
+            yield (
+                f'The pipes {named} would join two zones, "{name}" and the main. They are taken as the main\'s, with '
+                f"the zone's {feeds[name]}, beside its consumers."
+            )
 
 
 def _across_zones(whole: Evaluated) -> Iterator[str]:

@@ -34,7 +34,7 @@ class ZonedEvaluation(Evaluated):
         self.study, self.design, self.studies = study, design, Parts(study, design.zones)
         self._inlets_pag = {name: self._stated_inlet_pag(zone) for name, zone in design.zones.items()}
         for name, zone in design.zones.items():
-            if zone.supply == BOOSTER and zone.inlet_pag is None:
+            if zone.takes_any_inlet:
                 self._inlets_pag[name] = self._assured_inlet_pag(name)
             self._check_feed(name, zone)
         self._parts = [self._main(), *(Evaluation(*self._zone(name)) for name in design.zones)]
@@ -51,6 +51,29 @@ class ZonedEvaluation(Evaluated):
             own = (check for check in part.checks if not RULES[check.rule].is_plant_wide)
             found += [check.in_zone(part.zone) for check in (self._of_regulators(part) if part.is_regulated else own)]
         return found + [check for rule in RULES.values() if rule.is_plant_wide and (check := rule.check(self))]  # type: ignore[arg-type]
+
+    @cached_property
+    def main_as_needed(self) -> Evaluation:
+        """A booster with no stated inlet takes all that the main keeps, but may need less."""
+        boosted = (name for name, zone in self.design.zones.items() if zone.takes_any_inlet)
+        needed = {name: replace(self.design.zones[name], inlet_pag=self._least_inlet_pag(name)) for name in boosted}
+        design = replace(self.design, zones={**self.design.zones, **needed})
+        return ZonedEvaluation(self.study, design).main if needed else self.main
+
+    def _least_inlet_pag(self, name: str) -> float:
+        """The lowest step of pressure, within its boosters' range, at which the zone fails nothing further."""
+        part, zone, step_pa = self.part(name), self.design.zones[name], self.study.rules.pressure_step_pa
+        models, inlet_pag = (*zone.compressors, *zone.later_compressors), part.study.inlet_pag
+        ranges = (
+            self.study.catalogs.compressors[each].inlet_range_pag(self.study.site.pressure_paa) for each in models
+        )
+        lowest_pag, failing = max(step_pa, *(low for low, _ in ranges)), {check.rule for check in part.failures}
+        while (lower_pag := round(inlet_pag - step_pa, 6)) >= lowest_pag:
+            leaner = Evaluation(self.studies.zone_study(name, lower_pag, models), part.design)
+            if not {check.rule for check in leaner.failures} <= failing:
+                break
+            inlet_pag = lower_pag
+        return inlet_pag
 
     def _of_regulators(self, part: Evaluation) -> list[Check]:
         """Few rules bear on such a zone, and what its regulators must withstand is the main's pressure."""

@@ -94,7 +94,10 @@ def _with_zones(measure: Measure, lines: list[tuple[str, Any]], study: Study, se
         with findings.at(place):
             design = with_pressures(study.existing, [measure])
             if clash := design.shared_consumers():
-                raise InputError(f"{listed(clash)} would be in two zones. Restate the zone that has it now, too.")
+                raise InputError(
+                    f"{listed(clash)} would be in two zones, and one zone cannot be fed from another. Leave it out of "
+                    "the new zone, or restate the zone that has it now."
+                )
             if design.set_pressure_pag <= 0:
                 raise InputError("its pressure_reduction would leave no pressure. Give the change, not the new value.")
             design = with_feeds_checked(design, study)

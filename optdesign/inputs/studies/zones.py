@@ -51,7 +51,8 @@ def with_zones_checked(study: Study, sections: Sections) -> Study:
     """For a study that is otherwise sound. By default there is room for every zone that has a section."""
     findings, members = sections.findings, study.named_zones
     if _LIMIT not in sections.settings.stated:
-        count = len({*study.zones, *(study.existing.zones if study.existing else ())})
+        apart = (name for name, keys in study.zones.items() if keys.supplies != (MAIN,))
+        count = len({*apart, *(study.existing.zones if study.existing else ())})
         study = edited(study, "rules", max_pressure_zones=1 + count)
     needed = [name for name, keys in study.zones.items() if MAIN not in keys.supplies]
     if len(needed) >= study.rules.max_pressure_zones:
@@ -60,15 +61,15 @@ def with_zones_checked(study: Study, sections: Sections) -> Study:
             f"{listed(needed)} may not be fed from the main, so the plant has {len(needed) + 1} zones. Raise this, "
             'or add "main" to their supply.',
         )
+    unknown = [name for name in members if name not in study.zones]
     for name in study.zones.keys() - members.keys():
-        findings.error(
-            _place(sections, name),
-            f'zone {quoted(name)} is empty. Put its name in the column "zone" of its consumers, or delete the section.',
-        )
-    if study.rules.max_pressure_zones == 1 and (unused := [name for name in members if name not in study.zones]):
+        fix = 'Put its name in the column "zone" of its consumers, or delete the section.'
+        near = f" That column has {listed(unknown)}, with no section." if unknown else ""
+        findings.error(_place(sections, name), f"zone {quoted(name)} is empty. {fix}{near}")
+    if study.rules.max_pressure_zones == 1 and unknown:
         findings.warn(
             "",
-            f"The consumers of {listed(unused)} are fed from the main. To let them be served apart, raise {_LIMIT}.",
+            f"The consumers of {listed(unknown)} are fed from the main. To let them be served apart, raise {_LIMIT}.",
         )
     for name, names in members.items():
         if name in study.zones or study.rules.max_pressure_zones > 1:

@@ -46,6 +46,8 @@ class ZoneSearch:
         self._incumbent = Incumbent(gap)
         self._subproblems = Subproblems(self._incumbent, clock, self._tell)
         self._queue: list[tuple[float, int, _Node]] = []
+        self._later: list[_Node] = []
+        """Layouts with more zones than those in the queue."""
         self._numbers, self._seen = count(), set[_Node]()
         self._current: _Node | None = None
         self._is_listed = False
@@ -59,12 +61,11 @@ class ZoneSearch:
             for layout in layouts(study) if scope.zones is None else [scope.zones]:
                 self._clock.check()
                 if layout:
-                    node = _Node(Division(study, layout, scope, self._subproblems))
-                    self._push(node, node.bound)
+                    self._later.append(_Node(Division(study, layout, scope, self._subproblems)))
                 else:
                     self._search_undivided()
             self._is_listed = True
-            while self._queue:
+            while self._queue or self._admit_layouts():
                 *_, self._current = heapq.heappop(self._queue)
                 self._explore(self._current)
             self._current = None
@@ -77,7 +78,7 @@ class ZoneSearch:
     @property
     def bound(self) -> float:
         """No design costs less."""
-        nodes = [*filter(None, [self._current]), *(node for *_, node in self._queue)]
+        nodes = [*filter(None, [self._current]), *(node for *_, node in self._queue), *self._later]
         least = min(self._incumbent.closed_bound, self._incumbent.cost, *(node.bound for node in nodes))
         return least if self._is_listed else 0.0
 
@@ -87,6 +88,18 @@ class ZoneSearch:
         if self._undivided.evaluation:
             self._incumbent.offer(self._undivided.evaluation)
         self._incumbent.close(bound)
+
+    def _admit_layouts(self) -> bool:
+        """Those with the fewest zones of any that are left, so that time is not lost to more zones before fewer have
+        been tried. Any that add to the incumbent's zones go first. Gives whether there were any."""
+        fewest = min((len(node.division.layout) for node in self._later), default=0)
+        zones = self._incumbent.evaluation.design.zones.values() if self._incumbent.evaluation else ()
+        held = {(zone.supply, frozenset(zone.consumers)) for zone in zones}
+        for node in (node for node in self._later if len(node.division.layout) == fewest):
+            own = {(zone.supply, zone.consumers) for zone in node.division.layout.values()}
+            self._push(node, 0.0 if held and held < own else node.bound)
+        self._later = [node for node in self._later if len(node.division.layout) > fewest]
+        return bool(self._queue)
 
     def _explore(self, node: _Node) -> None:
         self._clock.check()

@@ -52,6 +52,7 @@ def _capacity(evaluation: Evaluation, display: Display) -> str:
     firm, needed = (display.text(flow, Kind.FLOW) for flow in (evaluation.firm_m3_s, evaluation.intake_m3_s))
     spares = evaluation.study.rules.spare_compressors
     served = "the zone" if evaluation.zone else "the plant"
+    firm += " within its duty limit" * any(unit.duty < 1 for unit in evaluation.units)
     if not spares:
         return f"The station delivers {firm}, and {served} needs {needed}. No spare compressor is required."
     largest = "the largest compressor" if spares == 1 else f"the {spares} largest compressors"

@@ -89,8 +89,12 @@ def remedies(plant: PlantOutcome) -> list[str]:
         return found
     if any(each.dips for each in plant.consumers):
         found.append("To keep every consumer at its pressure, raise the set pressure, or reduce the pressure drop.")
-    if any(each.dips for each in plant.main.inlets):
-        found.append("To keep each zone's inlet pressure, raise the main's set pressure, or add storage to the main.")
+    for name in (each.zone for each in plant.main.inlets if each.dips):
+        if plant.evaluation.design.zones[name].takes_any_inlet:
+            fix = "state the least that its boosters need. With none stated, they count on all that the main has"
+        else:
+            fix = "raise the main's set pressure, or add storage to the main"
+        found.append(f'To keep the inlet pressure of zone "{name}", {fix}.')
     if _is_slow(plant):
         found.append("For a faster recovery, add compressor capacity.")
     return found

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import optdesign
+from optdesign.evaluation.losses import wastes
 from tests.zoned_plant import BOOSTER, LASER, MAIN, REGULATOR, STATION, TOOLS, check, shop, zone_of
 
 EXPONENT = 0.4 / 1.4
@@ -164,3 +165,13 @@ def test_a_network_that_stands_apart_is_priced_with_its_dead_ends():
     users = [LASER | {"zone": "hp", "node": "cell"}, TOOLS | {"node": "hall"}]
     study = shop(users, ["room-hall", "shed-cell", "shed-spare"], zones={"hp": {"supply": "station", "source": "shed"}})
     assert sorted(check(study, hp=STATION).pipes["id"]) == ["room-hall", "shed-cell", "shed-spare"]
+
+
+def test_an_inlet_that_was_not_stated_is_no_reason_for_the_mains_pressure():
+    free, stated = (check(shop(), laser=BOOSTER | inlet) for inlet in ({}, {"inlet_pressure": "6 barg"}))
+    assert "A lower set pressure would also" in free.pressure.text
+    free_loss, stated_loss = (
+        next(each.cost for each in wastes(result.evaluation) if each.cause == "surplus pressure")
+        for result in (free, stated)
+    )
+    assert free_loss == approx(stated_loss, rel=0.01)

@@ -114,3 +114,14 @@ def test_a_design_with_zones_reads_back_as_it_was_written(tmp_path):
     (path := tmp_path / "design.toml").write_text(design_toml(design))
     assert read_design(path, study) == design
     assert [*design.zones] == ["12.5 bar", "hall"]
+
+
+def test_a_pipe_from_one_zone_to_another_is_named():
+    users = [
+        LASER | {"node": "cell"},
+        TOOLS | {"node": "hall"},
+        TOOLS | {"name": "Saw", "flow": "1 l/s", "node": "room"},
+    ]
+    warnings = check(shop(users, RING), laser=BOOSTER, tools=REGULATOR).warnings
+    (joined,) = (each for each in warnings if "join two zones" in each)
+    assert joined.startswith('Pipe "hall-cell" would join two zones, "laser" and "tools"')

@@ -1,5 +1,6 @@
 """The search over pressure zones, beyond what exhaustive search covers."""
 
+import math
 import threading
 
 import pytest
@@ -66,6 +67,8 @@ def test_a_sweep_compares_the_supplies_and_resumes_them(tmp_path):
     vary = {"zones.laser.supply": ["station", "booster"]}
     first = optdesign.sweep(study, vary, workers=1, out=tmp_path)
     assert [run.design.zones["laser"].supply for run in first.runs] == ["station", "booster"]
+    cheaper_first = optdesign.sweep(study, {"zones.laser.supply": ["booster", "station", "main"]}, workers=1)
+    assert "not among those allowed" in cheaper_first.switches[0].why and not cheaper_first.runs[2].design.zones
     again = optdesign.sweep(study, vary, workers=1, out=tmp_path)
     assert [run.design for run in again.runs] == [run.design for run in first.runs]
     assert again.solved == 0
@@ -125,3 +128,27 @@ def test_the_advisory_weighs_a_booster_and_heeds_a_zone_that_must_stay_on_the_ma
     assert not advised(
         shop([LASER | {"zone": "z"}, TOOLS], zones={"z": {"supply": "main"}}, rules__max_pressure_zones=1, **QUICK)
     )
+
+
+def test_the_advisory_weighs_every_range_of_pressure():
+    study = shop([LASER, TOOLS, GUNS], **QUICK)
+    one, two = (optdesign.solve(study.with_overrides({"rules.max_pressure_zones": count})) for count in (1, 2))
+    assert [(zone.supply, zone.consumers) for zone in two.design.zones.values()] == [("booster", ("Laser",))]
+    (advice,) = (each for each in one.advisories if "second pressure zone" in each)
+    assert (
+        "for it, fed by a booster" in advice and f"{100 - 100 * two.cost['total'] / one.cost['total']:.0f} %" in advice
+    )
+
+
+def test_three_zones_are_tried_only_after_two():
+    study, cancel = shop([LASER, TOOLS, GUNS], demand__reference_pressure="7 barg", **QUICK), threading.Event()
+    two = optimise(study.with_overrides({"rules.max_pressure_zones": 2}))
+    costs = []
+
+    def note(progress):
+        costs.append(progress.best_cost or math.inf)
+        if costs[-1] < two.cost["total"] * 0.999:
+            cancel.set()
+
+    optimise(study.with_overrides({"rules.max_pressure_zones": 3}), progress=note, cancel=cancel)
+    assert cancel.is_set() and sorted({*costs})[1] == pytest.approx(two.cost["total"], rel=1e-3)

@@ -12,6 +12,10 @@ from optdesign.study.study import Study
 from optdesign.study.units import figure
 
 
+class _Track(ui.slider):
+    LOOPBACK = False  # the server's echo of an earlier position would pull the handle back
+
+
 def panel(tab: Tab, study: Study) -> None:
     explorer = tab.project.explorer
     with box("bar head"):
@@ -55,7 +59,7 @@ def _slider(tab: Tab, slider: Slider) -> None:
             icon_button(f"Put {slider.title.lower()} back to {reading(slider.own)}", lambda: move(slider.own), "replay")
             value = text("", "reading", "span")
         start = slider.position(explorer.settings.get(slider.key))
-        track = ui.slider(min=slider.low, max=slider.high, step=slider.step, value=start)
+        track = _Track(min=slider.low, max=slider.high, step=slider.step, value=start)
         named(track, slider.title).props("dense thumb-size=16px track-size=3px")
         track.style(f"--own: {100 * (slider.own - slider.low) / (slider.high - slider.low):.1f}%")
         track.on_value_change(lambda event: move(event.value))
