@@ -1,6 +1,7 @@
 """The audit report, against the JSON, and in a browser."""
 
 import io
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -102,3 +103,15 @@ def test_a_profile_with_no_meter_and_nothing_worth_doing(opened):
     assert all(each in text for each in ("No measure is recommended", "There is no log", "The cost is indicative"))
     assert "Calibration to the meters" not in text
     assert "None of the usual measures" in opened(replace(audit, judged=())).text()
+
+
+def test_page_one_names_what_barely_pays_and_has_nothing_on_what_is_left_out(opened):
+    measures = {
+        "Fix": {"leak_reduction": "80 %", "cost": 55_000},  # its savings are worth 57,500
+        "Nothing": {"demand_reduction": "0 %"},
+    }
+    audit = optdesign.audit(optdesign.load_study(CASES / "leak-repair", {"measures": measures}), time_limit=1e-6)
+    report = opened(audit)
+    assert "only just repays its cost" in report.page_one()
+    assert re.search(r'"Fix" costs 55,000 USD and adds only 2,[45]\d0 USD', report.page_one())
+    assert "Nothing" not in report.page_one() and 'does not change with "Nothing"' in report.text()

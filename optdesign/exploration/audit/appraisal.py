@@ -104,13 +104,14 @@ class Appraisal:
         # One that starves the plant may not do so once others have cut the demand, but it is not worth the risk.
         sound = [place for place in range(len(self.measures)) if not self.harm((place,))]
         if len(sound) <= MOST_TRIED_IN_FULL:
-            return max((each for n in range(len(sound) + 1) for each in combinations(sound, n)), key=self._worth)
+            return max((each for n in range(len(sound) + 1) for each in combinations(sound, n)), key=self.worth)
         chosen: Chosen = ()
-        while self._worth(better := max(_neighbours(chosen, sound), key=self._worth)) > self._worth(chosen):
+        while self.worth(better := max(_neighbours(chosen, sound), key=self.worth)) > self.worth(chosen):
             chosen = better
         return chosen
 
-    def _worth(self, chosen: Chosen) -> float:
+    def worth(self, chosen: Chosen) -> float:
+        """The NPV, or minus infinity for a set that cannot be taken."""
         budget = self.baseline.study.economics.budget
         if budget is not None and sum(self._cost(place) for place in chosen) > budget:
             return -np.inf

@@ -10,6 +10,7 @@ from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.zones.warnings import zone_warnings
 from optdesign.exploration.audit.appraisal import MOST_TRIED_IN_FULL, Appraisal, Chosen
 from optdesign.exploration.audit.idle_hours import idle_flow_m3_s
+from optdesign.exploration.audit.package_parts import dependencies, marginal_part
 from optdesign.exploration.audit.plant_year import PlantYear
 from optdesign.exploration.audit.proposals import priced, proposed, sequencer_price
 from optdesign.exploration.audit.result import Audit, Judged
@@ -43,6 +44,15 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
     package = appraisal.best()
     judged = _judged(appraisal, package)
     after = baseline.after([appraisal.measures[place] for place in package])
+    chosen, left_out = ([each for each in judged if each.is_selected == wanted] for wanted in (True, False))
+    notes = (
+        *_baseline_notes(baseline, leaks_are),
+        *_measure_notes(chosen, baseline),
+        *_search_notes(judged),
+        *dict.fromkeys([*zone_warnings(baseline.evaluation), *_zone_notes(chosen, baseline)]),
+        *_package_notes(baseline, after),
+    )
+    others = dict.fromkeys([*_measure_notes(left_out, baseline), *_zone_notes(left_out, baseline)])
     retrofit = _retrofit(study, gap, time_limit, monitor)
     monitor.raise_if_cancelled()
     return Audit(
@@ -52,24 +62,32 @@ def audit(study: Study, gap: float, time_limit: float, monitor: Monitor) -> Audi
         judged=tuple(judged),
         package=appraisal.saving(package),
         retrofit=retrofit,
-        notes=(
-            *_baseline_notes(baseline, leaks_are),
-            *_measure_notes(judged, baseline),
-            *_zone_notes(judged, baseline),
-            *_package_notes(baseline, after),
-        ),
+        notes=notes,
+        left_out_notes=tuple(note for note in others if note not in notes),
+        dependencies=tuple(dependencies(appraisal, package)),
+        marginal=marginal_part(appraisal, package),
     )
 
 
 def packages_of(audit: Audit) -> Callable[[Collection[str]], Audit]:
-    """A function that gives the audit with the named measures as its package. Its notes are left as they were."""
+    """A function that gives the audit with the named measures as its package. It keeps the notes on every measure."""
     appraisal = Appraisal(audit.baseline, [each.measure for each in audit.judged], lambda: None)
 
     def with_package(names: Collection[str]) -> Audit:
         package = tuple(place for place, measure in enumerate(appraisal.measures) if measure.name in names)
         if harm := appraisal.harm(package):
             raise InputError(f"These measures cannot be taken together. {harm}")
-        return replace(audit, judged=tuple(_judged(appraisal, package)), package=appraisal.saving(package))
+        if {*names} == {each.measure.name for each in audit.selected}:
+            return audit
+        return replace(
+            audit,
+            judged=tuple(_judged(appraisal, package)),
+            package=appraisal.saving(package),
+            notes=(*audit.notes, *audit.left_out_notes),
+            left_out_notes=(),
+            dependencies=(),
+            marginal=None,
+        )
 
     return with_package
 
@@ -129,12 +147,16 @@ def _baseline_notes(baseline: PlantYear, leaks_are: str) -> Iterator[str]:
     study, series = baseline.study, baseline.study.demand.series
     leaks = quantity_text(baseline.leak_m3_s, Kind.FLOW, study.shown_units)
     idle_m3_s = idle_flow_m3_s(series) if series else None
+    measure = "Have the leaks measured, and enter them in the study as demand.leakage."
     if leaks_are == "assumed":
-        yield f"No idle hours show the leaks, so they are assumed to be {leaks}. Measure them, and give demand.leakage."
+        yield f"No idle hours show the leaks, so they are assumed to be {leaks}. {measure}"
     elif leaks_are == "inferred" and not baseline.leak_m3_s:
-        yield "No air flows in idle hours, so no leaks are counted. Measure them, and give demand.leakage."
+        yield f"No air flows in idle hours, so no leaks are counted. {measure}"
     elif leaks_are == "inferred":
-        yield f"Leaks are taken as the flow in idle hours, {leaks}. If some of it is useful, give demand.leakage."
+        yield (
+            f"Leaks are taken as the flow in idle hours, {leaks}. Check that no equipment uses air then. If any does, "
+            "repairs will save less, so have the leaks measured."
+        )
     elif idle_m3_s is not None and baseline.leak_m3_s > _LEAKS_OVER_THE_FLOW * idle_m3_s:
         idle = quantity_text(idle_m3_s, Kind.FLOW, study.shown_units)
         yield f"The stated leaks, {leaks}, are more than the {idle} drawn in idle hours. Check demand.leakage."
@@ -164,7 +186,10 @@ def _measure_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
 
     sound = [each for each in judged if not each.harm]
     if found := names(each.measure for each in judged if each.measure.is_indicative):
-        yield f"These costs are indicative, so get quotes before you commit money: {found}."
+        if len(judged) > 1 and all(each.is_selected and each.measure.is_indicative for each in judged):
+            yield "The costs of the recommended measures are indicative, so get quotes before you commit money."
+        else:
+            yield f"These costs are indicative, so get quotes before you commit money: {found}."
     if found := names(each.measure for each in sound if each.measure.cost is None and not each.alone.cost):
         yield f"No cost is given for {found}, so none is counted."
     if found := names(each.measure for each in sound if not (each.alone.energy_j or each.alone.yearly)):
@@ -174,7 +199,10 @@ def _measure_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
         yield f"The model of a cascade is accurate to about 1 % of the baseline. So these savings are rough: {found}."
     if any(each.measure.strategy for each in sound):
         yield "The sequencer is assumed to be ideal, and set at the lowest cut-in. A real one saves somewhat less."
-    if len(sound) > MOST_TRIED_IN_FULL:
+
+
+def _search_notes(judged: list[Judged]) -> Iterator[str]:
+    if sum(not each.harm for each in judged) > MOST_TRIED_IN_FULL:
         yield (
             f"With over {MOST_TRIED_IN_FULL} measures not every package is tried. No one measure can be added, dropped "
             "or swapped to improve this one."
@@ -184,7 +212,7 @@ def _measure_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
 def _zone_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
     existing, sound = baseline.evaluation, [each.measure for each in judged if not each.harm]
     rezoned = [baseline.after([each]).evaluation for each in sound if each.zones]
-    yield from dict.fromkeys(note for whole in (existing, *rezoned) for note in zone_warnings(whole))
+    yield from (note for whole in rezoned for note in zone_warnings(whole))
     for measure in sound:
         if measure.pressure_reduction_pa and existing.design.zones.keys() - measure.zones.keys():
             yield f'"{measure.name}" lowers the pressure of the main. The existing zones keep theirs.'

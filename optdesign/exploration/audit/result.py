@@ -17,6 +17,7 @@ from optdesign.evaluation.warnings import assumption_warnings, control_warnings
 from optdesign.evaluation.zones import evaluated
 from optdesign.exploration.audit.appraisal import Saving
 from optdesign.exploration.audit.day_types import DayType, day_types
+from optdesign.exploration.audit.package_parts import Marginal
 from optdesign.exploration.audit.plant_year import PlantYear
 from optdesign.physics.air import Array
 from optdesign.study.design import FORMAT
@@ -69,6 +70,12 @@ class Audit(Advised):
     package: Saving
     retrofit: Result
     notes: tuple[str, ...]
+    """On the baseline and the package."""
+    left_out_notes: tuple[str, ...] = ()
+    """On the other measures."""
+    dependencies: tuple[str, ...] = ()
+    """Which measures of the package pay only together."""
+    marginal: Marginal | None = None
 
     @property
     def advised_on(self) -> Evaluated:
@@ -82,8 +89,18 @@ class Audit(Advised):
     def day_types(self) -> list[DayType]:
         return day_types(self.baseline)
 
-    @cached_property
+    @property
     def warnings(self) -> list[str]:
+        return [*self.package_remarks, *self.to_check, *self.left_out_notes]
+
+    @property
+    def package_remarks(self) -> list[str]:
+        marginal = [self.marginal.text(self.study, "".join(self.dependencies[-1:]))] if self.marginal else []
+        return [*self.dependencies, *marginal]
+
+    @cached_property
+    def to_check(self) -> list[str]:
+        """The warnings to follow up before acting on the package."""
         existing = self.baseline.evaluation
         controls = dict.fromkeys(each for part in self.baseline.stations for each in control_warnings(part))
         found = [*self.notes, *controls, *assumption_warnings(existing), *self.study.warnings]

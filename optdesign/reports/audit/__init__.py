@@ -11,7 +11,7 @@ from optdesign.reports.document import Document, Paragraph, Section, Table
 
 def audit_document(audit: Audit) -> Document:
     display = Display.of(audit.study)
-    recommended = [measures.stacked(audit), *retrofit.remark(audit, display)]
+    recommended = [measures.stacked(audit), *measures.remarks(audit), *retrofit.remark(audit, display)]
     each_alone = measures.blocks(audit, display)
     return Document(
         study=audit.study,
@@ -38,7 +38,7 @@ def audit_document(audit: Audit) -> Document:
             retrofit.section(audit, display),
             assumptions.section(audit.study),
         ],
-        warnings=[typeset(warning) for warning in audit.warnings],
+        warnings=[typeset(warning) for warning in audit.to_check],
     )
 
 

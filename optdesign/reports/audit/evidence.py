@@ -124,6 +124,8 @@ def fit(audit: Audit) -> Section:
 def sources(audit: Audit, display: Display) -> Section:
     series, leaks = audit.study.demand.series, display.text(audit.baseline.leak_m3_s, Kind.FLOW)
     given = [f"The leaks, {leaks}, are {audit.leaks_are}."] * (audit.leaks_are != "inferred")
+    if audit.leaks_are == "inferred":
+        given.append("The study states no leaks. If they are measured, enter them as demand.leakage.")
     if series is None:
         given.append("The load profile is as the study gives it.")
     if audit.study.calibration is None:

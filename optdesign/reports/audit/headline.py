@@ -29,7 +29,21 @@ def _findings(audit: Audit, display: Display) -> str:
     if not package.cost:
         return f"{cost} {saves}, with no investment counted."
     indicative = "an indicative " * any(each.measure.is_indicative for each in audit.selected)
-    return f"{cost} {saves}, for {indicative}{display.about(package.cost, Kind.MONEY)}."
+    return f"{cost} {saves}, for {indicative}{display.about(package.cost, Kind.MONEY)}.{_marginal(audit, display)}"
+
+
+def _marginal(audit: Audit, display: Display) -> str:
+    if not (part := audit.marginal):
+        return ""
+    if not (count := len(audit.selected) - len(part.names)):
+        return " But that only just repays its cost."
+    amounts = part.added.cost, part.rest.yearly, part.rest.cost, part.rest.npv
+    spent, yearly, cost, npv = (display.about(amount, Kind.MONEY) for amount in amounts)
+    rest = "one measure saves" if count == 1 else f"{count} measures save"
+    return (
+        f" But {spent} of that only just repays itself. Without it, {rest} {yearly} a year for {cost}, "
+        f"with a net present value of {npv}."
+    )
 
 
 def facts(audit: Audit, display: Display) -> list[Fact]:

@@ -6,7 +6,7 @@ from optdesign.reports.design.basis import net_note, qualified
 from optdesign.reports.design.wording import listed
 from optdesign.reports.design.zones import SUPPLY_TITLES
 from optdesign.reports.display import Display, typeset
-from optdesign.reports.document import Block, Bullets, Cell, Column, Marked, Table
+from optdesign.reports.document import Block, Bullets, Cell, Column, Marked, Paragraph, Table
 from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.units import Kind
 
@@ -15,7 +15,18 @@ _INDICATIVE = "*The cost is indicative: an assumption, not a quote."
 
 def blocks(audit: Audit, display: Display) -> list[Block]:
     left_out = [_reason(audit, each, display) for each in audit.judged if not each.is_selected]
-    return [_alone(audit), Bullets(left_out, title="Left out of the package", terminal=True), _zones(audit)]
+    cautions = [typeset(note) for note in audit.left_out_notes]
+    return [
+        _alone(audit),
+        Bullets(left_out, title="Left out of the package", terminal=True),
+        Bullets(cautions, title="Notes on the measures left out", terminal=True),
+        _zones(audit),
+    ]
+
+
+def remarks(audit: Audit) -> list[Block]:
+    """What the table of the package does not show."""
+    return [Paragraph(typeset(" ".join(audit.package_remarks)), terminal=True)] if audit.package_remarks else []
 
 
 def _zones(audit: Audit) -> Table:

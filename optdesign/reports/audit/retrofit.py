@@ -9,6 +9,7 @@ from optdesign.reports.design.basis import net_note, qualified
 from optdesign.reports.design.wording import criteria_of, listed
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Bullets, Cell, Column, Paragraph, Section, Table
+from optdesign.reports.page_one import WARNINGS
 from optdesign.study.units import Kind
 
 _NONE_FOUND = {
@@ -92,7 +93,7 @@ def section(audit: Audit, display: Display) -> Section:
     cautions = [typeset(each) for each in retrofit.warnings if each not in audit.warnings]
     return Section(
         _title(audit),
-        [Paragraph(headline.outcome(retrofit, display)), *tables, Bullets(cautions, title="What to check")],
+        [Paragraph(headline.outcome(retrofit, display)), *tables, Bullets(cautions, title=WARNINGS)],
     )
 
 
