@@ -201,3 +201,10 @@ def test_the_water_of_a_year_is_given_to_three_figures():
     result = checked("sawmill", "6")
     gallons = result.to_dict()["schedule"]["drains"][0]["annual_water_kg"] / 3.785412
     assert gallons > 10_000 and f">{round(gallons, -2):,.0f} gal<" in page_html(result_document(result))
+
+
+@pytest.mark.parametrize(("units", "large", "small"), [("si", "75 kW", "55 kW"), ("us", "101 hp", "74 hp")])
+def test_a_recommendation_gives_the_motors_power(units, large, small):
+    document = result_document(replace(checked("machine-plant", "4", {"units": units}), status="optimal"))
+    assert f"The compressors are 3 × {large} load/unload and 1 × {small} variable-speed." in document.verdict
+    assert f"Load/unload screw compressor, {large}, " in page_html(document)

@@ -4,7 +4,7 @@ from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.savings import Savings
 from optdesign.reports.design.basis import controls_text, cut_out_name, net, qualified
-from optdesign.reports.design.wording import criteria_of, gap_text, listed, units_of
+from optdesign.reports.design.wording import criteria_of, gap_text, listed, sizes_of, units_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Fact, Value
 from optdesign.study.study import Study
@@ -26,7 +26,10 @@ def verdict(result: Result, display: Display) -> str:
         return f"This design meets all design criteria. It has {station}."
     if result.design == result.study.existing:
         return f"Recommendation: keep the existing plant. {outcome(result, display)}"
-    return f"Recommendation: {station}. {_subject(result)} meets all design criteria, {_proof(result)}."
+    return (
+        f"Recommendation: {station}. The compressors are {sizes_of(evaluation, display)}. "
+        f"{_subject(result)} meets all design criteria, {_proof(result)}."
+    )
 
 
 def outcome(result: Result, display: Display) -> str:

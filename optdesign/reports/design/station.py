@@ -11,7 +11,7 @@ from optdesign.evaluation.schedule import Schedule
 from optdesign.reports.charts import Axis, Limit, LineChart, Series
 from optdesign.reports.design import basis
 from optdesign.reports.design.schematic import schematic
-from optdesign.reports.design.wording import title_of
+from optdesign.reports.design.wording import motor_unit, title_of
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Cell, Column, Drawing, Section, Table, Value
 from optdesign.study.units import Kind
@@ -38,7 +38,7 @@ def section(evaluation: Evaluation, display: Display) -> Section:
         return Section("Regulator", [drawing])
     charts: list[Block] = [load_duration(evaluation), operation(evaluation), _part_load(evaluation)]
     title = "Booster station" if evaluation.study.inlet_pag else "Compressor station"
-    return Section(title, [drawing, _compressors(evaluation), basis.switches(evaluation), *charts])
+    return Section(title, [drawing, _compressors(evaluation, display), basis.switches(evaluation), *charts])
 
 
 def waste(evaluation: Evaluated, is_check: bool) -> Section:
@@ -79,7 +79,7 @@ def fittings(scheduled: Schedule) -> Section:
     return Section("Ancillaries", [Table("Ancillaries", columns, rows, grouped=True)])
 
 
-def _compressors(evaluation: Evaluation) -> Table:
+def _compressors(evaluation: Evaluation, display: Display) -> Table:
     return Table(
         "Compressors",
         [
@@ -88,7 +88,7 @@ def _compressors(evaluation: Evaluation) -> Table:
             Column("Control"),
             Column("Capacity", Kind.FLOW),
             Column("Rated at", Kind.GAUGE_PRESSURE),
-            Column("Motor", Kind.POWER),
+            Column("Motor", Kind.POWER, unit=motor_unit(display)),
             Column("Input power, rated", Kind.POWER),
             Column(f"Input power, at {basis.cut_in_name(evaluation)}", Kind.POWER),
         ],

@@ -65,6 +65,29 @@ def units_of(evaluation: Evaluation) -> str:
     return listed([f"{counts[later, name]} × {name}{' later' if later else ''}" for later, name in ordered], 12)
 
 
+def sizes_of(whole: Evaluated, display: Display) -> str:
+    """Every compressor by its power and control, for a reader who does not know the catalog."""
+    units = (unit for part in whole.parts if not part.is_regulated for unit in part.units)
+    counts = Counter(f"{_power(unit, display)} {_control(unit)}" + " booster" * bool(unit.inlet_pag) for unit in units)
+    return listed([f"{count} × {size}" for size, count in counts.items()], 12)
+
+
+def motor_unit(display: Display) -> str:
+    return "hp" if display.units == "us" else "kW"
+
+
+def _power(unit: Compressor, display: Display) -> str:
+    """The motor's rating, by which the trade names a size; or else what the package draws."""
+    if unit.motor_power_w is None:
+        return f"{display.text(unit.power_w, Kind.POWER)} input"
+    name = motor_unit(display)
+    return display.text(unit.motor_power_w, Kind.POWER, 2 if name == "hp" else 3, name)
+
+
+def _control(unit: Compressor) -> str:
+    return _CONTROLS.get(unit.control, unit.control)
+
+
 def description(equipment: Equipment, display: Display) -> str:
     if isinstance(equipment, Receiver):
         return f"Receiver, {display.text(equipment.volume_m3, Kind.VOLUME)}"
@@ -73,12 +96,12 @@ def description(equipment: Equipment, display: Display) -> str:
     if isinstance(equipment, RegulatedSource | Regulator):
         return f"{equipment.kind.capitalize()}, {flow}"
     if isinstance(equipment, Compressor):
-        control = _CONTROLS.get(equipment.control, equipment.control)
+        control, power = _control(equipment), _power(equipment, display)
         tank = f", on a tank of {display.text(equipment.tank_m3, Kind.VOLUME)}" * bool(equipment.tank_m3)
         if equipment.inlet_pag:
             inlet = display.text(equipment.inlet_pag, Kind.GAUGE_PRESSURE)
-            return f"{control.capitalize()} {equipment.kind} booster, {flow} at an inlet of {inlet}{tank}"
-        return f"{control.capitalize()} {equipment.kind} compressor, {flow}{tank}"
+            return f"{control.capitalize()} {equipment.kind} booster, {power}, {flow} at an inlet of {inlet}{tank}"
+        return f"{control.capitalize()} {equipment.kind} compressor, {power}, {flow}{tank}"
     if isinstance(equipment, Dryer):
         return f"{equipment.kind.capitalize()} {'desiccant ' * equipment.is_desiccant}dryer, rated {flow}"
     return f"{_FILTERS.get(equipment.kind, equipment.kind).capitalize()} filter, rated {flow}"
