@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 
 import pytest
 
@@ -44,6 +45,15 @@ def test_a_sweeps_reports_agree_with_its_json(cli, folder, tmp_path, open_report
     report = open_report(tmp_path / "report.html")
     assert report.faults() == [] and "The best design in each run" in report.charts()
     assert all(shows(row["Life-cycle cost (USD)"], t) for row, t in zip(report.table("Runs"), totals, strict=True))
+    assert "Electricity price (USD/kWh)" in report.table("Runs")[0] and "price (/kWh)" not in report.text()
+    assert not re.search(r"Run \d|Design [A-Z]\b|\b[A-Z] to [A-Z]\b", report.page_one())
+
+
+def test_an_advisory_names_its_run_by_its_values(cli, folder, design):
+    design.write_text(json.dumps(DESIGN | {"compressors": {"fixed-3": 1, "vsd-3": 1, "fixed-7": 1}}))
+    keys = "--set", "rules.hold_time=1 s", "--workers", 1
+    run = cli("sweep", folder, "--vary", "economics.electricity_price=0.1,0.2 /kWh", "--design", design, *keys)
+    assert "With electricity price 0.1 USD/kWh: It buys 3 different" in " ".join(run.out.split())
 
 
 def test_a_sweep_opens_with_its_largest_change(cli, folder, design):

@@ -1,9 +1,10 @@
 """The report of `sweep`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from optdesign.evaluation.cost import LINES
-from optdesign.exploration.sweep_result import Run, SweepResult
+from optdesign.exploration.sweep_result import Run, SweepResult, Switch
 from optdesign.exploration.wording import station_text
 from optdesign.reports.design import assumptions
 from optdesign.reports.design.basis import NET_OF_HEAT
@@ -13,7 +14,7 @@ from optdesign.reports.document import Cell, Column, Document, Fact, Marked, Par
 from optdesign.reports.key_titles import key_phrase, key_title
 from optdesign.reports.what_if import sweep_effects
 from optdesign.reports.what_if.sweep_charts import charts
-from optdesign.reports.what_if.sweep_labels import Labels, criteria_in, design_table, readable
+from optdesign.reports.what_if.sweep_labels import Labels, compressors_change, criteria_in, design_table, readable
 from optdesign.study.units import Kind
 
 _TONES: dict[str, Tone] = {"optimal": "good", "pass": "good", "feasible": "warn", "interrupted": "muted"}
@@ -40,7 +41,7 @@ def sweep_document(result: SweepResult) -> Document:
         title="Compressed air: what-if runs" + (" of one design" if result.held else ""),
         verdict=_unfinished(result) or " ".join([*opening, _verdict(result, labels)]),
         tone="bad" if not good else "good" if len(good) == len(result.runs) else "warn",
-        advisories=[typeset(advisory) for advisory in result.advisories],
+        advisories=[labels.advisory(text) for text in result.advisories],
         facts=list(_facts(result, labels)),
         sections=[
             Section(
@@ -111,14 +112,13 @@ def _switches(result: SweepResult, labels: Labels) -> Table:
         first, second = (result.runs[index] for index in switch.runs)
         others = labels.run(first, without=switch.key)
         where = span(*map(labels.value, switch.between))
-        why = f"They cost the same at {labels.value(switch.break_even)}." if switch.break_even else readable(switch.why)
+        why = labels.value(f"They cost the same at {switch.break_even}." if switch.break_even else readable(switch.why))
         if first.ok != second.ok and (failed := criteria_in(switch.why)):  # the table of reasons has them in full
             why = f"{'It fails on' if result.held else 'No design meets the criteria on'} {listed(failed, 6)}."
-        names = [labels.design(run) for run in (first, second)]
-        change = f"{names[0]} to {names[1]}: {switch.change}" if all(names) and not result.held else switch.change
+        change = _change(switch, first, second)
         rows.append((key_title(switch.key) + (f", with {others}" if others else ""), where, change, why))
     note = "Each row compares two neighbouring runs."
-    note += f" A third design may be the best between them. {labels.first_design}" * (not result.held)
+    note += " A third design may be the best between them." * (not result.held)
     is_grid = len(result.factors) > 1 or len(labels.scenarios) > 1
     columns = [
         Column("Input", terminal=is_grid),
@@ -139,7 +139,18 @@ def _switches(result: SweepResult, labels: Labels) -> Table:
     )
 
 
-def _inputs(result: SweepResult, short: bool) -> tuple[list[Column], list[list[Cell]]]:
+def _change(switch: Switch, first: Run, second: Run) -> str:
+    """`switch.change` opens with only those of the main's compressors that differ, which is hard to follow."""
+    if not (first.ok and second.ok and first.design and second.design):
+        return switch.change
+    parts = switch.change.split("; ")
+    if change := compressors_change(replace(first.design, zones={}), replace(second.design, zones={})):
+        return f"{change}." + f" Also: {'; '.join(parts[1:])}." * (len(parts) > 1)
+    main = "main " * bool(first.design.zones or second.design.zones)
+    return f"Same {main}compressors. Changed: {switch.change}."
+
+
+def _inputs(result: SweepResult, labels: Labels, short: bool) -> tuple[list[Column], list[list[Cell]]]:
     """The columns that say which run a row is, and their cells."""
     has_scenarios = result.runs[0].scenario is not None
     columns = [Column("Run", Kind.COUNT, terminal=False), *[Column("Scenario")] * has_scenarios]
@@ -147,7 +158,8 @@ def _inputs(result: SweepResult, short: bool) -> tuple[list[Column], list[list[C
         title = key_title(factor.key) if short else factor.key
         if factor.numbers:
             decimals = next((n for n in range(8) if all(round(x, n) == x for x in factor.numbers)), 8)
-            columns.append(Column(title, Kind.NUMBER, unit=factor.unit, decimals=decimals))
+            unit = labels.unit(factor) if short else factor.unit
+            columns.append(Column(title, Kind.NUMBER, unit=unit, decimals=decimals))
         else:
             columns.append(Column(title))
     rows: list[list[Cell]] = []
@@ -159,7 +171,7 @@ def _inputs(result: SweepResult, short: bool) -> tuple[list[Column], list[list[C
 
 
 def _runs(result: SweepResult, labels: Labels, note: str) -> Table:
-    columns, rows = _inputs(result, short=True)
+    columns, rows = _inputs(result, labels, short=True)
     columns += [
         Column("Status"),
         *[Column("Design")] * (not result.held),
@@ -184,7 +196,7 @@ def _reasons(result: SweepResult, labels: Labels) -> Table:
 
 def _every_figure(result: SweepResult, labels: Labels) -> Table:
     """The tidy table, for the workbook and the CSV file."""
-    columns, rows = _inputs(result, short=False)
+    columns, rows = _inputs(result, labels, short=False)
     columns += [Column("Status"), Column("Design"), Column("Compressors"), Column("Set pressure", Kind.GAUGE_PRESSURE)]
     money = (*LINES, "total", "investment", "running_cost", "equivalent_annual_cost")
     columns += [Column(title_of(name), Kind.MONEY) for name in money]

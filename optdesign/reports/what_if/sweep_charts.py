@@ -1,11 +1,12 @@
 """The charts of a sweep."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from optdesign.exploration.factors import Factor
 from optdesign.exploration.sweep_result import Run, SweepResult
 from optdesign.exploration.switches import lines_along
+from optdesign.exploration.wording import station_text
 from optdesign.reports.charts import Axis, BarChart, Bars, Chart, LineChart, Series
 from optdesign.reports.key_titles import key_phrase, key_title
 from optdesign.reports.svg import PALETTE
@@ -32,7 +33,9 @@ def charts(result: SweepResult, labels: Labels) -> Iterator[Chart]:
             if not result.held:
                 investments = [run.indicators.get("investment") for run in lines[0]]
                 series = Series("", _places(factor, axis, lines[0]), investments, "marked")
-                yield LineChart("Investment", _across(factor), Axis("Investment", Kind.MONEY), [series], height=180)
+                yield LineChart(
+                    "Investment", _across(factor, labels), Axis("Investment", Kind.MONEY), [series], height=180
+                )
     if len(axes) == 2 and len(labels.scenarios) == 1:
         yield from _map(result, axes, labels)
     if len(result.runs) <= _MOST_BARS and not any(factor.numbers for _, factor in axes):
@@ -41,9 +44,12 @@ def charts(result: SweepResult, labels: Labels) -> Iterator[Chart]:
 
 def _one_line(factor: Factor, axis: int, runs: list[Run], result: SweepResult, labels: Labels) -> Chart:
     places, totals = _places(factor, axis, runs), [run.cost.get("total") for run in runs]
-    points = _by_answer(result, runs, places, totals, labels)
+    # This chart may be on page one, which does not define the designs' letters.
+    points = _by_answer(result, runs, places, totals, lambda run: station_text(labels.designs[labels.design(run)]))
     line = Series("", places, totals, colour=_GREY)
-    return LineChart(f"Life-cycle cost against {key_phrase(factor.key)}", _across(factor), _COST, [line, *points])
+    return LineChart(
+        f"Life-cycle cost against {key_phrase(factor.key)}", _across(factor, labels), _COST, [line, *points]
+    )
 
 
 def _many_lines(factor: Factor, axis: int, lines: list[list[Run]], labels: Labels) -> Chart:
@@ -63,7 +69,11 @@ def _many_lines(factor: Factor, axis: int, lines: list[list[Run]], labels: Label
     notes = [f"{len(shown)} of {len(lines):,} lines are drawn."] * (shown is not lines)
     notes += ["Runs with no design that meets all design criteria are left out."] * has_gaps
     return LineChart(
-        f"Life-cycle cost against {key_phrase(factor.key)}", _across(factor), _COST, series, note=" ".join(notes)
+        f"Life-cycle cost against {key_phrase(factor.key)}",
+        _across(factor, labels),
+        _COST,
+        series,
+        note=" ".join(notes),
     )
 
 
@@ -72,19 +82,24 @@ def _map(result: SweepResult, axes: list[tuple[int, Factor]], labels: Labels) ->
     (x_axis, across), (y_axis, up) = axes if axes[1][1].numbers else axes[::-1]
     if up.numbers:
         runs = result.runs
-        if points := _by_answer(result, runs, _places(across, x_axis, runs), _places(up, y_axis, runs), labels):
+        xs, ys = _places(across, x_axis, runs), _places(up, y_axis, runs)
+        if points := _by_answer(result, runs, xs, ys, lambda run: f"Design {labels.design(run)}"):
             title = "Where the design meets all design criteria" if result.held else "The best design in each run"
-            yield LineChart(title, _across(across), _across(up), points)
+            yield LineChart(title, _across(across, labels), _across(up, labels), points)
 
 
 def _by_answer(
-    result: SweepResult, runs: Sequence[Run], xs: Sequence[float], ys: Sequence[float | None], labels: Labels
+    result: SweepResult,
+    runs: Sequence[Run],
+    xs: Sequence[float],
+    ys: Sequence[float | None],
+    named: Callable[[Run], str],
 ) -> list[Series]:
     """Points coloured by design, or for a design that is held by its verdict. None if the colours would repeat."""
     groups: dict[tuple[str, bool], list[tuple[float, float]]] = {}
     for run, x, y in zip(runs, xs, ys, strict=True):
         if y is not None:
-            name = f"Design {labels.design(run)}" if run.design and not result.held else run.status.capitalize()
+            name = named(run) if run.design and not result.held else run.status.capitalize()
             groups.setdefault((name, run.status in ("fail", "infeasible")), []).append((x, y))
     free = [colour for colour in range(len(PALETTE)) if colour != _RED]
     if sum(not is_bad for _, is_bad in groups) > len(free):
@@ -105,10 +120,10 @@ def _bars(result: SweepResult, labels: Labels) -> Chart:
     return BarChart("Life-cycle cost of each run", Axis(_COST.title, Kind.MONEY, from_zero=True), names, series)
 
 
-def _across(factor: Factor) -> Axis:
+def _across(factor: Factor, labels: Labels) -> Axis:
     if factor.numbers:
         is_whole = all(isinstance(value, int) for value in factor.values)
-        return Axis(key_title(factor.key), Kind.COUNT if is_whole else Kind.NUMBER, unit=factor.unit)
+        return Axis(key_title(factor.key), Kind.COUNT if is_whole else Kind.NUMBER, unit=labels.unit(factor))
     return Axis(key_title(factor.key), categories=[str(value) for value in factor.values])
 
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 from optdesign.exploration.sweep_result import Run, SweepResult
 from optdesign.exploration.switches import lines_along
-from optdesign.exploration.wording import station_text
 from optdesign.reports.design.wording import span
 from optdesign.reports.display import Display
 from optdesign.reports.document import Cell, Column, Table
 from optdesign.reports.key_titles import key_phrase, key_title
-from optdesign.reports.what_if.sweep_labels import Labels
+from optdesign.reports.what_if.sweep_labels import Labels, compressors_change
 from optdesign.study.units import Kind
 
 
@@ -68,7 +67,7 @@ def table(found: list[Effect], result: SweepResult, labels: Labels) -> Table:
         for each in found
         if len(found) > 1  # the verdict has the first
     ]
-    note = f"The life-cycle costs of runs that meet all design criteria. {labels.first_design}".strip()
+    note = "The life-cycle costs of runs that meet all design criteria."
     if len(result.factors) + (len(labels.scenarios) > 1) > 1:
         note += " Each row is for the values of the other inputs at which the change is largest."
     return Table("Change in life-cycle cost", columns, rows, note=note, terminal=True, terminal_rows=10)
@@ -110,6 +109,5 @@ def _name(effect: Effect, labels: Labels) -> str:
 def _design_change(effect: Effect, labels: Labels) -> str:
     old, new = labels.design(effect.before), labels.design(effect.after)
     if old == new:
-        return f"{old}, unchanged"
-    was, station = (station_text(labels.designs[name]) for name in (old, new))
-    return f"{old} to {new}: {'same compressors' if was == station else station}"
+        return "Unchanged"
+    return compressors_change(labels.designs[old], labels.designs[new]) or "Same compressors"

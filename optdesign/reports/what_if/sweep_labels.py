@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from string import ascii_uppercase
 
+from optdesign.exploration.factors import Factor
 from optdesign.exploration.sweep_result import Run, SweepResult
 from optdesign.exploration.wording import counted, station_text
+from optdesign.inputs.studies.keys import key_spec
 from optdesign.inputs.studies.mappings import described
 from optdesign.reports.design.wording import rule_title
 from optdesign.reports.display import Display, typeset
@@ -16,24 +18,21 @@ from optdesign.study.design import Design
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
-_BARE_PRICE = re.compile(r"^([\d.,]+) ?(?=/[kM]W|/t$|/kg$)")
+_BARE_PRICE = re.compile(r"(\d) ?(?=/(?:[kM]Wh?|GJ|therm|MMBtu|t|kg)\b)")
+_RUN_NUMBER = re.compile(r"^Run (\d+): ")
 _RULE_BEFORE_ITS_REASON = re.compile(r"(?:^|(?<=\. ))([a-z_]+)(?=: )")
 
 
 class Labels:
-    """Designs are lettered in the order in which the runs first have them."""
+    """Designs are lettered in the order in which the runs first have them. Page one uses no letters or run numbers."""
 
     def __init__(self, result: SweepResult) -> None:
         self._factors, self._currency = result.factors, result.study.economics.currency
+        self._runs = result.runs
         self.scenarios = list(dict.fromkeys(run.scenario for run in result.runs))
         distinct = {_identity(run.design): run.design for run in result.runs if run.design}
         self._letters = {identity: letter(index) for index, identity in enumerate(distinct)}
         self.designs = dict(zip(self._letters.values(), distinct.values(), strict=True))
-
-    @property
-    def first_design(self) -> str:
-        """What the changes of design start from, as a sentence."""
-        return f"Design A has {station_text(self.designs['A'])}." if len(self.designs) > 1 else ""
 
     def design(self, run: Run) -> str:
         return self._letters[_identity(run.design)] if run.design else ""
@@ -42,11 +41,36 @@ class Labels:
         """As it was typed, and with the currency that a bare price is in."""
         return typeset(_BARE_PRICE.sub(rf"\1 {self._currency}", str(described(typed))))
 
+    def unit(self, factor: Factor) -> str:
+        """Of its numbers, likewise."""
+        spec = key_spec(factor.key)
+        if not factor.unit and spec and spec.kind is Kind.MONEY:
+            return self._currency
+        return self.value(f"1 {factor.unit}").removeprefix("1 ").strip()
+
+    def advisory(self, text: str) -> str:
+        """With its run named by its values."""
+        return typeset(_RUN_NUMBER.sub(lambda number: self._heading(self._runs[int(number[1]) - 1]), text))
+
+    def _heading(self, run: Run) -> str:
+        name = self.run(run)
+        return f"{'In the scenario' if run.scenario else 'With'} {name}: " if name else ""
+
     def run(self, run: Run, without: str = "") -> str:
         """Such as "dry year, leakage 10 %"."""
         keys = [factor.key for factor in self._factors if factor.key != without]
         values = [f"{key_phrase(key)} {self.value(run.inputs[key])}" for key in keys]
         return ", ".join(filter(None, [run.scenario, *values]))
+
+
+def compressors_change(old: Design, new: Design) -> str:
+    """Both sets in full, or nothing if they are the same."""
+    return f"From {station_text(old)} to {station_text(new)}" * (_compressors(old) != _compressors(new))
+
+
+def _compressors(design: Design) -> object:
+    zones = {name: _compressors(zone) for name, zone in design.zones.items()}
+    return +Counter(design.compressors), Counter(design.later_compressors), zones
 
 
 def readable(reasons: str) -> str:
