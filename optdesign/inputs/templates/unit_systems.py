@@ -8,6 +8,19 @@ from optdesign.study.units import UNITS, Kind, shown_unit
 
 NUMBER = r"-?\d+(?:\.\d+)?"
 
+_TRADE_UNITS = {
+    "cycle rate": ("1/min", "1/min"),
+    "motor power": ("kW", "hp"),
+    "shutdown timer": ("min", "min"),
+    "shutdown_timer": ("min", "min"),
+}
+"""In SI and in US practice, for the columns that are not typed in the usual unit of their kind."""
+
+
+def typed_unit(kind: Kind, units: str, spec: Spec | None) -> str:
+    """The unit that a user who types a bare number has in mind."""
+    return _TRADE_UNITS[spec.key][units == "us"] if spec and spec.key in _TRADE_UNITS else shown_unit(kind, units)
+
 
 @dataclass(frozen=True)
 class Conversion:
@@ -24,7 +37,7 @@ class Conversion:
         found = re.fullmatch(f"({NUMBER}) (.+)", text)
         if not found or not (kind := self._kind(found[2], spec)):
             return text
-        unit = shown_unit(kind, self.units)
+        unit = typed_unit(kind, self.units, spec)
         number = UNITS[kind][unit].from_si(UNITS[kind][found[2]].to_si(float(found[1])))
         return f"{float(f'{number:.4g}'):.10g} {unit}"
 
@@ -37,7 +50,7 @@ class Conversion:
         found = re.fullmatch(r"(.+) \((.+)\)", header)
         if not found or not (kind := self._kind(found[2], spec)):
             return header, cells
-        return f"{found[1]} ({shown_unit(kind, self.units)})", [
+        return f"{found[1]} ({typed_unit(kind, self.units, spec)})", [
             self.quantity(f"{cell} {found[2]}", spec).split()[0] if re.fullmatch(NUMBER, cell) else cell
             for cell in cells
         ]
@@ -46,5 +59,5 @@ class Conversion:
         """None where both systems write it alike."""
         kinds = [spec.kind, spec.other_kind] if spec else list(UNITS)
         kind = next((kind for kind in kinds if kind and unit in UNITS.get(kind, ())), None)
-        differs = kind and (shown_unit(kind, "si") != shown_unit(kind, "us") or unit == "hp")
+        differs = kind and (typed_unit(kind, "si", spec) != typed_unit(kind, "us", spec) or unit == "hp")
         return kind if self.is_needed and differs else None

@@ -22,13 +22,13 @@ from optdesign.inputs.studies.zone_designs import ZoneHeading
 from optdesign.inputs.tables.forms import TABLE_FORMS
 from optdesign.inputs.tables.profile import is_log
 from optdesign.inputs.templates.sheets import Column, Line, Sheets
-from optdesign.inputs.templates.unit_systems import Conversion
+from optdesign.inputs.templates.unit_systems import Conversion, typed_unit
 from optdesign.inputs.text.headers import Form
 from optdesign.study.controls import Controls, UnitControl
 from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.fields import Spec, specs
 from optdesign.study.study import Study
-from optdesign.study.units import Kind, shown_unit
+from optdesign.study.units import Kind
 
 _HOW_TO = (
     "Type each value with its unit, such as 100 ft. An empty value takes the default. #Consumers means the sheet "
@@ -157,7 +157,7 @@ class _Template:
 
     def _column(self, key: str, spec: Spec, cells: list[str]) -> Column:
         is_plain = spec.kind in (Kind.RATIO, Kind.HOURS) or spec.other_kind
-        unit = "" if is_plain else shown_unit(spec.kind, self._units)
+        unit = "" if is_plain else typed_unit(spec.kind, self._units, spec)
         return Column(f"{key} ({unit})" if unit else key, [cell.removesuffix(f" {unit}") for cell in cells], spec)
 
     def _named(self, section: str, declared: Mapping[str, Spec], values: dict[str, Any]) -> Line:

@@ -155,3 +155,19 @@ def test_a_faulty_row_is_never_passed_over(form, sheet, rows, message):
         form.add(sheet, row)
     with pytest.raises(InputError, match=message):
         form.study()
+
+
+@pytest.mark.parametrize(("units", "motor_w"), [("us", 22_371), ("si", 30_000)])
+def test_bare_numbers_are_in_the_units_of_the_trade(tmp_path, units, motor_w):
+    form = Filled(tmp_path, template("machine-plant", units))
+    ratings = {"control": "load/unload", "capacity": "140 cfm", "pressure": "125 psig", "power": 27, "price": 1}
+    form.add("Compressor catalog", {"id": "Own", "motor power": 30, "shutdown timer": 10} | ratings)
+    form.add("Measures", {"name": "Timer", "shutdown_timer": 5})
+    form.set("Existing plant", "compressors.ID", 1, "compressors.Own")
+    form.set("Existing plant", "set_pressure", "100 psig")
+    study = form.study()
+    own = study.catalogs.compressors["Own"]
+    assert (own.motor_power_w, own.shutdown_s, study.measures[0].shutdown_s) == pytest.approx(
+        (motor_w, 600, 300), abs=1
+    )
+    assert "cycle rate (1/min)" in [cell.value for cell in form.book["Consumers"][1]]
