@@ -25,6 +25,7 @@ class Purchase:
     """`count` like things that are already owned, or are bought after `year` years."""
 
     name: str
+    zone: str = ""
     price: float
     """Of one."""
     cash: Array
@@ -121,7 +122,8 @@ def _purchases(evaluation: Evaluated, successor: Evaluated, controllers_by_year:
     ledger = evaluation.main.plant.ledger
     for item in evaluation.items:
         yield Purchase(
-            name=item.equipment.id + f" ({item.zone})" * bool(item.zone),
+            name=item.equipment.id,
+            zone=item.zone,
             price=item.equipment.price,
             cash=item.count * ledger.equipment(item.equipment, item.owned, item.year),
             count=item.count,

@@ -22,6 +22,20 @@ _HEIGHT_PX = 1070
 _LEAST_ZOOM = 0.88
 _FEWEST_ROWS = 3
 
+# From report.css, in pixels: sizes of type, and then the room that each element takes beside its text.
+_NAME_TYPE, _VERDICT_TYPE, _BODY_TYPE, _TABLE_TYPE, _NOTE_TYPE, _BASIS_TYPE = 28, 16, 14, 13, 12.5, 12
+_FACT_LABEL_TYPE, _FACT_VALUE_TYPE = 13, 21
+_LINE_HEIGHT, _BOLD, _TABLE_BOLD = 1.35, 1.1, 1.08
+"""Factors on a size of type: for its line, and for the width of bold text."""
+_KIND_LINE_PX, _HEADING_PX, _SUBHEADING_PX, _POINTER_PX, _BASIS_MARGIN_PX = 46, 36, 28, 22, 10
+_VERDICT_INDENT_PX, _LIST_INDENT_PX, _ADVISORY_INDENT_PX = 18, 20, 48
+_TEXT_MARGIN_PX, _ITEM_MARGIN_PX, _FIGURE_MARGIN_PX, _LEGEND_MARGIN_PX = 8, 2, 14, 10
+_FACTS_MARGIN_PX, _FACTS_INSET_PX, _FACT_COLUMN_GAP_PX, _FACT_ROW_GAP_PX = 24, 12, 20, 10
+_MOST_FACTS_IN_A_ROW, _FACTS_IN_A_GRID_ROW = 4, 3
+_COLUMN_PADDING_PX, _ROW_PADDING_PX, _LOWEST_ROW_PX, _UNITS_LINE_PX, _GROUP_ROW_PX = 20, 8, 20, 18, 28
+_LONGEST_UNBROKEN_CELL = 16
+"""In characters."""
+
 
 @dataclass(frozen=True)
 class Part:
@@ -73,9 +87,10 @@ def page_one(document: Document, display: Display) -> PageOne:
     headed += [(each.title, block) for each in document.sections if each.place == "summary" for block in each.on_page]
     headed += [(WARNINGS, Bullets(document.warnings))]
     # No more rows than this can fit, and a long table is slow to measure row by row.
-    parts = [Part(title, block, min(_length(block), _HEIGHT_PX // 20)) for title, block in headed if _length(block)]
-    fixed_px = _header_px(document) + 36 * len({part.heading for part in parts})
-    fixed_px += 10 + _text_px(display.flow_basis, 12, _WIDTH_PX)
+    most_rows = _HEIGHT_PX // _LOWEST_ROW_PX
+    parts = [Part(title, block, min(_length(block), most_rows)) for title, block in headed if _length(block)]
+    fixed_px = _header_px(document) + _HEADING_PX * len({part.heading for part in parts})
+    fixed_px += _BASIS_MARGIN_PX + _text_px(display.flow_basis, _BASIS_TYPE, _WIDTH_PX)
     parts = _shortened(parts, _HEIGHT_PX / _LEAST_ZOOM - fixed_px, display)
     zoom = min(_HEIGHT_PX / (fixed_px + sum(_part_px(part, display) for part in parts)), 1.0)
     return PageOne(parts, Section(CONTINUED, [part.continued for part in parts if part.left_out]), zoom)
@@ -116,42 +131,45 @@ def _length(block: Block) -> int:
 
 
 def _header_px(document: Document) -> float:
-    name = _text_px(document.study.name, 28, _WIDTH_PX / 1.1)
-    return 46 + name + _text_px(document.verdict, 16, _WIDTH_PX - 18) + _facts_px(document.facts) + 24
+    name = _text_px(document.study.name, _NAME_TYPE, _WIDTH_PX / _BOLD)
+    verdict = _text_px(document.verdict, _VERDICT_TYPE, _WIDTH_PX - _VERDICT_INDENT_PX)
+    return _KIND_LINE_PX + name + verdict + _facts_px(document.facts) + _FACTS_MARGIN_PX
 
 
 def _part_px(part: Part, display: Display) -> float:
-    pointer = 22.0 if part.left_out else 0.0
+    pointer: float = _POINTER_PX if part.left_out else 0
     block = part.shown
     if not part.rows:
         return pointer
     if isinstance(block, Paragraph):
-        return 8 + _text_px(block.text, 14, _WIDTH_PX / (1.1 if block.tone == "strong" else 1))
+        return _TEXT_MARGIN_PX + _text_px(block.text, _BODY_TYPE, _WIDTH_PX / (_BOLD if block.tone == "strong" else 1))
     if isinstance(block, Facts):
         return _facts_px(block.items)
-    height = pointer + (28 if block.title not in ("", part.heading) else 0)
+    height = pointer + (_SUBHEADING_PX if block.title not in ("", part.heading) else 0)
     if isinstance(block, Bullets):
-        width = _WIDTH_PX - (48 if part.heading == ADVISORIES else 20)
-        return height + 8 + sum(2 + _text_px(item, 14, width) for item in block.items)
-    height += 14 + _text_px(block.note, 12.5, _WIDTH_PX)
+        width = _WIDTH_PX - (_ADVISORY_INDENT_PX if part.heading == ADVISORIES else _LIST_INDENT_PX)
+        return (
+            height + _TEXT_MARGIN_PX + sum(_ITEM_MARGIN_PX + _text_px(item, _BODY_TYPE, width) for item in block.items)
+        )
+    height += _FIGURE_MARGIN_PX + _text_px(block.note, _NOTE_TYPE, _WIDTH_PX)
     if isinstance(block, Table):
         return height + _table_px(block, display)
     if isinstance(block, Drawing):
         return height + _svg_px(block.draw(_WIDTH_PX))
     keys = "MMM ".join(key.label for key in legend(block))
-    return height + 10 + _text_px(keys, 12.5, _WIDTH_PX) + _svg_px(plot(block, display, _WIDTH_PX))
+    return height + _LEGEND_MARGIN_PX + _text_px(keys, _NOTE_TYPE, _WIDTH_PX) + _svg_px(plot(block, display, _WIDTH_PX))
 
 
 def _facts_px(facts: Sequence[Fact]) -> float:
-    across = 3 if len(facts) > 4 else max(len(facts), 1)
-    width = (_WIDTH_PX - 12) / across - 20
+    across = _FACTS_IN_A_GRID_ROW if len(facts) > _MOST_FACTS_IN_A_ROW else max(len(facts), 1)
+    width = (_WIDTH_PX - _FACTS_INSET_PX) / across - _FACT_COLUMN_GAP_PX
     heights = [
-        _text_px(fact.label, 13, width)
-        + _text_px(fact.value if isinstance(fact.value, str) else "0", 21, width / 1.1)
-        + _text_px(fact.note, 12.5, width)
+        _text_px(fact.label, _FACT_LABEL_TYPE, width)
+        + _text_px(fact.value if isinstance(fact.value, str) else "0", _FACT_VALUE_TYPE, width / _BOLD)
+        + _text_px(fact.note, _NOTE_TYPE, width)
         for fact in facts
     ]
-    return sum(10 + max(heights[start : start + across]) for start in range(0, len(facts), across))
+    return sum(_FACT_ROW_GAP_PX + max(heights[start : start + across]) for start in range(0, len(facts), across))
 
 
 def _table_px(table: Table, display: Display) -> float:
@@ -161,15 +179,22 @@ def _table_px(table: Table, display: Display) -> float:
     rows = [row[table.grouped :] for row in (shown.titles, *rows)]
     # As a browser does: each column has room for its longest word, and the rest goes by what each could use.
     columns = list(zip(*rows, strict=True))
-    most = [max(1.08 * text_width(text, 13) for text in column) for column in columns]
+    most = [max(_TABLE_BOLD * text_width(text, _TABLE_TYPE) for text in column) for column in columns]
     least = [
-        max(1.08 * text_width(word, 13) for text in column for word in (text.split() if len(text) > 16 else [text]))
+        max(_TABLE_BOLD * text_width(word, _TABLE_TYPE) for text in column for word in _unbroken(text))
         for column in columns
     ]
-    spare = max(_WIDTH_PX - 20 * len(columns) - sum(least), 0) / max(sum(most) - sum(least), 1)
+    spare = max(_WIDTH_PX - _COLUMN_PADDING_PX * len(columns) - sum(least), 0) / max(sum(most) - sum(least), 1)
     widths = [low + spare * (high - low) + 1 for low, high in zip(least, most, strict=True)]
-    lines = sum(8 + max(_text_px(text, 13, width) for text, width in zip(row, widths, strict=True)) for row in rows)
-    return lines + 18 * any(shown.units) + 28 * groups
+    lines = sum(
+        _ROW_PADDING_PX + max(_text_px(text, _TABLE_TYPE, width) for text, width in zip(row, widths, strict=True))
+        for row in rows
+    )
+    return lines + _UNITS_LINE_PX * any(shown.units) + _GROUP_ROW_PX * groups
+
+
+def _unbroken(cell: str) -> list[str]:
+    return cell.split() if len(cell) > _LONGEST_UNBROKEN_CELL else [cell]
 
 
 def _svg_px(svg: str) -> float:
@@ -183,4 +208,4 @@ def _text_px(text: str, size: float, width: float) -> float:
         if used + needed > width:
             lines, used = lines + max(math.ceil(needed / width), 1), 0.0
         used += needed + text_width(" ", size)
-    return lines * 1.35 * size
+    return lines * _LINE_HEIGHT * size

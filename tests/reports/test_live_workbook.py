@@ -266,3 +266,16 @@ def test_the_sheets_are_few_and_have_charts_and_limits():
     said = {name: str(values(written(name))["Inputs"]) for name in ("rich", "extras")}
     assert "not optimised again" in said["rich"]
     assert ["not itemised" in text for text in said.values()] == [False, True]
+
+
+def test_a_model_has_one_price_whichever_zones_use_it():
+    shared = design("zones") | {"zones": ZONES | {"laser": ZONES["laser"] | {"compressors": {"screw-22-8": 2}}}}
+    own = evaluate(result("zones").study, shared)
+    book = values(workbook_bytes(Document(study=own.study, result=own, title="shared")))
+    assert [cells[0] for cells in book["Inputs"] if "screw-22-8" in str(cells[0])] == ["screw-22-8"]
+    assert row(book["Cash flow"], "screw-22-8 (laser)")
+
+
+def test_the_summary_calls_inputs_by_their_names():
+    document = Document(study=result("plain").study, title="x", advisories=['Set rules.capacity_margin = "5 %".'])
+    assert row(values(workbook_bytes(document))["Summary"], "Advisory: Set “Capacity margin” to 5 %.")

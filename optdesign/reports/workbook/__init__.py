@@ -10,6 +10,7 @@ from optdesign import __version__
 from optdesign.reports.charts import Chart
 from optdesign.reports.display import Display, printable
 from optdesign.reports.document import Block, Bullets, Document, Drawing, Fact, Section, Table
+from optdesign.reports.page_one import WARNINGS
 from optdesign.reports.workbook.blocks import shared_widths, table_sheet, write_block, write_facts
 from optdesign.reports.workbook.costs import Costs
 from optdesign.reports.workbook.csv_file import csv_bytes
@@ -58,7 +59,9 @@ class _Report:
 
     def _sheet(self, name: str, sections: Sequence[Section], title: str = "") -> Sheet:
         blocks = (block for section in sections for block in section.blocks if not _is_long(block))
-        return self._book.sheet(name, shared_widths(blocks, self._display), title)
+        sheet = self._book.sheet(name, shared_widths(blocks, self._display), title)
+        sheet.shows_keys = False
+        return sheet
 
     def _write_summary(self, sheet: Sheet, sections: Sequence[Section], costs: Costs | None) -> None:
         document = self._document
@@ -71,7 +74,7 @@ class _Report:
         write_facts(sheet, document.facts, self._display)
         if costs:
             costs.write_total(sheet)
-        for section in [*sections, Section("What to check", [Bullets(document.warnings)])]:
+        for section in [*sections, Section(WARNINGS, [Bullets(document.warnings)])]:
             if section.filled:
                 self._write_section(sheet, section)
         if costs:

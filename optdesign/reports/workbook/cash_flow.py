@@ -8,7 +8,7 @@ from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 from optdesign.evaluation.cost import LINES
 from optdesign.evaluation.cost_basis import CostBasis, Purchase
 from optdesign.physics.air import Array
-from optdesign.reports.design.wording import title_of
+from optdesign.reports.design.wording import in_zone, title_of
 from optdesign.reports.workbook.inputs import NAMES, TIME_OF_USE_FACTOR, Inputs
 from optdesign.reports.workbook.sheet import MONEY, MUTED, TOTAL, Content, Formula, Sheet
 from optdesign.study.economics import Economics
@@ -169,7 +169,7 @@ class CashFlow:
         foundations = "+{count}*installation_per_compressor" * purchase.has_foundation
         unused = "{installed}*MAX({worn_out}-{end},MOD({worn_out}-{end},{life}))/{life}"
         cells: dict[str, Content] = {
-            "name": purchase.name,
+            "name": in_zone(purchase.name, purchase.zone),
             "count": purchase.count,
             "installed": formula("{count}*{price}" + "*(1+installation)" * bool(item), installed),
             "upkeep": 0,

@@ -183,5 +183,5 @@ class Inputs:
 
 
 def _identity(purchase: Purchase) -> tuple[object, ...]:
-    """A model has one price, in the design and in the existing plant. Two catalogs may use the same id."""
+    """A model has one price, in every zone and in the existing plant. Two catalogs may use the same id."""
     return type(purchase.equipment), purchase.name, purchase.price

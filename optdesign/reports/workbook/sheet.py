@@ -9,6 +9,7 @@ from typing import Any
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from optdesign.reports.display import printable
+from optdesign.reports.key_titles import without_keys
 from optdesign.study.spreadsheets import looks_like_a_value
 
 INK, ACCENT, MUTED = "#1c2733", "#1f5f8b", "#5d6b79"
@@ -63,6 +64,8 @@ class Sheet:
 
     def __init__(self, book: Book, worksheet: Any, widths: Sequence[float], title: str) -> None:
         self.book, self.worksheet, self.widths, self.name = book, worksheet, widths, worksheet.name
+        self.shows_keys = True
+        """False on a sheet for a client, which calls each input by its name, as the page does."""
         self._lines: dict[int, int] = {}
         for column, width in enumerate(widths):
             worksheet.set_column(column, column, width)
@@ -77,6 +80,8 @@ class Sheet:
 
     def put(self, column: int, content: Content, span: int = 1, **style: Any) -> None:
         """In the current row, which grows to hold it: not every spreadsheet fits a row to its wrapped text."""
+        if isinstance(content, str) and not self.shows_keys:
+            content = without_keys(content)
         text = content.value if isinstance(content, Formula) else content
         if isinstance(text, str):
             lines = _lines(text, sum(self.widths[column : column + span]))
