@@ -68,6 +68,14 @@ class Exclusion:
     name: str
 
 
+@dataclass(frozen=True, order=True)
+class Question:
+    """Something that was assumed in reading a line, and that moves the price."""
+
+    item: str
+    text: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Bid:
     """Its lines are in a fixed order, so that nothing depends on the order of a file's rows."""
@@ -79,6 +87,7 @@ class Bid:
     exclusions: tuple[Exclusion, ...] = ()
     remarks: tuple[tuple[str, str], ...] = ()
     """What each remark is about, and its words. They are quoted, and not priced."""
+    questions: tuple[Question, ...] = field(default=(), repr=False)
     currencies: tuple[str, ...] = ()
     """Those other than the study's, from which its prices were converted."""
     file: str = field(default="", repr=False, compare=False)

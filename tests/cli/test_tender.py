@@ -42,6 +42,7 @@ ENTRIES = {
     },
     "Dryers": {
         "Model": [None, "D"],
+        "Quantity": [None, 1],
         "Type": [None, "heated"],
         "Capacity": [None, 900],
         "Purge": [None, 7.5],
@@ -218,3 +219,12 @@ def test_a_winner_with_missing_scope_is_marked_in_the_recommendation(cli, plant)
 def test_a_mix_names_what_nobody_has_bid(cli, plant):
     bids = write_bids(plant / "b.csv", *station("A", 20000, 75, tank=None), *station("B", 35000, 56, tank=None))
     assert "buying tank-8 at the catalog's price" in " ".join(cli("bids", plant, bids).out.split())
+
+
+def test_page_one_names_missing_scope_and_the_questions_that_move_a_price(cli, plant):
+    rows = *station("A"), "A,other,Discount,1,5000", *station("B", tank=None), "B,other,Option: heat recovery,1,6000"
+    text = " ".join(cli("bids", plant, write_bids(plant / "b.csv", *rows)).out.split())
+    assert "Bids that comply as offered 1 of 2 B has no receiver" in text
+    assert "Its price is in doubt: settle the question on Discount first." in text
+    assert "A, Discount: Its 5,000 USD has no minus sign" in text
+    assert "B, Option: heat recovery: It is called an option" in text

@@ -1,4 +1,4 @@
-"""The commercial terms of a bid that deserve a question: service, warranty, exclusions and remarks."""
+"""The commercial terms of a bid that deserve a question: prices, service, warranty, exclusions and remarks."""
 
 import math
 import re
@@ -11,12 +11,16 @@ from optdesign.inputs.findings import quoted
 from optdesign.study.bid import Bid, ServiceContract
 from optdesign.study.study import Study
 
+DOUBTS_OF_PRICE = ("price", "service", "exclusion", "remark")
+"""The flags whose answers may change what the bidder is paid."""
+
 _LEAST_SHARE_OF_USUAL_UPKEEP = 0.3
 _LONGEST_USUAL_WARRANTY_YEARS = 5
 _MAY_BE_UPKEEP = re.compile(r"servic|mainten|wartung|overhaul|\bparts\b|\bkits?\b|\bcare\b|warranty", re.IGNORECASE)
 
 
 def commercial_flags(study: Study, bid: Bid) -> Iterator[Flag]:
+    yield from (Flag("price", each.item, each.text) for each in bid.questions)
     for contract in bid.contracts:
         yield from (Flag("service", contract.name, text) for text in _contract_doubts(study, bid, contract))
     yield from _low_maintenance(study, bid)

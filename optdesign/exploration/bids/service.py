@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from optdesign.study.bid import TABLES, Bid, Offer, ServiceContract
+from optdesign.study.bid import KINDS, Bid, Offer, ServiceContract
 from optdesign.study.economics import Economics
 from optdesign.study.equipment import Cover, Equipment
 
@@ -36,7 +36,7 @@ def serviced(bid: Bid, economics: Economics) -> list[Equipment]:
 
 def covered(bid: Bid, contract: ServiceContract) -> list[Offer]:
     """The items that price no maintenance of their own. If no machine is among them, it is a second price for all."""
-    offers = [offer for offer in bid.offers if {offer.table, offer.kind} & {*(contract.covers or TABLES)}]
+    offers = [offer for offer in bid.offers if offer.kind in (contract.covers or KINDS)]
     unpriced = [offer for offer in offers if not offer.equipment.maintenance]
     has_machine = any(offer.table not in ("receivers", "regulators") for offer in unpriced)
     return unpriced if has_machine else offers

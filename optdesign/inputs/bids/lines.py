@@ -18,6 +18,8 @@ from optdesign.inputs.bids.charges import (
     read_charge,
     without_remark,
 )
+from optdesign.inputs.bids.remarks import YEARLY
+from optdesign.inputs.bids.sums import settled
 from optdesign.inputs.findings import Findings, listed, quoted
 from optdesign.inputs.tables.equipment import FORMS, ITEMS, PART_LOAD, read_item
 from optdesign.inputs.tables.reader import Row
@@ -25,7 +27,7 @@ from optdesign.inputs.text.headers import Form, Heading
 from optdesign.inputs.text.names import folded, natural, tidy
 from optdesign.inputs.text.numerals import plain
 from optdesign.inputs.text.unit_names import split_currency
-from optdesign.study.bid import KINDS, TABLES, Bid, Exclusion, Offer, ServiceContract
+from optdesign.study.bid import KINDS, TABLES, Bid, Exclusion, Offer, Question, ServiceContract
 from optdesign.study.economics import Extra
 from optdesign.study.fields import Spec, specs
 from optdesign.study.units import Kind
@@ -68,11 +70,23 @@ class Line(Row):
         """Such a claim is a fault in a catalog. In a bid it is read, and held against the bid."""
 
 
-def read_bid(name: str, rows: Sequence[Row], findings: Findings, remarks: Sequence[tuple[str, str]] = ()) -> Bid | None:
-    """The bid that these rows make up; or `None`, with every fault in `findings`."""
+@dataclass
+class Entry:
+    """One bid as its file has it, with the faults, remarks and questions met so far."""
+
+    name: str
+    rows: list[Row] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
+    remarks: list[tuple[str, str]] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+
+def read_bid(entry: Entry) -> Bid | None:
+    """The bid that its rows make up; or `None`, with every fault in its `findings`."""
+    name, rows, findings, questions = entry.name, entry.rows, entry.findings, list(entry.questions)
     offers: dict[tuple[str, str], dict[str, Offer]] = {}
-    charges: list[Charge | None] = []
-    quotes = list(remarks)
+    charges: list[tuple[Row, Charge]] = []
+    quotes = list(entry.remarks)
     currencies: set[str] = set()
     for row in rows:
         line = _on_its_own(row)
@@ -80,7 +94,8 @@ def read_bid(name: str, rows: Sequence[Row], findings: Findings, remarks: Sequen
         if count == 0:
             findings.warn(line.place(), "the count is 0, so the line is not priced.")
         elif item in ("service", "other"):
-            charges.append(charge := read_charge(line, item, count or 0))
+            if charge := read_charge(line, item, count or 0):
+                charges.append((line, charge))
         elif item and (offer := _offer(line, item, count)):
             by_zone = offers.setdefault((offer.table, folded(offer.equipment.id)), {})
             first = next(iter(by_zone.values()), offer)
@@ -96,11 +111,15 @@ def read_bid(name: str, rows: Sequence[Row], findings: Findings, remarks: Sequen
             findings.warn(line.place(), f"not used for this item: {listed(unused)}.")
     ordered = [by_zone[zone] for by_zone in offers.values() for zone in sorted(by_zone)]
     ordered.sort(key=lambda offer: (TABLES.index(offer.table), natural(offer.equipment.id)))
-    if not findings.errors:
-        _check_size(ordered, f"{rows[0].table.label}, {quoted(name)}" if rows else quoted(name), findings)
     if findings.errors:
         return None
-    priced = [against_offers(each, {kind for o in ordered for kind in (o.table, o.kind)}) for each in charges if each]
+    _check_size(ordered, f"{rows[0].table.label}, {quoted(name)}" if rows else quoted(name), findings)
+    counted = settled(charges, ordered, questions)
+    for row, _ in charges:
+        findings.add(row.table.findings)
+    if findings.errors:
+        return None
+    priced = [against_offers(each, {offer.kind for offer in ordered}) for each in counted]
     priced.sort(key=lambda each: (natural(each.name), repr(each)))
     return Bid(
         name=name,
@@ -109,6 +128,7 @@ def read_bid(name: str, rows: Sequence[Row], findings: Findings, remarks: Sequen
         contracts=tuple(each for each in priced if isinstance(each, ServiceContract)),
         exclusions=tuple(each for each in priced if isinstance(each, Exclusion)),
         remarks=tuple(sorted(quotes)),
+        questions=tuple(sorted(questions)),
         currencies=tuple(sorted(currencies)),
     )
 
@@ -144,7 +164,7 @@ def _offer(line: Line, item: str, count: int) -> Offer | None:
     # A missing column is the fault only of the lines that need it, so each is named.
     line.table.headings |= {key: Heading(key, "", 0, key) for key in needed if key not in line.table.headings}
     without_remark(line, "price", payments=())
-    without_remark(line, "maintenance", payments=("yearly",))
+    without_remark(line, "maintenance", payments=(YEARLY,))
     equipment = read_item(line, ITEMS[table], indicative=False)
     at_site_m3_s = line.value(SITE_CAPACITY) if table == "dryers" else None
     if item == "booster" and line.ok and not equipment.inlet_pag:
@@ -177,7 +197,7 @@ def _currencies(line: Line) -> set[str]:
 
 
 def _unused(line: Line, item: str) -> list[str]:
-    known: Any = {"other": {"maintenance", TERM.key}, "service": {TERM.key, PREPAID.key}}.get(item)
+    known: Any = {"other": {"maintenance", TERM.key}, "service": {"maintenance", TERM.key, PREPAID.key}}.get(item)
     if known is None:
         known = {*FORMS[_table(item)].specs, ZONE.key, *([SITE_CAPACITY.key] if item == "dryer" else [])}
     return [key for key in line.cells if key not in _OF_EVERY_LINE and re.sub(r"\d+$", "1", key) not in known]

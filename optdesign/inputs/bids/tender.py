@@ -1,14 +1,12 @@
 """Tables of bids and returned forms. A bid with a fault is set aside, and the others are read."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 from os import PathLike, fspath
 from typing import Any
 
-from optdesign.inputs.bids.form import is_form, read_exceptions, read_form
-from optdesign.inputs.bids.lines import BIDS, read_bid
+from optdesign.inputs.bids.form import is_form, read_form
+from optdesign.inputs.bids.lines import BIDS, Entry, read_bid
 from optdesign.inputs.cells.files import File, Source, open_file, read_grid
 from optdesign.inputs.cells.frames import Frame, is_table
 from optdesign.inputs.findings import Findings, listed
@@ -83,29 +81,42 @@ def _told_apart(files: Sequence[File]) -> list[File]:
     return sorted(files, key=lambda file: (natural(file.label), file.path))
 
 
+class _ByPlace(Findings):
+    """Findings that can hand over the errors of one place."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.causes: dict[str, list[str]] = {}
+
+    def error(self, place: str, cause: str) -> None:
+        super().error(place, cause)
+        self.causes.setdefault(place, []).append(cause)
+
+    def hand_over(self, place: str, other: Findings) -> None:
+        for cause in self.causes.pop(place):
+            other.error(place, cause)
+        self.errors = {problem: None for problem in self.errors if problem not in other.errors}
+
+
 def _read_file(file: Source, basis: Basis, warnings: list[str]) -> Iterator[Bid | Unreadable]:
-    shared, groups, exceptions = Findings(), [], []
+    shared, entries = _ByPlace(), []
     with shared.at(file.label):
         if isinstance(file, File) and is_form(file):
-            own = Findings()
-            name, lines = read_form(file, basis, own)
-            if not (lines or own.errors):
-                raise InputError("the form is empty. Fill it in, and save it from the spreadsheet.")
-            groups, exceptions = [(name, list[Row](lines), own)], read_exceptions(file)
+            entries = [read_form(file, basis)]
         else:
-            groups = _split_table(file, basis, shared)
+            entries = _split_table(file, basis, shared)
     warnings += shared.warnings
     if shared.errors:
         yield _unreadable("", file, shared)
         return
-    for name, rows, findings in groups:
-        bid = read_bid(name, rows, findings, exceptions)
-        warnings += findings.warnings if bid else ()
-        yield replace(bid, file=file.label) if bid else _unreadable(name, file, findings)
+    for entry in entries:
+        bid = read_bid(entry)
+        warnings += entry.findings.warnings if bid else ()
+        yield replace(bid, file=file.label) if bid else _unreadable(entry.name, file, entry.findings)
 
 
-def _split_table(file: Source, basis: Basis, shared: Findings) -> list[tuple[str, list[Row], Findings]]:
-    """Each bid's name, rows and faults so far. A fault that could be any bid's stays in `shared`."""
+def _split_table(file: Source, basis: Basis, shared: _ByPlace) -> list[Entry]:
+    """A fault that could be any bid's stays in `shared`."""
     table = read_table(file, BIDS, basis, shared)
     rows: dict[str, list[Row]] = {}
     for row in table.rows:
@@ -117,13 +128,14 @@ def _split_table(file: Source, basis: Basis, shared: Findings) -> list[tuple[str
     for row in rows.pop("", []):
         row.error("bid", "empty, so the line could belong to any bid of this file. Give the bid's name in every row.")
 
-    faults = {key: Findings() for key in rows}
-    for problem in list(shared.errors):
-        if broken := re.match(rf"{re.escape(file.label)}, row (\d+): ", problem):
-            cells = next(islice(read_grid(file, BIDS.score, [BIDS.name]).rows(), int(broken[1]) - 1, None))
-            if len(owners := {folded(cell) for cell in cells} & set(rows)) == 1:
-                faults[owners.pop()].errors[problem] = shared.errors.pop(problem)
-    return [(min(tidy(row.cells["bid"]) for row in own), own, faults[key]) for key, own in rows.items()]
+    entries = {key: Entry(min(tidy(row.cells["bid"]) for row in own), own) for key, own in rows.items()}
+    if entries and shared.errors:
+        # The table leaves out a row that it cannot split into its columns, but the row still names its bid.
+        for number, cells in enumerate(read_grid(file, BIDS.score, [BIDS.name]).rows(), 1):
+            place = Row(table, number, {}).place()
+            if place in shared.causes and len(owners := {folded(tidy(cell)) for cell in cells} & set(rows)) == 1:
+                shared.hand_over(place, entries[owners.pop()].findings)
+    return list(entries.values())
 
 
 def _unreadable(name: str, file: Source, findings: Findings) -> Unreadable:

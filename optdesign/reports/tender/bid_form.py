@@ -57,12 +57,8 @@ class _Form:
         sheet = self._sheet(layout.COVER, "Bid form for a compressed-air station", study.name, (26, 44, 52))
         stated = [economics.currency, *sorted(economics.exchange_rates)]
         rows = [
-            (layout.BIDDER, "", "Your firm. For an alternative, use another form and another name"),
-            (layout.CURRENCY, economics.currency, "Of every price on this form"),
-            ("Contact", "", "Name, telephone and e-mail"),
-            ("Quotation number", "", ""),
-            ("Prices hold until", "", ""),
-            ("Delivery, in weeks", "", "From the order to the site"),
+            (label, economics.currency * (label == layout.CURRENCY), guide)
+            for label, guide in layout.COVER_LINES.items()
         ]
         for row, (label, value, guide) in enumerate(rows, _HEADING_ROW):
             sheet.set_row(row, 1.5 * _LINE_POINTS)
@@ -71,14 +67,7 @@ class _Form:
             sheet.write_string(row, 2, guide, self._guide)
         currencies = list(dict.fromkeys([*stated, *_CURRENCIES]))[:30]
         sheet.data_validation(_HEADING_ROW + 1, 1, _HEADING_ROW + 1, 1, _list(currencies) | {"show_error": False})
-        steps = (
-            "Fill in the yellow cells of each sheet. A figure marked * is needed for every model that you offer.",
-            "Give each model a column. Choose the unit of each row from its list, or type the unit after a number.",
-            "Leave a cell empty if you do not have the figure. A typical value will be assumed, and queried.",
-            'Prices are for one unit, before tax. Write "included" where another line\'s price covers an item.',
-            "Do not rename the sheets or the labels. Return this file as a spreadsheet, not as a PDF or a scan.",
-        )
-        for row, step in enumerate(steps, _HEADING_ROW + len(rows) + 1):
+        for row, step in enumerate(layout.STEPS, _HEADING_ROW + len(rows) + 1):
             sheet.merge_range(row, 0, row, 2, step, self._note)
             sheet.set_row(row, 1.3 * _LINE_POINTS)
 
@@ -103,7 +92,7 @@ class _Form:
 
     def others(self) -> None:
         note = (
-            "Everything in your price that is not on the sheets before. Enter a discount as a negative price, and no "
+            "Everything in your price that is not on the sheets before. Enter a discount as a negative sum, and no "
             'totals. Write "included" or "excluded" where you give no price. List options on the sheet Questions, '
             "since every line here is added to your bid."
         )
@@ -120,7 +109,7 @@ class _Form:
 
     def motors(self) -> None:
         note = "Every motor and heater that you offer, fans and blowers included."
-        sheet = self._sheet("Motors", "Motor list", note, (24, 24, *[14] * (len(MOTOR_COLUMNS) - 2)))
+        sheet = self._sheet(layout.MOTORS_SHEET, "Motor list", note, (24, 24, *[14] * (len(MOTOR_COLUMNS) - 2)))
         sheet.write_row(_HEADING_ROW, 0, MOTOR_COLUMNS, self._heading)
         sheet.set_row(_HEADING_ROW, 2.2 * _LINE_POINTS)
         for row in range(_HEADING_ROW + 1, _HEADING_ROW + 1 + _MOTORS):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from optdesign.exploration.bids.commercial import DOUBTS_OF_PRICE
 from optdesign.exploration.bids.flags import DOUBTS_OF_POWER
 from optdesign.exploration.bids.negotiation import TOO_CLOSE, WIDEST_PRICE_FACTOR
 from optdesign.exploration.bids.result import Ranked, Ranking
@@ -11,6 +12,7 @@ from optdesign.reports.document import Fact, Tone, Value
 from optdesign.reports.tender.bids_wording import breach, cost_title, failed, lacking, more_or_less
 from optdesign.study.units import Kind
 
+_MOST_NAMED = 3
 _COSTS = {
     "equipment and installation": ("capital", "replacement", "residual"),
     "energy": ("energy", "demand_charge", "heat_recovery", "carbon"),
@@ -56,12 +58,13 @@ def facts(ranking: Ranking, display: Display) -> Iterator[Fact]:
         yield Fact("Bid price", Value(first.priced.bid.price, Kind.MONEY, 4), first.name)
         yield Fact("Investment", Value(cost.investment, Kind.MONEY, 4), f"with installation{adjusted}{piping}")
         yield Fact(cost_title(ranking.study), Value(cost.total, Kind.MONEY, 4), f"present value over {years} years")
-    notes = {
-        "of them with incomplete scope": sum(e.priced.compliant and bool(e.priced.missing_scope) for e in ranked),
-        "more cannot be read": len(ranking.unreadable),
-    }
-    note = "; ".join(f"{count} {what}" for what, count in notes.items() if count)
-    yield Fact("Bids that comply", f"{sum(each.priced.compliant for each in ranked)} of {len(ranked)}", note)
+    complying = [each for each in ranked if each.priced.compliant]
+    notes = [f"{each.name} has {lacking(each.priced)}" for each in complying if each.priced.missing_scope]
+    label, count = "Bids that comply" + " as offered" * bool(notes), len(complying) - len(notes)
+    if len(notes) > _MOST_NAMED:
+        notes[_MOST_NAMED - 1 :] = [f"{len(notes) - _MOST_NAMED + 1} more have incomplete scope"]
+    notes += [f"{len(ranking.unreadable)} more cannot be read"] * bool(ranking.unreadable)
+    yield Fact(label, f"{count} of {len(ranked)}", "; ".join(notes))
 
 
 def reasons(ranking: Ranking, display: Display) -> Iterator[str]:
@@ -95,8 +98,10 @@ def checks(ranking: Ranking, display: Display) -> Iterator[str]:
     if not ranking.winner:
         return
     winner = ranking.ranked[0]
-    if count := len({flag.text for flag in winner.flags}):
-        yield f"Settle the {f'{count} questions' if count > 1 else 'question'} for {winner.name} before the award."
+    yield from _questions_of_price(winner)
+    if count := len({flag.text for flag in winner.flags if flag.flag not in DOUBTS_OF_PRICE}):
+        questions = f"{count} technical questions" if count > 1 else "technical question"
+        yield f"Settle the {questions} for {winner.name} before the award."
     if (tolerance := ranking.tolerance) and not tolerance.survives:
         passed = f"{listed(tolerance.passed_by)} would then cost less, as bid. " * bool(tolerance.passed_by)
         yield f"{_at_tolerance(ranking, display)} {passed}Ask for guaranteed figures."
@@ -104,8 +109,17 @@ def checks(ranking: Ranking, display: Display) -> Iterator[str]:
     for each in ranking.ranked:
         if each.cure and each.cure.keeps_compressors and each.cure.evaluation.cost.total < winner.priced.total:
             yield f"Made to comply, {each.name} would cost less than {winner.name}. Consider asking it to bid again."
-    if open_ended := [e.name for e in ranking.ranked if any(c.years is None for c in e.priced.bid.contracts)]:
-        yield f"The service contract of {listed(open_ended)} has no term. Ask for it, since it changes the cost."
+    for each in ranking.ranked[1:]:
+        if each.priced.compliant:
+            yield from _questions_of_price(each)
+
+
+def _questions_of_price(each: Ranked) -> Iterator[str]:
+    items: dict[str, list[str]] = {}
+    for flag in each.flags:
+        if flag.flag in DOUBTS_OF_PRICE:
+            items.setdefault(flag.text, []).append(flag.item)
+    return (f"{', '.join(filter(None, [each.name, *names]))}: {text}" for text, names in items.items())
 
 
 def electricity(ranking: Ranking, display: Display, of_winner: bool) -> Iterator[str]:
@@ -130,6 +144,8 @@ def _cautions(ranking: Ranking) -> Iterator[str]:
     if winner.priced.missing_scope:
         rest = "the cost lacks what is excluded" if winner.priced.bid.exclusions else "the cost includes an estimate"
         yield f"Its scope is incomplete: it has {lacking(winner.priced)}, and {rest}."
+    if items := list(dict.fromkeys(question.item for question in winner.priced.bid.questions)):
+        yield f"Its price is in doubt: settle the {'questions' if items[1:] else 'question'} on {listed(items)} first."
     if any(flag.flag in DOUBTS_OF_POWER for flag in winner.flags):
         yield "Its figures for power are in doubt: settle the questions on them first."
 

@@ -173,7 +173,11 @@ def pressure_rating(reference: Evaluation, display: Display) -> str:
 def _owners_limit(relief: ReliefValve, display: Display) -> str:
     """The Vendor's valves also guard what the Vendor does not supply, and cannot know the rating of."""
     owners = [each for each in relief.ratings if not each.by_vendor]
-    opening = "The relief valves shall also protect the Owner's equipment and pipes, and so open at or below"
+    opening = (
+        "The relief valves shall also protect the Owner's equipment and pipes. So each shall open at or below the "
+        "lower of two pressures: (a) the lowest rating of the Vendor's equipment that it protects; and (b) for the "
+        "Owner's equipment and pipes,"
+    )
     if unrated := list(dict.fromkeys(each.name for each in owners if math.isinf(each.pressure_pag))):
         return f"{opening} {fill_in(f'the lowest of their ratings. That of {listed(unrated, 20)} is unknown')}."
     if not relief.has_pipes:

@@ -1,41 +1,13 @@
 """Words in and beside the price cells of a returned form of format 1."""
 
-from pathlib import Path
-
-import openpyxl
 import pytest
 
-from optdesign import InputError, load_study
+from optdesign import InputError
 from optdesign.inputs.bids.tender import read_tender
 from tests.tender import HEADER, station, write_bids
 
-CASE = Path(__file__).parents[2] / "cases" / "tender" / "service-term"
 NAME, PRICE, YEARLY, GUIDE = (f"{column}13" for column in "ABCD")
 FIVE = range(1, 6)
-
-
-@pytest.fixture(scope="module")
-def study():
-    return load_study(CASE)
-
-
-@pytest.fixture(scope="module")
-def book():
-    return openpyxl.load_workbook(CASE / "A.xlsx")
-
-
-@pytest.fixture
-def read(study, book, tmp_path):
-    def changed(cells, sheet="Other"):
-        before = {place: book[sheet][place].value for place in cells}
-        for values in (cells, before):
-            for place, value in values.items():
-                book[sheet][place] = value
-            if values is cells:
-                book.save(tmp_path / "form.xlsx")
-        return read_tender(tmp_path / "form.xlsx", study)
-
-    return changed
 
 
 @pytest.mark.parametrize(
@@ -48,7 +20,9 @@ def read(study, book, tmp_path):
         ({PRICE: "12,000.50 for 5 years"}, (12000.5, 0, FIVE)),
         ({PRICE: "2 400 p.a."}, (0, 2400, None)),
         ({PRICE: "Included for 2 years"}, (0, 0, range(1, 3))),
-        ({PRICE: 22000, GUIDE: "prepaid, 5 years"}, (22000, 0, FIVE)),
+        ({PRICE: 22000, GUIDE: "5 years"}, (22000, 0, FIVE)),
+        ({PRICE: 2000, GUIDE: "per year, 5 years"}, (0, 2000, FIVE)),
+        ({YEARLY: 200, GUIDE: "per month"}, (0, 2400, None)),
         ({YEARLY: 2400, "E13": "Years 1-5"}, (0, 2400, FIVE)),
         ({YEARLY: 2400, NAME: "Wartungsvertrag 5 Jahre"}, (0, 2400, FIVE)),
         ({YEARLY: 2400, NAME: "Preventive maintenance"}, (0, 2400, None)),
@@ -67,6 +41,7 @@ def test_a_contract_is_understood_and_its_words_are_kept(read, cells, expected):
         ("Other", {YEARLY: "2,400 plus parts"}, "cell C13: .* holds a remark .* Write the price alone"),
         ("Other", {YEARLY: "2,400 for 3 years or 5 years"}, "holds a remark"),
         ("Other", {YEARLY: "2400 for 3 years", NAME: "5-year service contract"}, "two different terms"),
+        ("Other", {YEARLY: 12000, GUIDE: "prepaid, 5 years"}, "cell C13: its column is for a price paid each year"),
         ("Other", {"B9": "3,500 excl. unloading"}, "cell B9: .* holds a remark"),
         ("Compressors", {"C27": "27,000 total"}, "cell C27.* holds a remark"),
         ("Compressors", {"C29": "900 for 5 years"}, "belongs on the line of the service contract"),
