@@ -14,8 +14,10 @@ PATIENCE_S = 180
 class App:
     ROOT = Path(__file__).parents[2]
 
-    def __init__(self, path, log):
-        command = [sys.executable, "-m", "optdesign", "app", str(path), "--no-browser"]
+    def __init__(self, path, log, prelude=""):
+        """`prelude` is Python code that runs first."""
+        program = f"{prelude}\nimport runpy; runpy.run_module('optdesign', run_name='__main__')"
+        command = [sys.executable, "-c", program, "app", str(path), "--no-browser"]
         # NiceGUI changes its ways under pytest, and users do not run it so.
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST")}
         self._log = Path(log)

@@ -33,10 +33,10 @@ def start(folder, tmp_path):
     """`start()` runs the app on the folder, after copying in an example if one is named."""
     apps = []
 
-    def started(example=None):
+    def started(example=None, prelude=""):
         if example:
             shutil.copytree(App.ROOT / "studies" / example, folder, dirs_exist_ok=True)
-        apps.append(App(folder, tmp_path / "app.log"))
+        apps.append(App(folder, tmp_path / "app.log", prelude))
         return apps[-1]
 
     yield started

@@ -166,13 +166,40 @@ def test_bids_are_ranked(start, visit, folder, cli):
     expect(user.report).to_contain_text("Bid A")
     ranking = json.loads(user.download("result.json"))
     user.save()
+    expect(user.page.get_by_text("so save first")).to_have_count(0)
     command = shlex.split(user.page.locator(".command code").inner_text())
     assert command[-1] == str(folder / "bids" / "bids.csv")
     assert len(ranking["bids"]) > 2 and cli(*command[1:], "--json").json["bids"] == ranking["bids"]
     expect(user.page.get_by_text("have changed since this run")).to_have_count(0)
+    late = folder / "bids" / "late.csv"
+    late.write_text("bid,item,id,count,price\n")
+    expect(user.page.get_by_role("checkbox", name="late.csv")).to_be_visible()
+    expect(user.page.get_by_text("have changed since this run")).to_be_visible()
+    late.unlink()
+    expect(user.page.get_by_text("have changed since this run")).to_have_count(0)
     with (folder / "bids" / "bids.csv").open("a") as bids:
         bids.write("\n")
     expect(user.page.get_by_text("have changed since this run")).to_be_visible()
+
+
+def test_a_zone_is_changed_by_hand_and_an_infeasible_study_says_why(start, visit, folder, cli, tmp_path):
+    (folder / "consumers.csv").write_text("name,flow (l/s),pressure (barg),zone\nTools,50,6,\nGuns,10,3,low\n")
+    (folder / "study.toml").write_text(
+        'economics.electricity_price = "0.1 /kWh"\ndemand.consumers = "consumers.csv"\nzones.low.supply = "regulator"\n'
+    )
+    user = visit(start())
+    user.go("/explore")
+    mine, best = user.card("Your design"), user.card("Best design for these values")
+    expect(best).to_contain_text("Your design is the best")
+    user.choose("Model of regulator 1", "regulator-0.5")
+    expect(mine).to_contain_text("Fails")
+    (design := tmp_path / "design.toml").write_bytes(user.download("design.toml"))
+    expect(mine.locator(".figure")).to_have_text(as_shown(cli("check", folder, design, "--json").json["cost"]["total"]))
+
+    with (folder / "study.toml").open("a") as study:
+        study.write("economics.budget = 100\n")
+    expect(best).to_contain_text("No design")
+    expect(best).to_contain_text(re.compile("budget", re.IGNORECASE))
 
 
 def test_stop_keeps_the_best_design(start, visit, folder):

@@ -7,8 +7,9 @@ import socket
 import pytest
 from playwright.sync_api import expect
 
+import optdesign
 from optdesign.inputs import limits
-from tests.app.running import App
+from tests.app.running import PATIENCE_S, App
 
 SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport=websocket"
 UPGRADE = {
@@ -18,6 +19,11 @@ UPGRADE = {
     "Sec_WebSocket_Key": "b3B0ZGVzaWduIHRlc3RzIQ==",
 }
 MARKUP = "<img src=x onerror=window.ran=1></script>${window.ran=1}`{{ran=1}}"
+DIES_BEFORE_THE_TABLE = """
+import os
+move = os.replace
+os.replace = lambda source, target: os._exit(9) if str(target).endswith(".csv") else move(source, target)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -104,6 +110,9 @@ def test_markup_in_a_name_stays_text(start, visit, folder):
         ("consumers.csv", "cleaning room"),
     ):
         (folder / name).write_text((folder / name).read_text().replace(plain, MARKUP))
+    (folder / "tanks.csv").write_text(f"id,volume (gal),price\n{MARKUP},2000,100\n")
+    with (folder / "study.toml").open("a") as study:
+        study.write(f'[catalogs]\nreceivers = "tanks.csv"\n[measures."{MARKUP}"]\nleak_reduction = "10 %"\n')
     user = visit(app)
     page = user.page
 
@@ -120,6 +129,8 @@ def test_markup_in_a_name_stays_text(start, visit, folder):
     expect(user.cell(2, 3)).to_have_text("10")
     user.go("/edit?topic=Pipes")
     check(page.get_by_role("img", name="The network as typed"))
+    user.go("/edit?topic=Measures")
+    check(page.get_by_role("group").first)
     user.go("/solve")
     user.button("Solve").click()
     check(user.report)
@@ -167,3 +178,23 @@ def test_an_edit_outlives_a_reload_and_a_killed_server(start, visit, folder):
     user = visit(start())
     expect(user.cell(3, 2)).to_have_text("11")
     assert "Grinder,cleaning room,10," in (folder / "consumers.csv").read_text()
+
+
+def test_a_server_killed_between_two_files_of_a_save_finishes_it_at_its_next_start(start, visit, folder):
+    user = visit(app := start("machine-plant"))
+    user.type_in(3, 2, "11")
+    expect(user.page.locator(".state")).to_have_text("Not saved")
+    user.go("/edit?topic=Basics")
+    user.fill("Name", "Renamed")
+    expect(user.page.locator("h1")).to_have_text("Renamed")
+    user.page.close()
+    app.stop()
+
+    user = visit(app := start(prelude=DIES_BEFORE_THE_TABLE))
+    user.button("Save").click()
+    assert app.process.wait(PATIENCE_S) == 9
+    user.page.close()
+    assert optdesign.load_study(folder).name == "Renamed"
+    assert "Grinder,cleaning room,10," in (folder / "consumers.csv").read_text()
+    expect(visit(start()).page.locator(".state")).to_have_text("Saved")
+    assert "Grinder,cleaning room,11," in (folder / "consumers.csv").read_text()
