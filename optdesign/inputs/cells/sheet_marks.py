@@ -85,9 +85,6 @@ def _xlsx_cells(content: bytes, percent_styles: list[bytes], awaits_calculation:
         last = _PLACE.match(content, content.rfind(b' r="') + 1)
         if last and int(last[2]) * (widest + 1) <= limits.SHEET_CELLS:
             return
-    # A program that cannot calculate stores 0 for every formula, and asks the spreadsheet to do so on opening.
-    results = (_VALUE.search(cell[2]) for cell in _CELL.finditer(content) if _FORMULA.search(cell[2]))
-    has_stand_ins = awaits_calculation and all(not result or result[1] == b"0" for result in results)
     last_row, last_letters = 0, b""
     for cell in _CELL.finditer(content):
         attributes, inside = b" " + cell[1], cell[2]
@@ -96,10 +93,12 @@ def _xlsx_cells(content: bytes, percent_styles: list[bytes], awaits_calculation:
         last_row = int(place[2])
         if (len(place[1]), place[1]) > (len(last_letters), last_letters):
             last_letters = place[1]
+        value = _VALUE.search(inside)
+        # A program that cannot calculate stores 0 for a formula, and asks the spreadsheet to do so on opening.
+        has_no_result = awaits_calculation and value[1] == b"0" if value else b' t="str"' not in attributes
         if b' t="e"' in attributes:
-            error = _VALUE.search(inside)
-            yield last_row - 1, _column(place[1]), error[1].decode() if error else "#N/A"
-        elif _FORMULA.search(inside) and (has_stand_ins if _VALUE.search(inside) else b' t="str"' not in attributes):
+            yield last_row - 1, _column(place[1]), value[1].decode() if value else "#N/A"
+        elif has_no_result and _FORMULA.search(inside):
             yield last_row - 1, _column(place[1]), UNCALCULATED
         elif any(style in attributes for style in percent_styles):
             yield last_row - 1, _column(place[1]), PERCENT

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from optdesign.inputs.logs.counters import coarse_ticks, evened
+from optdesign.inputs.logs.counters import catching_up, coarse_ticks, evened
 from optdesign.inputs.logs.times import could_change_clocks
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
@@ -22,10 +22,15 @@ _NEIGHBOURS = 5
 _MOST_SHARED = 0.2
 _FEW_CONFLICTS = 10
 _LONG_RISE = 30
+_RESTORED = 100
 
 
 class SharedTimes(InputError):
     """So many rows share a time that part of the time must be missing, or the rows are not of one meter."""
+
+
+class NoTotal(InputError):
+    """The readings are amounts, but do not add up from row to row."""
 
 
 def rows_text(rows: Sequence[int] | Array) -> str:
@@ -128,8 +133,8 @@ def _held(times_s: Array, rates: Array, notes: list[str]) -> Channel:
 
 def _from_total(times_s: Array, totals: Array, notes: list[str]) -> Channel:
     falls = np.flatnonzero(np.diff(totals) < 0)
-    if len(falls) > 0.1 * len(totals) or (len(falls) and not np.any(np.diff(totals) > 0)):
-        raise InputError("the readings fall too often to be a running total. If they are rates, give logger.unit.")
+    if len(falls) > 0.1 * len(totals) or np.count_nonzero(np.diff(totals) > 0) < 2 * len(falls):
+        raise NoTotal("the readings fall too often to be a running total.")
     # A total that drops out and comes back in one leap was misread meanwhile, and not reset.
     sound = np.ones(len(totals), dtype=bool)
     for fall, end in zip(falls, [*falls[1:], len(totals)], strict=False):
@@ -141,9 +146,20 @@ def _from_total(times_s: Array, totals: Array, notes: list[str]) -> Channel:
     if not sound.all():
         notes.append(f"readings out of line with the running total ({np.count_nonzero(~sound):,}) are left out.")
     steps_s, rises = np.diff(times_s[sound]), np.diff(totals[sound])
+    if len(moves := rises[rises > 0]):
+        # A meter that shows next to nothing until it is connected then leaps to its own total.
+        usual = np.quantile(moves, 0.9, method="lower")
+        rises[(rises > _RESTORED * totals[sound][:-1]) & (rises > _RESTORED * usual)] = -1
     if resets := np.count_nonzero(rises < 0):
         notes.append(f"steps in which the running total starts again ({resets:,}) are left out.")
     starts_s, steps_s, rises = (each[rises >= 0] for each in (times_s[sound][:-1], steps_s, rises))
+    if (is_frozen := catching_up(steps_s, rises)).any():
+        notes.append(
+            f"the running total stands still for {duration_text(steps_s[is_frozen].sum())} and then catches up. "
+            "That rise is spread evenly over the time, so any peak in it is not seen."
+        )
+        firsts = np.flatnonzero(~np.append(False, is_frozen[:-1]))
+        starts_s, steps_s, rises = starts_s[firsts], np.add.reduceat(steps_s, firsts), np.add.reduceat(rises, firsts)
     if (ticks := coarse_ticks(steps_s, rises)) is None:
         return Channel(starts_s, steps_s, rises / steps_s)
     firsts, rates = evened(steps_s, rises, ticks)

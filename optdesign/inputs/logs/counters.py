@@ -1,4 +1,4 @@
-"""A running total that counts too coarsely for its log: it ticks 0, 1, 0, 1 under a steady flow."""
+"""A running total that lags its log: it ticks 0, 1, 0, 1 under a steady flow, or freezes and catches up."""
 
 import numpy as np
 
@@ -10,6 +10,24 @@ _ENOUGH = 20
 """A mean over this many ticks, or over this many steps from one tick to another, is within 5 %."""
 _STOP = 4
 """A wait for a tick that is this many times those on both sides is a stop."""
+_LEAP, _PLAIN_LEAP = 1.5, 3
+"""Times the usual peak. The first may be a plant that fills its pipes after a stop; the second is not."""
+
+
+def catching_up(steps_s: Array, rises: Array) -> Array:
+    """The steps in which the total stands still, only to make up for them in one leap."""
+    is_frozen, rates = np.zeros(len(rises), dtype=bool), rises / steps_s
+    moves = np.flatnonzero(rises > 0)
+    waits = np.diff(moves, prepend=-1) - 1
+    usual = rates[moves[waits == 0]]
+    if 2 * len(usual) <= len(moves):
+        return is_frozen
+    low, peak = np.quantile(usual, [0.01, 0.99], method="lower")
+    leaps = (waits > 0) & (rates[moves] > _LEAP * peak)
+    for end, wait in zip(moves[leaps], waits[leaps], strict=True):
+        went_on = rises[end] / steps_s[end - wait : end + 1].sum() > low / 2
+        is_frozen[end - wait : end] = went_on or rates[end] > _PLAIN_LEAP * peak
+    return is_frozen
 
 
 def coarse_ticks(steps_s: Array, rises: Array) -> Array | None:

@@ -13,7 +13,9 @@ class Logger:
     """`[logger]`: how to read the logger files given as `demand.profile`. Most files need none of it."""
 
     column: str | None = declare("column", Kind.TEXT, "Header of the readings, where several columns could be", None)
-    unit: str | None = declare("unit", Kind.TEXT, "Unit of the readings, in place of the header's", None)
+    unit: str | None = declare(
+        "unit", Kind.TEXT, "What a reading of 1 means, such as m3/h, 1000 ft3 or m3/15 min", None
+    )
     date_order: str | None = declare(
         "date_order",
         Kind.TEXT,

@@ -3,9 +3,11 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from optdesign.inputs.cells.files import Cells, Source
+from optdesign.inputs.findings import quoted
+from optdesign.inputs.logs.headings import Measure, read_heading, unit_texts
 from optdesign.inputs.logs.stamps import parts_of, plain_number, split_stamp, time_of_day
 from optdesign.inputs.text.headers import unbracketed
 from optdesign.inputs.text.names import column_letters, tidy
@@ -15,10 +17,9 @@ from optdesign.inputs.text.values import RECALCULATE, UNCALCULATED
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
 
-OF_AIR = (Kind.FLOW, Kind.AIR_VOLUME)
-ELECTRICAL = (Kind.POWER, Kind.ENERGY, Kind.CURRENT)
 NO_TIMES = (
     "no two rows have a reading with a time, such as 2025-03-03 06:00. Export the log with its times. "
+    'An hour meter will do only if it never stopped: then head it "Elapsed (h)". '
     'If this is a table of loads, give each its "hours" a year.'
 )
 
@@ -29,7 +30,7 @@ _CLOCK_WORD = re.compile(
 )
 _IN_MINUTES = re.compile(r"(?<![a-z:])(?:mm?|min):s")
 _MOST_TIME_COLUMNS = 50
-_STATUS_WORD = re.compile(r"status|quality|flags?")
+_STATUS_WORD = re.compile(r"(?:(?:opc|data|signal|sensor|meter)[ _]?)?(?:status|quality|qualität|flags?)(?:[ _]?code)?")
 _ROW_NUMBER_WORD = re.compile(r"#|no\.?|nr\.?|index|record|sample|row")
 
 
@@ -42,10 +43,13 @@ class Column:
     heading: str
     stem: str
     """Its file's name, where there are several."""
-    kind: Kind
-    unit: str
-    """For the readings that have none of their own."""
+    measure: Measure
+    """Its unit is for the readings that have none of their own."""
     unit_column: int | None
+
+    @property
+    def kind(self) -> Kind:
+        return self.measure.kind
 
     @property
     def name(self) -> str:
@@ -59,9 +63,6 @@ class Column:
     @property
     def place(self) -> tuple[Source, int]:
         return self.file, self.index
-
-    def measuring(self, kind: Kind, unit: str) -> "Column":
-        return replace(self, kind=kind, unit=unit)
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,13 @@ class Layout:
     """How many the header has."""
     time_headings: tuple[str, ...]
     """Of `times`."""
+    above: tuple[tuple[str, ...], ...]
+    """Each column's cells in the last two rows above the data: its heading, and perhaps its unit."""
+    usual_width: int
+    """Of a row, with any empty cells at its end."""
+    text_columns: tuple[int, ...] | None
+    """Those with no number in the first rows that fit the header; `None` if no row does."""
+    status_heading: str
 
     @property
     def unread_time(self) -> str | None:
@@ -96,7 +104,7 @@ def _names_time(cell: object) -> bool:
     return bool(_TIME_WORD.fullmatch(tidy(cell).casefold()))
 
 
-def _is_reading(cell: object) -> bool:
+def is_reading(cell: object) -> bool:
     return bool(NUMBER.match(plain(cell))) and not any(parts_of(cell))
 
 
@@ -112,21 +120,42 @@ def find_layout(head: list[Cells], file: Source, is_one_of_many: bool) -> Layout
 
     columns, stem = [], re.sub(r"\.\w{2,4}$", "", re.split(r"[/\\]", file.label)[-1]) if is_one_of_many else ""
     for index in (index for index in range(len(header)) if index not in times):
-        row = next((row for row in rows if _is_reading(row[index])), None)
+        row = next((row for row in rows if is_reading(row[index])), None)
         text = plain(row[index]) if row else ""
         in_cell = text[number.end() :] if (number := NUMBER.match(text)) else ""
         units_in = unit_column if "value" in words[index] else None
         beside = plain(row[units_in]) if row and units_in is not None else ""
-        measure = measure_of([in_cell, beside, *_unit_texts(header[index])])
+        measure = read_heading(header[index], (in_cell, beside))
         is_understood = index in (unit_column, status_column) or _ROW_NUMBER_WORD.fullmatch(words[index])
         if measure or (not is_understood and any(tidy(row[index]) for row in rows)):
-            measure = measure or (Kind.NUMBER if row else Kind.TEXT, "")
-            columns.append(Column(file, index, names[index], stem, *measure, units_in))
-    time_units = (find_unit(text, Kind.TIME) for text in _unit_texts(header[times[-1]]))
+            measure = measure or Measure(Kind.NUMBER if row else Kind.TEXT, "")
+            columns.append(Column(file, index, names[index], stem, measure, units_in))
+    time_units = (find_unit(text, Kind.TIME) for text in unit_texts(header[times[-1]]))
     time_unit_s = next((meaning.unit.scale for meaning in time_units if meaning), None)
     named = max((index + 1 for index, name in enumerate(header) if name), default=len(header))
     headings = tuple(names[index] for index in times)
-    return Layout(first, times, stamps, time_unit_s, tuple(columns), status_column, named, headings)
+    titles = [row for row in head[:first] if any(map(tidy, row))][-2:]
+    data = [row for row in head[first:] if len(row) > times[-1] and _has_digit(row[times[0]])]
+    fitting = [row for row in data if not any(map(tidy, row[named:]))]
+    numeric = {index for row in fitting for index, cell in enumerate(row) if _has_digit(cell)}
+    return Layout(
+        first,
+        times,
+        stamps,
+        time_unit_s,
+        tuple(columns),
+        status_column,
+        named,
+        headings,
+        above=tuple(tuple(plain(row[at]) for row in titles if at < len(row)) for at in range(len(header))),
+        usual_width=max(len(titles[-1]) if titles else named, min(map(len, data), default=0)),
+        text_columns=tuple(index for index in range(named) if index not in numeric) if fitting else None,
+        status_heading="" if status_column is None else header[status_column],
+    )
+
+
+def _has_digit(cell: object) -> bool:
+    return any(map(str.isdigit, str(cell)))
 
 
 def _names(header: list[str]) -> list[str]:
@@ -156,9 +185,25 @@ def _find_start(head: list[Cells]) -> tuple[int, int | None]:
     for index in filled:
         for column in (column for column, cell in enumerate(head[index]) if _names_time(cell)):
             below = (row for row in filled if index < row <= index + 3 and column < len(head[row]))
-            if (first := next((row for row in below if _is_reading(head[row][column])), None)) is not None:
+            if (first := next((row for row in below if is_reading(head[row][column])), None)) is not None:
+                _check_plain(tidy(head[first][column]), first + 1)
                 return first, column
     raise InputError(NO_TIMES)
+
+
+def _check_plain(time: str, row: int) -> None:
+    """A time with colons that is no clock must not be taken for a count."""
+    if ":" not in time:
+        return
+    cause = "cannot be read"
+    if re.fullmatch(r"\d\d?:\d\d[.,]\d+", time):
+        cause = "has only minutes and seconds, as when a spreadsheet shows no more of it"
+    elif re.fullmatch(r"\d+(?::\d\d){3}", time):
+        cause = "could start with days or end with hundredths of a second"
+    raise InputError(
+        f'in row {row}, the time {quoted(time)} {cause}. Write it like 2025-03-03 06:00:00, or like "2d 06:00:00" if '
+        "it is elapsed time."
+    )
 
 
 def _find_times(rows: list[list[object]], words: list[str]) -> tuple[tuple[int, ...], str]:
@@ -201,17 +246,3 @@ def _header(above: list[Cells], width: int) -> list[str]:
             f"{name} ({unbracketed(unit)})" if unit.strip("-") else name for name, unit in zip(*rows[-2:], strict=True)
         ]
     return rows[-1]
-
-
-def _unit_texts(heading: str) -> list[str]:
-    """The parts of a header that could be its unit. A lone letter counts only in brackets or after a comma."""
-    bare = re.sub(r"[(\[].*", "", heading).strip()
-    tails = [bare[gap.end() :] for gap in re.finditer(r"^|[ _]", bare)]
-    words = [word for word in (*tails, *bare.split()) if len(word) > 1]
-    return [*re.findall(r"[(\[]([^()\[\]]*)", heading), *bare.split(",")[1:], *words]
-
-
-def measure_of(texts: list[str]) -> tuple[Kind, str] | None:
-    """The first of them that is a unit, with what it measures."""
-    kinds = *OF_AIR, *ELECTRICAL, Kind.GAUGE_PRESSURE
-    return next(((kind, text.strip()) for text in texts for kind in kinds if find_unit(text, kind)), None)

@@ -10,15 +10,16 @@ import numpy as np
 from optdesign.inputs import limits
 from optdesign.inputs.cells.files import Source, read_grid
 from optdesign.inputs.findings import Findings, listed, quoted
-from optdesign.inputs.logs.cleaning import SharedTimes, clean, rows_text
+from optdesign.inputs.logs.cleaning import NoTotal, SharedTimes, clean, duration_text, rows_text
 from optdesign.inputs.logs.counters import check_moves
+from optdesign.inputs.logs.headings import TOTALS, rate_unit
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.layout import Column, Layout, find_layout, score
 from optdesign.inputs.logs.readings import meaning_of, read_readings
 from optdesign.inputs.logs.roles import assign
 from optdesign.inputs.text.quantities import to_si
-from optdesign.inputs.text.unit_names import find_unit
 from optdesign.inputs.text.values import Basis
+from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
 from optdesign.study.log import DAY_S, Channel, Log
 from optdesign.study.units import Kind
@@ -101,16 +102,19 @@ def _layout(file: Source, is_one_of_many: bool) -> Layout:
 @lru_cache(maxsize=16)
 def _cleaned(layout: Layout, columns: tuple[Column, ...], logger: Logger) -> tuple[list[Channel], list[str]]:
     """In the log's own units, with the notes. None of it depends on the site."""
+    for column in columns:
+        if column.measure.doubt:
+            raise InputError(f"under {quoted(column.heading)}, {column.measure.doubt}")
     grid = read_grid(columns[0].file, score, ["profile"])
-    readings, notes = read_readings(grid, layout, columns, logger), list(grid.notes)
+    readings = read_readings(grid, layout, columns, logger)
+    notes = [*grid.notes, *readings.notes]
     if readings.unread_rows:
         notes.append(f"what has no time is left out ({rows_text(readings.unread_rows)}).")
     channels, found = [], {}
     for column, numbers in zip(columns, readings.numbers, strict=True):
         found[column] = list[str]()
-        is_total = column.kind in (Kind.AIR_VOLUME, Kind.ENERGY)
         try:
-            channels.append(clean(readings.times_s, numbers, readings.rows, is_total, found[column]))
+            channels.append(clean(readings.times_s, numbers, readings.rows, column.kind in TOTALS, found[column]))
             if column.kind is Kind.AIR_VOLUME:
                 check_moves(channels[-1].values)
         except SharedTimes as error:
@@ -118,6 +122,8 @@ def _cleaned(layout: Layout, columns: tuple[Column, ...], logger: Logger) -> tup
             if layout.unread_time:
                 fix = f"{quoted(layout.unread_time)} cannot be read as a time of day. Write it like 06:30:00."
             raise InputError(f"{error} under {listed(layout.time_headings)}. {fix}") from None
+        except NoTotal as error:
+            raise InputError(f"under {quoted(column.heading)}, {error} {_per_step(column, readings.times_s)}") from None
         except InputError as error:
             raise InputError(f"under {quoted(column.heading)}, " * (len(columns) > 1) + str(error)) from None
     for column, own in found.items():
@@ -128,19 +134,28 @@ def _cleaned(layout: Layout, columns: tuple[Column, ...], logger: Logger) -> tup
     return channels, notes
 
 
-def _flow_unit(column: Column, basis: Basis) -> tuple[str, float] | None:
-    name = meaning_of(column.unit, column.kind).name
-    if column.kind is Kind.AIR_VOLUME:
-        name = {"ft3": "cfm", "scf": "scfm"}.get(name, f"{name}/h")
-    meaning = find_unit(name, Kind.FLOW)
-    return (name, to_si(1.0, meaning, Kind.FLOW, basis.site)) if meaning else None
+def _per_step(column: Column, times_s: Array) -> str:
+    """How to have amounts read as what was used in each step."""
+    step_s = max(1, round(float(np.median(np.diff(np.unique(times_s))))))
+    period = f"{step_s} s" if step_s % 60 else f"{step_s // 60} min"
+    unit, scale = f"{column.measure.unit}/{period}", column.measure.scale
+    fix = f"set logger.unit to {quoted(unit if scale == 1 else f'{scale:.10g} {unit}')}"
+    if column.kind is Kind.ENERGY and scale == 1:
+        fix = f"write {quoted(unit)} as the unit in the header"
+    return f"If each is the amount used in one step of {duration_text(step_s)}, {fix}."
+
+
+def _flow_unit(column: Column, basis: Basis) -> tuple[str, float]:
+    meaning = meaning_of(column.measure.unit, column.kind)
+    meaning = rate_unit(meaning) if column.kind in TOTALS else meaning
+    return meaning.name, to_si(1.0, meaning, Kind.FLOW, basis.site)
 
 
 def _in_si(channel: Channel, column: Column, logger: Logger, basis: Basis) -> Channel:
     """A current becomes apparent power."""
-    meaning = meaning_of(column.unit, column.kind)
+    meaning = meaning_of(column.measure.unit, column.kind)
     zero, one = (to_si(number, meaning, column.kind, basis.site) for number in (0.0, 1.0))
-    values = channel.values * (one - zero) + zero
+    values = channel.values * column.measure.scale * (one - zero) + zero
     if column.kind is Kind.CURRENT:
         if logger.voltage_v is None:
             raise InputError('amps need a voltage to become power. Give logger.voltage, such as "400 V".')

@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,9 +14,13 @@ import numpy as np
 from optdesign.inputs import limits
 from optdesign.inputs.cells.files import Grid
 from optdesign.inputs.findings import listed, quoted
+from optdesign.inputs.logs.headings import TOTALS
 from optdesign.inputs.logs.keys import Logger
 from optdesign.inputs.logs.layout import Column, Layout
+from optdesign.inputs.logs.rows import check_width, other_heading
 from optdesign.inputs.logs.times import Stamps, counted_seconds
+from optdesign.inputs.logs.words import METER_HEADING, OFF, Labels, account_for_words, check_one_meter, is_bad, unsound
+from optdesign.inputs.text.headers import unbracketed
 from optdesign.inputs.text.names import tidy
 from optdesign.inputs.text.numerals import COMMA, NUMBER, POINT, decimal_of, marks_in, number_of, plain
 from optdesign.inputs.text.unit_names import Meaning, find_unit
@@ -25,7 +30,6 @@ from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
 
 _SAMPLE_ROWS = 20_000
-_BAD_STATUS = ("bad", "fault", "err", "invalid", "fail", "offline", "down", "missing", "no data", "{fault", "{down")
 _MOST_UNREAD = 0.2
 
 
@@ -40,15 +44,22 @@ class Readings:
     """The row of each, counted from 1."""
     unread_rows: list[int]
     """Those with no time in them."""
+    notes: list[str]
 
 
 def read_readings(grid: Grid, layout: Layout, columns: Sequence[Column], logger: Logger) -> Readings:
     decimal = {"point": POINT, "comma": COMMA}.get(logger.decimal_mark or "") or _decimal(grid, layout, columns)
-    readers = [(column, _number_reader(decimal, column)) for column in columns]
+    readers, elapsed = [_Reader(decimal, column) for column in columns], _number_reader(decimal, None)
     stamps, counted = Stamps(layout.stamps), array("d")
     numbers, rows, unread = array("d"), array("i"), []
     first, *rest = layout.times
-    width = max(*(column.index for column in columns), *layout.times) + 1
+    status = None if layout.status_column is None else Labels(layout.status_column, layout.status_heading)
+    names = [Labels(each.index, each.heading) for each in layout.columns if _may_name_meters(each, columns)]
+    labels = [*names, *filter(None, [status])]
+    last_used = max(column.index for column in columns)
+    width = max(last_used, *layout.times, *(each.index for each in labels)) + 1
+    widest = layout.named_columns if grid.delimiter == COMMA else math.inf
+    new_header, no_numbers = "", [math.nan] * len(columns)
     for row, cells in enumerate(islice(grid.rows(), layout.first_row, None), layout.first_row + 1):
         if row > limits.LOG_ROWS:
             limits.refuse_above(row, limits.LOG_ROWS, "rows", "Export a shorter time, or longer steps.")
@@ -57,15 +68,24 @@ def read_readings(grid: Grid, layout: Layout, columns: Sequence[Column], logger:
         try:
             if layout.stamps != "number":
                 timed = stamps.add(cells[first], cells[rest[0]] if rest else None)
-            elif timed := math.isfinite(time := readers[0][1](cells[first])):
+            elif timed := math.isfinite(time := elapsed(cells[first])):
                 counted.append(time)
             if timed:
-                numbers.extend([number(_reading(cells, layout, column, grid.delimiter)) for column, number in readers])
+                if new_header:
+                    raise InputError(f"the readings are below {new_header}. Make the parts alike, or keep one.")
+                if len(cells) > widest:
+                    check_width(cells, layout, last_used)
+                for each in labels:
+                    each.add(cells[each.index])
+                is_void = status and is_bad(cells[status.index])
+                numbers.extend(no_numbers if is_void else [reader.read(cells) for reader in readers])
                 rows.append(row)
             elif UNCALCULATED in (cells[index] for index in layout.times):
                 raise InputError(f"the time's formula was never calculated. {RECALCULATE}")
             elif any(map(tidy, cells)):
                 unread.append(row)
+                if not new_header and (heading := other_heading(cells, layout, columns)):
+                    new_header = f"a second header, in row {row}, which has {heading}"
         except InputError as error:
             raise InputError(f"in row {row}, {error}") from None
     if not rows or len(unread) > max(_MOST_UNREAD * len(rows), 10):
@@ -77,21 +97,46 @@ def read_readings(grid: Grid, layout: Layout, columns: Sequence[Column], logger:
         times_s = counted_seconds(np.asarray(counted), layout.time_unit_s)
     else:
         times_s = stamps.seconds(logger.date_order, layout.time_unit_s)
-    return Readings(times_s, np.asarray(numbers).reshape(-1, len(columns)).T, np.asarray(rows), unread)
+    for each in names:
+        check_one_meter(each, times_s)
+    table, notes = np.array(numbers).reshape(-1, len(columns)).T, list[str]()
+    if status:
+        table[:, unsound(status, notes)] = math.nan
+    for column, reader in zip(columns, readers, strict=True):
+        notes += account_for_words(column.heading, reader.understood, reader.others, len(rows))
+    return Readings(times_s, table, np.asarray(rows), unread, notes)
 
 
-def _reading(cells: Any, layout: Layout, column: Column, delimiter: str) -> Any:
-    cell = cells[column.index]
-    if (
-        delimiter == COMMA
-        and len(cells) > layout.named_columns == column.index + 1
-        and cells[layout.named_columns].isdigit()
-    ):
-        raise InputError("there are more cells than the header has. Is the comma the decimal mark as well?")
-    status, unit = layout.status_column, column.unit_column
-    if status is not None and status < len(cells) and str(cells[status]).casefold().startswith(_BAD_STATUS):
-        return ""
-    return f"{cell} {cells[unit]}" if unit is not None and unit < len(cells) else cell
+def _may_name_meters(column: Column, used: Sequence[Column]) -> bool:
+    is_unused = all(column.index != each.index for each in used)
+    return is_unused and (column.kind is Kind.TEXT or bool(METER_HEADING.fullmatch(column.heading)))
+
+
+class _Reader:
+    """Of one column. It counts the words that stand in place of numbers."""
+
+    def __init__(self, decimal: str, column: Column) -> None:
+        self._number, self._index, self._unit = _number_reader(decimal, column), column.index, column.unit_column
+        self._is_rate = column.kind not in (*TOTALS, Kind.GAUGE_PRESSURE)
+        self.understood, self.others = Counter[str](), Counter[str]()
+
+    def read(self, cells: Any) -> float:
+        cell = cells[self._index]
+        unit = tidy(cells[self._unit]) if self._unit is not None and self._unit < len(cells) else ""
+        number = self._number(f"{cell} ({unit})" if unit else cell)
+        return self._word(plain(cell), unit) if math.isnan(number) and cell != "" else number
+
+    def _word(self, word: str, unit: str) -> float:
+        number = math.nan
+        if OFF.fullmatch(word):
+            if not self._is_rate:
+                # The next reading of a total makes up for it, and a pressure is not known.
+                return number
+            number = 0.0
+        elif self._is_rate and word.startswith(("<", "≤")):
+            number = self._number(f"{word.lstrip('<≤= ')} {unit}") / 2
+        (self.others if math.isnan(number) else self.understood)[word] += 1
+        return number
 
 
 def _decimal(grid: Grid, layout: Layout, columns: Sequence[Column]) -> str:
@@ -110,12 +155,14 @@ def meaning_of(unit: str, kind: Kind) -> Meaning:
     return meaning
 
 
-def _number_reader(decimal: str, column: Column) -> Callable[[Any], float]:
-    """A function from a cell to its number in the column's unit, which is NaN for a word such as "n/a"."""
-    usual = meaning_of(column.unit, column.kind)
+def _number_reader(decimal: str, column: Column | None) -> Callable[[Any], float]:
+    """A function from a cell to its number in the column's unit, or NaN for a word. With no column, it is a time."""
+    usual = meaning_of(column.measure.unit, column.kind) if column else None
 
     def scale_of(unit: str) -> float:
-        meaning = meaning_of(unit, column.kind)
+        if not (column and usual):
+            return math.nan
+        meaning = meaning_of(unbracketed(unit), column.kind)
         if (meaning.kind, meaning.state) != (usual.kind, usual.state):
             raise InputError(f"{meaning.name} is mixed with {usual.name}. Export the readings in one of them.")
         return meaning.unit.scale / usual.unit.scale

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from optdesign.inputs.findings import listed, quoted
+from optdesign.inputs.logs.headings import ELECTRICAL, OF_AIR, stated_measure
 from optdesign.inputs.logs.keys import Logger
-from optdesign.inputs.logs.layout import ELECTRICAL, OF_AIR, Column, measure_of
+from optdesign.inputs.logs.layout import Column
 from optdesign.inputs.text.names import Names, column_letters, folded
 from optdesign.inputs.text.numerals import plain
 from optdesign.study.errors import InputError
@@ -45,7 +46,7 @@ def assign(columns: Sequence[Column], logger: Logger, units: Sequence[str], note
         roles.unit_power[known.find(name)] = _named(columns, heading, f"logger.compressors.{name}", ELECTRICAL)
 
     free = [column for column in columns if column not in roles.used]
-    reading = _reading(free, logger)
+    reading = _reading(free, logger, notes)
     free = [column for column in free if not reading or column.place != reading.place]
     if reading and reading.kind in OF_AIR:
         roles.flow = reading
@@ -87,7 +88,7 @@ def _places(column: Column) -> list[str]:
     return [folded(place) for place in places]
 
 
-def _reading(columns: Sequence[Column], logger: Logger) -> Column | None:
+def _reading(columns: Sequence[Column], logger: Logger, notes: list[str]) -> Column | None:
     """The flow; or the one column that `logger.column`, `logger.unit` and `logger.compressor` are about."""
     if logger.column:
         best = [_named(columns, logger.column, "logger.column")]
@@ -99,13 +100,15 @@ def _reading(columns: Sequence[Column], logger: Logger) -> Column | None:
     if len(best) > 1:
         raise InputError(f"the readings could be {listed(column.name for column in best)}. Name one in logger.column.")
     if best and logger.unit:
-        if not (measure := measure_of([logger.unit])) or measure[0] is Kind.GAUGE_PRESSURE:
-            raise InputError(f"logger.unit, {quoted(logger.unit)}, is no unit of flow, volume, power or current.")
-        return best[0].measuring(*measure)
+        own, stated = best[0].measure, stated_measure(logger.unit, best[0].measure)
+        is_settled = stated.scale != 1 or (own.doubt and own.kind is stated.kind and not own.has_multiplier)
+        if own.size and own.size != stated.size and not is_settled:
+            notes.append(f"{quoted(best[0].name)} is read in logger.unit, {quoted(logger.unit)}, not in its own unit.")
+        return replace(best[0], measure=stated)
     if best and best[0].kind not in (*OF_AIR, *ELECTRICAL):
         raise InputError(
             f"the column {quoted(best[0].name)} has no unit of flow, volume, power or current. "
-            'Give logger.unit, such as "m3/h".'
+            'Set logger.unit to what a reading of 1 means, such as "m3/h", "Nm3/h", "1000 ft3" or "m3/15 min".'
         )
     return best[0] if best else None
 

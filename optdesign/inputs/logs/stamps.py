@@ -15,7 +15,7 @@ Clock = tuple[float, float]
 
 _NO_CLOCK = math.nan, 0.0
 _CLOCK = re.compile(
-    r"(?<![\d:])(\d{1,5}:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]\.?\s?m\b\.?)?\s?[a-z]{0,4}\s?(?:[-+]\d\d?:?\d?\d?)?)",
+    r"(?<![\d:])(\d{1,5}:\d\d(?::\d\d(?:[.,]\d+|:\d{3}(?!\d))?)?\s?(?:[ap]\.?\s?m\b\.?)?\s?[a-z]{0,4}\s?(?:[-+]\d\d?:?\d?\d?)?)",
     re.IGNORECASE | re.ASCII,
 )
 _CLOCK_PARTS = re.compile(r"(\d+):(\d\d)(?::([\d.]+))?(?:([ap])\.?m\.?)?([a-z]*)(?:([-+])(\d\d?):?(\d\d)?)?")
@@ -43,6 +43,7 @@ def _text(cell: object) -> str:
 
 @lru_cache(maxsize=1 << 17)
 def _clock(text: str) -> Clock:
+    text = re.sub(r"(?<=:\d\d):(?=\d{3})", ".", text)
     parts = _CLOCK_PARTS.fullmatch("".join(text.casefold().replace(",", ".").split()))
     if not parts:
         return _NO_CLOCK

@@ -29,6 +29,8 @@ _SPIKE, _LIKELY_MISFIT, _PRESSURE_MISFIT_PA = 2.0, 0.12, 3e4
 _CREDIBLE = 1.7
 """Metered energy within this factor of the model's may be the compressors'."""
 _MOST_M3_S = 1e4
+_SMALL_PEAK = 0.2
+"""Of the consumers' mean flow."""
 
 
 def with_log(study: Study, files: tuple[Source, ...], logger: Logger, sections: Sections) -> Study:
@@ -92,8 +94,14 @@ def _with_series(study: Study, design: Design | None, log: Log, logger: Logger, 
 
 
 def _doubts(study: Study) -> Iterator[str]:
-    """Where the logs contradict the existing plant as it is described."""
+    """Where the logs contradict the consumers, or the existing plant as it is described."""
     series, calibration, existing = study.demand.series, study.calibration, study.existing
+    listed_m3_s = sum(consumer.mean_m3_s for consumer in study.demand.consumers)
+    if series and (peak_m3_s := series.flows_m3_s.max()) < _SMALL_PEAK * listed_m3_s:
+        yield (
+            f"the peak is only {figure(100 * peak_m3_s / listed_m3_s, 2)} % of the listed consumers' mean flow. Check "
+            "the log's unit and any multiplier, and that the meter covers the whole plant."
+        )
     if calibration and abs(calibration.metered_over_model - 1) > _LIKELY_MISFIT:
         yield (
             f"the meters show {calibration.metered_over_model:.2f} times the modelled energy, and the model is scaled "
@@ -173,7 +181,7 @@ def _summary(series: Series, levels: tuple[Load, ...], log: Log, units: ShownUni
     if (spike := flows_m3_s.max() / np.quantile(flows_m3_s[flows_m3_s > IDLING_M3_S], 0.99, method="lower")) > _SPIKE:
         yield (
             f"the peak is {figure(spike, 2)} times what 99 % of the readings stay under, and the station is sized "
-            "for it. If it is a false reading, delete it."
+            "for it. If it is a false reading, delete it. If a running total jumps, subtract the jump from the rest."
         )
 
 

@@ -216,11 +216,31 @@ def _rows(table: Table, columns: dict[str, int], header: Cells, body: Iterable[t
             row.error(
                 "", f"more cells than the header has. Put quotation marks round any that holds a {table.delimiter!r}."
             )
-        elif re.fullmatch(_TOTAL + ":?", filled[0].casefold()) and filled[0] not in map(tidy, known.values()):
+        elif filled[0] not in map(tidy, known.values()) and _is_total(row, filled[0]):
             continue
         else:
+            if "count" not in known and (count := next(iter(texts[columns.get("count", len(texts)) :]), "")):
+                cause = f"{quoted(count)} is read as 1. Write 1, or 0 to leave the row out."
+                table.findings.warn(row.place("count"), cause)
             yield row
         first = False
+
+
+def _is_total(row: Row, label: str) -> bool:
+    """By a `label` in a column that is not used, where "total" may as well describe an item's own figures."""
+    if not re.fullmatch(_TOTAL + ":?", label.casefold()):
+        return False
+    table = row.table
+    is_named = any(table.form.spec(key).kind is Kind.TEXT for key in row.cells)
+    gaps = [table.form.spec(key) for key in table.headings if key not in row.cells]
+    if is_named and not any(spec.required for spec in gaps):
+        table.findings.warn(
+            row.place(), f"read like the rest, though it says {quoted(label)}. Delete it if it is a sum."
+        )
+        return False
+    if is_named or not gaps:
+        table.findings.warn(row.place(), f"skipped as a total. If it is not one, delete {quoted(label)}.")
+    return True
 
 
 def _is_figure(text: str) -> bool:

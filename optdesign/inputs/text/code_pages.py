@@ -21,6 +21,10 @@ _SIGNS = re.compile(
     rb"|[\x80\x82\x84\x85\x91-\x97\x99\xa0\xa7\xa9\xab\xad\xae\xb0\xb1\xb4\xb5\xb7\xbb\xd7]",
     re.IGNORECASE,
 )
+_FULL_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f].){3}|(?<![A-Za-z])[\xc0-\xff]{3}(?![A-Za-z])")
+# Their first bytes are dashes and quotation marks in the Latin pages.
+_KANJI = re.compile(rb"(?<![A-Za-z])(?:[\x88-\x98][\x80-\xfc]){2}(?![A-Za-z])")
+_DOS_CUBIC_METRE = re.compile(rb"(?<![A-MO-Za-z])m\xfc(?=/(?:h|min|s)|[)\]])")
 
 
 class Guess(NamedTuple):
@@ -34,6 +38,8 @@ def guess_code_page(sample: bytes) -> Guess:
     >>> guess_code_page("Młot, 2 m3".encode("cp1250")), guess_code_page("Fräse, 2 m³".encode("cp1252"))
     (Guess(encoding='cp1250', doubtful_word='Młot'), Guess(encoding='cp1252', doubtful_word=''))
     """
+    if _DOS_CUBIC_METRE.search(sample):
+        return Guess("cp850", "m³")
     found = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]{2,}|\xe0", _SIGNS.sub(b" ", sample)))
     words = [word for word in found if not word.isascii()]
     accents = bytes({byte for word in words for byte in word if byte >= 0x80})
@@ -46,7 +52,7 @@ def guess_code_page(sample: bytes) -> Guess:
     }
     fewest = min(misfits.values())
     # Latin text has an accent here and there. Other scripts fill whole words.
-    if fewest and re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f].){3}|(?<![A-Za-z])[\xc0-\xff]{3}(?![A-Za-z])", sample):
+    if _KANJI.search(sample) or (fewest and _FULL_WORD.search(sample)):
         return _other_script(sample)
     best, *rivals = (page for page, count in misfits.items() if count == fewest)
     for word in words:

@@ -1,3 +1,4 @@
+import zipfile
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -138,6 +139,14 @@ def test_a_stored_zero_is_believed_only_where_formulas_were_calculated(load, ref
     rows = [[*HEADER, "count"], ["A", 1, 6, 50, "=2*3"], ["B", 1, 6, 50, "=1-1"]]
     assert refusal({"demand.consumers": written(tmp_path / "a.xlsx", rows)}).count("never calculated") == 2
     path = written(tmp_path / "b.xlsx", rows, lambda sheet: sheet.write_formula(1, 4, "=2*3", None, 6))
+    message = refusal({"demand.consumers": path})
+    assert message.count("never calculated") == 1 and 'row 3, "count"' in message
+    # A spreadsheet that has calculated a workbook no longer asks for that on opening.
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).replace(b' fullCalcOnLoad="1"', b"") for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
     study = load({"demand.consumers": path})
     assert [user.count for user in study.demand.consumers] == [6]
     assert study.warnings == ('b.xlsx: left out, as their count is 0: "B".',)

@@ -172,3 +172,16 @@ def test_advice_on_a_number(refusal, cell, words):
 def test_a_remark_after_a_unit(refusal):
     assert "has words after the number" in refusal(demand_consumers=HEADER + 'A,"1,200 cfm at peak",6\n')
     assert "has words after the number" in refusal({"economics.electricity_price": "0.12 /kWh by day"})
+
+
+def test_total_in_a_column_that_is_not_used(load):
+    rows = "each,Press,10,6\ntotal,Grinders,30,6\nTotal,All,40,\nTotal,,40,\n"
+    study = load(demand_consumers="Figure is,name,flow (l/s),pressure (barg)\n" + rows)
+    assert [user.name for user in study.demand.consumers] == ["Grinders", "Press"]
+    _, kept, skipped = study.warnings
+    assert "row 3: read like the rest" in kept and "row 4: skipped as a total" in skipped
+
+
+def test_a_dash_for_a_count_is_named(load):
+    study = load(demand_consumers="name,count,flow (l/s),pressure (barg)\nPress,,10,6\nSpare,-,10,6\n")
+    assert study.warnings == ('consumers.csv, row 3, "count": "-" is read as 1. Write 1, or 0 to leave the row out.',)
