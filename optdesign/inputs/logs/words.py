@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from optdesign.inputs.findings import listed, quoted
-from optdesign.inputs.text.names import tidy
+from optdesign.inputs.text.numerals import plain
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
 
@@ -55,7 +55,7 @@ class Labels:
 
     @property
     def texts(self) -> list[str]:
-        return [tidy(cell) for cell in self._seen]
+        return [plain(cell) for cell in self._seen]
 
     @property
     def codes(self) -> Array:
@@ -65,7 +65,7 @@ class Labels:
 
 @lru_cache(maxsize=1024)
 def is_bad(status: object) -> bool:
-    return bool(_BAD.search(str(status)))
+    return bool(_BAD.search(plain(status)))
 
 
 def _counted(counts: Mapping[str, int]) -> str:

@@ -125,6 +125,7 @@ def test_a_peak_that_is_tiny_beside_the_consumers(load):
     ("good", "other", "peak", "words"),
     [
         ("OK", "Sensor error", 400, 'left out for their status under "Status": "Sensor error" (4 rows)'),
+        ("ＯＫ", "Bad", 400, '"Bad" (4 rows).'),
         ("No error", "Overrange", 400, '"Overrange" (4 rows)'),
         ("192", "0", 400, '"0" (4 rows)'),
         ("", "E7", 400, '"E7" (4 rows)'),
