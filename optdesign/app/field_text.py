@@ -3,9 +3,10 @@
 import re
 from typing import Any
 
+from optdesign.inputs.templates.unit_systems import typed_unit
 from optdesign.inputs.text.unit_names import is_unit
 from optdesign.study.fields import Spec
-from optdesign.study.units import Kind, shown_unit
+from optdesign.study.units import Kind
 
 _NUMBER = r"[-+]?[\d.,]+"
 
@@ -37,6 +38,6 @@ def as_stated(text: str, spec: Spec, units: str, before: object = None) -> Any:
         return text or None
     earlier = re.fullmatch(rf"{_NUMBER} *([^\d\s.,].*)", str(before))
     is_own = earlier and any(is_unit(earlier[1], kind) for kind in (spec.kind, spec.other_kind) if kind)
-    if unit := earlier[1] if earlier and is_own else shown_unit(spec.kind, units):
+    if unit := earlier[1] if earlier and is_own else typed_unit(spec.kind, units, spec):
         return f"{text} {unit}"
     return int(text) if re.fullmatch("[0-9]{1,15}", text) else text

@@ -9,11 +9,12 @@ from functools import cached_property
 
 from optdesign.inputs import limits
 from optdesign.inputs.cells.files import File, read_grid
+from optdesign.inputs.templates.unit_systems import typed_unit
 from optdesign.inputs.text.headers import Form
 from optdesign.inputs.text.numerals import NUMBER, Percent
 from optdesign.study.errors import InputError
 from optdesign.study.fields import Spec
-from optdesign.study.units import Kind, shown_unit
+from optdesign.study.units import Kind
 
 Row = tuple[str, ...]
 _BYTE_ORDER_MARK = "\ufeff"
@@ -116,7 +117,7 @@ class Sheet:
 
 def heading_text(spec: Spec, units: str) -> str:
     """A share has no unit in its header, so that its cells may hold 0.5 or 50 %."""
-    unit = "" if spec.kind in (Kind.RATIO, Kind.HOURS) else shown_unit(spec.kind, units)
+    unit = "" if spec.kind in (Kind.RATIO, Kind.HOURS) else typed_unit(spec.kind, units, spec)
     return f"{spec.key} ({unit})" if unit else spec.key
 
 

@@ -49,6 +49,7 @@ def plant(cli, tmp_path):
 
 def test_the_specification_states_each_zone(plant):
     text = text_of(plant / "out" / "specification.docx")
+    assert text.count("On the hottest day they pass") == 1  # the main has dried the boosters' air
     for clause in (
         'include the air that it feeds to "packing" and "cell"',
         "the compressors shall deliver at least 11 m³/min",

@@ -11,6 +11,7 @@ from optdesign.app.views.parts import box, set_class
 from optdesign.app.views.tab import Tab
 from optdesign.inputs.studies.keys import KEYS
 from optdesign.inputs.templates.reference import default_text
+from optdesign.inputs.templates.unit_systems import typed_unit
 from optdesign.reports.display import Display
 from optdesign.study.fields import Spec
 from optdesign.study.units import Kind
@@ -54,7 +55,7 @@ def field(
             element.props["display-value"] = written or default
             set_class(element, "unset", not written)
         else:
-            unit = Display(units, "").unit(spec.kind)
+            unit = Display(units, "").unit(spec.kind, typed_unit(spec.kind, units, spec))
             element.props.update(placeholder=default, suffix=unit if not written and default[-1:] != unit[-1:] else "")
             element.value = written
 

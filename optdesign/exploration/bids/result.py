@@ -102,6 +102,9 @@ class Ranking(Advised):
                 found.append(f"{each.name} could not be priced: {cause}.")
             elif each.out_of_time:
                 found.append(f"The search for {each.name} ran out of time, so its cost may be overstated.")
+        if len(self.ranked) > 1 and _leads_by_assumed_maintenance(*(each.priced for each in self.ranked[:2])):
+            first, second = (each.name for each in self.ranked[:2])
+            found.append(f"{first} is ahead of {second} only on maintenance, of which some is assumed. Get it quoted.")
         if self.searches_cut_short:
             found.append(f"The time limit stopped {self.searches_cut_short} of the searches. Allow more time.")
         if self.optimum.status == "infeasible":
@@ -232,6 +235,17 @@ def _contract(contract: ServiceContract) -> dict[str, Any]:
     first, last = (contract.years[0], contract.years[-1]) if contract.years else (None, None)
     sums = {"prepaid": contract.prepaid, "yearly": contract.yearly}
     return {"name": contract.name, **sums, "first_year": first, "last_year": last}
+
+
+def _leads_by_assumed_maintenance(first: Priced, second: Priced) -> bool:
+    if not (first.cost and second.cost and second.compliant):
+        return False
+    items = (item for each in (first, second) if each.evaluation for item in each.evaluation.items)
+    machines = (item.equipment for item in items if item.table == "compressors")
+    is_assumed = any(each.indicative or (each.maintenance is None and not each.cover.rates) for each in machines)
+    return (
+        is_assumed and second.cost.lines["maintenance"] - first.cost.lines["maintenance"] > second.total - first.total
+    )
 
 
 def _buys_generic(evaluation: Evaluated | None) -> bool:

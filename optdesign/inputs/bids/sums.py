@@ -8,12 +8,12 @@ from itertools import accumulate
 
 from optdesign.inputs.bids.charges import REMARK, Charge
 from optdesign.inputs.findings import quoted
-from optdesign.inputs.tables.reader import _TOTAL, Row
+from optdesign.inputs.tables.reader import TOTAL, Row
 from optdesign.study.bid import TABLES, Exclusion, Offer, Question, ServiceContract
 from optdesign.study.economics import Extra
 from optdesign.study.units import figure
 
-_SAYS_TOTAL = re.compile(rf"(?<!lump )\b{_TOTAL}\b|\b\w*summe\b|\bgesamt\w*", re.IGNORECASE)
+_SAYS_TOTAL = re.compile(rf"(?<!lump )\b{TOTAL}\b|\b\w*summe\b|\bgesamt\w*", re.IGNORECASE)
 _BESIDE_TOTAL = re.compile(
     r"\b(?:net|netto|gross|bid|offer|tender|contract|prices?|costs?|amount|value|other|lines|all|of|the|our|above"
     r"|equipment|(?:ex|in)(?:cl\w*)?|before|after|with(?:out)?|discount|vat|tax(?:es)?|mwst|eur|usd|gbp)\b|[\W\d]",

@@ -6,7 +6,7 @@ from typing import Any
 
 from optdesign.inputs.bids.lines import Entry
 from optdesign.inputs.findings import listed, quoted
-from optdesign.inputs.tables.reader import _NOTHING
+from optdesign.inputs.tables.reader import NOTHING
 from optdesign.inputs.text.names import column_letters, tidy
 from optdesign.inputs.text.numerals import NUMBER, plain
 from optdesign.inputs.text.unit_names import split_currency
@@ -21,7 +21,7 @@ _MOST_SHOWN = 4
 
 
 def is_filled(cell: object) -> bool:
-    return tidy(cell).casefold() not in _NOTHING
+    return tidy(cell).casefold() not in NOTHING
 
 
 def is_number(cell: object) -> bool:

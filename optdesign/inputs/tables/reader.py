@@ -23,8 +23,8 @@ from optdesign.study.units import Kind, shown_unit
 
 Declared = TypeVar("Declared")
 
-_NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a."}
-_TOTAL = r"(?:(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|totaal|totale)"
+NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a."}
+TOTAL = r"(?:(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|totaal|totale)"
 _WORDS = (Kind.TEXT, Kind.FLAG)
 
 
@@ -195,13 +195,13 @@ def _rows(table: Table, columns: dict[str, int], header: Cells, body: Iterable[t
     first = True
     for number, cells in body:
         texts = [tidy(cell) for cell in cells]
-        filled = [text for text in texts if text.casefold() not in _NOTHING]
+        filled = [text for text in texts if text.casefold() not in NOTHING]
         if not filled or list(cells) == list(header):
             continue
         known = {
             key: cells[index]
             for key, index in columns.items()
-            if index < len(cells) and texts[index].casefold() not in _NOTHING
+            if index < len(cells) and texts[index].casefold() not in NOTHING
         }
         row = Row(table, number, known)
         if first and _take_units(table, known):
@@ -209,7 +209,7 @@ def _rows(table: Table, columns: dict[str, int], header: Cells, body: Iterable[t
         elif filled[0].startswith("#") and (filled[0][1:2] in ("", " ", "#") and len(filled) == 1):
             continue
         elif not known or (several_needed and len(filled) == 1 and not _is_figure(filled[0])):
-            if not re.fullmatch(_TOTAL + ":?", filled[0].casefold()):
+            if not re.fullmatch(TOTAL + ":?", filled[0].casefold()):
                 table.findings.warn(row.place(), f"skipped, as it holds only {listed(filled, 3)}.")
             continue
         elif table.delimiter and any(texts[max(width, len(header)) :]):
@@ -228,7 +228,7 @@ def _rows(table: Table, columns: dict[str, int], header: Cells, body: Iterable[t
 
 def _is_total(row: Row, label: str) -> bool:
     """By a `label` in a column that is not used, where "total" may as well describe an item's own figures."""
-    if not re.fullmatch(_TOTAL + ":?", label.casefold()):
+    if not re.fullmatch(TOTAL + ":?", label.casefold()):
         return False
     table = row.table
     is_named = any(table.form.spec(key).kind is Kind.TEXT for key in row.cells)
@@ -270,7 +270,7 @@ def _take_units(table: Table, cells: dict[str, Any]) -> bool:
 def _without_totals(table: Table, rows: list[Row]) -> list[Row]:
     def label(row: Row) -> str:
         words = (cell for _, cell in sorted(row.cells.items()) if isinstance(cell, str))
-        pattern = rf"{_TOTAL}\b.*|.* {_TOTAL}:?"
+        pattern = rf"{TOTAL}\b.*|.* {TOTAL}:?"
         return next((tidy(cell) for cell in words if re.fullmatch(pattern, tidy(cell).casefold())), "")
 
     labels = [label(row) for row in rows]
@@ -280,7 +280,7 @@ def _without_totals(table: Table, rows: list[Row]) -> list[Row]:
     always_filled = set.intersection(*data)
     kept = []
     for row, text in zip(rows, labels, strict=True):
-        has_gaps, only_says_total = not always_filled <= set(row.cells), re.fullmatch(_TOTAL + ":?", text.casefold())
+        has_gaps, only_says_total = not always_filled <= set(row.cells), re.fullmatch(TOTAL + ":?", text.casefold())
         if not text or not (has_gaps or only_says_total):
             kept.append(row)
         elif not (has_gaps and only_says_total):

@@ -255,14 +255,15 @@ def _dryers(reference: Evaluation, display: Display) -> Iterator[Block]:
 
 
 def condensate(scheduled: Schedule, display: Display) -> Iterator[Block]:
-    liquid_kg_s = sum(drain.design_kg_s for drain in scheduled.drains.each if drain.liquid)
+    drains = () if "drains" in scheduled.left_out else scheduled.drains.each
+    liquid_kg_s = sum(drain.design_kg_s for drain in drains if drain.liquid)
     load = f" On the hottest day they pass up to {display.about(liquid_kg_s, Kind.MASS_FLOW, 2)} in all."
     yield Paragraph(
         "Every moisture separator, receiver, refrigerated dryer and wet filter shall have an automatic drain that "
         f"loses no air, with an isolating valve and a manual bypass.{load * (liquid_kg_s * HOUR_S > 0.01)}"
     )
     limit = display.text(OIL_DISCHARGE_LIMIT_KG_M3, Kind.CONCENTRATION)
-    if scheduled.oil.needs_separator:
+    if scheduled.oil.needs_separator and "oil" not in scheduled.left_out:
         oil = display.about(max(scheduled.oil.concentration_kg_m3), Kind.CONCENTRATION, 2)
         opening = f"Condensate from lubricated compressors may carry {oil} of oil. An"
     else:

@@ -310,3 +310,15 @@ def test_a_missing_max_pressure_is_flagged_only_when_it_decides(tmp_path):
     assert (bids["High"]["compliant"], list(broken(bids["Low"]))) == (True, ["max_pressure"])
     assert "would comply" in flags(bids["Low"])["max_pressure"]
     assert "max_pressure" not in flags(bids["High"])
+
+
+@pytest.mark.parametrize(("own", "rivals", "is_doubted"), [(500, "", True), (500, 1200, False), (1200, "", False)])
+def test_a_lead_that_rests_on_assumed_maintenance_is_doubted(tmp_path, own, rivals, is_doubted):
+    """The rival's units cost 1,000 more or less. Their allowance is about 1,200 a year each."""
+    prices = (30_000, 29_000) if own == 500 else (30_000, 31_000)
+    rows = [
+        f"{name},compressor,unit,2,{price},load/unload,10,6,8,60,,{maintenance}"
+        for name, price, maintenance in zip("AB", prices, (own, rivals), strict=True)
+    ]
+    ranking = rank(tmp_path, *rows, header=HEADER + ",maintenance")
+    assert ranking.winner == "A" and any("only on maintenance" in each for each in ranking.warnings) == is_doubted
