@@ -1,13 +1,16 @@
-"""What programs and saved files rely on. `format_1/surface.json` is the first release's, and is never edited.
+"""What programs and saved files rely on.
 
-`surface.json` holds what has been added since, and never loses a line. To add to it:
+`format_1/` was saved with the first release, and `format_1_additions/` with the second. Neither is ever edited.
+`surface.json` holds the names that have been added to the first release's, and never loses a line. To add to it:
 `python -m tests.test_compatibility`.
 """
 
 import contextlib
+import functools
 import inspect
 import io
 import json
+import shutil
 from pathlib import Path
 
 import pandas
@@ -15,13 +18,20 @@ import pytest
 import typer
 
 import optdesign
+from optdesign.app.editor import Editor
+from optdesign.app.explorer import Explorer
 from optdesign.cli import build_app, main
 from optdesign.inputs.bids.lines import BIDS
 from optdesign.inputs.studies.keys import KEYS
 from optdesign.inputs.tables.forms import TABLE_FORMS
 from optdesign.inputs.templates.reference import default_text
+from optdesign.study.controls import Controls, UnitControl
+from optdesign.study.fields import specs
+from optdesign.study.measures import Measure
+from optdesign.study.zones import ZoneKeys
 
 SAVED = Path(__file__).parent / "format_1"
+ADDITIONS = Path(__file__).parent / "format_1_additions"
 ADDED = Path(__file__).parent / "surface.json"
 DESIGN = SAVED / "design.toml"
 STATION_ONLY = ["--set", "network=none", "--set", "existing=none", "--set", "demand.growth=0 %"]
@@ -35,6 +45,11 @@ RUNS = {
     "risk": ["risk", SAVED, *STATION_ONLY, "--samples", "16", "--workers", "1"],
     "bids": ["bids", SAVED, SAVED / "bids.csv", *STATION_ONLY],
     "audit": ["audit", Path(__file__).parent / "cases" / "audit" / "cascade", "--gap", "5%", "--time-limit", "300"],
+    "solve with zones": ["solve", ADDITIONS],
+    "simulate with zones": ["simulate", ADDITIONS, ADDITIONS / "design.toml"],
+    "trip with zones": ["simulate", ADDITIONS, ADDITIONS / "design.toml", "--trip"],
+    "bids with zones": ["bids", ADDITIONS, ADDITIONS / "bid-form.xlsx"],
+    "audit with measures": ["audit", ADDITIONS / "audit", "--gap", "5%", "--time-limit", "300"],
     "calc": ["calc", "receiver", "--flow", "76 cfm", "--duration", "2 min", "--drop", "10 psi"],
 }
 # These defaults hold, but are now applied later, so that a result can say that they were assumed.
@@ -50,6 +65,8 @@ NAMED_BY_USERS = {
     "inputs",
     "change",
     "units",
+    "regulators",
+    "zones",
 }
 
 
@@ -79,20 +96,28 @@ def flags(command=None, path="optdesign"):
 
 def keys_and_columns():
     yield from (f"{key} = {default_text(spec)}" for key, spec in KEYS.items())
+    for section, declared in {
+        "measures": Measure,
+        "zones": ZoneKeys,
+        "controls": Controls,
+        "units": UnitControl,
+    }.items():
+        yield from (f"[{section}] {spec.key} = {default_text(spec)}" for _, spec in specs(declared))
     for table, form in (TABLE_FORMS | {"bids": BIDS}).items():
         yield from (f"{table}: {key} = {default_text(spec)}" for key, spec in form.specs.items())
 
 
 def builtin_ids():
     catalogs = optdesign.load_study(SAVED.parents[1] / "studies" / "machine-plant").catalogs
-    yield from (*catalogs.compressors, *catalogs.dryers, *catalogs.filters, *catalogs.receivers)
+    yield from (*catalogs.compressors, *catalogs.dryers, *catalogs.filters, *catalogs.receivers, *catalogs.regulators)
     yield from (f"{material} {size}" for material, sizes in catalogs.pipes.items() for size in sizes)
 
 
-def json_keys(run):
+@functools.cache
+def json_of(run):
     with contextlib.redirect_stdout(io.StringIO()) as out:
         main([*map(str, RUNS[run]), "--json"])
-    return _paths(json.loads(out.getvalue()), "")
+    return json.loads(out.getvalue())
 
 
 def _paths(value, path):
@@ -106,11 +131,11 @@ def _paths(value, path):
 
 
 SURFACES = {each.__name__: each for each in (python_names, flags, keys_and_columns, builtin_ids)}
-SURFACES |= {f"json of {run}": lambda run=run: json_keys(run) for run in RUNS}
+SURFACES |= {f"json of {run}": lambda run=run: _paths(json_of(run), "") for run in RUNS}
 
 
-def saved(name):
-    return json.loads((SAVED / name).read_text(encoding="utf-8"))
+def saved(name, folder=SAVED):
+    return json.loads((folder / name).read_text(encoding="utf-8"))
 
 
 def pinned(surface):
@@ -159,6 +184,43 @@ def test_the_corrections_to_the_saved_result():
 
 def test_the_saved_study_solves_to_the_saved_design():
     assert optdesign.solve(SAVED).cost["total"] == pytest.approx(168_024, rel=1e-3)
+
+
+@pytest.mark.parametrize("design", ["design.toml", "result.json"])
+def test_a_saved_design_with_zones_opens_whole(design):
+    then, now = saved("result.json", ADDITIONS), optdesign.evaluate(ADDITIONS, ADDITIONS / design).to_dict()
+    assert (now["status"], now["design"]) == ("pass", then["design"])
+    assert now["cost"] == pytest.approx(then["cost"], rel=1e-6)
+    assert json_of("solve with zones")["cost"]["total"] == pytest.approx(then["cost"]["total"], rel=1e-3)
+
+
+def test_a_saved_audit_gives_the_same_savings():
+    then, now = saved("audit/result.json", ADDITIONS), json_of("audit with measures")
+    assert now["baseline"]["annual_kwh"] == pytest.approx(then["baseline"]["annual_kwh"], rel=1e-6)
+    npv_then, npv_now = ({each["name"]: each["npv"] for each in audit["measures"]} for audit in (then, now))
+    assert npv_now == pytest.approx(npv_then, rel=1e-5)
+
+
+def test_a_saved_bid_form_is_read_whole():
+    (then,), (now,) = saved("bids.json", ADDITIONS)["bids"], json_of("bids with zones")["bids"]
+    assert (now["price"], now["compliant"]) == (2 * 25_000 + 6_500 + 5_200 + 7_000 + 300 + 2_000, True)
+    assert now["cost"] == pytest.approx(then["cost"], rel=1e-3)
+
+
+def test_a_saved_workbook_template_opens_whole():
+    study = optdesign.load_study(ADDITIONS / "template.xlsx")
+    assert (study.warnings, study.rules.max_pressure_zones, len(study.pipes)) == ((), 2, 3)
+    assert max(user.pressure_pag for user in study.demand.consumers) == 38e5
+
+
+def test_the_apps_unsaved_edits_and_pins_open_whole(tmp_path):
+    folder = shutil.copytree(ADDITIONS, tmp_path / "plant")
+    (folder / "app-draft").rename(folder / ".optdesign")
+    editor = Editor(folder / "study.toml")
+    explorer = Explorer(editor, lambda call: None, lambda: None)
+    assert (explorer.settings, editor.draft.save()) == ({"demand.scale": "90 %"}, ["profile.csv"])
+    assert "Day,3500," in (folder / "profile.csv").read_text()
+    assert optdesign.evaluate(folder, explorer.pins["Pin 1"]).ok
 
 
 if __name__ == "__main__":
