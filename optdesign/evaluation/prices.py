@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from optdesign.evaluation.evaluator import Evaluated
+from optdesign.study.phrases import first_few
 from optdesign.study.prices import Family, Row, name_of
 from optdesign.study.repricing import stated_factor
 from optdesign.study.study import Study
@@ -57,5 +58,4 @@ def _indicative_purchases(evaluation: Evaluated) -> dict[Family, list[str]]:
 
 
 def _named(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    return ", ".join(f'"{name}"' for name in names[:_MOST_NAMED]) + more
+    return first_few(names, _MOST_NAMED, '"{}"'.format)

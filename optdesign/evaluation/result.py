@@ -22,6 +22,7 @@ from optdesign.evaluation.zones import evaluated
 from optdesign.study.design import FORMAT, Design
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.files import model_suffix, write_whole
+from optdesign.study.phrases import number_of
 from optdesign.study.study import Study
 from optdesign.study.units import KWH_J, Kind, quantity_text
 
@@ -265,7 +266,7 @@ class Result(Advised):
 def _search_limits(study: Study) -> Iterator[str]:
     """The limits of the search that a reader could not guess, as phrases. A proof holds only within them."""
     rules = study.rules
-    yield f"up to {rules.max_compressors} compressor{'s' * (rules.max_compressors > 1)} from the catalog"
+    yield f"up to {number_of(rules.max_compressors, 'compressor')} from the catalog"
     yield f"set pressures in steps of {quantity_text(rules.pressure_step_pa, Kind.PRESSURE_DIFFERENCE, study.units)}"
     new = "new " * bool(study.existing)
     if study.air.required_dew_point_k is not None:

@@ -14,13 +14,14 @@ from optdesign.evaluation.zones import evaluated
 from optdesign.exploration.conventional import RECEIVER_S, conventional_design
 from optdesign.exploration.price_ranges import price_ranges
 from optdesign.exploration.variants import with_electricity_times
-from optdesign.exploration.wording import cost_difference, joined, station_text
+from optdesign.exploration.wording import cost_difference, station_text
 from optdesign.inputs.text.sizes import size_text
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.solve import optimise
 from optdesign.runtime.progress import OnProgress, Progress
 from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
+from optdesign.study.phrases import joined
 from optdesign.study.repricing import factors_in_use
 from optdesign.study.study import Study
 

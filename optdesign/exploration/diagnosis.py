@@ -18,12 +18,13 @@ from optdesign.evaluation.rules import RULES
 from optdesign.evaluation.rules.rule import Relaxation, Rule
 from optdesign.evaluation.treatment import needed_filters
 from optdesign.evaluation.zones import evaluated
-from optdesign.exploration.wording import joined, money_text
+from optdesign.exploration.wording import money_text
 from optdesign.optimisation.scope import Scope
 from optdesign.optimisation.solve import optimise, search_for
 from optdesign.runtime.clock import Clock
 from optdesign.runtime.progress import OnProgress
 from optdesign.study.design import Design
+from optdesign.study.phrases import joined
 from optdesign.study.study import Study
 from optdesign.study.units import BAR_PA, UNITS, Kind, in_unit, quantity_text, shown_unit
 from optdesign.study.zones import BOOSTER, REGULATOR

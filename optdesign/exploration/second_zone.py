@@ -11,12 +11,13 @@ from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.reasons import NOTABLE_LIFT_PA
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.zones.parts import Parts
-from optdesign.exploration.wording import joined, money_text
+from optdesign.exploration.wording import money_text
 from optdesign.optimisation.scope import Scope, ZoneScope
 from optdesign.optimisation.solve import optimise
 from optdesign.optimisation.zones.bounds import quick_bound
 from optdesign.physics.compressor import pressure_factor
 from optdesign.study.errors import InputError
+from optdesign.study.phrases import joined
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
 from optdesign.study.zones import BOOSTER, STATION, ZoneKeys

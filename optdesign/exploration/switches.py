@@ -8,9 +8,10 @@ from optdesign.exploration.factors import Factor
 from optdesign.exploration.price_line import LINEAR_KEYS, value_of
 from optdesign.exploration.pricing import Priced, price
 from optdesign.exploration.sweep_result import Run, Switch
-from optdesign.exploration.wording import design_changes, joined, money_text
+from optdesign.exploration.wording import design_changes, money_text
 from optdesign.inputs.studies.keys import key_spec
 from optdesign.inputs.studies.mappings import described
+from optdesign.study.phrases import joined
 from optdesign.study.study import Study
 from optdesign.study.units import figure, quantity_text
 

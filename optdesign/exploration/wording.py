@@ -1,13 +1,14 @@
 """Designs and their differences, in words."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 from optdesign.evaluation.evaluator import Evaluated
 from optdesign.inputs.text.sizes import size_text
 from optdesign.study.design import Design, Zone
 from optdesign.study.measures import DAYS
+from optdesign.study.phrases import counted, joined
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, ShownUnits, figure, quantity_text
 
@@ -33,10 +34,6 @@ def station_text(design: Design) -> str:
     """
     zones = (f"{name}: {counted(_equipment(zone)[0])}" for name, zone in design.zones.items())
     return "; ".join([counted(_equipment(design)[0]), *zones])
-
-
-def counted(counts: Mapping[str, int]) -> str:
-    return " + ".join(name if count == 1 else f"{count} × {name}" for name, count in counts.items())
 
 
 def design_changes(old: Design, new: Design, studies: tuple[Study, Study]) -> list[str]:
@@ -94,14 +91,6 @@ def cost_difference(rival: Evaluated, chosen: Evaluated) -> str:
 def money_text(amount: float, study: Study) -> str:
     """To three figures."""
     return f"{figure(float(f'{amount:.3g}'))} {study.economics.currency}"
-
-
-def joined(phrases: list[str], word: str = "and") -> str:
-    """
-    >>> joined(["a"]), joined(["a", "b", "c"])
-    ('a', 'a, b and c')
-    """
-    return f" {word} ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
 def _equipment(design: Design) -> list[Counter[str]]:

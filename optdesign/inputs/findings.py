@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from optdesign.inputs import limits
 from optdesign.study.errors import InputError
+from optdesign.study.phrases import first_few
 
 _LONGEST_QUOTE = 80
 
@@ -55,6 +56,4 @@ def listed(values: Iterable[object], most: int = 8) -> str:
     >>> listed("abc", most=2)
     '"a", "b" and 1 more'
     """
-    values = list(values)
-    rest = f" and {len(values) - most:,} more" if len(values) > most else ""
-    return ", ".join(map(quoted, values[:most])) + rest
+    return first_few(list(values), most, quoted)

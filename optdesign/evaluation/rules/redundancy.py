@@ -12,6 +12,7 @@ from optdesign.evaluation.rules.max_pressure import ample_pag
 from optdesign.evaluation.rules.rule import Banks, Enforcement, Relaxation, Rule, Topic, Waiver
 from optdesign.physics.air import Array
 from optdesign.study.edits import with_items
+from optdesign.study.phrases import counted
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
@@ -39,7 +40,7 @@ class Redundancy(Rule):
 
     def check(self, evaluation: "Evaluation") -> Check:
         spares = Counter(unit.id for unit in evaluation.units[: evaluation.study.rules.spare_compressors])
-        out = ", ".join(name if count == 1 else f"{count} × {name}" for name, count in spares.items())
+        out = counted(spares, ", ")
         where = f"station without {out}" if out else "station"
         return at_least(self.id, where, evaluation.firm_m3_s, evaluation.intake_m3_s, Kind.FLOW)
 

@@ -13,6 +13,7 @@ from optdesign.evaluation.simulation.plant import PlantOutcome
 from optdesign.evaluation.simulation.runs import OnStep
 from optdesign.evaluation.zones import evaluated
 from optdesign.study.design import FORMAT, Design
+from optdesign.study.phrases import number_of
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
 
@@ -122,7 +123,7 @@ class Simulation(Advised):
         main = plant.main
         text += f", lowest pressure {quantity_text(main.lowest_pag, Kind.GAUGE_PRESSURE, self.study.units)}"
         if dipping := sum(each.dips for each in plant.consumers):
-            text += f", {dipping} consumer{'s' * (dipping > 1)} below the required pressure"
+            text += f", {number_of(dipping, 'consumer')} below the required pressure"
         if main.trip and main.trip.recovery_s and main.fall_pa:
             text += f", recovery in {duration_text(main.trip.recovery_s)}"
         return f"{text}, mean power {quantity_text(plant.mean_power_w, Kind.POWER)}" if main.hours else text

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from optdesign.exploration.audit.appraisal import MOST_TRIED_IN_FULL, Appraisal, Chosen, Saving
-from optdesign.exploration.wording import joined, money_text
+from optdesign.exploration.wording import money_text
+from optdesign.study.phrases import joined
 from optdesign.study.study import Study
 
 _ACCURACY = 0.1

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from optdesign.exploration.bids.flag import Flag, money
 from optdesign.exploration.bids.service import covered, serviced
-from optdesign.exploration.wording import joined
 from optdesign.inputs.findings import quoted
 from optdesign.study.bid import Bid, ServiceContract
+from optdesign.study.phrases import joined
 from optdesign.study.study import Study
 
 DOUBTS_OF_PRICE = ("price", "service", "exclusion", "remark")

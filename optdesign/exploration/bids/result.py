@@ -13,9 +13,9 @@ from optdesign.exploration.bids.layout import Layout
 from optdesign.exploration.bids.mix import Mix
 from optdesign.exploration.bids.negotiation import Switch, Tolerance
 from optdesign.exploration.bids.pricing import Adjustment, Priced
-from optdesign.exploration.wording import joined
 from optdesign.study.bid import ServiceContract, Tender, Unreadable
 from optdesign.study.design import FORMAT, Zone
+from optdesign.study.phrases import joined
 from optdesign.study.study import Study
 from optdesign.study.units import KWH_J
 

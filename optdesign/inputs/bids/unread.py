@@ -12,6 +12,7 @@ from optdesign.inputs.text.numerals import NUMBER, plain
 from optdesign.inputs.text.unit_names import split_currency
 from optdesign.inputs.text.values import UNCALCULATED
 from optdesign.study.bid import Question
+from optdesign.study.phrases import first_few
 
 Grid = list[list[Any]]
 Cell = tuple[int, int]
@@ -52,11 +53,9 @@ def report_unread(entry: Entry, file: str, sheet: str, grid: Grid, known: Collec
         if holds_money(cell := grid[row][column]) or (column and isinstance(cell, str) and NUMBER.match(plain(cell)))
     ]
     if numbers:
-        shown = [f"{_name(row, column)} ({_beside_label(grid[row], column)})" for row, column in numbers[:_MOST_SHOWN]]
-        more = f" and {len(numbers) - _MOST_SHOWN:,} more" * (len(numbers) > _MOST_SHOWN)
-        entry.findings.error(
-            f"{file}#{sheet}", f"a number that is not read may change the bid: {', '.join(shown)}{more}. {fix}"
-        )
+        cells = [f"{_name(row, column)} ({_beside_label(grid[row], column)})" for row, column in numbers]
+        shown = first_few(cells, _MOST_SHOWN)
+        entry.findings.error(f"{file}#{sheet}", f"a number that is not read may change the bid: {shown}. {fix}")
     elif rows:
         said = listed(f"{_name(row, at[0])}: {words(grid[row][each] for each in at)}" for row, at in rows.items())
         text = f"This was added to the form, and is not read: {said}. Check whether it changes the cost or the scope."

@@ -14,6 +14,7 @@ from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Paragraph, Section, Table
 from optdesign.study.log import DAY_S, Windows
 from optdesign.study.log import Series as Logged
+from optdesign.study.phrases import number_of
 from optdesign.study.units import HOUR_S, Kind
 
 _MOST_POINTS = 800
@@ -90,7 +91,7 @@ def day_types(audit: Audit) -> Section:
     if not (types := audit.day_types):
         return Section("Day types", [])
     hour, edges = Axis("Hour of the day", Kind.COUNT), np.arange(25)
-    labels = [f"{each.name} ({each.days} day{'s' * (each.days > 1)})" for each in types]
+    labels = [f"{each.name} ({number_of(each.days, 'day')})" for each in types]
 
     def steps(hourly: list[Array]) -> list[Series]:
         return [Series(name, edges, np.append(y, y[-1]), "step") for name, y in zip(labels, hourly, strict=True)]

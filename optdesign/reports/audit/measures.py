@@ -3,11 +3,11 @@
 from optdesign.exploration.audit.appraisal import Saving
 from optdesign.exploration.audit.result import Audit, Judged
 from optdesign.reports.design.basis import net_note, qualified
-from optdesign.reports.design.wording import listed
 from optdesign.reports.design.zones import SUPPLY_TITLES
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Bullets, Cell, Column, Marked, Paragraph, Table
 from optdesign.study.design import EQUIPMENT_TABLES
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 _INDICATIVE = "*The cost is indicative: an assumption, not a quote."
@@ -34,8 +34,8 @@ def _zones(audit: Audit) -> Table:
     for judged in audit.judged:
         for name, zone in judged.measure.zones.items():
             tables = zone.regulators, *(getattr(zone, table) for table in EQUIPMENT_TABLES)
-            equipment = listed([f"{count} × {item}" for table in tables for item, count in table.items()], 12)
-            supply, consumers = SUPPLY_TITLES[zone.supply], listed(zone.consumers, 3)
+            equipment = abridged([f"{count} × {item}" for table in tables for item, count in table.items()], 12)
+            supply, consumers = SUPPLY_TITLES[zone.supply], abridged(zone.consumers, 3)
             rows.append((_name(judged), name, supply, consumers, zone.set_pressure_pag, equipment))
     columns = [*map(Column, ("Measure", "Zone", "Supply", "Consumers")), Column("Set pressure", Kind.GAUGE_PRESSURE)]
     return Table("Zones that the measures make", [*columns, Column("Equipment")], rows)

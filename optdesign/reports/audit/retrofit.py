@@ -6,10 +6,11 @@ from optdesign.evaluation.warnings import indicative_share
 from optdesign.exploration.audit.result import Audit
 from optdesign.reports.design import headline, purchases
 from optdesign.reports.design.basis import net_note, qualified
-from optdesign.reports.design.wording import criteria_of, listed
+from optdesign.reports.design.wording import criteria_of
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Bullets, Cell, Column, Paragraph, Section, Table
 from optdesign.reports.page_one import WARNINGS
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 _NONE_FOUND = {
@@ -68,7 +69,7 @@ def remark(audit: Audit, display: Display) -> list[Block]:
     retrofit, savings, sentences = audit.retrofit.evaluation, audit.retrofit.savings, []
     if failed := criteria_of(audit.baseline.evaluation.failures):
         sentences.append(
-            f"The plant fails the design criteria on {listed(failed)}. The measures are not chosen to fix that."
+            f"The plant fails the design criteria on {abridged(failed)}. The measures are not chosen to fix that."
         )
     if retrofit and savings and retrofit.design != audit.study.existing:
         amounts = savings.investment, abs(savings.yearly_saving), savings.npv

@@ -8,9 +8,10 @@ from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Result
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
 from optdesign.reports.design.basis import net, net_note, qualified
-from optdesign.reports.design.wording import criteria_of, listed, title_of
+from optdesign.reports.design.wording import criteria_of, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Fact, Facts, Paragraph, Section, Table, Value
+from optdesign.study.phrases import abridged
 from optdesign.study.units import FOOT_M, KWH_J, Kind
 
 _PRESENT_VALUE = Axis("Present value", Kind.MONEY)
@@ -71,7 +72,9 @@ def savings(result: Result, display: Display) -> Section:
     old, new = result.savings.baseline, result.evaluation
     blocks: list[Block] = []
     if not (old.ok or result.ok):  # otherwise page one says so
-        blocks.append(Paragraph(f"The existing plant fails on {listed(criteria_of(old.failures), 6)}.", terminal=True))
+        blocks.append(
+            Paragraph(f"The existing plant fails on {abridged(criteria_of(old.failures), 6)}.", terminal=True)
+        )
     if extra := round(result.savings.baseline_unmet_share - result.savings.unmet_share, 4):
         text = (
             f"This design meets {display.text(1 - result.savings.unmet_share, Kind.RATIO, 4)} of the demand, and the "

@@ -4,9 +4,10 @@ from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.result import Result
 from optdesign.evaluation.savings import Savings
 from optdesign.reports.design.basis import controls_text, cut_out_name, net, qualified
-from optdesign.reports.design.wording import criteria_of, gap_text, listed, sizes_of, units_of
+from optdesign.reports.design.wording import criteria_of, gap_text, sizes_of, units_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Fact, Value
+from optdesign.study.phrases import abridged
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
@@ -21,7 +22,7 @@ def verdict(result: Result, display: Display) -> str:
     if result.status == "fail":
         failed = criteria_of(evaluation.failures)
         count = "1 design criterion" if len(failed) == 1 else f"{len(failed)} design criteria"
-        return f"This design fails {count}: {listed(failed, 6)}. It has {station}."
+        return f"This design fails {count}: {abridged(failed, 6)}. It has {station}."
     if result.status == "pass":
         return f"This design meets all design criteria. It has {station}."
     if result.design == result.study.existing:

@@ -9,10 +9,11 @@ from optdesign.evaluation.schedule import Schedule
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
 from optdesign.reports.design.network_drawing import MOST_NODES, NetworkDrawing
 from optdesign.reports.design.station import PRESSURE_BUDGET
-from optdesign.reports.design.wording import listed, title_of
+from optdesign.reports.design.wording import title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Drawing, Paragraph, Section, Table, Value
 from optdesign.study.demand import Demand
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 _MOST_PAGE_ROWS = 300
@@ -100,7 +101,7 @@ def _why_wider(evaluation: Evaluated, display: Display) -> Table:
     return Table(
         "Pipes that are larger than their flow needs",
         [Column("Pipes"), Column("Size"), Column("Why")],
-        [(listed(names, 5), size, reason) for (size, reason), names in pipes.items()],
+        [(abridged(names, 5), size, reason) for (size, reason), names in pipes.items()],
         terminal=any("storage" in reason for _, reason in pipes),
         terminal_rows=5,
     )

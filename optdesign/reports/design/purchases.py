@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.result import Result
-from optdesign.reports.design.wording import description, listed
+from optdesign.reports.design.wording import description
 from optdesign.reports.display import Display
 from optdesign.reports.document import Cell, Column, Marked, Section, Table, Tone, Value
 from optdesign.study.equipment import PipeSize
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 _ACTION_TONES: dict[str, Tone] = {"add": "good", "replace": "good", "standby": "", "keep": "", "retire": "warn"}
@@ -44,7 +45,7 @@ def _changes(result: Result, display: Display) -> Table:
         resized = f"Pipe, from {display.size(old)} to {display.size(new)}" if old else f"Pipe, {display.size(new)}"
         pipes[change.action, "At their present sizes" if change.action == "keep" else resized].append(change.id)
     for (action, what), names in pipes.items():
-        rows.append((action, len(names), "pipes" if action == "keep" else listed(names, 3), what))
+        rows.append((action, len(names), "pipes" if action == "keep" else abridged(names, 3), what))
     rows.sort(key=lambda row: list(_ACTION_TONES).index(row[0]))
     return Table(
         "Changes to the existing plant",
@@ -80,7 +81,7 @@ def _bill(evaluation: Evaluated, display: Display) -> Table:
     )
     if spares := [u for part in evaluation.parts for u in part.units[: part.study.rules.spare_compressors] if u.price]:
         worth = display.about(sum(unit.price for unit in spares), Kind.MONEY)
-        notes.append(f"Counted as spare: {listed([unit.id for unit in spares])}, priced at {worth}.")
+        notes.append(f"Counted as spare: {abridged([unit.id for unit in spares])}, priced at {worth}.")
     if any(item.year for item in evaluation.items):
         notes.append("Units bought later are in the cash flow, and not in the investment.")
     return Table(

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from optdesign.evaluation.comparison import Rival
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.evaluation.result import Result
-from optdesign.reports.design.wording import compressors_of, criteria_of, listed
+from optdesign.reports.design.wording import compressors_of, criteria_of
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Bullets, Section
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 
@@ -23,7 +24,7 @@ def _reasons(result: Result, display: Display) -> Iterator[str]:
     assert evaluation
     if result.savings and (failures := result.savings.baseline.failures):
         yield (
-            f"The existing plant fails on {listed(criteria_of(failures), 6)}. "
+            f"The existing plant fails on {abridged(criteria_of(failures), 6)}. "
             "Part of the investment fixes that, and earns no saving."
         )
     if result.undivided_cost and (saving := result.undivided_cost - evaluation.cost.total) > 0:
@@ -42,10 +43,10 @@ def _reasons(result: Result, display: Display) -> Iterator[str]:
     if rival := min(comparison.alternatives, key=lambda each: each.extra_cost, default=None):
         yield f"The next best choice of compressors, {compressors_of(rival.evaluation)}, {_costs(rival, display)}."
     if rival := comparison.conventional:
-        fails = f", and fails on {listed(criteria_of(rival.evaluation.failures))}" * (not rival.evaluation.ok)
+        fails = f", and fails on {abridged(criteria_of(rival.evaluation.failures))}" * (not rival.evaluation.ok)
         yield f"A conventional design, by rules of thumb, {_costs(rival, display)}{fails}."
     if result.searched:
-        yield f"The search covered {listed(result.searched, 9)}."
+        yield f"The search covered {abridged(result.searched, 9)}."
 
 
 def _capacity(evaluation: Evaluation, display: Display) -> str:

@@ -7,9 +7,10 @@ from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Conflict, Result
 from optdesign.evaluation.rules import RULES
 from optdesign.reports.design.basis import NET_OF_HEAT, recovers_heat
-from optdesign.reports.design.wording import criteria_of, listed, rule_title
+from optdesign.reports.design.wording import criteria_of, rule_title
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Bullets, Cell, Column, Marked, Paragraph, Section, Table, Value
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 
@@ -46,7 +47,7 @@ def margins(evaluation: Evaluated, display: Display) -> Section:
         terminal=True,
         terminal_rows=worth_a_line,
     )
-    remark = [Paragraph(f"The margin is under 5 % on {listed(tight, 9)}.")] if tight and evaluation.ok else []
+    remark = [Paragraph(f"The margin is under 5 % on {abridged(tight, 9)}.")] if tight and evaluation.ok else []
     return Section(table.title, [*remark, table])
 
 
@@ -98,7 +99,7 @@ def _failure(check: Check, evaluation: Evaluated, display: Display) -> str:
     whole, *detail = where.partition(" without")
     place = "".join(detail) if whole in WHOLE_PLANT else f" at {where}"
     others = [name for name in check.failing if name != check.where]
-    also = f"It also fails at {listed(others, 3)}." if others else ""
+    also = f"It also fails at {abridged(others, 3)}." if others else ""
     finding = where if rule.is_yes_or_no else f"{value}{place}, where {bound}"
     sentences = f"{rule.title}: {finding}.", also, typeset(rule.remedy(part, check))
     return part.about_zone(" ".join(filter(None, sentences)))

@@ -14,6 +14,7 @@ from optdesign.reports.design.schematic import schematic
 from optdesign.reports.design.wording import motor_unit, title_of
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Cell, Column, Drawing, Section, Table, Value
+from optdesign.study.phrases import counted
 from optdesign.study.units import Kind
 
 PRESSURE_BUDGET = "Pressure budget"
@@ -144,7 +145,7 @@ def operation(evaluation: Evaluation) -> Table:
             for unit, flow_m3_s in zip(evaluation.units, run.unit_flow_m3_s[row], strict=True)
             if flow_m3_s > 0
         )
-        running = ", ".join(name if count == 1 else f"{count} × {name}" for name, count in shares.items())
+        running = counted(shares, ", ")
         flow_m3_s, power_w = run.flow_m3_s[row], run.power_w[row]
         specific = power_w / flow_m3_s if flow_m3_s else None
         name = profile[row].name or f"Load {len(rows) + 1}"

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from optdesign.evaluation.checks import Check
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
@@ -10,6 +10,7 @@ from optdesign.evaluation.rules import RULES
 from optdesign.reports.display import Display
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Dryer, Equipment, Filter, Receiver
+from optdesign.study.phrases import abridged
 from optdesign.study.regulator import RegulatedSource, Regulator
 from optdesign.study.units import Kind, figure
 
@@ -31,15 +32,6 @@ def title_of(key: str) -> str:
     return key.replace("_", " ").capitalize()
 
 
-def listed(names: Sequence[str], most: int = 4) -> str:
-    """
-    >>> listed(["a", "b", "c"]), listed(list("abcdef"), 2)
-    ('a, b and c', 'a, b and 4 more')
-    """
-    names = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else list(names)
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
 def span(first: str, last: str) -> str:
     """
     >>> span("6 m/s", "9 m/s"), span("none", "3 °C")
@@ -47,6 +39,10 @@ def span(first: str, last: str) -> str:
     """
     number, _, unit = first.partition(" ")
     return f"{number if number[-1:].isdigit() and unit == last.partition(' ')[2] else first} to {last}"
+
+
+def more_or_less(amount: float, display: Display) -> str:
+    return f"{display.about(abs(amount), Kind.MONEY)} {'more' if amount >= 0 else 'less'}"
 
 
 def in_zone(name: str, zone: str) -> str:
@@ -62,14 +58,14 @@ def units_of(evaluation: Evaluation) -> str:
     """Largest first, and those that are bought later last."""
     counts = Counter(zip(evaluation.unit_years > 0, (unit.id for unit in evaluation.units), strict=True))
     ordered = sorted(counts, key=lambda bought: bought[0])
-    return listed([f"{counts[later, name]} × {name}{' later' if later else ''}" for later, name in ordered], 12)
+    return abridged([f"{counts[later, name]} × {name}{' later' if later else ''}" for later, name in ordered], 12)
 
 
 def sizes_of(whole: Evaluated, display: Display) -> str:
     """Every compressor by its power and control, for a reader who does not know the catalog."""
     units = (unit for part in whole.parts if not part.is_regulated for unit in part.units)
     counts = Counter(f"{_power(unit, display)} {_control(unit)}" + " booster" * bool(unit.inlet_pag) for unit in units)
-    return listed([f"{count} × {size}" for size, count in counts.items()], 12)
+    return abridged([f"{count} × {size}" for size, count in counts.items()], 12)
 
 
 def motor_unit(display: Display) -> str:

@@ -6,8 +6,8 @@ from typing import TypeVar
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.reports.charts import LineChart
 from optdesign.reports.design.basis import net_note
-from optdesign.reports.design.wording import listed
 from optdesign.reports.document import Cell, Column, Section, Table
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 from optdesign.study.zones import BOOSTER, REGULATOR, STATION
 
@@ -51,7 +51,7 @@ def _row(part: Evaluation, with_inlet: bool) -> tuple[Cell, ...]:
     return (
         part.zone or "main",
         SUPPLY_TITLES[feed.supply] if feed else "Main station",
-        listed(own, 3) or "None of its own",
+        abridged(own, 3) or "None of its own",
         *[feed.inlet_pag if feed else None] * with_inlet,
         part.design.set_pressure_pag,
         part.design_m3_s,

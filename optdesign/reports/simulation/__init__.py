@@ -12,7 +12,7 @@ from optdesign.evaluation.simulation.plant import PlantOutcome
 from optdesign.evaluation.simulation.record import TRACE_POINTS
 from optdesign.evaluation.simulation.runs import Run
 from optdesign.reports.design import basis
-from optdesign.reports.design.wording import criteria_of, in_zone, listed
+from optdesign.reports.design.wording import criteria_of, in_zone
 from optdesign.reports.design.zones import of_part, titled
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import (
@@ -32,6 +32,7 @@ from optdesign.reports.document import (
 from optdesign.reports.simulation import zones
 from optdesign.reports.simulation.charts import lowest_pressure, power_by_load, run_charts, time_unit
 from optdesign.reports.simulation.verdict import design_text, remedies, tone, verdict
+from optdesign.study.phrases import abridged
 from optdesign.study.units import HOUR_S, Kind
 
 _TERMINAL_ROWS = 12
@@ -72,7 +73,7 @@ def simulation_document(simulation: Simulation) -> Document:
 def _repeats(warning: str, answer: str, plant: PlantOutcome) -> bool:
     """Whether the verdict has said it: word for word, or by naming the same failed criteria."""
     failed = criteria_of(plant.evaluation.failures)
-    return warning in answer or (listed(failed) in answer and warning.endswith(f": {', '.join(failed)}."))
+    return warning in answer or (abridged(failed) in answer and warning.endswith(f": {', '.join(failed)}."))
 
 
 def _facts(plant: PlantOutcome, display: Display, is_metered: bool) -> list[Fact]:

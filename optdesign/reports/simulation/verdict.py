@@ -3,10 +3,11 @@
 from optdesign.evaluation.simulation.outcome import Outcome, duration_text
 from optdesign.evaluation.simulation.plant import PlantOutcome
 from optdesign.reports.design.basis import controls_text, net
-from optdesign.reports.design.wording import criteria_of, listed, units_of
+from optdesign.reports.design.wording import criteria_of, units_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Tone
 from optdesign.study.demand import Consumer
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 
@@ -20,12 +21,12 @@ def verdict(plant: PlantOutcome, display: Display) -> str:
         return " ".join(dict.fromkeys([f"The design fails the {test}.", *plant.reasons, *dipping, *recoveries]))
 
     broken = criteria_of(plant.evaluation.failures)
-    opening = f"The design passes the {test}" + (f", but fails on {listed(broken)}." if broken else ".")
+    opening = f"The design passes the {test}" + (f", but fails on {abridged(broken)}." if broken else ".")
     loses_pressure = any(each.dips for each in plant.consumers)
     if plant.is_trip and (loses_pressure or _is_slow(plant)):
         how = "but consumers lose pressure until it does" if loses_pressure else "but slowly"
         opening = f"{'Each' if len(plant.stations) > 1 else 'The'} station recovers from the trip, {how}."
-        opening += f" The design also fails on {listed(broken)}." if broken else ""
+        opening += f" The design also fails on {abridged(broken)}." if broken else ""
     tool = _largest_averaged(plant)
     kept = "At mean flows, every consumer keeps its pressure." if tool else "Every consumer keeps its pressure."
     again = "It" if len(plant.parts) > 1 else "The pressure"

@@ -7,9 +7,9 @@ from optdesign.evaluation.treatment import dryer_inlet_k, needed_filters
 from optdesign.inputs.bids.form import AS_CAPACITY, EXCEPTIONS, ITEM_SHEETS
 from optdesign.inputs.bids.lines import BIDS
 from optdesign.inputs.tables.equipment import FORMS
-from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display
 from optdesign.reports.tender.spec_wording import least
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind, shown_unit
 from optdesign.study.zones import MAIN
 
@@ -184,7 +184,7 @@ def _note(sheet: str, reference: Evaluation) -> str:
         pressure = display.text(reference.design.set_pressure_pag, Kind.GAUGE_PRESSURE)
         return f"The real inlet conditions are {inlet} and {pressure}, with {flow} plus the dryer's own purge."
     if sheet == "Filters" and (kinds := needed_filters(study, reference.treatment.has_desiccant)):
-        return f"The specification calls for {listed(kinds)} filters. List each, even if its price is included."
+        return f"The specification calls for {abridged(kinds)} filters. List each, even if its price is included."
     if sheet == "Receivers":
         return "The specification gives the criteria that size the storage."
     unasked = "line filters, beyond those that come with a dryer" if sheet == "Filters" else "dryer"

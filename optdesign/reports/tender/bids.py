@@ -7,13 +7,13 @@ from dataclasses import replace
 from optdesign.exploration.bids.negotiation import TOO_CLOSE
 from optdesign.exploration.bids.result import Ranking
 from optdesign.reports.design import assumptions
-from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Bullets, Column, Document, Paragraph, Section, Table
 from optdesign.reports.tender import bids_summary as summary
 from optdesign.reports.tender import bids_tables as tables
 from optdesign.reports.tender.bids_wording import failure
 from optdesign.reports.tender.spec_wording import MAINTENANCE_TERMS
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 
@@ -30,7 +30,7 @@ def bids_document(ranking: Ranking) -> Document:
         verdict=" ".join(summary.verdict(ranking, display)),
         tone=summary.tone(ranking),
         advisories=[f"{ranking.winner}: {typeset(advisory)}" for advisory in ranking.advisories],
-        facts=list(summary.facts(ranking, display)),
+        facts=list(summary.facts(ranking)),
         sections=[
             Section("Ranking", [tables.ranks(ranking)], "summary"),
             Section("Why", [Bullets(list(summary.reasons(ranking, display)), terminal=True)], "summary"),
@@ -90,5 +90,5 @@ def _method(ranking: Ranking) -> Iterator[str]:
         "at their price."
     )
     for code in sorted({code for bid in ranking.tender.bids for code in bid.currencies}):
-        names = listed([bid.name for bid in ranking.tender.bids if code in bid.currencies], 12)
+        names = abridged([bid.name for bid in ranking.tender.bids if code in bid.currencies], 12)
         yield f"Prices of {names} are converted at 1 {code} = {economics.exchange_rates[code]:g} {economics.currency}."

@@ -6,10 +6,11 @@ from optdesign.exploration.bids.commercial import DOUBTS_OF_PRICE
 from optdesign.exploration.bids.flags import DOUBTS_OF_POWER
 from optdesign.exploration.bids.negotiation import TOO_CLOSE, WIDEST_PRICE_FACTOR
 from optdesign.exploration.bids.result import Ranked, Ranking
-from optdesign.reports.design.wording import compressors_of, listed
+from optdesign.reports.design.wording import compressors_of, more_or_less
 from optdesign.reports.display import Display
 from optdesign.reports.document import Fact, Tone, Value
-from optdesign.reports.tender.bids_wording import breach, cost_title, failed, lacking, more_or_less
+from optdesign.reports.tender.bids_wording import breach, cost_title, failed, lacking
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 _MOST_NAMED = 3
@@ -41,7 +42,7 @@ def verdict(ranking: Ranking, display: Display) -> Iterator[str]:
             yield f"It is the only bid that complies, with a {title} of {cost}."
         yield from _cautions(ranking)
     if count := len(ranking.unreadable):
-        names = listed([each.bid or each.file for each in ranking.unreadable])
+        names = abridged([each.bid or each.file for each in ranking.unreadable])
         yield f"The ranking is incomplete: {names} cannot be read, and {'is' if count == 1 else 'are'} left out."
 
 
@@ -49,7 +50,7 @@ def tone(ranking: Ranking) -> Tone:
     return "bad" if not ranking.winner else "warn" if ranking.unreadable or any(_cautions(ranking)) else "good"
 
 
-def facts(ranking: Ranking, display: Display) -> Iterator[Fact]:
+def facts(ranking: Ranking) -> Iterator[Fact]:
     first, ranked = ranking.ranked[0], ranking.ranked
     if ranking.winner and (cost := first.priced.cost):
         years = ranking.study.economics.life_years
@@ -84,7 +85,7 @@ def reasons(ranking: Ranking, display: Display) -> Iterator[str]:
         else:
             faults.append(f"fails on {failed(priced)}" if priced.broken else "could not be priced")
         price = display.about(priced.bid.price, Kind.MONEY, 4)
-        yield f"{cheapest.name} has the lowest price, {price}, but {listed(faults)}."
+        yield f"{cheapest.name} has the lowest price, {price}, but {abridged(faults)}."
     if ranking.tolerance and ranking.tolerance.survives:
         yield f"{_at_tolerance(ranking, display)} It still wins."
     now = ranking.study.economics.electricity_price_per_j
@@ -103,7 +104,7 @@ def checks(ranking: Ranking, display: Display) -> Iterator[str]:
         questions = f"{count} technical questions" if count > 1 else "technical question"
         yield f"Settle the {questions} for {winner.name} before the award."
     if (tolerance := ranking.tolerance) and not tolerance.survives:
-        passed = f"{listed(tolerance.passed_by)} would then cost less, as bid. " * bool(tolerance.passed_by)
+        passed = f"{abridged(tolerance.passed_by)} would then cost less, as bid. " * bool(tolerance.passed_by)
         yield f"{_at_tolerance(ranking, display)} {passed}Ask for guaranteed figures."
     yield from electricity(ranking, display, of_winner=True)
     for each in ranking.ranked:
@@ -145,7 +146,8 @@ def _cautions(ranking: Ranking) -> Iterator[str]:
         rest = "the cost lacks what is excluded" if winner.priced.bid.exclusions else "the cost includes an estimate"
         yield f"Its scope is incomplete: it has {lacking(winner.priced)}, and {rest}."
     if items := list(dict.fromkeys(question.item for question in winner.priced.bid.questions)):
-        yield f"Its price is in doubt: settle the {'questions' if items[1:] else 'question'} on {listed(items)} first."
+        questions = "questions" if items[1:] else "question"
+        yield f"Its price is in doubt: settle the {questions} on {abridged(items)} first."
     if any(flag.flag in DOUBTS_OF_POWER for flag in winner.flags):
         yield "Its figures for power are in doubt: settle the questions on them first."
 
@@ -166,7 +168,7 @@ def _difference(winner: Ranked, rival: Ranked, display: Display) -> str:
         for what in sorted(more, key=more.__getitem__)
         if round(more[what])
     ]
-    return listed(parts) or "the same"
+    return abridged(parts) or "the same"
 
 
 def _at_tolerance(ranking: Ranking, display: Display) -> str:

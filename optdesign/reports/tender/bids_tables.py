@@ -8,13 +8,14 @@ from optdesign.evaluation.treatment import dryer_derating
 from optdesign.exploration.bids.commercial import years_text
 from optdesign.exploration.bids.result import Ranked, Ranking
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit
-from optdesign.reports.design.wording import description, listed, rule_title, title_of
+from optdesign.reports.design.wording import description, rule_title, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Cell, Column, Marked, Paragraph, Table, Value
 from optdesign.reports.tender.bids_wording import cost_title, failed, lacking
 from optdesign.reports.tender.spec_wording import SUPPLY_WORDS
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Dryer
+from optdesign.study.phrases import abridged
 from optdesign.study.units import BAR_PA, PSI_PA, Kind
 from optdesign.study.zones import MAIN
 
@@ -56,7 +57,7 @@ def zones(ranking: Ranking) -> Iterator[Table]:
         "Pressure zones",
         [Column("Zone"), Column("Consumers"), Column("Fed by"), Column("Inlet", Kind.GAUGE_PRESSURE)],
         [
-            (name, listed(zone.consumers), SUPPLY_WORDS[zone.supply].capitalize(), zone.inlet_pag)
+            (name, abridged(zone.consumers), SUPPLY_WORDS[zone.supply].capitalize(), zone.inlet_pag)
             for name, zone in ranking.layout.items()
         ],
         note="All other consumers are on the main. Every bid is priced as the whole plant on this layout. Check that "
@@ -121,7 +122,7 @@ def mix(ranking: Ranking, display: Display) -> Iterator[Block]:
     text = f"A mix across vendors would cost {display.about(total, Kind.MONEY, 4)}{saving}."
     bought = [(item.table, item.equipment.id) for item in best.evaluation.items if not item.owned]
     if unbid := list(dict.fromkeys(name for table, name in bought if (table, name) not in best.sources)):
-        text += f" It counts on buying {listed(unbid)} at the catalog's price, which nobody has bid."
+        text += f" It counts on buying {abridged(unbid)} at the catalog's price, which nobody has bid."
     yield Paragraph(text, terminal=True)
     rows = []
     for item in best.evaluation.items:

@@ -5,18 +5,15 @@ from optdesign.exploration.bids.placing import zone_text
 from optdesign.exploration.bids.pricing import Priced
 from optdesign.exploration.bids.result import Ranked
 from optdesign.reports.design.basis import recovers_heat
-from optdesign.reports.design.wording import listed, rule_title
+from optdesign.reports.design.wording import more_or_less, rule_title
 from optdesign.reports.display import Display
+from optdesign.study.phrases import abridged, joined
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
 
 def cost_title(study: Study) -> str:
     return "Life-cycle cost" + " net of heat recovery" * recovers_heat(study)
-
-
-def more_or_less(amount: float, display: Display) -> str:
-    return f"{display.about(abs(amount), Kind.MONEY)} {'more' if amount >= 0 else 'less'}"
 
 
 def lacking(priced: Priced) -> str:
@@ -28,14 +25,13 @@ def lacking(priced: Priced) -> str:
 
 
 def _none_of(names: list[str]) -> str:
-    *others, last = names
-    return "no " + " or ".join(filter(None, [", ".join(others), last]))
+    return "no " + joined(names, "or")
 
 
 def failed(priced: Priced) -> str:
     """The criteria that a bid fails, by name."""
     names = ("an impossible power claim" if c.rule == "physics" else rule_title(c.rule).lower() for c in priced.broken)
-    return listed(list(dict.fromkeys(names)), 2)
+    return abridged(list(dict.fromkeys(names)), 2)
 
 
 def failure(each: Ranked, display: Display) -> str:
@@ -65,7 +61,7 @@ def breach(check: Check, display: Display) -> str:
     if check.rule == "physics":
         return f"Physically impossible: {check.where} claims {value}, and no machine could take less than {limit}."
     if check.rule == "oil_free":
-        return f"The study needs oil-free compressors, which {listed(check.failing)} is not."
+        return f"The study needs oil-free compressors, which {abridged(check.failing)} is not."
     place = "" if check.where in WHOLE_PLANT else f" ({check.where})"
     by = ""
     if check.kind not in (Kind.COUNT, Kind.TEMPERATURE) and check.margin > -10:

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.schedule import schedule
-from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Bullets, Column, Document, Paragraph, Section, Table
 from optdesign.reports.tender import spec_equipment as equipment
 from optdesign.reports.tender import spec_zones as zones
-from optdesign.reports.tender.spec_wording import MAINTENANCE_TERMS, confirm, fill_in, least, schedule_of
+from optdesign.reports.tender.spec_wording import MAINTENANCE_TERMS, confirm, fill_in, gauge, least, schedule_of
 from optdesign.study.bid import ACCEPTANCE_TOLERANCES
+from optdesign.study.phrases import abridged
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 
@@ -96,7 +96,7 @@ def _scope(whole: Evaluated, display: Display) -> Iterator[Block]:
             if item.owned
         ]
         yield Paragraph(
-            f"The reference design keeps this existing equipment: {listed(kept, 20)}. It counts toward the "
+            f"The reference design keeps this existing equipment: {abridged(kept, 20)}. It counts toward the "
             "requirements below, and bidders need offer only the rest."
             if kept
             else "The reference design keeps none of the station's existing equipment."
@@ -145,14 +145,12 @@ def _duty(reference: Evaluation, display: Display) -> Iterator[Block]:
     purge = ", with dryer purge on top" * bool(reference.treatment.dryers)
     rows = [("Design flow at the header", least(display, reference.design_m3_s, Kind.FLOW) + purge)]
     if needs_pag := [user.pressure_pag for user in study.demand.consumers if not study.demand.offtake_of(user)]:
-        rows.append(("Highest point-of-use pressure", _pressure(display, max(needs_pag))))
+        rows.append(("Highest point-of-use pressure", gauge(display, max(needs_pag))))
     rows += zones.inlets(reference, display)
     if not reference.is_regulated:
-        switches = (
-            f"{_pressure(display, reference.design.set_pressure_pag)} and {_pressure(display, reference.cut_out_pag)}"
-        )
+        switches = f"{gauge(display, reference.design.set_pressure_pag)} and {gauge(display, reference.cut_out_pag)}"
         rows += [
-            ("Reference pressure at the header", f"{_pressure(display, reference.header_pag)} at cut-in"),
+            ("Reference pressure at the header", f"{gauge(display, reference.header_pag)} at cut-in"),
             ("Reference cut-in and cut-out", f"{switches}, at the {equipment.machine(reference)}s' discharge"),
         ]
     if (dew_point_k := air.required_dew_point_k) is not None:
@@ -195,10 +193,6 @@ def _zone(whole: Evaluated, part: Evaluation, display: Display) -> Iterator[Bloc
         yield from equipment.condensate(scheduled, display)
         yield from equipment.controls(part, display)
     yield from zones.pipes(whole, part, display)
-
-
-def _pressure(display: Display, pressure_pag: float) -> str:
-    return display.text(pressure_pag, Kind.GAUGE_PRESSURE)
 
 
 def _testing(display: Display) -> Iterator[Block]:

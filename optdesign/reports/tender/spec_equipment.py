@@ -13,12 +13,13 @@ from optdesign.physics.air import SEA_LEVEL_PA
 from optdesign.physics.condensate import OIL_DISCHARGE_LIMIT_KG_M3
 from optdesign.physics.dryer import MAX_BED_VELOCITY_M_S, MIN_BED_CONTACT_S, RATING_PRESSURE_PAA, RATING_TEMPERATURE_K
 from optdesign.physics.handbook import RELIEF_MARGIN
-from optdesign.reports.design.wording import description, listed
+from optdesign.reports.design.wording import description
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Bullets, Column, Paragraph, Table
 from optdesign.reports.tender.spec_wording import confirm, fill_in, least, schedule_of
 from optdesign.study.compressor import Compressor
 from optdesign.study.equipment import Equipment
+from optdesign.study.phrases import abridged, number_of
 from optdesign.study.units import HOUR_S, Kind
 
 _FILTERS = {
@@ -54,15 +55,13 @@ def compressors(reference: Evaluation, scheduled: Schedule, display: Display) ->
         allowances.append("the hottest day")
     if rules.capacity_margin:
         allowances.append(f"a margin of {display.text(rules.capacity_margin, Kind.RATIO)}")
-    allowed = f" That allows for {listed(allowances)}{', as must any purge' * bool(purge)}." if allowances else ""
+    allowed = f" That allows for {abridged(allowances)}{', as must any purge' * bool(purge)}." if allowances else ""
     allowed += " A unit that is not rated for continuous duty counts only at its duty."
     models = f", of at most {rules.max_compressor_models} new models" * bool(rules.max_compressor_models)
     yield Paragraph(
         f"{out.get(spares, f'With the {spares} largest units out of service')}, the {noun}s shall deliver at least "
         f"{least(display, needed_m3_s, Kind.FLOW)}{purge}.{allowed} The station shall have at most "
-        f"{rules.max_compressors} {noun}{'s' * (rules.max_compressors > 1)}{models}."
-        + _ALL_AT_ONCE
-        * bool(reference.design.later_compressors)
+        f"{number_of(rules.max_compressors, noun)}{models}." + _ALL_AT_ONCE * bool(reference.design.later_compressors)
     )
     yield Paragraph(
         ("They shall be oil-free. " if study.air.oil_free else "They may be lubricated or oil-free. ")
@@ -141,7 +140,7 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
         has += f", of which {least(display, stored.mounted_m3, Kind.VOLUME)} is in the compressors' own tanks"
     yield Paragraph(
         f"The reference design {has}. Larger {noun}s need more. The station shall have at most "
-        f"{rules.max_receivers} vessel{'s' * (rules.max_receivers != 1)}."
+        f"{number_of(rules.max_receivers, 'vessel')}."
         + (
             " Of two or more, about a third of the volume shall stand before the dryer to shed water, and the rest "
             "after it. A single vessel shall stand after it."
@@ -151,7 +150,7 @@ def receivers(reference: Evaluation, scheduled: Schedule, display: Display) -> I
     )
     if local := [item for item in reference.items if item.table == "local_receivers" and not item.owned]:
         places = [f"{neutral(item.equipment, 1, display)} at {item.consumer}" for item in local]
-        yield Paragraph(f"The Owner will buy these apart from this order: {listed(places, 20)}.")
+        yield Paragraph(f"The Owner will buy these apart from this order: {abridged(places, 20)}.")
     rating = pressure_rating(reference, display)
     yield Paragraph(
         f"Each receiver shall be built and certified to {fill_in('the pressure-vessel code')} for at least {rating}. "
@@ -179,7 +178,7 @@ def _owners_limit(relief: ReliefValve, display: Display) -> str:
         "Owner's equipment and pipes,"
     )
     if unrated := list(dict.fromkeys(each.name for each in owners if math.isinf(each.pressure_pag))):
-        return f"{opening} {fill_in(f'the lowest of their ratings. That of {listed(unrated, 20)} is unknown')}."
+        return f"{opening} {fill_in(f'the lowest of their ratings. That of {abridged(unrated, 20)} is unknown')}."
     if not relief.has_pipes:
         return f"{opening} {fill_in('the lowest of their ratings')}."
     lowest = display.text(min(each.pressure_pag for each in owners), Kind.GAUGE_PRESSURE)
@@ -214,7 +213,7 @@ def treatment(reference: Evaluation, display: Display) -> Iterator[Block]:
 def _dryers(reference: Evaluation, display: Display) -> Iterator[Block]:
     study, fitted, cut_in_pag = reference.study, reference.treatment, reference.design.set_pressure_pag
     needed_k = study.air.required_dew_point_k or fitted.dew_point_k
-    kinds = listed([f"{count} × {d.kind}{' desiccant' * d.is_desiccant}" for d, count in fitted.dryers])
+    kinds = abridged([f"{count} × {d.kind}{' desiccant' * d.is_desiccant}" for d, count in fitted.dryers])
     yield Paragraph(
         f"The dryers shall hold a pressure dew point of {display.text(needed_k, Kind.TEMPERATURE)} or lower at the "
         f"real inlet conditions below. At most {study.rules.max_dryers} may stand side by side."

@@ -32,6 +32,10 @@ def schedule_of(title: str, rows: Sequence[tuple[str, Cell]]) -> Table:
     return Table(title, [Column(""), Column("")], rows)
 
 
+def gauge(display: Display, pressure_pag: float) -> str:
+    return display.text(pressure_pag, Kind.GAUGE_PRESSURE)
+
+
 def least(display: Display, value: float, kind: Kind, digits: int = 3) -> str:
     """A minimum, rounded up, so that a bid which meets the figure as printed also meets the rule.
 

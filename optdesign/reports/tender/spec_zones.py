@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.zones.parts import Parts
-from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Paragraph, Table
 from optdesign.reports.tender.spec_equipment import pressure_rating
-from optdesign.reports.tender.spec_wording import SUPPLY_WORDS, least
+from optdesign.reports.tender.spec_wording import SUPPLY_WORDS, gauge, least
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 from optdesign.study.zones import BOOSTER, MAIN, REGULATOR, STATION
 
@@ -22,20 +22,20 @@ def overview(whole: Evaluated, display: Display) -> Iterator[Block]:
             part.zone or MAIN,
             SUPPLY_WORDS[_supply(part)].capitalize(),
             least(display, part.design_m3_s, Kind.FLOW),
-            _pressure(display, part.header_pag),
+            gauge(display, part.header_pag),
         )
         for part in whole.parts
     ]
     yield Table("", [*map(Column, ("Zone", "Fed by", "Design flow", "Reference pressure"))], rows)
     if fed := [f'"{part.zone}"' for part in whole.parts if _supply(part) != STATION]:
         yield Paragraph(
-            f"The main's design flow and load profile include the air that it feeds to {listed(fed, _MOST_NAMES)}. "
+            f"The main's design flow and load profile include the air that it feeds to {abridged(fed, _MOST_NAMES)}. "
             "Do not add the zones' flows to them."
             + " They include the purge of the reference design's dryers there, and a bid's own purge takes its place."
             * any(offtake.peak_purge_m3_s for offtake in whole.main.study.demand.offtakes)
         )
     if apart := [f'"{part.zone}"' for part in whole.parts[1:] if _supply(part) == STATION]:
-        yield Paragraph(f"The main's flows do not include those of {listed(apart, _MOST_NAMES)}.")
+        yield Paragraph(f"The main's flows do not include those of {abridged(apart, _MOST_NAMES)}.")
     yield Paragraph(
         "A section that names no zone gives the main's figures. Its clauses on motors, noise, fittings and signals "
         "hold in every zone."
@@ -45,18 +45,18 @@ def overview(whole: Evaluated, display: Display) -> Iterator[Block]:
 def inlets(main: Evaluation, display: Display) -> Iterator[tuple[str, str]]:
     """Rows of the main's duty."""
     for feed in (offtake.feed for offtake in main.study.demand.offtakes):
-        yield f'Pressure at the inlet of "{feed.zone}"', f"{_pressure(display, feed.inlet_pag or 0.0)} or higher"
+        yield f'Pressure at the inlet of "{feed.zone}"', f"{gauge(display, feed.inlet_pag or 0.0)} or higher"
 
 
 def introduction(whole: Evaluated, part: Evaluation, display: Display) -> Iterator[Block]:
     zone, source = whole.design.zones[part.zone], Parts(whole.study, whole.design.zones).source(part.zone)
     yield Paragraph(
-        f"This zone serves {listed(zone.consumers, _MOST_NAMES)}. It is fed by {SUPPLY_WORDS[zone.supply]}"
+        f"This zone serves {abridged(zone.consumers, _MOST_NAMES)}. It is fed by {SUPPLY_WORDS[zone.supply]}"
         f"{f', at the node {source}' * bool(source)}."
     )
     if zone.supply == BOOSTER:
         yield Paragraph(
-            f"The main keeps at least {_pressure(display, part.study.inlet_pag)} at the boosters' inlet. Each "
+            f"The main keeps at least {gauge(display, part.study.inlet_pag)} at the boosters' inlet. Each "
             "booster's capacity and package power shall be stated and guaranteed at that inlet pressure. Each shall "
             f"be rated for at least {pressure_rating(whole.main, display)} there, and shall stop if its inlet pressure "
             "fails."
@@ -78,8 +78,8 @@ def regulators(whole: Evaluated, part: Evaluation, display: Display) -> Iterator
     models = [(study.catalogs.regulators[item.equipment.id], item) for item in part.items if item.table == "regulators"]
     assert part.study.feed and part.study.feed.inlet_pag
     yield Paragraph(
-        f"The regulators shall hold {_pressure(display, part.design.set_pressure_pag)} at their outlet, from an inlet "
-        f"of {_pressure(display, part.study.feed.inlet_pag)}, at any flow up to "
+        f"The regulators shall hold {gauge(display, part.design.set_pressure_pag)} at their outlet, from an inlet "
+        f"of {gauge(display, part.study.feed.inlet_pag)}, at any flow up to "
         f"{least(display, part.intake_m3_s, Kind.FLOW)}"
         + f", with the {f'{spares} largest' if spares > 1 else 'largest'} out of service" * bool(spares)
         + ". One that needs a greater drop may be offered, and is charged for the higher pressure in the main."
@@ -111,12 +111,8 @@ def supplied(whole: Evaluated) -> Iterator[str]:
         if supply != REGULATOR:
             items += ["aftercoolers", "receivers", *["dryers"] * bool(part.treatment.dryers)]
             items += [*["line filters"] * bool(part.treatment.filters), "drains", "controls"]
-        yield f'For the zone "{part.zone}": {listed(items, _MOST_NAMES)}'
+        yield f'For the zone "{part.zone}": {abridged(items, _MOST_NAMES)}'
 
 
 def _supply(part: Evaluation) -> str:
     return part.study.feed.supply if part.study.feed else STATION
-
-
-def _pressure(display: Display, pressure_pag: float) -> str:
-    return display.text(pressure_pag, Kind.GAUGE_PRESSURE)

@@ -7,11 +7,12 @@ from optdesign.exploration.wording import design_changes, station_text
 from optdesign.reports.charts import Axis, BarChart, Bars, Histogram, Limit, Tornado
 from optdesign.reports.design import assumptions, rules
 from optdesign.reports.design.basis import net, net_note
-from optdesign.reports.design.wording import listed, rule_title, span
+from optdesign.reports.design.wording import more_or_less, rule_title, span
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Block, Cell, Column, Document, Fact, Marked, Paragraph, Section, Table, Value
 from optdesign.reports.key_titles import key_phrase, key_title
 from optdesign.reports.what_if.sweep_labels import design_table, letter
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 _TITLE = "Compressed air: risk and sensitivity"
@@ -56,7 +57,7 @@ def _verdict(result: RiskResult, display: Display) -> str:
     own, best = result.candidates[0], result.ranked[0]
     if best is own:
         return f"Design A, {station_text(own.design)}, is the most robust design found. It {_record(own)}."
-    name, extra = letter(result.candidates.index(best)), _more(best.investment - own.investment, display)
+    name, extra = letter(result.candidates.index(best)), more_or_less(best.investment - own.investment, display)
     return (
         f"The most robust design is {name}, {station_text(best.design)}: it {_record(best)}, and costs {extra} to "
         f"buy than design A. Design A, {station_text(own.design)}, {_record(own)}."
@@ -174,17 +175,13 @@ def _why(result: RiskResult, display: Display) -> Iterator[Block]:
     low, high = (display.about(result.spread[mark], Kind.MONEY) for mark in ("p5", "p95"))
     text = f"In 90 % of the samples, the life-cycle cost of design A is between {low} and {high}."
     if failing := [f"{rule_title(rule).lower()} ({_percent(chance)})" for rule, chance in result.rule_chances.items()]:
-        text += f" It fails on {listed(failing)}."
+        text += f" It fails on {abridged(failing)}."
     yield Paragraph(text, terminal=True)
     if best is not own:
         changes = "; ".join(design_changes(own.design, best.design, (result.study, result.study)))
-        extra = _more(float(best.totals.mean() - own.totals.mean()), display)
+        extra = more_or_less(float(best.totals.mean() - own.totals.mean()), display)
         name = letter(result.candidates.index(best))
         yield Paragraph(f"From A to {name}: {changes}. On average, {name} costs {extra} over its life.", terminal=True)
-
-
-def _more(amount: float, display: Display) -> str:
-    return f"{display.about(abs(amount), Kind.MONEY)} {'more' if amount >= 0 else 'less'}"
 
 
 def _candidates(result: RiskResult) -> Iterator[Block]:

@@ -8,13 +8,14 @@ from optdesign.exploration.sweep_result import Run, SweepResult, Switch
 from optdesign.exploration.wording import station_text
 from optdesign.reports.design import assumptions
 from optdesign.reports.design.basis import NET_OF_HEAT
-from optdesign.reports.design.wording import listed, span, title_of
+from optdesign.reports.design.wording import span, title_of
 from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Cell, Column, Document, Fact, Marked, Paragraph, Section, Table, Tone, Value
 from optdesign.reports.key_titles import key_phrase, key_title
 from optdesign.reports.what_if import sweep_effects
 from optdesign.reports.what_if.sweep_charts import charts
 from optdesign.reports.what_if.sweep_labels import Labels, compressors_change, criteria_in, design_table, readable
+from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
 _TONES: dict[str, Tone] = {"optimal": "good", "pass": "good", "feasible": "warn", "interrupted": "muted"}
@@ -81,7 +82,7 @@ def _verdict(result: SweepResult, labels: Labels) -> str:
     stations = len({station_text(design) for design in labels.designs.values()})
     sets = "all with the same compressors" if stations == 1 else f"with {stations:,} different sets of compressors"
     causes = (
-        listed(list(dict.fromkeys(f"the {key_phrase(switch.key)}" for switch in result.switches))) or "the scenario"
+        abridged(list(dict.fromkeys(f"the {key_phrase(switch.key)}" for switch in result.switches))) or "the scenario"
     )
     text = f"The best design changes with {causes}. There are {len(labels.designs):,} designs, {sets}."
     return text if good == count else f"{text} None was found in {count - good:,} of the {count:,} runs."
@@ -114,7 +115,7 @@ def _switches(result: SweepResult, labels: Labels) -> Table:
         where = span(*map(labels.value, switch.between))
         why = labels.value(f"They cost the same at {switch.break_even}." if switch.break_even else readable(switch.why))
         if first.ok != second.ok and (failed := criteria_in(switch.why)):  # the table of reasons has them in full
-            why = f"{'It fails on' if result.held else 'No design meets the criteria on'} {listed(failed, 6)}."
+            why = f"{'It fails on' if result.held else 'No design meets the criteria on'} {abridged(failed, 6)}."
         change = _change(switch, first, second)
         rows.append((key_title(switch.key) + (f", with {others}" if others else ""), where, change, why))
     note = "Each row compares two neighbouring runs."

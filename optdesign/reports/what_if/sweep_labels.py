@@ -7,7 +7,7 @@ from string import ascii_uppercase
 
 from optdesign.exploration.factors import Factor
 from optdesign.exploration.sweep_result import Run, SweepResult
-from optdesign.exploration.wording import counted, station_text
+from optdesign.exploration.wording import station_text
 from optdesign.inputs.studies.keys import key_spec
 from optdesign.inputs.studies.mappings import described
 from optdesign.reports.design.wording import rule_title
@@ -15,6 +15,7 @@ from optdesign.reports.display import Display, typeset
 from optdesign.reports.document import Column, Table
 from optdesign.reports.key_titles import key_phrase
 from optdesign.study.design import Design
+from optdesign.study.phrases import counted
 from optdesign.study.study import Study
 from optdesign.study.units import Kind
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from optdesign.evaluation.cost_basis import CostBasis, Purchase
-from optdesign.reports.design.wording import listed
 from optdesign.reports.display import Display
 from optdesign.reports.workbook.sheet import MUTED, Book, Sheet, aligned
 from optdesign.study.economics import Economics
 from optdesign.study.fields import Spec, specs
+from optdesign.study.phrases import abridged
 from optdesign.study.study import Study
 from optdesign.study.units import Kind, in_unit
 
@@ -118,7 +118,7 @@ class Inputs:
         for number, price in enumerate(basis.by_tariff_j, 1):
             loads = [load for load in profile if load.electricity_price_per_j == price]
             hours = self._display.text(sum(load.hours for load in loads), Kind.HOURS)
-            names = listed([*dict.fromkeys(load.name for load in loads if load.name)])
+            names = abridged([*dict.fromkeys(load.name for load in loads if load.name)])
             self.tariffs[price] = name = f"time_of_use_price_{number}"
             self._rate(
                 name, f"Time-of-use price {number}", _TARIFF, price, f"For {hours} a year" + f": {names}" * bool(names)
