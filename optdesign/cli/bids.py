@@ -61,7 +61,7 @@ def command(
     with showing_progress("Pricing the bids", verbose) as progress:
         ranking = optdesign.rank_bids(study, tender, gap=gap, time_limit=time_limit, progress=progress)
     _complain([each for each in ranking.unreadable if each not in tender.unreadable])
-    is_undecided = any(each.out_of_time and not each.priced.evaluation for each in ranking.ranked)
+    is_undecided = any(each.is_undecided for each in ranking.ranked)
     status = BAD_INPUT if ranking.unreadable else DONE if ranking.winner else TIMED_OUT if is_undecided else FAILED
     output.emit(ranking.to_dict(), partial(bids_document, ranking), status=status)
 

@@ -15,6 +15,11 @@ def made_m3_s(operation: Operation) -> Array:
     return operation.unit_flow_m3_s.sum(axis=1)
 
 
+def at_full_load_w(part: Evaluation, operation: Operation) -> Array:
+    """The power to make that air, if each unit kept its full-load efficiency."""
+    return operation.unit_flow_m3_s @ (part.fleet.full_power_w / part.fleet.capacity_m3_s) * part.study.power_scale
+
+
 def missing_m3_s(operation: Operation) -> Array:
     """What more the compressors would have to make."""
     return np.where(operation.overloaded, operation.flow_m3_s + operation.purge_m3_s - made_m3_s(operation), 0.0)

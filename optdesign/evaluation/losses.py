@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optdesign.evaluation.delivery import delivered_m3_s, made_m3_s
+from optdesign.evaluation.delivery import at_full_load_w, delivered_m3_s, made_m3_s
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.physics.air import Array
 from optdesign.physics.compressor import pressure_factor
@@ -77,8 +77,8 @@ def wastes(whole: Evaluated) -> list[Waste]:
 
 def _wastes(evaluation: Evaluation) -> list[Waste]:
     """Leaks and purge are priced at the running units' full-load efficiency."""
-    operation, fleet, flows = evaluation.operation, evaluation.fleet, evaluation.plant.flows
-    full_load_w = operation.unit_flow_m3_s @ (fleet.full_power_w / fleet.capacity_m3_s) * evaluation.study.power_scale
+    operation, flows = evaluation.operation, evaluation.plant.flows
+    full_load_w = at_full_load_w(evaluation, operation)
     w_per_m3_s = full_load_w / np.maximum(made_m3_s(operation), 1e-300)
     # An overloaded station's pressure falls until leaks and users together take only what it delivers.
     served = delivered_m3_s(operation) / np.maximum(operation.flow_m3_s, 1e-300)

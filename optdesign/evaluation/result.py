@@ -29,6 +29,7 @@ from optdesign.study.units import KWH_J, Kind, quantity_text
 if TYPE_CHECKING:
     import pandas
 
+OK_STATUSES = ("optimal", "feasible", "pass")
 _SINGLE_VALUES = ("format", "status", "lower_bound", "gap", "pipework_gap", "name", "currency")
 _OCCASIONAL_KEYS = (
     "reasons",
@@ -99,7 +100,7 @@ class Result(Advised):
     @property
     def ok(self) -> bool:
         """Whether there is a design, and it keeps every rule."""
-        return self.status in ("optimal", "feasible", "pass")
+        return self.status in OK_STATUSES
 
     @property
     def design(self) -> Design | None:

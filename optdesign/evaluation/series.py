@@ -6,8 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from optdesign.evaluation.evaluator import Evaluation
-from optdesign.study.log import YEAR_H
-from optdesign.study.units import HOUR_S, KWH_J
+from optdesign.study.units import HOUR_S, KWH_J, YEAR_H
 
 _DISTINCT_FLOWS = 20_000
 """Readings closer than this part of the peak are run as one, at their mean: far finer than any meter."""

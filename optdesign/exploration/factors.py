@@ -12,10 +12,9 @@ from optdesign.inputs.studies.keys import key_spec, usual_key
 from optdesign.inputs.studies.mappings import copied
 from optdesign.inputs.text.numerals import NUMBER, number_of, plain
 from optdesign.study.errors import InputError
-from optdesign.study.units import Kind
+from optdesign.study.units import NOT_NUMBERS, Kind
 
 MOST_RUNS = 10_000
-_WORDS = (Kind.TEXT, Kind.FLAG, Kind.TABLE)
 _RANGE = re.compile(
     r"(?:from )?(?P<first>.+?) ?(?:\.{2,3}| to ) ?(?P<last>.+?)"
     r"(?:,? (?:(?:step|by)[ =]?(?P<step>.+)|count[ =]?(?P<count>\S+)(?P<unit>.*)))?",
@@ -98,7 +97,7 @@ def read_factor(key: str, given: Any) -> Factor:
     if not values:
         raise InputError("no values. Give at least one.")
     _refuse_too_many(len(values))
-    typed = [] if kind in _WORDS else [_Typed.of(str(value)) for value in values]
+    typed = [] if kind in NOT_NUMBERS else [_Typed.of(str(value)) for value in values]
     if len({each and (each.sign, each.unit) for each in typed}) != 1 or typed[0] is None:
         return Factor(key, tuple(values))
     numbers = [
@@ -112,7 +111,7 @@ def read_factor(key: str, given: Any) -> Factor:
 
 def _from_text(text: str, kind: Kind) -> list[Any]:
     mark = ";" if ";" in text else ","
-    if kind not in _WORDS:
+    if kind not in NOT_NUMBERS:
         if mark == "," and (span := _RANGE.fullmatch(plain(text))):
             return _range(span, kind)
         if kind is not Kind.TIME and re.search(r"\d ?: ?[-\d.]", text):
@@ -121,7 +120,7 @@ def _from_text(text: str, kind: Kind) -> list[Any]:
     pieces = [piece.strip().strip("\"'") for piece in re.split(rf"{mark}(?![^\[]*\])", text.removesuffix(mark))]
     if not all(pieces):
         raise InputError(f'{quoted(text)} has an empty value. To leave the key unset, write "none".')
-    if kind in _WORDS:
+    if kind in NOT_NUMBERS:
         return pieces
     typed = [_Typed.of(piece) for piece in pieces]
     numbers = [each for each in typed if each]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from optdesign.evaluation.reasons import NOTABLE_LIFT_PA, PressureReason
 from optdesign.evaluation.result import Result
+from optdesign.evaluation.rules.velocity import NO_LIMIT_M_S
 from optdesign.exploration.wording import money_text
 from optdesign.optimisation.solve import optimise
 from optdesign.study.edits import edited
@@ -12,7 +13,6 @@ from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
 
 _ROUGH_GAP = 0.005
-_NO_LIMIT_M_S = 1e4
 
 
 def with_lift_priced(result: Result, gap: float, time_limit: float, cancel: threading.Event | None) -> Result:
@@ -42,7 +42,7 @@ def with_lift_priced(result: Result, gap: float, time_limit: float, cancel: thre
 def _freed(study: Study, reason: PressureReason) -> Study:
     if reason.rule == "velocity":
         pipes = list(study.pipes)
-        pipes[reason.index] = replace(pipes[reason.index], max_velocity_m_s=_NO_LIMIT_M_S)
+        pipes[reason.index] = replace(pipes[reason.index], max_velocity_m_s=NO_LIMIT_M_S)
         return edited(study, "network", pipes=tuple(pipes))
     users = list(study.demand.consumers)
     users[reason.index] = replace(users[reason.index], pressure_pag=users[reason.index].pressure_pag - reason.lift_pa)

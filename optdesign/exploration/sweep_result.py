@@ -7,11 +7,13 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from optdesign.evaluation.advisories import Advisory
+from optdesign.evaluation.result import OK_STATUSES
 from optdesign.exploration.factors import Factor
 from optdesign.exploration.wording import station_text
 from optdesign.inputs.studies.mappings import described
 from optdesign.study.design import FORMAT, Design
 from optdesign.study.study import Study
+from optdesign.study.units import BAR_PA
 
 if TYPE_CHECKING:
     import pandas
@@ -37,7 +39,7 @@ class Run:
 
     @property
     def ok(self) -> bool:
-        return self.status in ("optimal", "feasible", "pass")
+        return self.status in OK_STATUSES
 
     @property
     def gap(self) -> float | None:
@@ -131,7 +133,7 @@ class SweepResult:
         for factor, index in zip(self.factors, run.place, strict=True):
             row[factor.heading] = described((factor.numbers or factor.values)[index])
         row |= {"status": run.status, "compressors": run.design and station_text(run.design)}
-        row["set_pressure_barg"] = run.design and run.design.set_pressure_pag / 1e5
+        row["set_pressure_barg"] = run.design and run.design.set_pressure_pag / BAR_PA
         return row | {**run.cost, **run.indicators, "gap": run.gap, "reasons": " ".join(run.reasons)}
 
     def __repr__(self) -> str:

@@ -18,7 +18,7 @@ from optdesign.physics.pipe import Resistance
 _MOST_STEPS = 200
 _UNDAMPED_STEPS = 25
 _TOLERANCE = 1e-8
-_MOST_MACH_SQUARED = 0.95
+MOST_MACH_SQUARED = 0.95
 _DENSE_LOOPS, _DENSE_ENTRIES = 100, 200_000
 
 
@@ -168,14 +168,14 @@ def solve_network(
         at_start, at_end = potential[topology.starts], potential[topology.ends]
         log_mean = (at_start + at_end) / 6 + np.sqrt(at_start * at_end) / 1.5  # to 1 part in 10,000
         sonic = resistance.sonic_pa2 * flows**2
-        previous, stretch = stretch, 1 / (1 - np.minimum(sonic / log_mean, _MOST_MACH_SQUARED))
+        previous, stretch = stretch, 1 / (1 - np.minimum(sonic / log_mean, MOST_MACH_SQUARED))
         settled = np.abs(step).max() <= least_step and np.abs(stretch - previous).max() <= _TOLERANCE
         if settled:
             break
 
     exhausted = potential <= floor_pa2
     mach_squared = sonic / np.minimum(at_start, at_end)
-    choked = (mach_squared >= _MOST_MACH_SQUARED) | (exhausted[topology.starts] != exhausted[topology.ends])
+    choked = (mach_squared >= MOST_MACH_SQUARED) | (exhausted[topology.starts] != exhausted[topology.ends])
     if not settled:  # which happens only at the verge of choking
         choked[np.argmax(mach_squared)] = True
     return Flow(flows, potential, choked)

@@ -12,13 +12,12 @@ from optdesign.inputs.text.sizes import size_text
 from optdesign.reports.document import Cell, Column, Marked, Table, Tone, Value
 from optdesign.study.equipment import PipeSize
 from optdesign.study.study import Study
-from optdesign.study.units import UNITS, Kind, ShownUnits, in_unit
+from optdesign.study.units import NOT_NUMBERS, UNITS, Kind, ShownUnits, in_unit
 
 NO_VALUE = "–"
 _TYPESET = {"m3": "m³", "ft3": "ft³", "degC": "°C", "degF": "°F", "1/h": "/h", "1/min": "/min"}
 _PRICES = (Kind.ENERGY_PRICE, Kind.POWER_PRICE, Kind.LENGTH_PRICE, Kind.MASS_PRICE)
 _LEVELS = (Kind.GAUGE_PRESSURE, Kind.ABSOLUTE_PRESSURE)
-_WORDS = (Kind.TEXT, Kind.FLAG, Kind.TABLE)
 _CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _MOST_DECIMALS = 6
 
@@ -133,7 +132,7 @@ class Display:
         return ShownTable(
             [printable(column.title) for column in table.columns],
             [printable(self.unit(column.kind, column.unit)) for column in table.columns],
-            [column.kind not in _WORDS for column in table.columns],
+            [column.kind not in NOT_NUMBERS for column in table.columns],
             shown,
             total,
         )

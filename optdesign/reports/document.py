@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from optdesign.evaluation.result import Result
 
 Tone = Literal["", "good", "warn", "bad", "muted", "strong"]
+MOST_PAGE_ROWS = 300
+"""A table that grows with the study is left off the page beyond this."""
 
 
 @dataclass(frozen=True)

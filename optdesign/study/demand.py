@@ -1,7 +1,7 @@
 """Who uses air, how much, and when."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from optdesign.study.fields import declare
 from optdesign.study.log import Series
@@ -151,6 +151,12 @@ class Demand:
         None,
         above=0,
     )
+
+    def with_loads_times(self, factor: float) -> "Demand":
+        """With the flows of the profile and the log scaled, but not those of the consumers or the events."""
+        profile = tuple(replace(load, flow_m3_s=load.flow_m3_s and load.flow_m3_s * factor) for load in self.profile)
+        series = self.series and replace(self.series, flows_m3_s=self.series.flows_m3_s * factor)
+        return replace(self, profile=profile, series=series)
 
     def need_pag(self, names: Collection[str]) -> float:
         """The highest pressure that any of these consumers needs."""

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optdesign.physics.air import Array
-from optdesign.study.units import HOUR_S
+from optdesign.study.units import DAY_S, YEAR_H
 
-DAY_S, YEAR_H = 24 * HOUR_S, 8760.0
 IDLING_M3_S = 1e-6
 """Stands for no flow while the compressors are on, since a flow of 0 is a plant that is switched off."""
 _COVERED = 0.5

@@ -8,8 +8,7 @@ from optdesign.physics.air import Array
 from optdesign.study.controls import STRATEGIES
 from optdesign.study.design import Design, Zone
 from optdesign.study.fields import Amount, declare
-from optdesign.study.log import DAY_S
-from optdesign.study.units import Kind
+from optdesign.study.units import DAY_S, Kind
 from optdesign.study.zones import BOOSTER, STATION
 
 DAYS = "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"

@@ -14,6 +14,8 @@ GALLON_M3 = 231 * INCH_M**3
 CFM_M3_S = FOOT_M**3 / 60
 HORSEPOWER_W = 550 * FOOT_M * POUND_KG * GRAVITY_M_S2
 HOUR_S = 3600.0
+DAY_S = 24 * HOUR_S
+YEAR_H, LEAP_YEAR_H = 8760.0, 8784.0
 KWH_J = 1e3 * HOUR_S
 BTU_J = 1055.05585262
 
@@ -58,6 +60,9 @@ class Kind(Enum):
     EMISSION_FACTOR = "emission factor"
 
 
+NOT_NUMBERS = (Kind.TEXT, Kind.FLAG, Kind.TABLE)
+
+
 @dataclass(frozen=True)
 class Unit:
     """SI value = number × `scale` + `offset`."""
@@ -91,7 +96,7 @@ UNITS: dict[Kind, dict[str, Unit]] = {
     Kind.DIAMETER: _LENGTHS,
     Kind.VOLUME: _VOLUMES,
     Kind.AIR_VOLUME: _VOLUMES,
-    Kind.TIME: _scaled({"ms": 1e-3, "s": 1, "min": 60, "h": HOUR_S, "d": 24 * HOUR_S}),
+    Kind.TIME: _scaled({"ms": 1e-3, "s": 1, "min": 60, "h": HOUR_S, "d": DAY_S}),
     Kind.RATE: _scaled({"1/s": 1, "1/min": 1 / 60, "1/h": 1 / HOUR_S}),
     Kind.VELOCITY: _scaled({"m/s": 1, "ft/s": FOOT_M, "ft/min": FOOT_M / 60}),
     Kind.FLOW: _scaled(_FREE_AIR | {"cfm": CFM_M3_S}),

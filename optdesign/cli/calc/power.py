@@ -3,9 +3,7 @@
 from optdesign.cli.calc.sheet import Sheet
 from optdesign.physics.compressor import isentropic_power_w, isothermal_power_w, pressure_factor
 from optdesign.physics.demand import free_air
-from optdesign.study.units import HOUR_S, Kind
-
-_YEAR_H, _LEAP_YEAR_H = 8760.0, 8784.0
+from optdesign.study.units import HOUR_S, LEAP_YEAR_H, YEAR_H, Kind
 
 
 def power(sheet: Sheet) -> None:
@@ -63,7 +61,7 @@ def read_year(sheet: Sheet) -> tuple[float, float]:
     """The hours a year, and the price of a joule."""
     if not sheet.has("electricity_price"):
         sheet.refuse("Give --electricity-price with --hours.")
-    hours = sheet.read("hours", Kind.HOURS, _YEAR_H, at_most=_LEAP_YEAR_H)
+    hours = sheet.read("hours", Kind.HOURS, YEAR_H, at_most=LEAP_YEAR_H)
     return hours, sheet.read("electricity_price", Kind.ENERGY_PRICE, at_least=0)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from optdesign.physics.compressor import BLOWDOWN_TIME_CONSTANTS
+from optdesign.physics.storage import usable_air_m3
 from optdesign.study.compressor import Compressor
 
 
@@ -65,6 +66,11 @@ class Room:
     start_delay_s: float
     switches_pag: tuple[tuple[float, float], ...] = ()
     """Each unit's own cut-in and cut-out; none under a sequencer."""
+
+    @property
+    def usable_m3(self) -> float:
+        """The free air that the storage holds within the band."""
+        return usable_air_m3(self.volume_m3, self.cut_out_pag - self.cut_in_pag, self.ambient_paa)
 
     def capacity_m3_s(self, units: frozenset[int]) -> float:
         return sum(self.machines[unit].capacity_m3_s for unit in units)

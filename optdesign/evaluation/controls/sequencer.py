@@ -7,7 +7,6 @@ from itertools import groupby, product
 
 from optdesign.evaluation.controls.machine import Room
 from optdesign.physics.compressor import FLOW_TOLERANCE, pressure_factor
-from optdesign.physics.storage import usable_air_m3
 
 Units = frozenset[int]
 
@@ -40,7 +39,7 @@ class Sequencer:
         middle_pag = (room.cut_in_pag + room.cut_out_pag) / 2
         self._at_cut_in = [m.curve.power_factor(room.cut_in_pag, room.ambient_paa) for m in room.machines]
         self._in_band = pressure_factor(middle_pag, room.cut_in_pag, room.ambient_paa, room.machines[0].curve.inlet_pag)
-        self._usable_m3 = usable_air_m3(room.volume_m3, room.cut_out_pag - room.cut_in_pag, room.ambient_paa)
+        self._usable_m3 = room.usable_m3
         self._bin_m3_s = sum(machine.capacity_m3_s for machine in room.machines) / _LOAD_BINS
         self._line_ups: dict[Units, list[LineUp]] = {}
         self._chosen: dict[tuple[Units, int], LineUp] = {}

@@ -8,9 +8,9 @@ from scipy.optimize import nnls
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.physics.air import Array
-from optdesign.study.log import DAY_S, YEAR_H, Windows
+from optdesign.study.log import Windows
 from optdesign.study.study import Calibration
-from optdesign.study.units import HOUR_S
+from optdesign.study.units import DAY_S, HOUR_S, YEAR_H
 
 _LEAST_SPREAD = 0.05
 """A load that varies less cannot tell a scale from a standing load."""

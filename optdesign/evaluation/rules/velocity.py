@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from optdesign.evaluation.evaluator import Evaluation
 
 _FAST_M_S = 100.0
-_NO_LIMIT_M_S = 1e4
+NO_LIMIT_M_S = 1e4
 _WIDER = "allow larger pipes there"
 
 
@@ -40,7 +40,7 @@ class Velocity(Rule):
             yield Relaxation(None, Kind.VELOCITY, min(own_m_s), max(_FAST_M_S, *own_m_s), _raised, _WIDER, subject)
 
     def waive(self, study: Study, given: Banks) -> Study:
-        return edited(_raised(study, _NO_LIMIT_M_S), "rules", max_velocity_m_s=_NO_LIMIT_M_S) if study.pipes else study
+        return edited(_raised(study, NO_LIMIT_M_S), "rules", max_velocity_m_s=NO_LIMIT_M_S) if study.pipes else study
 
 
 def bore_needed(evaluation: "Evaluation", pipe: int) -> str:

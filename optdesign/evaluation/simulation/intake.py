@@ -8,7 +8,6 @@ import numpy as np
 from optdesign.evaluation.controls.history import History
 from optdesign.evaluation.simulation import pulses
 from optdesign.physics.air import Array
-from optdesign.physics.storage import usable_air_m3
 from optdesign.study.demand import Event
 
 _DIGITS = 12
@@ -61,7 +60,7 @@ class Intake:
             flows_m3_s=flows_m3_s[is_new],
             means_m3_s=means_m3_s[is_new],
             surges_m3_s=surges_m3_s[is_new],
-            surge_m3=burst_m3 + usable_air_m3(room.volume_m3, room.cut_out_pag - room.cut_in_pag, room.ambient_paa),
+            surge_m3=burst_m3 + room.usable_m3,
             unforeseen_m3_s=unforeseen_m3_s,
         )
 

@@ -21,8 +21,8 @@ from optdesign.physics.compressor import FLOW_TOLERANCE
 from optdesign.physics.storage import usable_air_m3
 from optdesign.study.demand import Event
 from optdesign.study.edits import edited
-from optdesign.study.log import IDLING_M3_S, YEAR_H, Series
-from optdesign.study.units import HOUR_S
+from optdesign.study.log import IDLING_M3_S, Series
+from optdesign.study.units import HOUR_S, YEAR_H
 
 SETTLED_S = 900.0
 """The least time for which a row of the profile is run."""
@@ -121,8 +121,7 @@ class Duty:
         )
         self._buffered = (whole.main if part.is_regulated else part).design.local_receivers
         self._stored_m3 = spare_air_m3(part, room)
-        self.usable_m3 = usable_air_m3(room.volume_m3, room.cut_out_pag - room.cut_in_pag, room.ambient_paa)
-        """Of the storage, within the band."""
+        self.usable_m3 = room.usable_m3
 
     @property
     def rows(self) -> int:

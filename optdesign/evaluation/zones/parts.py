@@ -203,13 +203,8 @@ def offtake_with(study: Study, design: Design) -> Offtake:
 
 
 def _share_of(demand: Demand, names: Collection[str]) -> Demand:
-    share, series = flow_share(demand.consumers, names), demand.series
-    return replace(
-        demand,
-        consumers=tuple(user for user in demand.consumers if user.name in names),
-        profile=tuple(replace(load, flow_m3_s=load.flow_m3_s and load.flow_m3_s * share) for load in demand.profile),
-        series=series and replace(series, flows_m3_s=series.flows_m3_s * share),
-    )
+    consumers = tuple(user for user in demand.consumers if user.name in names)
+    return replace(demand.with_loads_times(flow_share(demand.consumers, names)), consumers=consumers)
 
 
 def _boosters(study: Study, inlet_pag: float, named: Collection[str]) -> dict[str, Compressor]:

@@ -7,9 +7,9 @@ import numpy as np
 from optdesign.exploration.audit.plant_year import PlantYear
 from optdesign.exploration.wording import days_text
 from optdesign.physics.air import Array
-from optdesign.study.log import DAY_S, Channel
+from optdesign.study.log import Channel
 from optdesign.study.measures import weekday
-from optdesign.study.units import HOUR_S
+from optdesign.study.units import DAY_S, HOUR_S
 
 _ALIKE = 0.12
 """Days are of one type if their hourly flows differ by less than this share of the peak, as a root mean square."""

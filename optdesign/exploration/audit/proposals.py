@@ -14,10 +14,9 @@ from optdesign.exploration.audit.plant_year import PlantYear
 from optdesign.exploration.wording import days_text
 from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.fields import Amount
-from optdesign.study.log import DAY_S
 from optdesign.study.measures import Measure, Period, weekday
 from optdesign.study.study import Study
-from optdesign.study.units import BAR_PA, CFM_M3_S, HOUR_S, Kind, quantity_text
+from optdesign.study.units import BAR_PA, CFM_M3_S, DAY_S, HOUR_S, Kind, quantity_text
 
 _LEAKS_REPAIRED, _USD_PER_CFM, _LEAK_UPKEEP = 0.5, 45.0, 0.25
 _USD_TO_RESET, _USD_FOR_A_CLOCK, _USD_FOR_A_TIMER, _USD_FOR_A_SEQUENCER = 500.0, 1500.0, 500.0, 8000.0

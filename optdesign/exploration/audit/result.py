@@ -9,7 +9,7 @@ import numpy as np
 
 from optdesign.evaluation.advisories import Advised
 from optdesign.evaluation.controls.operation import Operation
-from optdesign.evaluation.delivery import fed_operations, made_m3_s
+from optdesign.evaluation.delivery import at_full_load_w, fed_operations, made_m3_s
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.metering.calibration import Fit
 from optdesign.evaluation.result import Result
@@ -220,11 +220,10 @@ class Audit(Advised):
         return {use: energy_j for use, energy_j in uses_j.items() if energy_j > KWH_J}
 
     def _uses_w(self, part: Evaluation, operation: Operation) -> dict[str, Array]:
-        year, fleet = self.baseline, part.fleet
+        year = self.baseline
         fed = fed_operations(year.evaluation, year.operations) if part is year.main else ()
         purge_m3_s = operation.purge_m3_s + sum(each.purge_m3_s for each in fed)
-        at_best_w = operation.unit_flow_m3_s @ (fleet.full_power_w / fleet.capacity_m3_s) * self.study.power_scale
-        at_best_w = np.minimum(at_best_w, operation.compressors_w)
+        at_best_w = np.minimum(at_full_load_w(part, operation), operation.compressors_w)
         purge_w = at_best_w * np.minimum(purge_m3_s / np.maximum(made_m3_s(operation), 1e-30), 1)
         leaks_w = (at_best_w - purge_w) * np.minimum(year.leak_m3_s / np.maximum(year.flows_m3_s, 1e-30), 1)
         return {

@@ -48,6 +48,11 @@ class Ranked:
         return self.priced.bid.name
 
     @property
+    def is_undecided(self) -> bool:
+        """Whether the time ran out before it could be priced."""
+        return self.out_of_time and not self.priced.evaluation
+
+    @property
     def cure_cost(self) -> tuple[float, float] | None:
         """What the cure adds at the start, and over the life."""
         if not (self.cure and (before := self.priced.cost)):

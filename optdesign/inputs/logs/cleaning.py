@@ -10,7 +10,7 @@ from optdesign.inputs.logs.times import could_change_clocks
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
 from optdesign.study.log import Channel
-from optdesign.study.units import HOUR_S, figure
+from optdesign.study.units import DAY_S, HOUR_S, figure
 
 _MISSING_CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 6999, 7999, 32767, 65535)
 _ABSURD = 1e15
@@ -68,7 +68,7 @@ def _without_clock_changes(times_s: Array, numbers: Array, rows: Array, notes: l
     for index in np.flatnonzero(np.abs(np.abs(steps_s - usual_s) - HOUR_S) <= 0.25 * usual_s):
         # In an hourly log the repeated hour looks like a repeated row, unless its reading differs.
         repeated_row = steps_s[index] == 0 and numbers[index] == numbers[index + 1]
-        if could_change_clocks(times_s[index]) and not repeated_row and times_s[index] > last_s + 24 * HOUR_S:
+        if could_change_clocks(times_s[index]) and not repeated_row and times_s[index] > last_s + DAY_S:
             shifts_s[index + 1], last_s = HOUR_S * np.sign(usual_s - steps_s[index]), times_s[index]
             way = "back" if shifts_s[index + 1] > 0 else "forward"
             notes.append(f"the clock went {way} an hour at row {rows[index + 1]}, which is allowed for.")

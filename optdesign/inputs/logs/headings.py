@@ -6,7 +6,7 @@ from typing import NamedTuple
 from optdesign.inputs.findings import quoted
 from optdesign.inputs.text.numerals import NUMBER, number_of, plain
 from optdesign.inputs.text.unit_names import Meaning, find_unit
-from optdesign.physics.air import NORMAL_STATE, STANDARD_STATE, restated_volume
+from optdesign.physics.air import NORMAL_STATE, SEA_LEVEL_PA, STANDARD_STATE, restated_volume
 from optdesign.study.errors import InputError
 from optdesign.study.units import Kind
 
@@ -14,7 +14,7 @@ OF_AIR = (Kind.FLOW, Kind.AIR_VOLUME)
 ELECTRICAL = (Kind.POWER, Kind.ENERGY, Kind.CURRENT)
 TOTALS = (Kind.AIR_VOLUME, Kind.ENERGY)
 
-_ISO_2533 = (101_325.0, 288.15)
+_ISO_2533 = (SEA_LEVEL_PA, 288.15)
 _PER_PERIOD = re.compile(r"(.+?) ?(?:/|\bper\b) ?([1-9]\d{0,3})?[ -]?([^\W\d]+)\.?")
 _TENS = r"(?:10(?:\^|\*\*)-?\d|1e[-+]?\d|1(?:[ ,.']?000){1,3}|100?|0[.,]0{0,3}1)(?![\d.,]?\d)"
 _MULTIPLIER = re.compile(

@@ -21,8 +21,8 @@ from optdesign.inputs.text.quantities import to_si
 from optdesign.inputs.text.values import Basis
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
-from optdesign.study.log import DAY_S, Channel, Log
-from optdesign.study.units import Kind
+from optdesign.study.log import Channel, Log
+from optdesign.study.units import DAY_S, Kind
 
 _HEAD_ROWS = 2 * limits.TITLE_ROWS
 

@@ -7,8 +7,7 @@ from functools import lru_cache
 
 from optdesign.inputs.logs.keys import DATE_ORDERS
 from optdesign.inputs.text.names import tidy
-from optdesign.study.log import DAY_S
-from optdesign.study.units import HOUR_S
+from optdesign.study.units import DAY_S, HOUR_S
 
 Clock = tuple[float, float]
 """Seconds since midnight, less the offset of its zone, and that offset. The first is NaN if it is no time."""

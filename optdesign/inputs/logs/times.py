@@ -12,8 +12,7 @@ from optdesign.inputs.logs.keys import DATE_ORDERS
 from optdesign.inputs.logs.stamps import days_of, plain_number, split_stamp, time_of_day
 from optdesign.physics.air import Array
 from optdesign.study.errors import InputError
-from optdesign.study.log import DAY_S
-from optdesign.study.units import HOUR_S
+from optdesign.study.units import DAY_S, HOUR_S
 
 _SPREADSHEET_DAY_ZERO = date(1899, 12, 30).toordinal()
 _UNIX_DAY_ZERO = date(1970, 1, 1).toordinal()

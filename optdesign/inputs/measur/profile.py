@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from optdesign.inputs.findings import quoted
 from optdesign.inputs.measur.compressors import Owned, Station
 from optdesign.inputs.measur.fields import Field
-from optdesign.study.log import DAY_S
-from optdesign.study.units import HOUR_S, Kind
+from optdesign.study.units import DAY_S, HOUR_S, Kind
 
 YEAR_DAYS = 365
 _OF_POWER, _OF_FLOW = ("power", "percentPower", "powerFactor"), ("airflow", "percentCapacity")

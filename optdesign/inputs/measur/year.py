@@ -6,9 +6,8 @@ from datetime import datetime, timedelta
 
 from optdesign.inputs.findings import quoted
 from optdesign.inputs.measur.profile import YEAR_DAYS, DayType, Profile
-from optdesign.study.log import DAY_S
 from optdesign.study.measures import DAYS
-from optdesign.study.units import HOUR_S
+from optdesign.study.units import DAY_S, HOUR_S
 
 _START = datetime(2001, 1, 1)
 """A Monday, in a year of 365 days that nobody will take for that of the survey."""

@@ -34,7 +34,7 @@ from optdesign.study.errors import InputError
 from optdesign.study.fields import Amount
 from optdesign.study.network import Network
 from optdesign.study.study import Catalogs, Origin, Study
-from optdesign.study.units import KWH_J, Kind
+from optdesign.study.units import KWH_J, NOT_NUMBERS, Kind
 
 _MOST_LEAKAGE = 2.0
 _DEAREST_LIKELY_PER_KWH = {"USD": 2, "EUR": 2, "GBP": 2, "CHF": 2, "CAD": 2, "AUD": 2}
@@ -206,7 +206,7 @@ def _with_profile(study: Study, sections: Sections) -> Study:
 
 def _adjusted(demand: Demand, sections: Sections) -> Demand:
     """With `scale` and `pressure_shift` worked into its tables."""
-    scale, shift_pa, series = demand.scale, demand.pressure_shift_pa, demand.series
+    scale, shift_pa = demand.scale, demand.pressure_shift_pa
     if scale == 1 and not shift_pa:
         return demand
     consumers = tuple(
@@ -215,13 +215,8 @@ def _adjusted(demand: Demand, sections: Sections) -> Demand:
     )
     if starved := [user.name for user in consumers if user.pressure_pag <= 0]:
         sections.error("demand.pressure_shift", f'this leaves "{starved[0]}" no pressure. Lower it by less.')
-    return replace(
-        demand,
-        consumers=consumers,
-        profile=tuple(replace(load, flow_m3_s=load.flow_m3_s and load.flow_m3_s * scale) for load in demand.profile),
-        events=tuple(replace(event, flow_m3_s=event.flow_m3_s * scale) for event in demand.events),
-        series=series and replace(series, flows_m3_s=series.flows_m3_s * scale),
-    )
+    events = tuple(replace(event, flow_m3_s=event.flow_m3_s * scale) for event in demand.events)
+    return replace(demand.with_loads_times(scale), consumers=consumers, events=events)
 
 
 def _check_what_ifs(sections: Sections) -> None:
@@ -234,7 +229,7 @@ def _check_what_ifs(sections: Sections) -> None:
                     sections.parse(key, setting)
     for key, setting in sections.settings.uncertainty.items():
         with findings.at(setting.place):
-            if key_spec(key).kind in (Kind.TEXT, Kind.FLAG, Kind.TABLE):
+            if key_spec(key).kind in NOT_NUMBERS:
                 raise InputError("only a number can have a range. Make it a scenario.")
             ends = [sections.parse(key, Setting(end, setting.place)) for end in setting.value]
             kinds = {end.kind if isinstance(end, Amount) else type(end) for end in ends}

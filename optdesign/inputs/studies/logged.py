@@ -20,9 +20,9 @@ from optdesign.study.demand import Load
 from optdesign.study.design import Design
 from optdesign.study.edits import edited
 from optdesign.study.errors import InputError
-from optdesign.study.log import DAY_S, IDLING_M3_S, YEAR_H, Log, Series
+from optdesign.study.log import IDLING_M3_S, Log, Series
 from optdesign.study.study import Study
-from optdesign.study.units import HOUR_S, Kind, ShownUnits, figure, quantity_text
+from optdesign.study.units import DAY_S, HOUR_S, YEAR_H, Kind, ShownUnits, figure, quantity_text
 from optdesign.study.zones import REGULATOR
 
 _SPIKE, _LIKELY_MISFIT, _PRESSURE_MISFIT_PA = 2.0, 0.12, 3e4

@@ -17,10 +17,9 @@ from optdesign.inputs.text.values import read_value
 from optdesign.study.design import EQUIPMENT_TABLES
 from optdesign.study.errors import InputError, suggestion
 from optdesign.study.fields import Amount, Spec, specs
-from optdesign.study.log import DAY_S
 from optdesign.study.measures import DAYS, Measure, Period, with_pressures
 from optdesign.study.study import Study
-from optdesign.study.units import HOUR_S, Kind
+from optdesign.study.units import DAY_S, HOUR_S, Kind
 
 _KEYS = {spec.key: (name, spec) for name, spec in specs(Measure)}
 _SECTIONS = "add", "remove", "set", "zones"

@@ -16,9 +16,7 @@ from optdesign.inputs.text.values import Basis
 from optdesign.study.demand import Load
 from optdesign.study.errors import InputError
 from optdesign.study.fields import declare
-from optdesign.study.units import Kind
-
-_LEAP_YEAR_H = 8784
+from optdesign.study.units import LEAP_YEAR_H, Kind
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +69,7 @@ def read_profile(file: Source, basis: Basis, findings: Findings) -> tuple[Load, 
             if written := row.read(ProfileRow):
                 loads.append(Load(**vars(written), position=len(loads)))
     hours = math.fsum(load.hours for load in loads)
-    if hours > _LEAP_YEAR_H + 1e-6:
+    if hours > LEAP_YEAR_H + 1e-6:
         findings.error(file.label, f"the hours add up to {hours:,.6g}, but a year has at most 8,784. Reduce them.")
     elif not hours and not findings.errors:
         findings.error(file.label, "no hours. Give the hours a year at each load.")

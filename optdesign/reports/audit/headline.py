@@ -2,10 +2,10 @@
 
 from optdesign.exploration.audit.result import Audit
 from optdesign.reports.charts import Axis, BarChart, Bars
-from optdesign.reports.design.basis import kwh, net, qualified
+from optdesign.reports.design.basis import cost_of_air, kwh, net, qualified
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Fact, Table, Value
-from optdesign.study.units import FOOT_M, Kind
+from optdesign.study.units import Kind
 
 
 def verdict(audit: Audit, display: Display) -> str:
@@ -49,15 +49,10 @@ def _marginal(audit: Audit, display: Display) -> str:
 def facts(audit: Audit, display: Display) -> list[Fact]:
     study, year, package = audit.study, audit.baseline, audit.package
     source = "calibrated to the meters" if study.calibration else "modelled, not metered"
-    volume_m3, per_volume = (1000 * FOOT_M**3, "/1000 ft3") if display.units == "us" else (1.0, "/m3")
     found = [
         Fact("Running cost", Value(audit.running_cost, Kind.MONEY), qualified(net("a year", study), study)),
         Fact("Electricity", kwh(year.energy_j), qualified(f"a year, {source}", study)),
-        Fact(
-            "Cost of air",
-            Value(audit.cost_per_m3 * volume_m3, Kind.MONEY, unit=per_volume),
-            net("running cost only", study),
-        ),
+        Fact("Cost of air", cost_of_air(audit.cost_per_m3, display), net("running cost only", study)),
     ]
     if not audit.selected:
         return [*found, Fact("Peak power", Value(year.peak_w, Kind.POWER))]

@@ -12,10 +12,10 @@ from optdesign.reports.design.wording import in_zone
 from optdesign.reports.design.zones import titled
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Paragraph, Section, Table
-from optdesign.study.log import DAY_S, Windows
 from optdesign.study.log import Series as Logged
+from optdesign.study.log import Windows
 from optdesign.study.phrases import number_of
-from optdesign.study.units import HOUR_S, Kind
+from optdesign.study.units import DAY_S, HOUR_S, Kind
 
 _MOST_POINTS = 800
 _WINDOWS_S = 60.0, 300.0, 900.0, HOUR_S, 3 * HOUR_S, 6 * HOUR_S, DAY_S

@@ -8,7 +8,19 @@ from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.treatment import dryer_derating
 from optdesign.inputs.studies.keys import KEYS
 from optdesign.reports.display import Display
-from optdesign.reports.document import Block, Cell, Column, Fact, Facts, Marked, Paragraph, Section, Table, Value
+from optdesign.reports.document import (
+    MOST_PAGE_ROWS,
+    Block,
+    Cell,
+    Column,
+    Fact,
+    Facts,
+    Marked,
+    Paragraph,
+    Section,
+    Table,
+    Value,
+)
 from optdesign.reports.key_titles import key_title
 from optdesign.study.fields import Amount, Spec, specs
 from optdesign.study.site import Purity
@@ -24,7 +36,6 @@ _SECTIONS = {
     "rules": "Design criteria",
     "prices": "Indicative prices",
 }
-_MOST_PAGE_ROWS = 300
 _STATED_DIGITS = 4
 
 
@@ -88,7 +99,7 @@ def demand(study: Study, whole: Evaluated | None) -> Section:
             sum(user.mean_m3_s for user in users),
         ),
         note=Display.of(study).flow_basis,
-        page=len(users) <= _MOST_PAGE_ROWS,
+        page=len(users) <= MOST_PAGE_ROWS,
     )
     elsewhere = [] if table.page else [Paragraph(f"The workbook lists all {len(users):,} consumers.")]
     return Section("Demand", [*blocks, table, *elsewhere], "appendix")

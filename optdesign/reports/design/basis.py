@@ -7,7 +7,7 @@ from optdesign.evaluation.warnings import sequencer_is_assumed
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Fact, Facts, Paragraph, Section, Table, Value
 from optdesign.study.study import Calibration, Study
-from optdesign.study.units import Kind
+from optdesign.study.units import FOOT_M, Kind
 
 IDEAL_SEQUENCER = "assumes an ideal sequencer"
 NET_OF_HEAT = "Running and life-cycle costs, and savings, are net of heat recovery."
@@ -35,6 +35,11 @@ def net_note(note: str, study: Study) -> str:
 
 def kwh(energy_j: float | None) -> Value:
     return Value(energy_j, Kind.ENERGY, 4, "kWh")
+
+
+def cost_of_air(per_m3: float | None, display: Display) -> Value:
+    volume_m3, unit = (1000 * FOOT_M**3, "/1000 ft3") if display.units == "us" else (1.0, "/m3")
+    return Value(None if per_m3 is None else per_m3 * volume_m3, Kind.MONEY, unit=unit)
 
 
 def calibration_facts(calibration: Calibration) -> Facts:

@@ -7,12 +7,12 @@ from optdesign.evaluation.cost import LINES
 from optdesign.evaluation.evaluator import Evaluated
 from optdesign.evaluation.result import Result
 from optdesign.reports.charts import Axis, BarChart, Bars, Limit, LineChart, Series
-from optdesign.reports.design.basis import net, net_note, qualified
+from optdesign.reports.design.basis import cost_of_air, net, net_note, qualified
 from optdesign.reports.design.wording import criteria_of, title_of
 from optdesign.reports.display import Display
 from optdesign.reports.document import Block, Column, Fact, Facts, Paragraph, Section, Table, Value
 from optdesign.study.phrases import abridged
-from optdesign.study.units import FOOT_M, KWH_J, Kind
+from optdesign.study.units import KWH_J, Kind
 
 _PRESENT_VALUE = Axis("Present value", Kind.MONEY)
 
@@ -122,17 +122,16 @@ def _measures(evaluation: Evaluated) -> list[tuple[str, float, Kind, Kind]]:
 def _indicators(evaluation: Evaluated, display: Display) -> list[Fact]:
     figures = record.indicators(evaluation)
 
-    def value(key: str, scale: float, kind: Kind, unit: str | None = None) -> Value:
-        return Value(None if (number := figures[key]) is None else number * scale, kind, unit=unit)
+    def value(key: str, scale: float, kind: Kind) -> Value:
+        return Value(None if (number := figures[key]) is None else number * scale, kind)
 
-    volume_m3, per_volume = (1000 * FOOT_M**3, "/1000 ft3") if display.units == "us" else (1.0, "/m3")
     study = evaluation.study
     energy = qualified(
         "in year 1" + ", calibrated" * bool(study.calibration), study, evaluation.design == study.existing
     )
     found = [
         Fact("Equivalent annual cost", value("equivalent_annual_cost", 1, Kind.MONEY), net("each year", study)),
-        Fact("Cost of air", value("cost_per_m3", volume_m3, Kind.MONEY, per_volume), net("over the whole life", study)),
+        Fact("Cost of air", cost_of_air(figures["cost_per_m3"], display), net("over the whole life", study)),
         Fact("Specific power", value("specific_power_kw_m3_min", 6e4, Kind.SPECIFIC_POWER), "mean, with dryers"),
         Fact("Electricity", value("annual_kwh", KWH_J, Kind.ENERGY), energy),
     ]

@@ -11,12 +11,11 @@ from optdesign.reports.design.network_drawing import MOST_NODES, NetworkDrawing
 from optdesign.reports.design.station import PRESSURE_BUDGET
 from optdesign.reports.design.wording import title_of
 from optdesign.reports.display import Display
-from optdesign.reports.document import Block, Column, Drawing, Paragraph, Section, Table, Value
+from optdesign.reports.document import MOST_PAGE_ROWS, Block, Column, Drawing, Paragraph, Section, Table, Value
 from optdesign.study.demand import Demand
 from optdesign.study.phrases import abridged
 from optdesign.study.units import Kind
 
-_MOST_PAGE_ROWS = 300
 _MOST_BARS = 10
 _FEW_PIPES = 20
 
@@ -56,7 +55,7 @@ def network(evaluation: Evaluated, display: Display) -> tuple[Section, Section]:
         ],
         note="Flow and velocity are at the design flow and cut-in; a negative flow runs against the pipe's direction. "
         "The limit applies to the peak velocity, with the largest consumer downstream at full flow.",
-        page=len(study.pipes) <= _MOST_PAGE_ROWS,
+        page=len(study.pipes) <= MOST_PAGE_ROWS,
     )
     blocks.append(_why_wider(evaluation, display))
     if not pipes.page:
@@ -131,7 +130,7 @@ def pressure(evaluation: Evaluation, scheduled: Schedule, display: Display, in_t
         "if that consumer were the critical user.",
         terminal=in_terminal,
         terminal_rows=8,
-        page=len(supplied) <= _MOST_PAGE_ROWS,
+        page=len(supplied) <= MOST_PAGE_ROWS,
     )
     budget = Table(
         PRESSURE_BUDGET,

@@ -24,7 +24,7 @@ _COSTS = {
 def verdict(ranking: Ranking, display: Display) -> Iterator[str]:
     first, runner_up = ranking.ranked[0], _runner_up(ranking)
     if not ranking.winner:
-        is_open = any(each.out_of_time and not each.priced.evaluation for each in ranking.ranked)
+        is_open = any(each.is_undecided for each in ranking.ranked)
         yield (
             "No bid was shown to comply in the time allowed."
             if is_open

@@ -10,7 +10,19 @@ from optdesign.reports.design import assumptions
 from optdesign.reports.design.basis import NET_OF_HEAT
 from optdesign.reports.design.wording import span, title_of
 from optdesign.reports.display import Display, typeset
-from optdesign.reports.document import Cell, Column, Document, Fact, Marked, Paragraph, Section, Table, Tone, Value
+from optdesign.reports.document import (
+    MOST_PAGE_ROWS,
+    Cell,
+    Column,
+    Document,
+    Fact,
+    Marked,
+    Paragraph,
+    Section,
+    Table,
+    Tone,
+    Value,
+)
 from optdesign.reports.key_titles import key_phrase, key_title
 from optdesign.reports.what_if import sweep_effects
 from optdesign.reports.what_if.sweep_charts import charts
@@ -20,7 +32,6 @@ from optdesign.study.units import Kind
 
 _TONES: dict[str, Tone] = {"optimal": "good", "pass": "good", "feasible": "warn", "interrupted": "muted"}
 _TERMINAL_ROWS = 25
-_MOST_PAGE_ROWS = 300
 
 
 def _unfinished(result: SweepResult) -> str:
@@ -127,7 +138,7 @@ def _switches(result: SweepResult, labels: Labels) -> Table:
         Column("Change"),
         Column("Why", terminal=not is_grid),
     ]
-    is_short = len(rows) <= _MOST_PAGE_ROWS
+    is_short = len(rows) <= MOST_PAGE_ROWS
     return Table(
         "Where the result changes",
         columns,
@@ -183,7 +194,7 @@ def _runs(result: SweepResult, labels: Labels, note: str) -> Table:
     for row, run in zip(rows, result.runs, strict=True):
         row += [Marked(run.status, _TONES.get(run.status, "bad")), *[labels.design(run) or None] * (not result.held)]
         row += [run.indicators.get("investment"), run.indicators.get("running_cost"), run.cost.get("total")]
-    is_short = len(rows) <= _MOST_PAGE_ROWS
+    is_short = len(rows) <= MOST_PAGE_ROWS
     return Table(
         "Runs", columns, rows, note=note, terminal=True, terminal_note=True, terminal_rows=_TERMINAL_ROWS, page=is_short
     )
@@ -192,7 +203,7 @@ def _runs(result: SweepResult, labels: Labels, note: str) -> Table:
 def _reasons(result: SweepResult, labels: Labels) -> Table:
     rows = [(labels.run(run), readable(" ".join(run.reasons))) for run in result.runs if run.reasons]
     columns = [Column("Run"), Column("Reason")]
-    return Table("Reasons", columns, rows, terminal=True, terminal_rows=5, page=len(rows) <= _MOST_PAGE_ROWS)
+    return Table("Reasons", columns, rows, terminal=True, terminal_rows=5, page=len(rows) <= MOST_PAGE_ROWS)
 
 
 def _every_figure(result: SweepResult, labels: Labels) -> Table:

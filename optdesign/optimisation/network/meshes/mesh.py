@@ -8,10 +8,8 @@ import numpy as np
 from optdesign.optimisation.arrays import LEEWAY
 from optdesign.optimisation.network.blocks import OUTAGE, BlockSizer, Sizings
 from optdesign.physics.air import Array
-from optdesign.physics.network import friction_flows
+from optdesign.physics.network import MOST_MACH_SQUARED, friction_flows
 from optdesign.runtime.clock import Clock
-
-_MOST_MACH_SQUARED = 0.95
 
 
 @dataclass(frozen=True)
@@ -113,7 +111,7 @@ class Mesh:
     def most_stretch(self, case: int, sonic_pa2: Array) -> Array:
         """The most that the air's acceleration can multiply a loss by, in a pipe that chokes at `sonic_pa2`."""
         lowest_pa2 = max(self.entry_pa2[case] - self.slack_pa2[case].max(), 1.0)
-        return 1 / (1 - np.minimum(sonic_pa2 / lowest_pa2, _MOST_MACH_SQUARED))
+        return 1 / (1 - np.minimum(sonic_pa2 / lowest_pa2, MOST_MACH_SQUARED))
 
     @cached_property
     def incidence(self) -> Array:
