@@ -7,6 +7,8 @@ import pytest
 
 from tests.browser import Report, chromium_program
 
+pytest.register_assert_rewrite("tests.optimisation.exhaustive")
+
 
 class Run(NamedTuple):
     status: int

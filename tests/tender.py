@@ -4,6 +4,8 @@ One consumer draws 10 m³/min at 6 barg for 4,000 h a year, with no leaks, pipes
 10 % are worth 6.1446 years' payments.
 """
 
+import docx
+
 from optdesign import load_study, rank_bids
 
 ANNUITY = (1 - 1.1**-10) / 0.1
@@ -80,3 +82,9 @@ def flags(bid):
 def by_hand(equipment_price, power_kw, other=0.0):
     """20 % installation, 4 % maintenance a year, and one unit flat out at its rated pressure."""
     return equipment_price * (1.2 + 0.04 * ANNUITY) + power_kw * 4000 * 0.10 * ANNUITY + other
+
+
+def text_of(path):
+    word = docx.Document(path)
+    cells = [cell for table in word.tables for row in table.rows for cell in row.cells]
+    return "\n".join(part.text for part in [*word.paragraphs, *cells])

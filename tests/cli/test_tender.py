@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from tests.browser import shows
-from tests.tender import by_hand, station, write_bids, write_study
+from tests.tender import by_hand, station, text_of, write_bids, write_study
 
 SETTINGS = ["--set", "air.dew_point=3 degC", "--set", "economics.exchange_rates.EUR=1.25"]
 TABLE = """bid,item,id,count,price (EUR),kind,control,capacity,pressure,max pressure,power,min flow,min flow power,\
@@ -72,12 +72,6 @@ def form(cli, plant):
         book["Other"].cell(row, 1, label), book["Other"].cell(row, 2, price)
     book.save(plant / "form.xlsx")
     return plant / "form.xlsx"
-
-
-def text_of(path):
-    word = docx.Document(path)
-    cells = [cell for table in word.tables for row in table.rows for cell in row.cells]
-    return "\n".join(part.text for part in [*word.paragraphs, *cells])
 
 
 def assert_ranks_as_the_table(cli, plant, form):

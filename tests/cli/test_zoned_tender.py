@@ -2,8 +2,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from tests.cli.test_tender import text_of
-from tests.tender import by_hand, write_bids
+from tests.tender import by_hand, text_of, write_bids
 from tests.zoned_tender import ZONED, cell, main, valve, zoned_study
 
 CONSUMERS = "name,flow (m3/min),pressure (barg),zone\nShop,9,6,\nLaser,1,12,cell\nBlow guns,1,4,packing\n"

@@ -28,8 +28,8 @@ def cheapest(study, known=math.inf):
         and (as_built := Evaluation(study, study.existing)).ok
     ):
         best = min(best, as_built.cost.total)
-    sizings, stations = list(_sizings(study)), list(_stations(study))
-    receivers = list(_multisets(study.catalogs.receivers, 0, study.rules.max_receivers))
+    sizings, stations = list(all_sizings(study)), list(all_stations(study))
+    receivers = list(all_multisets(study.catalogs.receivers, 0, study.rules.max_receivers))
     receivers.sort(key=lambda tanks: -sum(study.catalogs.receivers[name].volume_m3 * n for name, n in tanks.items()))
     some = Design(set_pressure_pag=7e5, compressors=stations[0][0], pipes=sizings[0])
     pipe_costs = [_cost_of(Evaluation(study, replace(some, pipes=each)), {"pipes"}) for each in sizings]
@@ -61,6 +61,18 @@ def cheapest(study, known=math.inf):
     return best
 
 
+def assert_finds(results, best, slack=1e-8):
+    """That each result, by the gap that it was solved to, is within that gap of `best` and has a true bound."""
+    for gap, result in results.items():
+        if math.isinf(best):
+            assert result.status == "infeasible"
+        else:
+            assert result.status == "optimal"
+            assert result.evaluation.ok
+            assert result.lower_bound <= best * (1 + 1e-9)
+            assert best * (1 - 1e-9) <= result.cost["total"] <= best / (1 - gap) * (1 + slack)
+
+
 def _least_costs(study, frame, stations):
     """Storage never adds to the energy (test_dispatch.py), so no design with a station costs less than with a lot."""
     intake_m3_s, catalog = Evaluation(study, frame).intake_m3_s, study.catalogs.compressors
@@ -82,7 +94,7 @@ def _keeps(study, design, rules):
     return all(check.ok for rule in rules if (check := RULES[rule].check(evaluation)))
 
 
-def _multisets(names, fewest, most):
+def all_multisets(names, fewest, most):
     for count in range(fewest, most + 1):
         yield from (dict(Counter(each)) for each in combinations_with_replacement(names, count))
 
@@ -94,11 +106,11 @@ def _frames(study, design):
     low_pag = max(user.pressure_pag for user in study.demand.consumers) - 1e4
     pressures = [step * step_pa for step in range(int(low_pag / step_pa), int(top_pag / step_pa) + 1)]
     dryers = (
-        _banks(study, "dryers", study.rules.max_dryers + study.rules.spare_dryers)
+        all_banks(study, "dryers", study.rules.max_dryers + study.rules.spare_dryers)
         if study.air.required_dew_point_k
         else [{}]
     )
-    filters = _banks(study, "filters", 3 + study.rules.spare_filters) if study.air.quality else [{}]
+    filters = all_banks(study, "filters", 3 + study.rules.spare_filters) if study.air.quality else [{}]
     bursts = [user.name for user in study.demand.consumers if user.event_s]
     for pressure, dryer, filter_, tanks in product(
         reversed(pressures), dryers, filters, product([None, *catalogs.receivers], repeat=len(bursts))
@@ -112,20 +124,20 @@ def _frames(study, design):
         )
 
 
-def _banks(study, table, most):
+def all_banks(study, table, most):
     """What is bought to stand side by side is of one model."""
     owned = Counter(getattr(study.existing, table, {}))
-    return [bank for bank in _multisets(getattr(study.catalogs, table), 1, most) if len(Counter(bank) - owned) <= 1]
+    return [bank for bank in all_multisets(getattr(study.catalogs, table), 1, most) if len(Counter(bank) - owned) <= 1]
 
 
-def _stations(study):
+def all_stations(study):
     names, most = study.catalogs.compressors, study.rules.max_compressors
-    for now in _multisets(names, 1, most):
+    for now in all_multisets(names, 1, most):
         room = most - sum(now.values()) if study.demand.growth > 0 else 0
         yield from ((now, later) for count in range(room + 1) for later in product(names, repeat=count))
 
 
-def _sizings(study):
+def all_sizings(study):
     graph = networkx.Graph((pipe.from_node, pipe.to_node) for pipe in study.pipes)
     blocks = [frozenset(nodes) for nodes in networkx.biconnected_components(graph)]
     groups = {}

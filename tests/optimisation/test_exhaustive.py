@@ -7,7 +7,7 @@ import pytest
 
 from optdesign.optimisation.solve import optimise
 from tests import small_studies
-from tests.optimisation.exhaustive import cheapest
+from tests.optimisation.exhaustive import assert_finds, cheapest
 
 SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "6"))
 
@@ -19,11 +19,4 @@ def test_solve_equals_exhaustive_search_and_its_bound_is_true(family, seed):
     results = {gap: optimise(study, gap) for gap in (0.0, 0.001, 0.05)}
     # What solve finds only spares the search the designs that cost 1 % more still.
     best = cheapest(study, 1.01 * results[0.0].cost.get("total", math.inf))
-    for gap, result in results.items():
-        if math.isinf(best):
-            assert result.status == "infeasible"
-        else:
-            assert result.status == "optimal"
-            assert result.evaluation.ok
-            assert result.lower_bound <= best * (1 + 1e-9)
-            assert best * (1 - 1e-9) <= result.cost["total"] <= best / (1 - gap) * (1 + 1e-8)
+    assert_finds(results, best)

@@ -21,7 +21,7 @@ from optdesign.study.site import Air
 from optdesign.study.study import Catalogs, Study
 from optdesign.study.units import KWH_J
 from optdesign.study.zones import ZoneKeys
-from tests.optimisation.exhaustive import _banks, _multisets, _sizings, _stations, cheapest
+from tests.optimisation.exhaustive import all_banks, all_multisets, all_sizings, all_stations, cheapest
 from tests.small_studies import by_id, compressor
 
 STEP_PA = 5e4
@@ -181,14 +181,14 @@ def _zone_designs(parts, supply, consumers):
             study = edited(
                 study, "catalogs", compressors={n: u for n, u in study.catalogs.compressors.items() if n in fit}
             )
-        dryers = _banks(study, "dryers", 1) if study.air.dew_point_k else [{}]
+        dryers = all_banks(study, "dryers", 1) if study.air.dew_point_k else [{}]
         bursts = [user.name for user in study.demand.consumers if user.event_s]
         local = [{}, *({name: tank} for name in bursts for tank in study.catalogs.receivers)]
-        for (units, _), dryer, pipes, own_tanks in product(_stations(study), dryers, _sizings(study), local):
+        for (units, _), dryer, pipes, own_tanks in product(all_stations(study), dryers, all_sizings(study), local):
             bare = Design(
                 set_pressure_pag=set_pag, compressors=units, dryers=dryer, pipes=pipes, local_receivers=own_tanks
             )
-            for tanks in _multisets(study.catalogs.receivers, 0, study.rules.max_receivers):
+            for tanks in all_multisets(study.catalogs.receivers, 0, study.rules.max_receivers):
                 if (evaluation := Evaluation(study, replace(bare, receivers=tanks))).ok:
                     yield evaluation
                 elif {check.rule for check in evaluation.failures} & {

@@ -7,6 +7,7 @@ import pytest
 
 from optdesign.optimisation.solve import optimise
 from optdesign.study.edits import edited
+from tests.optimisation.exhaustive import assert_finds
 from tests.optimisation.zones.small_plants import cheapest_with_zones, two_pressures
 
 SEEDS = int(os.environ.get("OPTDESIGN_SEEDS", "4"))
@@ -17,14 +18,8 @@ def test_solve_equals_exhaustive_search_and_its_bound_is_true(seed):
     study = two_pressures(seed)
     results = {gap: optimise(study, gap, 600) for gap in (0.0, 0.02)}
     best = cheapest_with_zones(study, 1.001 * results[0.0].cost.get("total", math.inf))
-    for gap, result in results.items():
-        if math.isinf(best):
-            assert result.status == "infeasible"
-        else:
-            assert result.status == "optimal"
-            assert result.evaluation.ok
-            assert result.lower_bound <= best * (1 + 1e-9)
-            assert best * (1 - 1e-9) <= result.cost["total"] <= best / (1 - gap) * (1 + 1e-7)
-        if not study.zones:
+    assert_finds(results, best, slack=1e-7)
+    if not study.zones:
+        for gap, result in results.items():
             undivided = optimise(edited(study, "rules", max_pressure_zones=1), gap)
             assert result.cost.get("total", math.inf) <= undivided.cost.get("total", math.inf)

@@ -11,7 +11,7 @@ import optdesign
 from tests import metered_plant
 from tests.metered_plant import MEASURES, logged, study_keys, yearly_kwh
 
-CASES = Path(__file__).parents[1] / "cases" / "audit"
+CASES = Path(__file__).parents[2] / "cases" / "audit"
 M3_A_YEAR_PER_CFM = 0.0283168 * 60 * 8760
 
 

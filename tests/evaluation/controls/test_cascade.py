@@ -13,7 +13,7 @@ from optdesign.study.controls import UnitControl
 from tests import metered_plant
 from tests.evaluation.simulation.plants import station, unit
 
-CASE = Path(__file__).parents[1] / "cases" / "audit" / "cascade"
+CASE = Path(__file__).parents[2] / "cases" / "audit" / "cascade"
 
 
 def bracket(pressure_barg):
