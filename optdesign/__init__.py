@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from optdesign.study.errors import Cancelled, InputError
     from optdesign.study.study import Study
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Cancelled",
     "Design",

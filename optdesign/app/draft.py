@@ -126,6 +126,9 @@ class Draft:
     def save(self, overwrite: Iterable[str] = ()) -> list[str]:
         """Every edited file or none. Raises `ChangedOnDisk` for any changed meanwhile and not in `overwrite`."""
         names, bases, allowed = self.unsaved, self._bases(), set(overwrite)
+        if not names:
+            self._saving_mark.unlink(missing_ok=True)
+            return []
         targets = {name: inside(self.folder, Path(name)) for name in names}
         if changed := [name for name in names if _digest(targets[name]) != bases[name] and name not in allowed]:
             self._saving_mark.unlink(missing_ok=True)

@@ -39,6 +39,7 @@ def take(editor: Editor, upload: Path, key: str | None = None) -> str:
     else:
         editor.name_files(key, [*dict.fromkeys([*others, name])], {name: content})
     renamed = f"There is another {quoted(upload.name)}, so this one is kept as {quoted(name)}."
+    renamed += " If it is a corrected bid, untick the earlier one." * (key == BIDS)
     unused = f"{quoted(name)} is not read until a key of the study names it."
     return " ".join([renamed] * (PurePosixPath(name).name != upload.name) + [unused] * (key is None))
 

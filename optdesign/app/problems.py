@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from optdesign.app.sheet import Sheet
 from optdesign.inputs.studies.keys import KEYS
 from optdesign.inputs.text.numerals import plain
+from optdesign.reports.key_titles import without_keys
 from optdesign.study.units import Kind
 
 
@@ -31,7 +32,7 @@ def in_words(problem: str) -> str:
     """
     place, _, cause = problem.partition(": ")
     if (spec := KEYS.get(place.partition(", ")[2])) is None:
-        return problem
+        return without_keys(problem)
     if spec.kind is Kind.TABLE and cause.startswith("missing"):
         return f"{spec.title}: none yet. Type or paste them."
     return f"{spec.title}: {_for_a_form(cause)}"
@@ -59,7 +60,7 @@ def at_cells(problems: Iterable[str], label: str, sheet: Sheet) -> dict[tuple[in
 
 def _for_a_form(cause: str) -> str:
     """Without the advice on where a key goes in a file."""
-    return re.sub(r" (?:under \[\w+\]|before the first section), as in \w+ =", ", such as", cause)
+    return without_keys(re.sub(r" (?:under \[\w+\]|before the first section), as in \w+ =", ", such as", cause))
 
 
 def _sentence(cause: str) -> str:

@@ -20,6 +20,7 @@ from optdesign.reports.audit import audit_document
 from optdesign.reports.design import result_document
 from optdesign.reports.document import Document
 from optdesign.reports.tender.bids import bids_document
+from optdesign.study.files import write_whole
 from optdesign.study.study import Study
 
 
@@ -46,8 +47,7 @@ class Project:
         self.ranking: Job[Answer] = Job(post, on_change)
         self.ticked: frozenset[str] | None = None
         """The audit's measures that the user wants, in place of the best package."""
-        self.left_out: frozenset[str] = frozenset()
-        """The files of bids that are not to be ranked."""
+        self._left_out_file = self.editor.draft.own_file("bids-left-out.txt")
         self.revision = 0
         self.study: Study | None = None
         self.problems: tuple[str, ...] = ()
@@ -103,6 +103,17 @@ class Project:
                 yield package(names)
 
         self.packaging.start(work)
+
+    @property
+    def left_out(self) -> set[str]:
+        """The files of bids that are not to be ranked."""
+        return {*self._left_out_file.read_text("utf-8").splitlines()} if self._left_out_file.exists() else set()
+
+    def include(self, bid: str, is_included: bool) -> None:
+        write_whole(
+            self._left_out_file, "\n".join(sorted(self.left_out - {bid} if is_included else self.left_out | {bid}))
+        )
+        self.rank()
 
     def rank(self) -> None:
         stamps = self._stamps_of_bids()

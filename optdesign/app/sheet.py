@@ -89,8 +89,14 @@ class Sheet:
         """Cells copied from a spreadsheet. With a header of their own they replace the table, as a file would."""
         block = tuple(cells for cells, _ in _records(text, "\t"))
         # A row of data may hold a "Machine" in a "Room". But a header has no figures, and the rows below it have some.
-        has_header = any(self.form.score(cells) > 1 and not _has_figures(cells) for cells in block[: limits.TITLE_ROWS])
-        if has_header and any(map(_has_figures, block)):
+        titles = (cells for cells in block[: limits.TITLE_ROWS] if not _has_figures(cells))
+        header = next((cells for cells in titles if self.form.score(cells) > 1), ())
+        there = self.rows[self.top][column : column + len(header)]
+        # Some of the table's own columns, pasted over themselves, leave the others alone.
+        is_part = (
+            row == self.top and len(header) < len(self.rows[self.top]) and header == there and self.rows[row + 1 :]
+        )
+        if header and any(map(_has_figures, block)) and not (is_part and block[0] == header):
             sheet = replace(self, rows=self.rows[: self.top] + block)
         elif row > self.top and column + max(map(len, block), default=0) > max(map(len, self.rows[self.top :])):
             raise InputError("These cells run past the last column. Copy their header too, or add columns first.")

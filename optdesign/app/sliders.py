@@ -72,11 +72,13 @@ def sliders(study: Study) -> Iterator[Slider]:
     yield slider("economics.discount_rate", "Economics", "Discount rate", 0, 20, 0.5)
     yield slider("demand.scale", "Plant", "Demand", 50, 200, 5)
     yield slider("demand.leakage", "Plant", "Leaks", 0, 50, 1)
-    yield slider("demand.pressure_shift", "Plant", "Pressure needed", *((-25, 25, 1) if is_us else (-2, 2, 0.1)))
+    yield slider(
+        "demand.pressure_shift", "Plant", "Change in pressure needed", *((-25, 25, 1) if is_us else (-2, 2, 0.1))
+    )
     if study.pipes:
         yield slider("rules.max_velocity", "Plant", "Velocity limit", *((10, 60, 1) if is_us else (3, 20, 0.5)))
     if study.rules.max_pressure_zones > 1 or len({user.pressure_pag for user in study.demand.consumers}) > 1:
-        yield slider("rules.max_pressure_zones", "Plant", "Pressure zones allowed", 1, 4, 1)
+        yield slider("rules.max_pressure_zones", "Plant", KEYS["rules.max_pressure_zones"].title, 1, 4, 1)
     for factor in factors_in_use(study):
         yield slider(f"prices.{factor}", "Indicative prices", FACTORS[factor], 50, 200, 5)
 

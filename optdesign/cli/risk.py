@@ -46,7 +46,7 @@ def command(
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
-    """Show how uncertain inputs move a design's cost and rules.
+    """Show how uncertain inputs move a design's cost and design margins.
 
     \b
     Give each input its low and high, or its low, likeliest and high:
@@ -54,7 +54,7 @@ def command(
       economics.electricity_price = ["0.08 /kWh", "0.20 /kWh"]
       demand.scale = ["85 %", "100 %", "120 %"]
 
-    With --out, the design of least regret is written as least-regret.toml.
+    With --out, the most robust design is written as least-regret.toml.
     """
     from optdesign.inputs.studies.design_file import design_toml
     from optdesign.reports.what_if.risk import risk_document

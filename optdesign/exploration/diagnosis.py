@@ -76,6 +76,9 @@ def optimise_or_diagnose(
 
     with clock.heeding_ctrl_c():
         found = _conflicts(study, trial)
+    # A lower need always gives a design, but it is seldom the fix for a pipe that cannot stand the pressure.
+    if any(each.rule == "consumer_pressure" for each in found) and (pipe := _underrated_pipe(study)):
+        found = pipe, *found
     if "timeout" in statuses:  # such a trial has counted as infeasible
         found = tuple(replace(each, text=each.text + _CUT_SHORT * bool(each.cost)) for each in found)
     return replace(result, conflicts=found, stopped_by=clock.stopped_by)

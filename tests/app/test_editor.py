@@ -206,3 +206,8 @@ def test_without_the_extra_one_line_says_how_to_install_it(cli, monkeypatch):
     monkeypatch.setattr("optdesign.cli.app.find_spec", lambda name: None)
     run = cli("app")
     assert (run.status, run.err.count("\n")) == (2, 1) and "pip install" in run.err
+
+
+def test_some_columns_pasted_over_themselves_leave_the_others(editor):
+    sheet = editor.sheet(USERS).pasted(0, 2, "count\tflow (cfm)\n3\t12\n")
+    assert sheet.rows[1][1:5] == ("machine shop", "3", "12", "90") and len(sheet.rows) == 10

@@ -76,6 +76,7 @@ class User:
             handle.press("ArrowRight" if steps > 0 else "ArrowLeft")
 
     def save(self):
+        expect(self.page.locator(".state")).to_have_text("Not saved")
         self.button("Save").click()
         expect(self.page.locator(".state")).to_have_text("Saved")
 

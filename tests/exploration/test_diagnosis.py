@@ -7,6 +7,7 @@ import pytest
 
 import optdesign
 from optdesign.study.site import Purity
+from tests import zoned_plant
 from tests.evaluation import workshop
 
 USER = workshop.STUDY.demand.consumers[0]
@@ -86,3 +87,12 @@ def test_one_model_is_allowed_but_none_is_large_enough():
         {"rules.max_compressors": 4},
     ]
     assert "add larger compressors to the catalog" in result.reasons[0]
+
+
+def test_a_pipe_that_cannot_stand_the_pressure_is_named_before_a_lower_need_is_offered():
+    laser = zoned_plant.LASER | {"node": "cell"}
+    weak = {"material": "steel-sch40", "size": "2", "inner diameter": "50 mm", "roughness": "0 mm", "price": "50 /m"}
+    pipes = [weak | {"max pressure": "10 barg"}]
+    study = zoned_plant.shop([laser, zoned_plant.TOOLS | {"flow": "1 m3/min"}], ["room-cell"], catalogs__pipes=pipes)
+    first, *others = optdesign.solve(study, time_limit=300).conflicts
+    assert 'Pipe "room-cell" is rated for 10 barg' in first.text and others[0].rule == "consumer_pressure"

@@ -206,5 +206,5 @@ def test_the_water_of_a_year_is_given_to_three_figures():
 @pytest.mark.parametrize(("units", "large", "small"), [("si", "75 kW", "55 kW"), ("us", "101 hp", "74 hp")])
 def test_a_recommendation_gives_the_motors_power(units, large, small):
     document = result_document(replace(checked("machine-plant", "4", {"units": units}), status="optimal"))
-    assert f"The compressors are 3 × {large} load/unload and 1 × {small} variable-speed." in document.verdict
+    assert f"The compressors are 3 × load/unload ({large}) and 1 × variable-speed ({small})." in document.verdict
     assert f"Load/unload screw compressor, {large}, " in page_html(document)

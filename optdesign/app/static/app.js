@@ -56,6 +56,40 @@ addEventListener("paste", (event) => {
 // A cell sends its text when it is left, and a reload must count as that.
 addEventListener("beforeunload", () => document.activeElement.blur());
 
+addEventListener("keydown", (event) => {
+  const isTyping = event.target.matches("input:not([type=file]), textarea");
+  const key = (event.ctrlKey || event.metaKey) && !event.shiftKey && /^[a-z]$/i.test(event.key) && event.key.toUpperCase();
+  const button = key && document.querySelector(`[aria-keyshortcuts="Control+${key}"]`);
+  if (!button || (isTyping && key === "Z")) return;
+  event.preventDefault();
+  if (isTyping) event.target.blur();
+  setTimeout(() => button.click(), 100); // by when the text has been sent
+});
+
+// As in a spreadsheet, Enter after a run of Tabs goes back to the column in which the run began.
+let home = null;
+addEventListener("mousedown", () => (home = null));
+
+// Tab leaves the grid unless a cell is being typed in, so that the keyboard is never trapped in a long table.
+window.cellAfterTab = ({ editing, previousCellPosition, nextCellPosition }) => {
+  home = editing ? (home ?? previousCellPosition.column) : null;
+  return (editing && nextCellPosition) || false;
+};
+
+function returnHome({ key, target }) {
+  const grid = target.closest(".sheet"), column = home;
+  if (key === "Enter" || key === "Escape") home = null;
+  if (key !== "Enter" || !grid || !column) return;
+  setTimeout(() => { // by when the grid has moved down
+    const api = getElement(grid).api;
+    api.setFocusedCell(api.getFocusedCell().rowIndex, column);
+  });
+}
+addEventListener("keydown", returnHome, { capture: true });
+
+// What is typed into a list replaces its present choice.
+addEventListener("click", ({ target }) => target.matches(".q-select input") && target.select());
+
 window.focusedRow = (grid) => {
   const cell = getElement(grid).api.getFocusedCell();
   return cell && !cell.rowPinned ? cell.rowIndex : null;

@@ -19,8 +19,15 @@ from optdesign.study.units import Kind
 
 def page(tab: Tab) -> None:
     project = tab.project
+
+    def start() -> None:
+        if project.study and project.study.existing is None:
+            tab.complain('An audit needs what the plant has today. Enter it under "Existing plant".')
+        else:
+            project.audit()
+
     with box("card"), box("bar"):
-        runs.start_and_stop(tab, project.auditing, "Audit", project.audit)
+        runs.start_and_stop(tab, project.auditing, "Audit", start)
         for topic in ("Load profile", "Existing plant", "Measures"):
             ui.link(topic, f"/edit?topic={topic}")
     runs.study_problems(tab)

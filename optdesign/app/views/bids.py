@@ -14,13 +14,14 @@ def page(tab: Tab) -> None:
     project = tab.project
 
     def include(name: str, is_on: bool) -> None:
-        project.left_out = project.left_out - {name} if is_on else project.left_out | {name}
-        project.rank()
+        if is_on == (name in project.left_out):
+            tab.attempt(partial(project.include, name, is_on))
 
     def files(names: list[str]) -> None:
         for name in names:
             check = ui.checkbox(name, value=name not in project.left_out).props("dense")
             check.on_value_change(partial(lambda name, event: include(name, event.value), name))
+            tab.watch(partial(lambda name: name not in project.left_out, name), check.set_value)
 
     with box("card"):
         drop_zone(tab, BIDS, "Drop in the returned bid forms, or a table of bids", project.rank).classes("tall")

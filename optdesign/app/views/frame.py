@@ -43,7 +43,9 @@ def _study(tab: Tab, title: str, pages: list[str]) -> None:
     state = text("", "state", "span").props("role=status")
     undo = icon_button("Undo the last edit", lambda: tab.edit(lambda editor: editor.draft.undo()), "undo")
     discard = icon_button("Discard unsaved edits", lambda: _discard(tab, draft.unsaved), "delete_sweep")
-    save = button("Save", lambda: _save(tab), main=True)
+    undo.props("aria-keyshortcuts=Control+Z")
+    # Never disabled, since it may be what ends the typing of the first edit.
+    button("Save", lambda: _save(tab), main=True).props("aria-keyshortcuts=Control+S")
 
     def show(_revision: int) -> None:
         unsaved = draft.unsaved
@@ -51,7 +53,6 @@ def _study(tab: Tab, title: str, pages: list[str]) -> None:
         state.props["title"] = ", ".join(unsaved) or str(tab.editor.path)
         undo.set_enabled(draft.can_undo)
         discard.set_enabled(bool(unsaved))
-        save.set_enabled(bool(unsaved))
 
     tab.watch(lambda: project.revision, show)
 

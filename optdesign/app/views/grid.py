@@ -25,8 +25,7 @@ _OPTIONS = {
     "enableBrowserTooltips": True,
     "suppressScrollOnNewData": True,
     ":getRowId": "p => String(p.data.row)",
-    # Tab leaves the grid unless a cell is being typed in, so that the keyboard is never trapped in a long table.
-    ":tabToNextCell": "p => p.editing && p.nextCellPosition || false",
+    ":tabToNextCell": "p => cellAfterTab(p)",
     "defaultColDef": {
         "editable": True,
         "sortable": False,
@@ -35,7 +34,14 @@ _OPTIONS = {
         ":tooltipValueGetter": "p => p.data.problems[p.colDef.field] ?? p.colDef.context",
     },
 }
-_NUMBERS = {":valueGetter": "p => p.data.row + 1", "editable": False, "width": 52, "cellClass": "row-number"}
+_NUMBERS = {
+    "colId": "number",
+    ":valueGetter": "p => p.data.row + 1",
+    "editable": False,
+    "width": 52,
+    "cellClass": "row-number",
+    "pinned": "left",
+}
 
 Row = dict[str, Any]
 
@@ -75,7 +81,7 @@ class Grid:
             {"row": row, "problems": problems.get(row, {})} | {str(at): sheet.cell(row, at) for at in range(width)}
             for row in range(sheet.top, max(len(sheet.rows) + _SPARE_ROWS, sheet.top + _FEWEST_ROWS))
         )
-        columns = [_NUMBERS | {"pinned": "left"}, *map(self._column, range(width))]
+        columns = [_NUMBERS, *map(self._column, range(width))]
         return {"columnDefs": columns, "pinnedTopRowData": [self._header], "rowData": self._rows}
 
     def _column(self, at: int) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from optdesign.evaluation.savings import changes
 from optdesign.evaluation.zones.pipes import routes_of
 from optdesign.evaluation.zones.zoned import inlet_pag_of
 from optdesign.study.units import BAR_PA, Kind, quantity_text
-from optdesign.study.zones import BOOSTER, MAIN, REGULATOR
+from optdesign.study.zones import BOOSTER, MAIN, REGULATOR, STATION
 
 _NOTABLE_EXCESS_PA = 0.25 * BAR_PA
 _NOTABLE_SURGE, _NOTABLE_LEAKS = 1.25, 1.5
@@ -26,6 +26,13 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
     yield from _joining_pipes(whole)
     for part in whole.parts[1:]:
         supply, flows = zones[part.zone].supply, part.plant.flows
+        if supply == STATION and study.network and not (part.zone in study.zones and study.zones[part.zone].source):
+            node = routes_of(study).branch(part.zone, zones[part.zone].consumers).source
+            if node != study.network.source:
+                yield (
+                    f'The compressors of zone "{part.zone}" stand at "{node}", not in the compressor room. Check that '
+                    "there is space, power and cooling for them. No building is in the price."
+                )
         if supply == BOOSTER:
             yield from _booster_warnings(whole, part)
         if supply == REGULATOR:

@@ -23,7 +23,7 @@ from optdesign.study.study import Study
 from optdesign.study.units import Kind, quantity_text
 from optdesign.study.zones import STATION
 
-_LEAKS_OVER_THE_FLOW = 1.15
+_LEAKS_OVER_THE_FLOW, _WELL_OVER_THE_LEAKS = 1.15, 1.5
 _SMALL_SAVING, _POOR_FIT = 0.02, 0.03
 
 
@@ -199,6 +199,16 @@ def _measure_notes(judged: list[Judged], baseline: PlantYear) -> Iterator[str]:
         yield f"The model of a cascade is accurate to about 1 % of the baseline. So these savings are rough: {found}."
     if any(each.measure.strategy for each in sound):
         yield "The sequencer is assumed to be ideal, and set at the lowest cut-in. A real one saves somewhat less."
+    for measure in (each.measure for each in sound if each.measure.shut_off):
+        hours = baseline.hours * baseline.is_shut_off(measure) * (baseline.flows_m3_s > 0)
+        drawn_m3_s = float(baseline.flows_m3_s @ hours / hours.sum()) if hours.any() else 0.0
+        if drawn_m3_s > _WELL_OVER_THE_LEAKS * baseline.leak_m3_s:
+            units = baseline.study.shown_units
+            drawn, leaks = (quantity_text(each, Kind.FLOW, units) for each in (drawn_m3_s, baseline.leak_m3_s))
+            yield (
+                f'The plant draws {drawn} in the hours of "{measure.name}", but its leaks are only {leaks}. Check '
+                "that nothing needs the rest."
+            )
 
 
 def _search_notes(judged: list[Judged]) -> Iterator[str]:

@@ -75,7 +75,10 @@ def _zone_of(offer: Offer, study: Study, layout: Layout) -> str:
     else:
         zone, *others = [zone for zone in able if _withstands(offer, study, layout, zone)] or able
         if others:
-            raise InputError(f"{name} could serve more than one zone. Give its zone: {_choices([zone, *others])}.")
+            raise InputError(
+                f"{name} could serve more than one zone. Give its zone: {_choices([zone, *others])}. If its form has "
+                "no row for that, send out the form of the present study."
+            )
     unit, inlet_pag = offer.equipment, layout[zone].inlet_pag or 0.0 if zone else 0.0
     if isinstance(unit, Compressor) and is_within(unit.pressure_pag, inlet_pag):
         inlet = quantity_text(inlet_pag, Kind.GAUGE_PRESSURE, study.shown_units)

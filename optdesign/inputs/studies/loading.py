@@ -213,6 +213,8 @@ def _adjusted(demand: Demand, sections: Sections) -> Demand:
         replace(user, flow_m3_s=user.flow_m3_s * scale, pressure_pag=user.pressure_pag + shift_pa)
         for user in demand.consumers
     )
+    if demand.series and scale != 1:
+        sections.findings.warn("", f"demand.scale takes every logged flow as {100 * scale:g} % of what was measured.")
     if starved := [user.name for user in consumers if user.pressure_pag <= 0]:
         sections.error("demand.pressure_shift", f'this leaves "{starved[0]}" no pressure. Lower it by less.')
     events = tuple(replace(event, flow_m3_s=event.flow_m3_s * scale) for event in demand.events)

@@ -1,5 +1,6 @@
 """The tables of consumers and of timed events."""
 
+import re
 from dataclasses import astuple, dataclass, replace
 from typing import Any
 
@@ -19,6 +20,7 @@ from optdesign.study.units import Kind
 
 LABORATORY = "laboratory"
 _NOTABLE_ALTITUDE = 1.05
+_SHARE = re.compile(r"%|\b(?:percent|factor|usage|use|diversity|simultane|duty)", re.IGNORECASE)
 _CYLINDER = ("action", "bore", "stroke", "cycle rate")
 
 
@@ -86,6 +88,7 @@ def read_consumers(file: Source, nodes: Nodes, basis: Basis, findings: Findings)
         findings.warn(file.label, f"left out, as their count is 0: {listed(sorted(left_out, key=natural))}.")
     _check_intermittent(read, table)
     _note_altitude(read, table)
+    _doubt_full_load(table)
     if not read and not findings.errors:
         findings.error(file.label, "no consumers. Add a row for each user of air.")
     if nodes and (unplaced := sum("node" not in row.cells for row, _ in read)):
@@ -196,6 +199,17 @@ def _load_factor(row: Row, written: ConsumerRow) -> float:
     elif "load factor" in row.cells and abs(stated - share) > 0.01 * share:
         row.error("load factor", f"duration × repeat rate makes it {share:.3g}. Leave it empty.")
     return share
+
+
+def _doubt_full_load(table: Table) -> None:
+    """A share under a name that is not known would otherwise be lost among harmless columns, and double the plant."""
+    shares = [name for name in table.unused if _SHARE.search(name)]
+    if shares and "load factor" not in table.headings:
+        table.findings.warn(
+            table.label,
+            f"every consumer is taken to work all the time. If {quoted(shares[0])} gives the share of the time that "
+            'each works, name that column "load factor".',
+        )
 
 
 def _note_altitude(read: list[tuple[Row, Consumer]], table: Table) -> None:

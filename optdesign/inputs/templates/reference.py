@@ -106,7 +106,8 @@ def reference_page() -> str:
     )
     parts += ["## Columns of the tables", *(_columns(key, form) for key, form in TABLE_FORMS.items())]
     own = [
-        BIDS.specs[key] for key in ("bid", "item", "count", "currency", "site capacity", "term", "prepaid", "remark")
+        BIDS.specs[key]
+        for key in ("bid", "item", "zone", "count", "currency", "site capacity", "term", "prepaid", "remark")
     ]
     parts += [_keys("A table of bids", own), "Each line also has the columns of its item's catalog."]
     used += [spec for form in TABLE_FORMS.values() for spec in form.specs.values()]

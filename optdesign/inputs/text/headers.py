@@ -28,7 +28,7 @@ SYNONYMS = {
     "pressure": "working pressure, operating pressure, required pressure, rated pressure, full load operating pressure",
     "min pressure": "min working pressure, min operating pressure",
     "max pressure": "max working pressure, max operating pressure, max full flow operating pressure, mawp",
-    "load factor": "use factor, usage factor, duty factor, duty cycle, utilisation, utilization",
+    "load factor": "use factor, usage factor, duty factor, duty cycle, utilisation, utilization, duty",
     "basis": "flow basis",
     "action": "acting",
     "rod": "rod diameter",

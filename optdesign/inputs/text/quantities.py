@@ -58,6 +58,8 @@ def read_quantity(
         named, text = split_currency(text, currency)
         in_header, header_unit = split_currency(header_unit, currency)
         named, text = named or in_header, re.sub(r"[.,]-+$", "", text)
+    if kind is Kind.MONEY and decimal == UNKNOWN and re.search(r"[$£] ?\d{1,3},\d{3}\b", str(written)):
+        decimal = POINT
     if kind is Kind.MONEY and decimal == PROBABLY_POINT:
         # A price of 42.000 is hardly 42; but with a dollar or pound sign the marks are the English ones.
         decimal = POINT if re.search("[$£]", str(written)) else UNKNOWN

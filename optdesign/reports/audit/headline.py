@@ -11,7 +11,9 @@ from optdesign.study.units import Kind
 def verdict(audit: Audit, display: Display) -> str:
     series = audit.study.demand.series
     doubt = " But the log is not of whole weeks, so weekends have the wrong weight in these figures. Log a full week."
-    return _findings(audit, display) + doubt * bool(series and series.misweights_weekends)
+    scale = audit.study.demand.scale
+    scaled = f" These figures are for {100 * scale:g} % of today's demand." * (scale != 1)
+    return _findings(audit, display) + scaled + doubt * bool(series and series.misweights_weekends)
 
 
 def _findings(audit: Audit, display: Display) -> str:

@@ -64,7 +64,7 @@ def units_of(evaluation: Evaluation) -> str:
 def sizes_of(whole: Evaluated, display: Display) -> str:
     """Every compressor by its power and control, for a reader who does not know the catalog."""
     units = (unit for part in whole.parts if not part.is_regulated for unit in part.units)
-    counts = Counter(f"{_power(unit, display)} {_control(unit)}" + " booster" * bool(unit.inlet_pag) for unit in units)
+    counts = Counter(f"{_control(u)}{' booster' * bool(u.inlet_pag)} ({_power(u, display)})" for u in units)
     return abridged([f"{count} × {size}" for size, count in counts.items()], 12)
 
 

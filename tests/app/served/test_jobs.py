@@ -14,7 +14,7 @@ from tests.app.running import App
 
 STUDIES = App.ROOT / "studies"
 TOOL_LIST = (
-    "Equipment\tQty\tAir use (cfm)\tPressure (psig)\tUse factor\r\n"
+    "Equipment\tQty\tAir use (cfm)\tPressure (psig)\tUse factor\tNote\tTag\r\n"
     "Grinder\t4\t50\t90\t50%\r\n"
     "Blow gun\t6\tten\t80\t25%\r\n"
 )
@@ -34,6 +34,7 @@ def test_from_a_pasted_tool_list_to_a_saved_design(start, visit, folder, cli):
     user.paste(2, 0, TOOL_LIST)
     expect(user.cell(3, 2)).to_have_class(re.compile("wrong"))
     expect(page.locator(".sheet .wrong")).to_have_count(1)
+    assert user.cell(1, 6).bounding_box()["x"] > user.cell(1, 5).bounding_box()["x"]
     expect(page.get_by_text('row 3, "flow"')).to_be_visible()
     user.type_in(3, 2, "10")
     expect(page.locator(".sheet .wrong")).to_have_count(0)
@@ -175,8 +176,10 @@ def test_bids_are_ranked(start, visit, folder, cli):
     late.write_text("bid,item,id,count,price\n")
     expect(user.page.get_by_role("checkbox", name="late.csv")).to_be_visible()
     expect(user.page.get_by_text("have changed since this run")).to_be_visible()
-    late.unlink()
+    user.page.get_by_role("checkbox", name="late.csv").click()
     expect(user.page.get_by_text("have changed since this run")).to_have_count(0)
+    expect(user.report).to_contain_text("Bid A")
+    assert (folder / ".optdesign/study.toml/bids-left-out.txt").read_text() == "bids/late.csv"
     with (folder / "bids" / "bids.csv").open("a") as bids:
         bids.write("\n")
     expect(user.page.get_by_text("have changed since this run")).to_be_visible()
@@ -234,8 +237,11 @@ def test_a_table_is_filled_in_by_the_keyboard_alone(start, visit, folder):
         expect(user.cell(11, column).locator("input")).to_be_focused()
         keyboard.type(text)
     keyboard.press("Enter")
+    expect(user.cell(12, 0)).to_be_focused()
     keyboard.press("Tab")
     expect(user.page.locator(".drop input")).to_be_focused()
     expect(user.cell(11, 4)).to_have_text("90")
-    user.save()
+    expect(user.page.locator(".state")).to_have_text("Not saved")
+    keyboard.press("ControlOrMeta+s")
+    expect(user.page.locator(".state")).to_have_text("Saved")
     assert (folder / "consumers.csv").read_text().endswith("0.5\nSaw,machine shop,2,15,90,\n")

@@ -175,3 +175,8 @@ def test_an_inlet_that_was_not_stated_is_no_reason_for_the_mains_pressure():
         for result in (free, stated)
     )
     assert free_loss == approx(stated_loss, rel=0.01)
+
+
+def test_a_second_station_away_from_the_compressor_room_is_pointed_out():
+    study = shop([LASER | {"node": "cell"}, TOOLS | {"node": "hall"}], ["room-hall", "hall-cell"])
+    assert any('stand at "hall"' in each for each in check(study, laser=STATION).warnings)

@@ -216,3 +216,13 @@ def test_rival_repairs_do_not_stack_and_shares_of_demand_compound():
     halves = audited("leak-repair", {"measures": {name: {"demand_reduction": "50 %"} for name in "AB"}})
     once = audited("leak-repair", {"measures.A.demand_reduction": "75 %"})
     assert halves["package"]["saved_kwh"] == approx(once["package"]["saved_kwh"])
+
+
+def test_a_shut_off_of_more_than_the_leaks_and_a_scaled_log_are_pointed_out():
+    plant, log, *_ = fleet(2)
+    keys = study_keys(plant, columns(log, "Flow")) | {"measures.Off.shut_off": "Sat-Sun"}
+    plain, changed = (
+        " ".join(audited(keys, more)["warnings"]) for more in ({}, {"demand.leakage": "1 cfm", "demand.scale": "110 %"})
+    )
+    for words in ("Check that nothing needs the rest", "110 % of what was measured"):
+        assert words in changed and words not in plain

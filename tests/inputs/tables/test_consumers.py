@@ -100,3 +100,14 @@ def test_profile_and_events(load):
 )
 def test_bad_profiles(refusal, profile, words):
     assert words in refusal(demand_profile=profile)
+
+
+def test_a_share_of_the_time_is_read_or_else_doubted(load):
+    known, unknown = (load(demand_consumers=table(flow="1 l/s", **{name: "60%"})) for name in ("Duty %", "% in use"))
+    assert [study.demand.consumers[0].load_factor for study in (known, unknown)] == [0.6, 1]
+    assert [any("work all the time" in each for each in study.warnings) for study in (known, unknown)] == [False, True]
+
+
+def test_a_price_with_a_dollar_sign_has_english_marks_even_between_semicolons(load):
+    study = load(catalogs_receivers="id;volume (l);price\ntank;500;$31,000\n")
+    assert study.catalogs.receivers["tank"].price == 31_000

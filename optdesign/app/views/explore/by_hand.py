@@ -1,5 +1,6 @@
 """Swapping equipment, pipe sizes and the set pressure by hand."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,6 +16,7 @@ from optdesign.app.views.parts import box, card, named, text
 from optdesign.app.views.tab import Tab
 from optdesign.reports.design.wording import description
 from optdesign.reports.display import Display
+from optdesign.study.compressor import Compressor
 from optdesign.study.design import Design
 from optdesign.study.study import Study
 from optdesign.study.units import UNITS, Kind, shown_unit
@@ -84,7 +86,7 @@ def editor(tab: Tab, study: Study, display: Display) -> None:
 
 def _equipment(part: _Part, table: str, catalog: dict[str, Any], display: Display) -> None:
     singular = table.removesuffix("s")
-    choices = {name: f"{name} · {description(item, display)}" for name, item in catalog.items()}
+    choices = {name: f"{name} · {description(item, display)}{_rating(item, display)}" for name, item in catalog.items()}
 
     def name_at(place: int, design: Design) -> str | None:
         return next(iter(list(getattr(design, table))[place:]), None)
@@ -115,14 +117,24 @@ def _equipment(part: _Part, table: str, catalog: dict[str, Any], display: Displa
     fields.adder(f"Add a {singular}", add, choices)
 
 
+def _rating(item: Any, display: Display) -> str:
+    rating_pag = item.highest_cut_out_pag if isinstance(item, Compressor) else item.max_pressure_pag
+    return f", up to {display.text(rating_pag, Kind.GAUGE_PRESSURE)}" if math.isfinite(rating_pag) else ""
+
+
 def _pressure(part: _Part, study: Study) -> None:
     name = shown_unit(Kind.GAUGE_PRESSURE, study.units)
     unit = UNITS[Kind.GAUGE_PRESSURE][name]
-    part.bind(
-        ui.number("Set pressure", suffix=name, step=1 if study.units == "us" else 0.1).props("debounce=400"),
-        lambda design: round(unit.from_si(design.set_pressure_pag), 3),
-        lambda design, number: replace(design, set_pressure_pag=unit.to_si(number)),
-    )
+    field = ui.number("Set pressure", suffix=name, step=1 if study.units == "us" else 0.1).props("debounce=400")
+
+    def held(design: Design) -> float:
+        return round(unit.from_si(design.set_pressure_pag), 3)
+
+    def changed(design: Design, number: float) -> Design:
+        return replace(design, set_pressure_pag=unit.to_si(number)) if number > 0 else design
+
+    part.bind(field, held, changed)
+    field.on("blur", lambda: field.set_value(held(part.design)) if part.design else None)
 
 
 def _pipes(part: _Part, study: Study, display: Display) -> None:

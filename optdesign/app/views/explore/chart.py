@@ -20,8 +20,8 @@ _SERIES: dict[str, dict[str, Any]] = {
     "Near the best": {
         "symbolSize": 11,
         "itemStyle": {"color": PALETTE[4], "borderColor": PALETTE[0], "opacity": 1},
-        "label": {"position": "top", "align": "left", "distance": 3, "color": MUTED, "fontSize": 11},
-        "labelLayout": {"hideOverlap": True},
+        "label": {"position": "right", "distance": 4, "color": MUTED, "fontSize": 11},
+        "labelLayout": {"moveOverlap": "shiftY"},
     },
     "Best": {"symbolSize": 14, "itemStyle": {"color": PALETTE[1], "borderColor": PAPER, "opacity": 1}, "z": 4},
     "Pinned": {"symbol": "diamond", "symbolSize": 13, "itemStyle": {"color": PALETTE[3], "opacity": 1}, "z": 3},

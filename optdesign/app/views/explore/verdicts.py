@@ -32,9 +32,11 @@ def in_hand(tab: Tab, display: Display) -> None:
         change = evaluation.cost.total - checked.at_own_values.cost["total"]
         _figures(evaluation, display, f"{signed(change, display)} with these values" if round(change) else "")
         text(verdict(checked.result), f"chip {'good' if checked.result.ok else 'bad'}").props("role=status")
-        # More would push the chart about as a slider moves. The margins show the rest.
-        for check in _tightest(evaluation.failures)[:_MOST_FAILURES]:
+        failures = _tightest(evaluation.failures)
+        for check in failures[:_MOST_FAILURES]:  # more would push the chart about as a slider moves
             text(typeset(f"{rule_title(check.rule)}: {check.text(display.shown)}."), "small")
+        if rest := [rule_title(check.rule).lower() for check in failures[_MOST_FAILURES:]]:
+            text(f"It also fails on {', '.join(rest)}.", "small")
         for warning in checked.document.warnings[:1] if checked.result.ok else ():
             text(without_keys(warning), "muted small")
         return notice([*checked.notes, *checked.document.advisories], "warn")
@@ -149,11 +151,12 @@ def _figures(evaluation: Evaluated, display: Display, note: str) -> None:
         text(f"{shown.unit} life-cycle cost", "muted", "span")
         text(note, "aside", "span")
     text(station_text(evaluation.design), "station")
+    pressures_pag = [part.design.set_pressure_pag for part in evaluation.parts]
     with box("minor", "dl"):
         for title, value in (
             ("Investment", display.about(cost.investment, Kind.MONEY)),
             ("Running cost a year", display.about(float(cost.running_by_year[0]), Kind.MONEY)),
-            ("Set pressure", display.text(evaluation.design.set_pressure_pag, Kind.GAUGE_PRESSURE)),
+            ("Set pressure", ", ".join(display.text(each, Kind.GAUGE_PRESSURE) for each in pressures_pag)),
         ):
             with box(""):
                 text(title, tag="dt")
@@ -171,6 +174,10 @@ def _difference(mine: Result, best: Result, display: Display) -> None:
     amount = display.about(abs(extra), Kind.MONEY)
     if not mine.ok:
         text(f"Meets all design criteria, for {amount} {'more' if extra > 0 else 'less'}", "chip accent")
+    elif len(mine.evaluation.parts) > best.study.rules.max_pressure_zones:
+        text("Your design has more pressure zones than are allowed here", "chip accent")
+    elif mine.evaluation.cost.total < (best.lower_bound or 0.0) - 1:
+        text(f"Your design costs {amount} less, and is not among those searched", "chip good")
     else:
         text(f"Saves {amount}" if extra < 0 else "Your design is as good", f"chip {'accent' if extra < 0 else 'good'}")
     with box("changes", "ul"):
