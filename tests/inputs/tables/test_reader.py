@@ -80,6 +80,8 @@ def test_what_is_passed_over_is_said(load):
         'consumers.csv: columns not used: "lod factor", "notes". Did you mean "load factor"?',
         'consumers.csv, row 2: skipped, as it holds only "Workshop".',
         'consumers.csv, row 4: "Workshop total" is skipped as a total. If it is not one, rename it.',
+        'consumers.csv: every consumer is taken to work all the time. If "lod factor" gives the share of the time '
+        'that each works, name that column "load factor".',
     )
 
 
