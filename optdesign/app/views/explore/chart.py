@@ -1,8 +1,10 @@
 """Investment against running cost, for the designs near the best."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+import numpy as np
 from nicegui import ui
 
 from optdesign.app.explorer import Checked, Found
@@ -20,8 +22,7 @@ _SERIES: dict[str, dict[str, Any]] = {
     "Near the best": {
         "symbolSize": 11,
         "itemStyle": {"color": PALETTE[4], "borderColor": PALETTE[0], "opacity": 1},
-        "label": {"position": "right", "distance": 4, "color": MUTED, "fontSize": 11},
-        "labelLayout": {"moveOverlap": "shiftY"},
+        "label": {"position": "top", "distance": 3, "color": MUTED, "fontSize": 11},
     },
     "Best": {"symbolSize": 14, "itemStyle": {"color": PALETTE[1], "borderColor": PAPER, "opacity": 1}, "z": 4},
     "Pinned": {"symbol": "diamond", "symbolSize": 13, "itemStyle": {"color": PALETTE[3], "opacity": 1}, "z": 3},
@@ -31,6 +32,8 @@ _SERIES: dict[str, dict[str, Any]] = {
         "z": 1,
     },
 }
+_LABEL_SHARE = np.array([0.11, 0.1])
+"""Of the points' spread, across and up."""
 _PADDING = "Math.max(0.1 * (range.max - range.min), 0.01 * Math.abs(range.max))"
 _THOUSANDS = "value => value.toLocaleString('en-US', {notation: 'compact', maximumSignificantDigits: 4})"
 
@@ -50,9 +53,11 @@ def near_best(tab: Tab, display: Display) -> None:
             {"name": name, "type": "scatter", "data": [_point(each, display) for each in group]} | look
             for (name, look), group in zip(_SERIES.items(), plotted, strict=True)
         ]
-        for point, other in zip(series[0]["data"], plotted[0], strict=True) if best and not is_stale else ():
-            is_clear = not explorer.holds(other.design)  # of the ring round the design in hand
-            point["label"] = {"show": is_clear, "formatter": f"{100 * (other.cost.total / total - 1):+.1f} %"}
+        places = [point["value"] for each in series for point in each["data"]]
+        for index in _with_room(places, len(plotted[0])) if best and not is_stale else ():
+            if not explorer.holds((other := plotted[0][index]).design):  # or the ring round it is in the way
+                extra = f"{100 * (other.cost.total / total - 1):+.1f} %"
+                series[0]["data"][index]["label"] = {"show": True, "formatter": extra}
         for each in series[:2] if is_stale else ():
             each["itemStyle"] = each["itemStyle"] | {"opacity": 0.25}
         chart.options["series"] = series
@@ -80,6 +85,16 @@ def near_best(tab: Tab, display: Display) -> None:
                 lambda: explorer.search.run, lambda run: progress(run, display, "Comparing") if run.fresh else None
             )
     tab.watch(lambda: (explorer.search.run.value, explorer.checked), plot)
+
+
+def _with_room(places: list[list[int]], count: int) -> Iterator[int]:
+    """Those of the first `count` points whose label would cover no earlier one. The chart library has no such rule."""
+    labelled: list[int] = []
+    for index in range(count):
+        room = _LABEL_SHARE * np.ptp(places, axis=0)
+        if not any((abs(np.subtract(places[index], places[other])) <= room).all() for other in labelled):
+            labelled.append(index)
+            yield index
 
 
 def _point(evaluation: Evaluated, display: Display) -> dict[str, Any]:
