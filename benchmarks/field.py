@@ -18,16 +18,18 @@ from benchmarks import field_plants
 
 ROOT = Path(__file__).parent.parent
 RELEASE = "21f545d"
-_SOLVE = """
-import json, resource, sys, time
+PEAK_MB = """int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]) / 1e3"""
+"""Code for a process's own peak. `getrusage` would give its parent's, if that is higher."""
+_SOLVE = f"""
+import json, sys, time
 import optdesign, optdesign.optimisation.search
 study, started = optdesign.load_study(sys.argv[1]), time.process_time()
 result = optdesign.solve(study, time_limit=float(sys.argv[2]))
-seconds, megabytes = time.process_time() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+seconds, megabytes = time.process_time() - started, {PEAK_MB}
 if result.ok and sys.argv[3:]:
     result.write_model(sys.argv[3])
-outcome = {"status": result.status, "cost": result.cost.get("total"), "gap": result.gap}
-print(json.dumps({"s": seconds, "mb": megabytes, **outcome}))
+outcome = dict(status=result.status, cost=result.cost.get("total"), gap=result.gap)
+print(json.dumps(dict(s=seconds, mb=megabytes, **outcome)))
 """
 
 
@@ -52,10 +54,11 @@ def release_in(folder):
     archive = subprocess.run(["git", "archive", RELEASE, "optdesign"], cwd=ROOT, stdout=subprocess.PIPE, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
-    compressors = shutil.copytree(ROOT / "catalogs", folder / "catalogs") / "compressors.csv"
-    # The release would take a booster for a very efficient compressor.
-    table = pandas.read_csv(compressors, dtype=str)
-    table[table["inlet pressure (barg)"].isna()].to_csv(compressors, index=False)
+    # The release knows no boosters, and would lose time on rows for pressures that none of these plants needs.
+    for catalog in shutil.copytree(ROOT / "catalogs", folder / "catalogs").glob("*.csv"):
+        table = pandas.read_csv(catalog, dtype=str)
+        inlet, rating = table.reindex(columns=["inlet pressure (barg)", "max pressure (barg)"]).astype(float).values.T
+        table[~((inlet > 0) | (rating > (15 if catalog.stem == "compressors" else 16)))].to_csv(catalog, index=False)
     return folder
 
 

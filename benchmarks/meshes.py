@@ -136,7 +136,7 @@ def rows(seed: int) -> Iterator[tuple[str, str, str, str]]:
         yield (
             f"Free {side} × {side} mesh",
             f"SCIP, given the same {MESH_LIMIT_S} s",
-            "Design no dearer, gap no wider" + "; within 1 % of life-cycle cost in 30 s" * (side <= 6),
+            "Design no more expensive, gap no wider" + "; within 1 % of life-cycle cost in 30 s" * (side <= 6),
             f"Pipework gap {own.gap:.1%}; {beside(own, peer)}. "
             f"The whole plant is within {whole.gap:.2%} after {whole_s / MESH_LIMIT_S:.0%} of the time",
         )

@@ -44,7 +44,7 @@ def test_help_imports_nothing_heavy():
 def test_check_imports_no_solver_and_no_pandas(tmp_path):
     modules = imported_by(*CHECK, "--out", tmp_path)
     assert "jinja2" in modules
-    assert not modules & {"pandas", "pyomo", "highspy"}
+    assert not modules & {"pandas", "pyomo", "highspy", "scipy.optimize"}
 
 
 @pytest.mark.parametrize(

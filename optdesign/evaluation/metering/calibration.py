@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import nnls
 
 from optdesign.evaluation.evaluator import Evaluation
 from optdesign.physics.air import Array
@@ -90,6 +89,8 @@ class Fit:
             return 1.0, 0.0
         mean_w, factors = totals[0] / totals[1], np.array([1.0, 0.0])
         if weights @ (self.compressors_w - mean_w * self.on) ** 2 > (_LEAST_SPREAD * mean_w) ** 2 * weights.sum():
+            from scipy.optimize import nnls
+
             found = nnls(terms * np.sqrt(weights)[:, None], target_w * np.sqrt(weights))[0]
             factors = found if found[0] >= _LEAST_SCALE else factors
         scale, standing_w = factors * (weights @ target_w) / (factors @ totals)
