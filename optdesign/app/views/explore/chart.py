@@ -22,7 +22,7 @@ _SERIES: dict[str, dict[str, Any]] = {
     "Near the best": {
         "symbolSize": 11,
         "itemStyle": {"color": PALETTE[4], "borderColor": PALETTE[0], "opacity": 1},
-        "label": {"position": "top", "distance": 3, "color": MUTED, "fontSize": 11},
+        "label": {"position": "top", "align": "left", "distance": 3, "color": MUTED, "fontSize": 11},
     },
     "Best": {"symbolSize": 14, "itemStyle": {"color": PALETTE[1], "borderColor": PAPER, "opacity": 1}, "z": 4},
     "Pinned": {"symbol": "diamond", "symbolSize": 13, "itemStyle": {"color": PALETTE[3], "opacity": 1}, "z": 3},
