@@ -119,6 +119,8 @@ def test_each_machine_on_another_python_or_dask_is_named():
 def test_a_worker_on_another_dask_stops_the_sweep_before_it_starts(folder, start, tmp_path):
     (record := tmp_path / "other" / "dask-2025.1.9.dist-info").mkdir(parents=True)
     (record / "METADATA").write_text("Name: dask\nVersion: 2025.1.9\n")
+    # An older Dask asks the module, and not its record.
+    (record.parent / "sitecustomize.py").write_text("import dask\ndask.__version__ = '2025.1.9'\n")
     dask = Dask(start, tmp_path)
     dask.workers(1, env=os.environ | {"PYTHONPATH": str(record.parent)})
     with pytest.raises(InputError, match=r"^The Dask worker tcp://127.0.0.1:\d+ has Dask 2025.1.9, but"):
