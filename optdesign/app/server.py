@@ -57,6 +57,9 @@ async def _run(path: Path, listener: socket.socket, token: str, on_ready: Callab
     workspace = Workspace(path if path.is_dir() else path.parent, post)
     if (study := study_in(path) if path.is_dir() else path).exists():
         workspace.open(study)
+    # As it starts, NiceGUI holds every object for a moment. That breaks a tuple which another thread is building.
+    while workspace.project and workspace.project.reading.run.is_running:
+        await asyncio.sleep(0.02)
     guarded = Guard(_application(workspace), listener.getsockname()[1], token)
     config = uvicorn.Config(guarded, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=2)
     on_ready()
