@@ -190,8 +190,8 @@ def _files(tab: Tab) -> None:
     editor = tab.editor
 
     def source(name: str) -> None:
-        area = ui.textarea(name).props("outlined autogrow spellcheck=false").classes("source")
-        seen = area.value
+        seen = editor.text(name).replace("\r\n", "\n")
+        area = ui.textarea(name, value=seen).props("outlined autogrow spellcheck=false").classes("source")
 
         def show(latest: str) -> None:
             nonlocal seen

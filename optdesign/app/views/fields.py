@@ -42,9 +42,10 @@ def field(
     """It shows a value as the file has it. Empty means the default. `key` is how messages name it."""
     label = spec.title
     choices = ["true", "false"] if spec.kind is Kind.FLAG else choices or list(spec.choices * (spec.kind is Kind.TEXT))
-    element = ui.select([], label=label, clearable=True) if choices else ui.input(label)
+    # A text that is set later reaches the browser later, and could wipe what has been typed by then.
+    written = as_text(read(), spec)
+    element = ui.select([], label=label, clearable=True) if choices else ui.input(label, value=written)
     element.props(_LOOK).props["hint"] = spec.help
-    written = ""
 
     def show(value: Any) -> None:
         nonlocal written
