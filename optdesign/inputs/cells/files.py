@@ -223,7 +223,7 @@ def _split(text: io.TextIOBase, delimiter: str, strict: bool) -> Iterator[Cells]
             yield cells
     except csv.Error:
         raise InputError(
-            f"line {lines_read + 1} has a quotation mark that is not closed, or a cell that is far too long. Mend it."
+            f"line {lines_read + 1} has a quotation mark that is not closed, or a cell that is far too long. Fix it."
         ) from None
 
 
