@@ -87,8 +87,11 @@ class Editor:
 
     def text(self, name: str) -> str:
         """With the line endings that the file has."""
-        file = self._open(self.draft.folder / name)
-        return read_text(file).replace("\n", "\r\n" if b"\r\n" in file.path.read_bytes() else "\n")
+        return self.plain_text(name).replace("\n", self._newline(name))
+
+    def plain_text(self, name: str) -> str:
+        """With those that a browser has."""
+        return read_text(self._open(self.draft.folder / name))
 
     def preface(self) -> list[str]:
         """The comments that open the study's file: its sources, or what an import assumed. One for each item."""
@@ -100,12 +103,11 @@ class Editor:
 
     def set_text(self, name: str, seen: str, text: str) -> None:
         """`seen` is the text that the user began from. Both have plain line endings."""
-        before = self.text(name)
-        if before.replace("\r\n", "\n") != seen:
+        if self.plain_text(name) != seen:
             raise InputError(
                 f"{quoted(name)} changed elsewhere as you typed, so your text was not entered. Copy it, and reload."
             )
-        self.write({name: text.replace("\n", "\r\n" if "\r\n" in before else "\n").encode()})
+        self.write({name: text.replace("\n", self._newline(name)).encode()})
 
     def write(self, contents: Contents) -> None:
         self.draft.write(contents)
@@ -180,6 +182,9 @@ class Editor:
             return
         name = self.draft.free_name(usual_name)
         self.name_files(key, [*names[:-1], name], {name: content})
+
+    def _newline(self, name: str) -> str:
+        return "\r\n" if b"\r\n" in self.draft.current(name).read_bytes() else "\n"
 
     def _open(self, reference: str | Path) -> File:
         with self.draft.laid_over():

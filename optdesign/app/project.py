@@ -143,7 +143,8 @@ class Project:
         self._on_change()
 
     def _stamps_of_bids(self) -> dict[str, object]:
-        return {name: self.editor.draft.stamp_of(name) for name in self.bids if name not in self.left_out}
+        left_out = self.left_out
+        return {name: self.editor.draft.stamp_of(name) for name in self.bids if name not in left_out}
 
     def _start(self, job: Job[Answer], work: Callable[..., Answer], other_inputs: object = None) -> None:
         def on_the_draft(monitor: Monitor) -> Iterator[Answer]:

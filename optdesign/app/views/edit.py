@@ -190,7 +190,7 @@ def _files(tab: Tab) -> None:
     editor = tab.editor
 
     def source(name: str) -> None:
-        seen = editor.text(name).replace("\r\n", "\n")
+        seen = editor.plain_text(name)
         area = ui.textarea(name, value=seen).props("outlined autogrow spellcheck=false").classes("source")
 
         def show(latest: str) -> None:
@@ -204,7 +204,7 @@ def _files(tab: Tab) -> None:
 
         area.on("change", lambda event: enter(event.args))
         tab.on_leaving(area, lambda: enter(area.value))
-        tab.watch(lambda: editor.text(name).replace("\r\n", "\n"), show)
+        tab.watch(lambda: editor.plain_text(name), show)
 
     text("The study's own text, for what the forms do not cover, such as scenarios.", "muted")
     drop_zone(tab, "", "Drop in a file that the study names")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from optdesign.evaluation.evaluator import Evaluated, Evaluation
 from optdesign.evaluation.savings import changes
-from optdesign.evaluation.zones.pipes import routes_of
+from optdesign.evaluation.zones.pipes import Branch, routes_of
 from optdesign.evaluation.zones.zoned import inlet_pag_of
 from optdesign.study.units import BAR_PA, Kind, quantity_text
 from optdesign.study.zones import BOOSTER, MAIN, REGULATOR, STATION
@@ -23,11 +23,12 @@ def zone_warnings(whole: Evaluated) -> Iterator[str]:
             yield f'The study allows zone "{name}" only the supply {allowed}, but this design gives it "{supply}".'
     yield from shared_profile_warnings(whole)
     yield from _across_zones(whole)
-    yield from _joining_pipes(whole)
+    branches = _inferred_branches(whole)
+    yield from _joining_pipes(whole, branches)
     for part in whole.parts[1:]:
         supply, flows = zones[part.zone].supply, part.plant.flows
-        if supply == STATION and study.network and not (part.zone in study.zones and study.zones[part.zone].source):
-            node = routes_of(study).branch(part.zone, zones[part.zone].consumers).source
+        if supply == STATION and study.network and part.zone in branches:
+            node = branches[part.zone].source
             if node != study.network.source:
                 yield (
                     f'The compressors of zone "{part.zone}" stand at "{node}", not in the compressor room. Check that '
@@ -60,18 +61,26 @@ def shared_profile_warnings(whole: Evaluated) -> Iterator[str]:
         )
 
 
-def _joining_pipes(whole: Evaluated) -> Iterator[str]:
+def _inferred_branches(whole: Evaluated) -> dict[str, Branch]:
+    """Of the zones whose source the study leaves to the pipes."""
+    study = whole.study
+    return {
+        name: routes_of(study).branch(name, zone.consumers)
+        for name, zone in whole.design.zones.items()
+        if study.network and not (name in study.zones and study.zones[name].source)
+    }
+
+
+def _joining_pipes(whole: Evaluated, branches: dict[str, Branch]) -> Iterator[str]:
     """A zone on a loop has no pipes of its own. A pipe with such a zone at each end is the likely mistake."""
     study, zones = whole.study, whole.design.zones
     ends: dict[str, list[str]] = defaultdict(list)
     feeds, pipes = {}, {}
-    for name, zone in zones.items() if study.network else ():
-        if not (name in study.zones and study.zones[name].source):
-            branch = routes_of(study).branch(name, zone.consumers)
-            feeds[name] = f'{zone.supply} at "{branch.source}"'
-            pipes[name] = routes_of(study).passing(branch, zone.consumers)
-            for pipe in pipes[name]:
-                ends[pipe].append(name)
+    for name, branch in branches.items():
+        feeds[name] = f'{zones[name].supply} at "{branch.source}"'
+        pipes[name] = routes_of(study).passing(branch, zones[name].consumers)
+        for pipe in pipes[name]:
+            ends[pipe].append(name)
     between = {pipe: names for pipe, names in ends.items() if len(names) > 1}
     for pipe, (one, other, *_) in between.items():
         yield (
